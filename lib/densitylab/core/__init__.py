@@ -1,0 +1,1 @@
+"""The types and input checks that every other part shares."""

@@ -1,0 +1,143 @@
+"""Input checks. Each names the cause and, where there is one, the remedy."""
+
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+#: A number for one series, an array for a batch of series.
+Values: TypeAlias = Any
+
+
+def label(value: Any) -> str:
+    """An index label as a reader would write it: dates without a midnight time."""
+    if isinstance(value, pd.Timestamp) and value == value.normalize():
+        return str(value.date())
+    return str(value)
+
+
+def locate(source: Any, flags: Array) -> str:
+    """Where the first flagged value of ``source`` stands, in words."""
+    position = int(np.argwhere(flags)[0][-1])
+    if isinstance(source, pd.Series) and not isinstance(source.index, pd.RangeIndex):
+        return f"at {label(source.index[position])}"
+    return f"at position {position}"
+
+
+def finite(source: Any, what: str, *, minimum: int = 1, single: bool = False) -> Array:
+    """``source`` as floats, with time along the last axis; ``single`` refuses a batch."""
+    if isinstance(source, pd.DataFrame):
+        raise ValueError(f"{what} must be one series, not a DataFrame: select a column")
+    try:
+        if isinstance(source, pd.Series):
+            if source.dtype.kind in "mM":
+                raise TypeError("these are dates")
+            check_order(source.index, what)
+            values = source.to_numpy(dtype=float, na_value=np.nan)
+        else:
+            values = np.ma.filled(np.ma.asarray(source, dtype=float), np.nan)
+    except _OrderError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{what} must be numbers ({error})") from None
+    if values.ndim == 0 or (single and values.ndim > 1):
+        raise ValueError(f"{what} must be one series of numbers, not of shape {values.shape}")
+    if values.shape[-1] < minimum or values.size == 0:
+        hint = " (time runs along the last axis)" if values.ndim > 1 else ""
+        raise ValueError(
+            f"too few {what}: {values.shape[-1]} observations{hint}, at least {minimum} needed"
+        )
+    if not np.isfinite(values).all():
+        missing = np.isnan(values)
+        bad, kind = (missing, "NaN (missing)") if missing.any() else (np.isinf(values), "infinite")
+        raise ValueError(
+            f"{what} contain {bad.sum()} {kind} value(s), the first {locate(source, bad)}: "
+            "remove or replace them"
+        )
+    return values
+
+
+class _OrderError(ValueError):
+    pass
+
+
+def check_order(index: pd.Index, what: str) -> None:
+    """Refuse dates that repeat or do not run from oldest to newest."""
+    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return
+    if not index.is_unique:
+        first = label(index[index.duplicated()][0])
+        raise _OrderError(f"{what} have a duplicate date, {first}: keep one row for each day")
+    if not index.is_monotonic_increasing:
+        raise _OrderError(f"{what} are not in date order, oldest first: use .sort_index()")
+
+
+def series(source: Any, what: str, *, minimum: int = 1) -> pd.Series:
+    """One finite series, with its index and name if it has them."""
+    values = finite(source, what, minimum=minimum, single=True)
+    if isinstance(source, pd.Series):
+        return pd.Series(values, index=source.index, name=source.name)
+    return pd.Series(values)
+
+
+def varying(values: Array, what: str) -> Array:
+    """Refuse a series whose values are all the same."""
+    if (values[..., :1] == values).all(axis=-1).any():
+        raise ValueError(f"{what} are constant, so there is no variation to work with")
+    return values
+
+
+def same_days(first: Any, second: Any, what: str) -> None:
+    """Refuse two series that differ in their dates or their length."""
+    both_dated = isinstance(first, pd.Series) and isinstance(second, pd.Series)
+    if both_dated and not first.index.equals(second.index):
+        odd = first.index.symmetric_difference(second.index, sort=False)
+        detail = f"{len(odd)} in only one, such as {label(odd[0])}" if len(odd) else "other order"
+        raise ValueError(f"{what} have different dates ({detail}): align them first")
+    if np.shape(first) != np.shape(second):
+        raise ValueError(f"{what} differ in length: {np.shape(first)} against {np.shape(second)}")
+
+
+def per_day(source: Any, outcomes: pd.Series, what: str) -> pd.Series:
+    """A number, or one number for each day of ``outcomes``, as a series on those days."""
+    if np.ndim(source) == 0:
+        source = np.full(len(outcomes), source)
+    values = finite(source, what, single=True)
+    same_days(outcomes, source, f"outcomes and {what}")
+    return pd.Series(values, index=outcomes.index)
+
+
+def probability(value: Any, what: str) -> float:
+    """A number strictly between 0 and 1."""
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise ValueError(f"{what} must be a probability between 0 and 1, like 0.05, not {value!r}")
+    return float(value)
+
+
+def tail_level(value: Any, what: str = "level") -> float:
+    """A tail probability, refusing the confidence level that is often given in its place."""
+    level = probability(value, what)
+    if level > 0.5:
+        raise ValueError(
+            f"{what} is the tail probability, not the confidence level: "
+            f"for {level:g} pass {1 - level:.6g}"
+        )
+    return level
+
+
+def count(value: Any, what: str, *, minimum: int = 1) -> int:
+    """A whole number that is at least ``minimum``."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise ValueError(f"{what} must be a whole number of at least {minimum}, not {value!r}")
+    return int(value)
+
+
+def choice(value: Any, options: Collection[str], what: str) -> str:
+    """One of the named options."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"unknown {what} {value!r}: choose from {', '.join(options)}")
+    return value

@@ -1,0 +1,304 @@
+"""Forecast distributions with mean 0 and variance 1.
+
+They follow ``arch``'s parameterisations. Unlike ``arch``'s, they take one shape for each day and
+work in logs, so that a normal score stays accurate where the PIT itself rounds to 0 or 1.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from scipy import integrate, special
+
+from densitylab.core.checks import Array, Values
+
+_SMALLEST_TAIL = 1e-290
+
+
+class Distribution(ABC):
+    """What a :class:`DensityForecast` needs from the law of its standardised outcome."""
+
+    @abstractmethod
+    def logpdf(self, x: Values) -> Values:
+        """The log density."""
+
+    @abstractmethod
+    def cdf(self, x: Values) -> Values:
+        """The probability of a value below ``x``."""
+
+    @abstractmethod
+    def ppf(self, p: Values) -> Values:
+        """The quantile at probability ``p``."""
+
+    @abstractmethod
+    def normal_score(self, x: Values) -> Values:
+        """The standard normal quantile of ``cdf(x)``."""
+
+    @abstractmethod
+    def tail_mean(self, p: float) -> Values:
+        """The mean of the values below the quantile at ``p``."""
+
+    @abstractmethod
+    def crps(self, x: Values) -> Values:
+        """The continuous ranked probability score at the outcome ``x``."""
+
+    @abstractmethod
+    def squared_integral(self) -> Values:
+        """The integral of the squared density."""
+
+    @abstractmethod
+    def take(self, days: slice) -> Self:
+        """The distribution on some of its days."""
+
+    @property
+    @abstractmethod
+    def days(self) -> int | None:
+        """The number of days described, or None if it is the same on every day."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Parametric(Distribution):
+    """A law whose dataclass fields are its shape parameters, each a number or one a day."""
+
+    @abstractmethod
+    def _partial_mean(self, x: Values) -> Values:
+        """The integral of u f(u) up to ``x``."""
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+        """Random draws."""
+
+    def _mode(self) -> Values:
+        return 0.0
+
+    def _shapes(self) -> list[Values]:
+        return [getattr(self, shape.name) for shape in fields(self)]
+
+    def _require(self, name: str, low: float, high: float = np.inf) -> None:
+        value = np.asarray(getattr(self, name), dtype=float)
+        if not ((value > low) & (value < high)).all():
+            limits = f"above {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
+            raise ValueError(f"{name} of {type(self).__name__} must be finite and {limits}")
+        object.__setattr__(self, name, value if value.ndim else float(value))
+
+    @property
+    def days(self) -> int | None:
+        shape = np.broadcast_shapes(*(np.shape(value) for value in self._shapes()))
+        return shape[-1] if shape else None
+
+    def take(self, days: slice) -> Self:
+        return type(self)(*(v[days] if np.ndim(v) else v for v in self._shapes()))
+
+    def tail_mean(self, p: float) -> Values:
+        return self._partial_mean(self.ppf(p)) / p
+
+    def crps(self, x: Values) -> Values:
+        # CRPS = E|X - x| - E|X - X'| / 2, and the second term is the integral of F (1 - F).
+        spread = self._integral(lambda law, u: law.cdf(u) * special.ndtr(-law.normal_score(u)))
+        return x * (2 * self.cdf(x) - 1) - 2 * self._partial_mean(x) - spread
+
+    def squared_integral(self) -> Values:
+        return self._integral(lambda law, u: np.exp(2 * law.logpdf(u)))
+
+    def _integral(self, integrand: Callable[[Self, Array], Array]) -> Values:
+        """Integrate over the real line, once for each distinct shape."""
+        # Gauss-Legendre on each side of the mode, where the density may have a kink.
+        nodes, weights = special.roots_legendre(200)
+        t = (nodes + 1) / 2
+        offsets, weights = (t / (1 - t)) ** 2, weights * t / (1 - t) ** 3
+
+        def total(law: Self) -> float:
+            sides = integrand(law, law._mode() - offsets) + integrand(law, law._mode() + offsets)
+            return float(sides @ weights)
+
+        if self.days is None:
+            return total(self)
+        by_day = np.column_stack(np.broadcast_arrays(*self._shapes()))
+        distinct, which = np.unique(by_day, axis=0, return_inverse=True)
+        return np.array([total(type(self)(*shape)) for shape in distinct])[which]
+
+
+@dataclass(frozen=True, eq=False)
+class Normal(_Parametric):
+    """The standard normal distribution."""
+
+    def logpdf(self, x: Values) -> Values:
+        return -0.5 * (np.square(x) + np.log(2 * np.pi))
+
+    def cdf(self, x: Values) -> Values:
+        return special.ndtr(x)
+
+    def ppf(self, p: Values) -> Values:
+        return special.ndtri(p)
+
+    def normal_score(self, x: Values) -> Values:
+        return np.asarray(x, dtype=float)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+        return rng.standard_normal(size)
+
+    def _partial_mean(self, x: Values) -> Values:
+        return -np.exp(self.logpdf(x))
+
+
+@dataclass(frozen=True, eq=False)
+class _Symmetric(_Parametric):
+    def normal_score(self, x: Values) -> Values:
+        return np.copysign(special.ndtri_exp(self._log_tail(x)), x)
+
+    def _log_tail(self, x: Values) -> Array:
+        """The log probability beyond ``x``, on its own side of zero."""
+        x = -np.abs(x)
+        tail = np.asarray(self.cdf(x))
+        result = np.log(tail, out=np.zeros(tail.shape), where=tail > _SMALLEST_TAIL)
+        far = tail <= _SMALLEST_TAIL
+        if far.any():
+            edge, *shapes = (np.broadcast_to(v, far.shape)[far] for v in (x, *self._shapes()))
+            result[far] = self._log_tail_by_quadrature(edge, shapes)
+        return result
+
+    def _log_tail_by_quadrature(self, edge: Array, shapes: list[Array]) -> Array:
+        """For tails too small for a float: integrate the density relative to its edge value."""
+        law = type(self)(*shapes)
+        at_edge = law.logpdf(edge)
+        decay_length = -edge * 1e-6 / (at_edge - law.logpdf(edge * (1 + 1e-6)))
+
+        def relative(u: Array, edge: Array, length: Array, top: Array, *shapes: Array) -> Array:
+            return np.exp(type(self)(*shapes).logpdf(edge - u * length) - top)
+
+        with np.errstate(over="ignore"):
+            area = integrate.tanhsinh(relative, 0, 100, args=(edge, decay_length, at_edge, *shapes))
+        return at_edge + np.log(area.integral * decay_length)
+
+
+@dataclass(frozen=True, eq=False)
+class StudentT(_Symmetric):
+    """Student's t with ``df`` > 2 degrees of freedom, scaled to variance 1.
+
+    >>> round(float(StudentT(5).ppf(0.01)), 3)
+    -2.606
+    """
+
+    df: Values
+
+    def __post_init__(self) -> None:
+        self._require("df", 2)
+
+    @property
+    def _unit(self) -> Values:
+        return np.sqrt((self.df - 2) / self.df)
+
+    def logpdf(self, x: Values) -> Values:
+        constant = -special.betaln(0.5, self.df / 2) - 0.5 * np.log(self.df - 2)
+        return constant - (self.df + 1) / 2 * np.log1p(np.square(x) / (self.df - 2))
+
+    def cdf(self, x: Values) -> Values:
+        return special.stdtr(self.df, x / self._unit)
+
+    def ppf(self, p: Values) -> Values:
+        return special.stdtrit(self.df, p) * self._unit
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+        return rng.standard_t(self.df, size) * self._unit
+
+    def _partial_mean(self, x: Values) -> Values:
+        return -(self.df - 2 + np.square(x)) / (self.df - 1) * np.exp(self.logpdf(x))
+
+
+@dataclass(frozen=True, eq=False)
+class GED(_Symmetric):
+    """The generalised error distribution: ``shape`` 2 is the normal, 1 the Laplace."""
+
+    shape: Values
+
+    def __post_init__(self) -> None:
+        self._require("shape", 0)
+
+    @property
+    def _unit(self) -> Values:
+        return np.exp((special.gammaln(1 / self.shape) - special.gammaln(3 / self.shape)) / 2)
+
+    def _power(self, x: Values) -> Values:
+        return np.abs(x / self._unit) ** self.shape
+
+    def logpdf(self, x: Values) -> Values:
+        constant = np.log(self.shape / (2 * self._unit)) - special.gammaln(1 / self.shape)
+        return constant - self._power(x)
+
+    def cdf(self, x: Values) -> Values:
+        tail = special.gammaincc(1 / self.shape, self._power(x)) / 2
+        return np.where(np.less(x, 0), tail, 1 - tail)
+
+    def ppf(self, p: Values) -> Values:
+        power = special.gammainccinv(1 / self.shape, 2 * np.minimum(p, 1 - p))
+        return np.sign(p - 0.5) * self._unit * power ** (1 / self.shape)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+        magnitude = rng.standard_gamma(1 / self.shape, size) ** (1 / self.shape)
+        return rng.choice([-1.0, 1.0], size) * self._unit * magnitude
+
+    def _partial_mean(self, x: Values) -> Values:
+        ratio = np.exp(special.gammaln(2 / self.shape) - special.gammaln(1 / self.shape))
+        return -self._unit * ratio * special.gammaincc(2 / self.shape, self._power(x)) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class SkewedT(_Parametric):
+    """Hansen's skewed t: a t stretched by 1 - ``skew`` left of its mode and 1 + ``skew`` right."""
+
+    df: Values
+    skew: Values
+
+    def __post_init__(self) -> None:
+        self._require("df", 2)
+        self._require("skew", -1, 1)
+
+    def _shift_and_spread(self) -> tuple[Values, Values]:
+        """Hansen's a and b: the mean and standard deviation of the stretched t."""
+        shift = -4 * self.skew * StudentT(self.df)._partial_mean(0.0)
+        return shift, np.sqrt(1 + 3 * self.skew**2 - shift**2)
+
+    def _mode(self) -> Values:
+        shift, spread = self._shift_and_spread()
+        return -shift / spread
+
+    def _unstretch(self, x: Values) -> tuple[Values, Values]:
+        """The matching value of the symmetric t, and the stretch on that side."""
+        shift, spread = self._shift_and_spread()
+        centred = spread * x + shift
+        stretch = 1 + np.where(centred < 0, -self.skew, self.skew)
+        return centred / stretch, stretch
+
+    def logpdf(self, x: Values) -> Values:
+        return np.log(self._shift_and_spread()[1]) + StudentT(self.df).logpdf(self._unstretch(x)[0])
+
+    def cdf(self, x: Values) -> Values:
+        u, stretch = self._unstretch(x)
+        tail = stretch * StudentT(self.df).cdf(-np.abs(u))
+        return np.where(u < 0, tail, 1 - tail)
+
+    def normal_score(self, x: Values) -> Values:
+        u, stretch = self._unstretch(x)
+        score = special.ndtri_exp(np.log(stretch) + StudentT(self.df)._log_tail(u))
+        return np.where(u < 0, score, -score)
+
+    def ppf(self, p: Values) -> Values:
+        shift, spread = self._shift_and_spread()
+        left = p < (1 - self.skew) / 2
+        stretch = 1 + np.where(left, -self.skew, self.skew)
+        u = StudentT(self.df).ppf(np.where(left, p, 1 - p) / stretch)
+        return (np.where(left, u, -u) * stretch - shift) / spread
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+        shift, spread = self._shift_and_spread()
+        side = np.where(rng.random(size) < (1 - self.skew) / 2, -1.0, 1.0)
+        return ((side + self.skew) * np.abs(StudentT(self.df).sample(rng, size)) - shift) / spread
+
+    def _partial_mean(self, x: Values) -> Values:
+        shift, spread = self._shift_and_spread()
+        u, stretch = self._unstretch(x)
+        t = StudentT(self.df)
+        signed_tail = np.where(u < 0, -stretch, stretch) * t.cdf(-np.abs(u))
+        return (stretch**2 * t._partial_mean(u) + shift * signed_tail) / spread

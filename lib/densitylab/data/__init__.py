@@ -1,0 +1,1 @@
+"""Files to prices to returns."""

@@ -1,0 +1,46 @@
+"""Prices to returns."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core import checks
+
+CALENDARS = ("trading", "weekdays")
+
+
+def log_returns(prices: Any, *, calendar: str = "trading") -> pd.Series:
+    """Log returns in decimals, each dated by the day on which it ends.
+
+    ``calendar="trading"`` uses the days as given. ``"weekdays"`` repeats the last price on each
+    missing weekday, so that a holiday has a return of zero.
+
+    >>> prices = pd.Series([100, 102], pd.to_datetime(["2024-07-03", "2024-07-05"]))
+    >>> log_returns(prices, calendar="weekdays").round(4).tolist()
+    [0.0, 0.0198]
+    """
+    checks.choice(calendar, CALENDARS, "calendar")
+    prices = checks.series(prices, "prices", minimum=2)
+    if (prices <= 0).any():
+        where = checks.locate(prices, prices.to_numpy() <= 0)
+        raise ValueError(f"prices must be positive, and one is not ({where}): are these returns?")
+    if calendar == "weekdays":
+        prices = _on_weekdays(prices)
+    return np.log(prices).diff().iloc[1:]
+
+
+def _on_weekdays(prices: pd.Series) -> pd.Series:
+    if not isinstance(prices.index, pd.DatetimeIndex):
+        raise ValueError("the weekday calendar needs prices that are indexed by date")
+    prices = prices.set_axis(prices.index.normalize())
+    checks.check_order(prices.index, "prices")
+    if weekend := int((prices.index.day_of_week >= 5).sum()):
+        warnings.warn(
+            f"{weekend} weekend price(s) have no place on the weekday calendar; "
+            "their change is part of the next weekday's return",
+            stacklevel=3,
+        )
+    weekdays = pd.bdate_range(prices.index[0], prices.index[-1], name=prices.index.name)
+    return prices.reindex(weekdays.as_unit(prices.index.unit), method="ffill")

@@ -1,0 +1,1 @@
+"""Forecasts to test results, one module for each family of tests."""

@@ -1,0 +1,70 @@
+"""The 1996 Basel rules for internal models: zones, multiplier and capital charge."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from densitylab.core import checks
+from densitylab.evaluation.coverage import checked_var, var_exceptions
+from densitylab.evaluation.inputs import as_hits
+
+DAYS, LEVEL = 250, 0.01
+_AVERAGE_DAYS = 60
+#: What 0, 1, ..., 10 or more exceptions in 250 days add to the multiplier of 3.
+_PLUS_FACTORS = np.array([0, 0, 0, 0, 0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.00])
+
+
+def basel_zones(exceptions: Any, *, nobs: int = DAYS, level: float = LEVEL) -> pd.DataFrame:
+    """The cumulative probability, zone and multiplier for each number of exceptions.
+
+    Yellow starts where the binomial CDF reaches 95%, and red at 99.99%. The multiplier is defined
+    only for 250 days of 1% VaR; otherwise that column is left out.
+
+    >>> basel_zones([4, 5, 10])[["zone", "multiplier"]].to_numpy().tolist()
+    [['green', 3.0], ['yellow', 3.4], ['red', 4.0]]
+    """
+    nobs, level = checks.count(nobs, "nobs"), checks.tail_level(level)
+    numbers = checks.finite(np.atleast_1d(exceptions), "exception counts", single=True)
+    if ((numbers < 0) | (numbers > nobs) | (numbers % 1 != 0)).any():
+        raise ValueError(f"exception counts must be whole numbers from 0 to {nobs}")
+    numbers = numbers.astype(int)
+    cumulative = stats.binom.cdf(numbers, nobs, level)
+    green = (cumulative < 0.95) | (numbers == 0)
+    zones = np.select([green, cumulative < 0.9999], ["green", "yellow"], "red")
+    table = pd.DataFrame({"exceptions": numbers, "probability": cumulative, "zone": zones})
+    if (nobs, level) == (DAYS, LEVEL):
+        table["multiplier"] = 3 + _PLUS_FACTORS[np.minimum(numbers, 10)]
+    return table
+
+
+def traffic_light(hits: Any, *, window: int = DAYS, level: float = LEVEL) -> pd.DataFrame:
+    """:func:`basel_zones` for the ``window`` days that end on each day, that day included.
+
+    >>> traffic_light([0] * 245 + [1] * 6)["exceptions"].tolist()
+    [5, 6]
+    """
+    window = checks.count(window, "window")
+    flags = pd.Series(as_hits(hits, window, single=True))
+    numbers = flags.rolling(window).sum().iloc[window - 1 :]
+    days = hits.index[window - 1 :] if isinstance(hits, pd.Series) else numbers.index
+    return basel_zones(numbers, nobs=window, level=level).set_axis(days)
+
+
+def capital_charge(outcomes: Any, var: Any, *, horizon: int = 10) -> pd.Series:
+    r"""The market risk charge of :cite:t:`lopez`, from one-day 1% VaR, without specific risk.
+
+    :math:`\sqrt{horizon}\, \max(VaR_t,\; S_t \sum_{i=1}^{60} VaR_{t-i} / 60)`, where the multiplier
+    :math:`S_t` counts the exceptions of the 250 days before day t. It starts on day 251.
+
+    >>> round(float(capital_charge([0.01, -0.01] * 130, 0.02).iloc[0]), 4)
+    0.1897
+    """
+    hits = var_exceptions(outcomes, var)
+    as_hits(hits, DAYS + 1)
+    var = checked_var(var, hits)
+    multiplier = traffic_light(hits)["multiplier"].to_numpy()[:-1]
+    average = var.rolling(_AVERAGE_DAYS).mean().shift().iloc[DAYS:]
+    charge = np.maximum(var.iloc[DAYS:], multiplier * average)
+    return (np.sqrt(checks.count(horizon, "horizon")) * charge).rename("capital charge")

@@ -1,0 +1,147 @@
+"""Comparisons of many forecasts: the reality check and the model confidence set."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from arch.bootstrap import MCS, SPA
+
+from densitylab.core import checks
+from densitylab.core.checks import Array
+from densitylab.core.result import TestResult
+from densitylab.evaluation import dependence
+
+
+def _checked(losses: Any, resamples: int, seed: int) -> pd.DataFrame:
+
+    checks.count(resamples, "resamples", minimum=39)
+    checks.count(seed, "seed", minimum=0)
+    table = pd.DataFrame(losses)
+    if table.shape[1] < 2 or not table.columns.is_unique:
+        raise ValueError("losses need one column for each of at least two distinctly named models")
+    if len(table) < 10:
+        raise ValueError(
+            f"too few rows of losses: {len(table)}; give each day's loss (at least 10), "
+            "not their average"
+        )
+    for name in table:
+        checks.finite(table[name], f"losses of {name}")
+    return table.astype(float)
+
+
+def _refuse_twins(losses: pd.DataFrame, pairs: list[tuple[Any, Any]]) -> None:
+    for first, second in pairs:
+        gap = (losses[first] - losses[second]).to_numpy()
+        if np.ptp(gap) <= 1e-12 * np.abs(losses[first]).max():
+            raise ValueError(
+                f"the losses of {second} are identical to those of {first}, or differ by a "
+                "constant: remove one of them"
+            )
+
+
+def reality_check(
+    losses: Any,
+    *,
+    benchmark: Any,
+    method: str = "white",
+    block: int | None = None,
+    resamples: int = 999,
+    seed: int = 0,
+) -> TestResult:
+    r"""Test that no model has a lower expected loss than ``benchmark``, through ``arch``.
+
+    ``losses`` has a row for each day and a column for each model. The statistic is
+    :math:`\sqrt n \max_k \bar d_k`, with :math:`d_k` the benchmark's loss less model k's.
+
+    ``method`` is ``"white"`` for White's reality check; ``"hansen"`` for Hansen's version as
+    :cite:t:`klic` use it, in which clearly worse models no longer inflate the p-value; or ``"spa"``
+    for ``arch``'s default, which also divides each mean by its standard error. ``block`` is the
+    stationary bootstrap's mean block length, by default the cube root of n.
+
+    >>> losses = pd.DataFrame(np.random.default_rng(0).normal([1, 0, 1], 1, (200, 3)))
+    >>> reality_check(losses, benchmark=0).rejects(), reality_check(losses, benchmark=1).rejects()
+    (True, False)
+    """
+    names = {"white": "White's reality check", "hansen": "Hansen's reality check", "spa": "SPA test"}
+    checks.choice(method, names, "method")
+    table = _checked(losses, resamples, seed)
+    if benchmark not in table.columns:
+        raise ValueError(f"benchmark {benchmark!r} is not among {', '.join(map(str, table))}")
+    rivals = table.drop(columns=[benchmark])
+    _refuse_twins(table, [(benchmark, name) for name in rivals])
+    block = dependence.block_length(len(table), block)
+    test = SPA(table[benchmark], rivals, block, resamples, studentize=method == "spa", seed=seed)
+    test.compute()
+    gaps = rivals.rsub(table[benchmark], axis=0)
+    scaled = np.sqrt(len(table)) * gaps.mean()
+    if method == "spa":
+        scaled /= np.sqrt(_bootstrap_variance(gaps.to_numpy().T, block))
+    best = scaled.idxmax()
+    return TestResult(
+        names[method],
+        f"no model has a lower expected loss than {benchmark}",
+        scaled[best],
+        test.pvalues["upper" if method == "white" else "consistent"],
+        None,
+        len(table),
+        {"best rival": str(best), "its mean advantage": gaps[best].mean(), "block length": block},
+    )
+
+
+def _bootstrap_variance(values: Array, block: int) -> Array:
+    """The stationary bootstrap's variance of sqrt(n) times the mean, in closed form."""
+    nobs = values.shape[-1]
+    power = np.abs(np.fft.rfft(values - values.mean(axis=-1, keepdims=True), 2 * nobs)) ** 2
+    covariances = np.fft.irfft(power)[..., :nobs] / nobs
+    lag, stay = np.arange(1, nobs), 1 - 1 / block
+    kernel = (1 - lag / nobs) * stay**lag + lag / nobs * stay ** (nobs - lag)
+    return covariances[..., 0] + 2 * covariances[..., 1:] @ kernel
+
+
+def reality_checks_in_turn(losses: Array, resamples: int, seed: int) -> tuple[Array, Array]:
+    """White's and Hansen's p-values with each model as the benchmark, for (..., models, days).
+
+    A Monte Carlo study needs thousands of these, so one set of resamples serves them all. The
+    p-values equal those of :func:`reality_check` with the same seed.
+    """
+    models, nobs = losses.shape[-2:]
+    block = dependence.block_length(nobs, None)
+    means = dependence.resampled_means(
+        losses, dependence.resampled_days(nobs, block, resamples, seed)
+    )
+    white, hansen = np.empty((2, *losses.shape[:-1]))
+    for k in range(models):
+        rivals = np.arange(models) != k
+        gaps = losses[..., [k], :] - losses[..., rivals, :]
+        gap, draws = gaps.mean(axis=-1), means[..., [k], :] - means[..., rivals, :]
+        noise = np.sqrt(_bootstrap_variance(gaps, block) / nobs * 2 * np.log(np.log(nobs)))
+        for pvalues, centre in ((white, gap), (hansen, np.where(gap >= -noise, gap, 0.0))):
+            best = (draws - centre[..., None]).max(axis=-2)
+            pvalues[..., k] = (best > gap.max(axis=-1, keepdims=True)).mean(axis=-1)
+    return white, hansen
+
+
+def model_confidence_set(
+    losses: Any,
+    *,
+    size: float = 0.1,
+    block: int | None = None,
+    resamples: int = 999,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """The models that cannot be told from the best one, through ``arch``'s ``MCS``.
+
+    Returns each model's mean ``loss``, its ``pvalue`` and whether it is ``included``, best first.
+    In large samples the set holds the best model with probability at least 1 - ``size``.
+
+    >>> losses = pd.DataFrame(np.random.default_rng(0).normal([1, 0], 1, (200, 2)), None, ["a", "b"])
+    >>> model_confidence_set(losses)["included"].to_dict()
+    {'b': True, 'a': False}
+    """
+    table, size = _checked(losses, resamples, seed), checks.probability(size, "size")
+    _refuse_twins(table, list(combinations(table.columns, 2)))
+    procedure = MCS(table, size, resamples, dependence.block_length(len(table), block), seed=seed)
+    procedure.compute()
+    result = pd.DataFrame({"loss": table.mean(), "pvalue": procedure.pvalues["Pvalue"]})
+    return result.assign(included=result["pvalue"] > size).sort_values("loss")

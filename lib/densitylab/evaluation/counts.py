@@ -1,0 +1,117 @@
+"""The coverage statistics as functions of counts, and their exact null distributions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from densitylab.core import checks
+from densitylab.core.checks import Array, Values
+
+TESTS = ("kupiec", "independence", "christoffersen")
+#: Statistics this close count as equal: the same counts in another order differ by rounding.
+TIE = 1e-9
+
+
+def coverage_statistic(hits: Values, nobs: int, level: float) -> Values:
+    expected = nobs * level
+    ratio = special.rel_entr(hits, expected) + special.rel_entr(nobs - hits, nobs - expected)
+    return np.maximum(2 * ratio, 0.0)
+
+
+def independence_statistic(n00: Values, n01: Values, n10: Values, n11: Values) -> Values:
+    """The G statistic of the 2 x 2 table of transitions, with 0 log 0 = 0."""
+    total = n00 + n01 + n10 + n11
+    after_quiet, after_hit = (n00 + n01) / total, (n10 + n11) / total
+    quiet, hit = n00 + n10, n01 + n11
+    ratio = (
+        special.rel_entr(n00, after_quiet * quiet)
+        + special.rel_entr(n01, after_quiet * hit)
+        + special.rel_entr(n10, after_hit * quiet)
+        + special.rel_entr(n11, after_hit * hit)
+    )
+    return np.maximum(2 * ratio, 0.0)
+
+
+def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tuple[Array, Array]]:
+    """Statistics and their log probabilities, leaving out those below about exp(-depth).
+
+    A sequence's statistic depends only on its number of exceptions, the number of runs they form,
+    and whether it starts and ends with one. Splitting x exceptions into r runs can be done in
+    C(x - 1, r - 1) ways, and likewise for the quiet days between them.
+    """
+    log_mass = stats.binom.logpmf(np.arange(nobs + 1), nobs, level)
+    likely = np.flatnonzero(log_mass > -depth)
+    coverage = coverage_statistic(likely, nobs, level)
+    if test == "kupiec":
+        yield coverage, log_mass[likely]
+        return
+    log_factorial = special.gammaln(np.arange(nobs + 1) + 1)
+
+    def log_choose(total: int, chosen: Values) -> Values:
+        return log_factorial[total] - log_factorial[chosen] - log_factorial[total - chosen]
+
+    for hits, base in zip(likely, coverage * (test == "christoffersen"), strict=True):
+        quiet = nobs - hits
+        if not hits or not quiet:
+            yield np.array([base]), log_mass[[hits]]
+            continue
+        # Hoeffding's bound on the hypergeometric number of runs.
+        reach = np.sqrt((depth + log_mass[hits]) * min(hits, quiet) / 2) + 3
+        centre = hits * quiet / nobs
+        span = np.arange(max(1, int(centre - reach)), min(hits, int(centre + reach)) + 1)
+        runs, (starts, ends) = np.repeat(span, 4), np.tile([[0, 0, 1, 1], [0, 1, 0, 1]], len(span))
+        gaps = runs + 1 - starts - ends
+        possible = (gaps >= 1) & (gaps <= quiet)
+        runs, starts, ends, gaps = (values[possible] for values in (runs, starts, ends, gaps))
+        ways = log_choose(hits - 1, runs - 1) + log_choose(quiet - 1, gaps - 1)
+        statistic = independence_statistic(quiet - gaps, runs - starts, runs - ends, hits - runs)
+        yield base + statistic, log_mass[hits] + ways - log_choose(nobs, hits)
+
+
+def exact_pvalue(test: str, statistic: Values, nobs: int, level: float) -> Values:
+    """The probability of a statistic at least as large, with independent exceptions."""
+    observed, which = np.unique(statistic, return_inverse=True)
+    # A p-value is of the order exp(-statistic / 2); beyond 1600 it is 0 in floating point.
+    depth = min(observed[observed < 1600].max(initial=0) / 2 + 45, 790)
+    mass = np.zeros(len(observed) + 1)
+    for values, log_probabilities in _outcomes(test, nobs, level, depth):
+        reached = observed.searchsorted(values + TIE, side="right")
+        mass += np.bincount(reached, np.exp(log_probabilities), len(mass))
+    upper_tails = np.minimum(np.cumsum(mass[::-1])[::-1][1:], 1.0)
+    return upper_tails[which].reshape(np.shape(statistic))
+
+
+def null_distribution(test: str, nobs: int, level: float) -> pd.Series:
+    """The exact probability of each value of a coverage statistic, for a correct VaR model.
+
+    ``test`` is ``"kupiec"``, ``"independence"`` or ``"christoffersen"``. Values with a probability
+    below about 1e-15 are left out.
+
+    >>> chances = null_distribution("kupiec", 250, 0.01)
+    >>> round(float(chances[chances.index > 3.841].sum()), 5)  # the "5%" test's true size
+    0.09476
+    """
+    checks.choice(test, TESTS, "test")
+    outcomes = _outcomes(test, checks.count(nobs, "nobs", minimum=2), checks.tail_level(level), 35)
+    values, log_probabilities = (np.concatenate(part) for part in zip(*outcomes, strict=True))
+    order = np.argsort(values)
+    values = values[order]
+    firsts = np.flatnonzero(np.r_[True, np.diff(values) > TIE])
+    chances = np.add.reduceat(np.exp(log_probabilities[order]), firsts)
+    return pd.Series(chances, pd.Index(values[firsts], name="statistic"), name="probability")
+
+
+def critical_value(test: str, nobs: int, level: float, *, size: float = 0.05) -> float:
+    """The exact 1 - ``size`` quantile of a coverage statistic, as in Table 1 of :cite:t:`lopez`.
+
+    The statistic is discrete. Rejecting *above* this value has at most the stated size, as the
+    exact p-value does; rejecting *at or above* it, as the paper does, has more.
+
+    >>> round(critical_value("kupiec", 500, 0.01), 3)
+    4.813
+    """
+    chances = null_distribution(test, nobs, level)
+    reached = chances.cumsum().to_numpy() >= 1 - checks.probability(size, "size")
+    return float(chances.index[reached.argmax() if reached.any() else -1])

@@ -1,0 +1,167 @@
+"""Value-at-Risk exceptions and the tests of their number and their clustering."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from densitylab.core import checks
+from densitylab.core.checks import Array, Values
+from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation import counts
+from densitylab.evaluation.inputs import as_hits
+
+
+def checked_var(var: Any, outcomes: pd.Series) -> pd.Series:
+    """A VaR series on the days of ``outcomes``, refused if its sign is wrong."""
+    var = checks.per_day(var, outcomes, "VaR values")
+    if var.median() <= 0:
+        raise ValueError(
+            "VaR must be a positive loss, but most values are negative or zero: "
+            "if these are return quantiles, change their sign"
+        )
+    return var
+
+
+def var_exceptions(outcomes: Any, var: Any) -> pd.Series:
+    """True on each day whose loss exceeds ``var``: a positive loss, dated by the day it covers.
+
+    >>> var_exceptions([0.01, -0.03, -0.02], [0.02, 0.02, 0.02]).tolist()
+    [False, True, False]
+    """
+    returns = checks.series(outcomes, "outcomes")
+    if isinstance(var, pd.Series) and not isinstance(outcomes, pd.Series):
+        checks.same_days(outcomes, var, "outcomes and VaR values")
+        returns.index = var.index
+    var = checked_var(var, returns)
+    typical = returns.abs().mean()
+    if len(returns) >= 30 and typical and not 0.1 < var.median() / typical < 40:
+        warnings.warn(
+            f"the typical VaR is {var.median() / typical:.3g} times the typical outcome: "
+            "are both in the same units (decimals, percent or money)?",
+            stacklevel=2,
+        )
+    return (-returns > var).rename("exception")
+
+
+def binomial_test(
+    hits: Any, level: float, *, exact: bool = True, alternative: str = "greater"
+) -> TestResult:
+    r"""The supervisor's test: is the number of exceptions too large for a binomial count?
+
+    The p-value is :math:`P(X \ge x)` for :math:`X \sim B(T, p)` :cite:p:`lopez`, or its normal
+    approximation if ``exact`` is false. ``alternative`` may also be ``"less"`` or ``"two-sided"``
+    (twice the smaller tail). ``estimates`` has the smallest count that is too large at 5%.
+
+    >>> round(binomial_test([1] * 5 + [0] * 245, 0.01).pvalue, 4)
+    0.1078
+    """
+    level, values = checks.tail_level(level), as_hits(hits)
+    nobs, number = values.shape[-1], values.sum(axis=-1)
+    law = stats.binom(nobs, level)
+    if not exact:
+        law = stats.norm(law.mean(), law.std())
+    above, below = law.sf(number - int(exact)), law.cdf(number)
+    both = np.minimum(2 * np.minimum(above, below), 1.0)
+    pvalues = {"greater": above, "less": below, "two-sided": both}
+    return TestResult(
+        f"Binomial test ({alternative}, {'exact' if exact else 'normal approximation'})",
+        f"the probability of an exception is {level:g}",
+        number,
+        pvalues[checks.choice(alternative, pvalues, "alternative")],
+        None,
+        nobs,
+        _tally(values, level) | {"too many at 5%": int(law.isf(0.05)) + 1},
+    )
+
+
+def kupiec(hits: Any, level: float, *, exact: bool = False) -> TestResult:
+    r"""Kupiec's test of unconditional coverage, as :cite:t:`lopez` states it.
+
+    With x exceptions in T days, :math:`LR_{uc} = 2 [x \log(x / Tp) + (T - x) \log((T - x) /
+    T(1 - p))]`. The p-value is from :math:`\chi^2(1)`, or from the binomial law if ``exact``.
+
+    >>> round(kupiec([0] * 250, 0.01).statistic, 4)
+    5.0252
+    """
+    level, values = checks.tail_level(level), as_hits(hits)
+    nobs = values.shape[-1]
+    result = chi_square_result(
+        "Kupiec test of unconditional coverage",
+        f"the probability of an exception is {level:g}",
+        counts.coverage_statistic(values.sum(axis=-1), nobs, level),
+        1,
+        nobs,
+        _tally(values, level),
+    )
+    return _made_exact(result, "kupiec", level) if exact else result
+
+
+def christoffersen_independence(
+    hits: Any, level: float | None = None, *, exact: bool = False
+) -> TestResult:
+    r"""Christoffersen's test that an exception today makes one tomorrow no more or less likely.
+
+    :math:`LR_{ind}` compares a first-order Markov chain with independent draws :cite:p:`lopez`.
+    Only the ``exact`` p-value depends on ``level``.
+
+    >>> christoffersen_independence([0] * 100 + [1] * 4 + [0] * 100).rejects()
+    True
+    """
+    values = as_hits(hits, 2)
+    level = None if level is None else checks.tail_level(level)
+    transitions = _transitions(values)
+    result = chi_square_result(
+        "Christoffersen test of independence",
+        "an exception does not change the chance of one on the next day",
+        counts.independence_statistic(**transitions),
+        1,
+        values.shape[-1],
+        transitions,
+    )
+    if not exact:
+        return result
+    if level is None:
+        raise ValueError("the exact p-value depends on the VaR level: pass it, as in (hits, 0.01)")
+    return _made_exact(result, "independence", level)
+
+
+def christoffersen(hits: Any, level: float, *, exact: bool = False) -> TestResult:
+    r"""Christoffersen's test of conditional coverage: :math:`LR_{cc} = LR_{uc} + LR_{ind}`.
+
+    The p-value is from :math:`\chi^2(2)` :cite:p:`lopez` or, if ``exact``, from an enumeration of
+    the counts that a correct model can produce.
+
+    >>> round(christoffersen([0] * 10 + [1, 1, 0] * 4 + [1, 0] * 49 + [0] * 923, 0.05).statistic, 5)
+    0.72013
+    """
+    number, clustering = kupiec(hits, level), christoffersen_independence(hits)
+    parts = {"LR_uc": number.statistic, "LR_ind": clustering.statistic}
+    result = chi_square_result(
+        "Christoffersen test of conditional coverage",
+        f"exceptions are independent, each with probability {level:g}",
+        number.statistic + clustering.statistic,
+        2,
+        number.nobs,
+        {**number.estimates, "n11": clustering.estimates["n11"], **parts},
+    )
+    return _made_exact(result, "christoffersen", level) if exact else result
+
+
+def _tally(values: Array, level: float) -> dict[str, Values]:
+    return {"exceptions": values.sum(axis=-1), "expected": level * values.shape[-1]}
+
+
+def _transitions(values: Array) -> dict[str, Values]:
+    before, after = values[..., :-1], values[..., 1:]
+    n11 = (before & after).sum(axis=-1)
+    n01, n10 = after.sum(axis=-1) - n11, before.sum(axis=-1) - n11
+    return {"n00": after.shape[-1] - n01 - n10 - n11, "n01": n01, "n10": n10, "n11": n11}
+
+
+def _made_exact(result: TestResult, test: str, level: float) -> TestResult:
+    pvalue = counts.exact_pvalue(test, result.statistic, result.nobs, level)
+    return replace(result, name=f"{result.name} (exact)", pvalue=pvalue)

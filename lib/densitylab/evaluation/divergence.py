@@ -1,0 +1,128 @@
+"""The Kullback-Leibler information criterion (KLIC) of a forecast, whole or in the loss tail."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import integrate, special
+
+from densitylab.core import checks
+from densitylab.core.checks import Array
+from densitylab.core.density import DensityForecast
+from densitylab.core.distributions import Distribution, Normal
+from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation.inputs import as_scores
+from densitylab.evaluation.snp import SNPFit, fit_snp
+
+_COMFORTABLE_POINTS = 5
+
+
+def _log_ratios(scores: Array, lags: int, order: int, cutoff: float) -> tuple[Array, SNPFit]:
+    fit, target = fit_snp(scores, lags, order, cutoff), scores[lags:]
+    null = np.where(target < cutoff, Normal().logpdf(target), special.log_ndtr(-cutoff))
+    return fit.terms - null, fit
+
+
+def _checked(n: Any, lags: int, order: int, tail: float | None) -> tuple[Array, float]:
+    lags, order = checks.count(lags, "lags", minimum=0), checks.count(order, "order", minimum=0)
+    size = lags + order + 2
+    scores = as_scores(n, lags + 2 * size)
+    if tail is None:
+        return scores, np.inf
+    cutoff = special.ndtri(checks.tail_level(tail, "tail"))
+    points = int((scores[..., lags:] < cutoff).sum(axis=-1).min())
+    problem = f"the {100 * tail:g}% tail holds {points} points for {size} parameters"
+    remedy = "use a wider tail, more days, or lower order and lags"
+    if points <= size:
+        raise ValueError(f"{problem}, too few to fit them: {remedy}")
+    if points < _COMFORTABLE_POINTS * size:
+        warnings.warn(f"{problem}, so the fit mostly follows noise: {remedy}", stacklevel=3)
+    return scores, cutoff
+
+
+def klic(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) -> TestResult:
+    r"""Estimate the KLIC from normal scores, and test that it is zero :cite:p:`klic`.
+
+    The scores get an autoregression with ``lags`` lags and errors of density
+    :math:`P(e)^2 \phi(e)`, where P has degree ``order`` (0 gives normal errors). The estimate,
+    ``estimates["klic"]``, is the mean log ratio of that fit to :math:`\phi(n_t)`. The statistic is
+    2T times it, with ``lags + order + 2`` degrees of freedom.
+
+    With ``tail``, scores above that quantile only count as being above it. A tail with no more
+    points than parameters is refused, and one with fewer than five for each draws a warning.
+
+    >>> t6 = np.random.default_rng(0).standard_t(6, 20_000) / np.sqrt(1.5)
+    >>> round(klic(t6, lags=0).estimates["klic"], 2)
+    0.03
+    """
+    scores, cutoff = _checked(n, lags, order, tail)
+    nobs = scores.shape[-1] - lags
+    estimate = np.apply_along_axis(
+        lambda row: _log_ratios(row, lags, order, cutoff)[0].mean(), -1, scores
+    )
+    region = "" if tail is None else f" in the {100 * tail:g}% tail"
+    return chi_square_result(
+        f"KLIC test{region} ({lags} lags, order {order})",
+        f"the forecast density equals the true one{region}",
+        2 * nobs * estimate,
+        lags + order + 2,
+        nobs,
+        {"klic": estimate},
+    )
+
+
+def klic_losses(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) -> pd.Series:
+    """Each day's term of :func:`klic`, as a loss for :func:`reality_check`.
+
+    >>> len(klic_losses(np.random.default_rng(0).standard_normal(100), order=0))
+    97
+    """
+    n = n.normal_scores if isinstance(n, DensityForecast) else n
+    days = checks.series(n, "normal scores").index
+    scores, cutoff = _checked(n, lags, order, tail)
+    return pd.Series(_log_ratios(scores, lags, order, cutoff)[0], index=days[lags:])
+
+
+def true_klic(truth: Distribution, forecast: Distribution) -> float:
+    r""":math:`\int g \log(g / f)` between two known distributions, by quadrature.
+
+    >>> from densitylab import StudentT
+    >>> round(true_klic(StudentT(6), Normal()), 5)
+    0.02995
+    """
+
+    def integrand(x: float) -> float:
+        return float(np.exp(truth.logpdf(x)) * (truth.logpdf(x) - forecast.logpdf(x)))
+
+    return integrate.quad(integrand, -np.inf, 0)[0] + integrate.quad(integrand, 0, np.inf)[0]
+
+
+def berkowitz_tail(n: Any, level: float) -> TestResult:
+    r"""Berkowitz's tail test: the censored KLIC with normal errors and no lags.
+
+    Scores above :math:`\Phi^{-1}(level)` only count as being above it. The null is
+    :math:`\mu = 0, \sigma = 1` in that censored normal, with two degrees of freedom. With an empty
+    tail the statistic is :math:`-2 T \log(1 - level)` and the estimates are NaN.
+
+    >>> berkowitz_tail(np.random.default_rng(0).standard_t(4, 2000) / np.sqrt(2), 0.01).rejects()
+    True
+    """
+    scores, level = as_scores(n), checks.tail_level(level)
+    cutoff, nobs = special.ndtri(level), scores.shape[-1]
+
+    def one(row: Array) -> tuple[float, float, float]:
+        if row.min() >= cutoff:
+            return -2 * nobs * np.log1p(-level), np.nan, np.nan
+        ratios, fit = _log_ratios(row, 0, 0, cutoff)
+        return 2 * ratios.sum(), fit.intercept, fit.scale
+
+    statistic, mean, scale = np.moveaxis(np.apply_along_axis(one, -1, scores), -1, 0)
+    return chi_square_result(
+        "Berkowitz tail test",
+        f"the lowest {100 * level:g}% of the normal scores are those of a standard normal",
+        statistic,
+        2,
+        nobs,
+        {"points in the tail": (scores < cutoff).sum(axis=-1), "mean": mean, "sd": scale},
+    )

@@ -1,0 +1,92 @@
+"""Tests of the variance, skewness and kurtosis of normal scores."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from densitylab.core import checks
+from densitylab.core.checks import Array, Values
+from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation.inputs import as_scores
+
+
+def shape_moments(values: Array) -> tuple[Values, Values]:
+    """Skewness and kurtosis (3 for the normal), from moments divided by T."""
+    centred = values - values.mean(axis=-1, keepdims=True)
+    squares = centred**2
+    nobs, variance = values.shape[-1], squares.mean(axis=-1)
+    return (
+        np.vecdot(squares, centred) / nobs / variance**1.5,
+        np.vecdot(squares, squares) / nobs / variance**2,
+    )
+
+
+def jarque_bera(n: Any) -> TestResult:
+    r"""The Jarque-Bera test: :math:`T [S^2 / 6 + (K - 3)^2 / 24]` against :math:`\chi^2(2)`.
+
+    It ignores the mean and the variance, so it complements :func:`berkowitz` :cite:p:`care`.
+
+    >>> jarque_bera(np.random.default_rng(0).standard_t(5, 1000)).rejects()
+    True
+    """
+    values = as_scores(n)
+    nobs, (skewness, kurtosis) = values.shape[-1], shape_moments(values)
+    return chi_square_result(
+        "Jarque-Bera test",
+        "normal scores have skewness 0 and kurtosis 3",
+        nobs * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24),
+        2,
+        nobs,
+        {"skewness": skewness, "kurtosis": kurtosis},
+    )
+
+
+def skewness_test(n: Any) -> TestResult:
+    r"""The skewness half of Jarque-Bera: :math:`T S^2 / 6` against :math:`\chi^2(1)`.
+
+    >>> skewness_test(np.random.default_rng(0).exponential(size=200) - 1).rejects()
+    True
+    """
+    values = as_scores(n)
+    nobs, skewness = values.shape[-1], shape_moments(values)[0]
+    null, statistic = "normal scores have skewness 0", nobs * skewness**2 / 6
+    return chi_square_result("Skewness test", null, statistic, 1, nobs, {"skewness": skewness})
+
+
+def kurtosis_test(n: Any) -> TestResult:
+    r"""The kurtosis half of Jarque-Bera: :math:`T (K - 3)^2 / 24` against :math:`\chi^2(1)`.
+
+    >>> kurtosis_test(np.random.default_rng(0).uniform(-2, 2, 500)).rejects()
+    True
+    """
+    values = as_scores(n)
+    nobs, kurtosis = values.shape[-1], shape_moments(values)[1]
+    null, statistic = "normal scores have kurtosis 3", nobs * (kurtosis - 3) ** 2 / 24
+    return chi_square_result("Kurtosis test", null, statistic, 1, nobs, {"kurtosis": kurtosis})
+
+
+def unit_variance_test(n: Any, *, alternative: str = "two-sided") -> TestResult:
+    r"""Test of unit variance: :math:`(T - 1) s^2` against :math:`\chi^2(T - 1)`.
+
+    ``alternative`` is ``"two-sided"``, ``"less"``, ``"greater"`` or ``"smaller-tail"``. The last is
+    what :cite:t:`regression` print; it picks its side after seeing the data, so it rejects a true
+    null twice as often as its p-value says.
+
+    >>> unit_variance_test(1.2 * np.random.default_rng(0).standard_normal(500)).rejects()
+    True
+    """
+    values = as_scores(n)
+    df, variance = values.shape[-1] - 1, values.var(axis=-1, ddof=1)
+    below, above = special.chdtr(df, df * variance), special.chdtrc(df, df * variance)
+    smaller = np.minimum(below, above)
+    pvalues = {"two-sided": 2 * smaller, "less": below, "greater": above, "smaller-tail": smaller}
+    return TestResult(
+        f"Unit variance test ({alternative})",
+        "normal scores have variance 1",
+        df * variance,
+        pvalues[checks.choice(alternative, pvalues, "alternative")],
+        df,
+        df + 1,
+        {"variance": variance},
+    )

@@ -1,0 +1,123 @@
+"""The regression framework: autoregressions of the normal scores and of their powers."""
+
+from typing import Any
+
+import numpy as np
+from scipy import linalg, special
+
+from densitylab.core import checks
+from densitylab.core.checks import Array, Values
+from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation.inputs import as_scores
+from densitylab.evaluation.least_squares import Regression, autoregress, lagged
+
+
+def wald(
+    n: Any, *, mean_lags: int = 1, variance_lags: int = 6, covariance: str = "classical"
+) -> TestResult:
+    r"""The joint Wald test of :cite:t:`regression`, equations (4a) and (4b).
+
+    In :math:`n_t = \beta_0 + \sum_i \beta_i n_{t-i} + u_t` and
+    :math:`n_t^2 = \gamma_0 + \sum_i \gamma_i n_{t-i}^2 + v_t` the null is :math:`\gamma_0 = 1` with
+    every other coefficient 0. The ``"classical"`` covariance has one residual variance for each
+    equation. ``"white"`` allows for heteroskedasticity and for correlation between the equations,
+    and rejects far too often below a few thousand observations.
+
+    >>> wald(np.random.default_rng(0).standard_normal(500)).df
+    9
+    """
+    checks.choice(covariance, ("classical", "white"), "covariance")
+    mean_lags = checks.count(mean_lags, "mean_lags", minimum=0)
+    variance_lags = checks.count(variance_lags, "variance_lags", minimum=0)
+    df = mean_lags + variance_lags + 2
+    values = as_scores(n, max(mean_lags, variance_lags) + 2 * df)
+    # Written for n^2 - 1, the second equation has all its coefficients 0 under the null too.
+    series = [values, values**2 - 1]
+    fits = [autoregress(series[0], mean_lags), autoregress(series[1], variance_lags)]
+    if covariance == "white":
+        statistic = _white_statistic(series, fits)
+    else:
+        statistic = sum(f.residual_df * (f.raw_squares / f.residual_squares - 1) for f in fits)
+    beta, gamma = fits[0].coefficients, fits[1].coefficients.copy()
+    gamma[..., 0] += 1 - gamma[..., 1:].sum(axis=-1)
+    return chi_square_result(
+        f"Joint Wald test ({covariance} covariance)",
+        "normal scores have conditional mean 0 and conditional variance 1",
+        statistic,
+        df,
+        values.shape[-1],
+        {f"beta{i}": beta[..., i] for i in range(mean_lags + 1)}
+        | {f"gamma{i}": gamma[..., i] for i in range(variance_lags + 1)},
+    )
+
+
+def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
+    """With m = X'y and s(t) = x(t) e(t), stacked over the equations, W = m' (sum s s')^-1 m."""
+    sizes = [fit.coefficients.shape[-1] for fit in fits]
+    scores = np.zeros((*series[0].shape[:-1], sum(sizes), series[0].shape[-1]))
+    moments: list[Array] = []
+    for values, fit, size in zip(series, fits, sizes, strict=True):
+        target = values[..., size - 1 :]
+        columns = [np.ones(fit.nobs), *lagged(values, size - 1, size - 1)]
+        residual = target - sum(fit.coefficients[..., i, None] * x for i, x in enumerate(columns))
+        for column in columns:
+            np.multiply(column, residual, out=scores[..., len(moments), size - 1 :])
+            moments.append(np.vecdot(column, target))
+    stacked = np.stack(moments, axis=-1)
+    solved = linalg.solve(scores @ scores.mT, stacked[..., None], assume_a="pos")
+    return np.vecdot(stacked, solved[..., 0])
+
+
+def coefficient_test(n: Any, lag: int, *, mean_lags: int = 1) -> TestResult:
+    r"""The t test of :math:`\beta_{lag} = 0` in the mean regression; lag 0 is the constant.
+
+    >>> coefficient_test(np.random.default_rng(0).standard_normal(500) + 0.3, 0).rejects()
+    True
+    """
+    lag = checks.count(lag, "lag", minimum=0)
+    mean_lags = checks.count(mean_lags, "mean_lags", minimum=lag)
+    fit = autoregress(as_scores(n, 3 * mean_lags + 2), mean_lags)
+    estimate, error = fit.coefficients[..., lag], fit.standard_errors[..., lag]
+    return TestResult(
+        f"t test of beta{lag}",
+        f"lag {lag} does not predict the normal score" if lag else "the constant is 0",
+        estimate / error,
+        2 * special.stdtr(fit.residual_df, -np.abs(estimate / error)),
+        fit.residual_df,
+        fit.nobs,
+        {f"beta{lag}": estimate, "standard error": error},
+    )
+
+
+def arch_test(n: Any, *, lags: int = 5) -> TestResult:
+    r"""The F test that ``lags`` lags of :math:`n_t^2` do not predict :math:`n_t^2` :cite:p:`care`.
+
+    >>> arch_test(np.random.default_rng(0).standard_normal(500)).df
+    (5, 489)
+    """
+    lags = checks.count(lags, "lags")
+    fit = autoregress(as_scores(n, 3 * lags + 2) ** 2, lags)
+    return f_test("ARCH F test", "past squared scores do not predict the squared score", fit)
+
+
+def cubes_test(n: Any, *, lags: int = 5) -> TestResult:
+    r"""The F test that lags of :math:`n_t^3` do not predict :math:`n_t^3` :cite:p:`regression`.
+
+    A rejection suggests that the skewness changes over time.
+
+    >>> cubes_test(np.random.default_rng(0).standard_normal(500)).rejects()
+    False
+    """
+    lags = checks.count(lags, "lags")
+    values = as_scores(n, 3 * lags + 2)
+    fit = autoregress(values**2 * values, lags)
+    return f_test("F test on cubes", "past cubed scores do not predict the cubed score", fit)
+
+
+def f_test(name: str, null: str, fit: Regression) -> TestResult:
+    """The F test that all slopes of ``fit`` are zero."""
+    df = (fit.coefficients.shape[-1] - 1, fit.residual_df)
+    explained = np.maximum(fit.centred_squares - fit.residual_squares, 0.0)
+    statistic = explained / df[0] / (fit.residual_squares / df[1])
+    estimates = {"R squared": explained / fit.centred_squares}
+    return TestResult(name, null, statistic, special.fdtrc(*df, statistic), df, fit.nobs, estimates)

@@ -1,0 +1,1 @@
+"""Returns to density forecasts."""

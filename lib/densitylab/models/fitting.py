@@ -1,0 +1,100 @@
+"""Maximum likelihood fits through ``arch``, checked before they are used."""
+
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from densitylab.core.checks import Array
+from densitylab.models import newton
+from densitylab.models.likelihood import Likelihood, Specification
+
+#: A sample that differs from the last full fit's by more than this share gets a full fit.
+_UPDATE_SHARE = 0.05
+
+
+class FitError(ValueError):
+    """A model could not be fitted."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    likelihood: Likelihood
+    parameters: Array
+    first: int
+    stop: int
+    face: newton.Face | None
+    full_fit_stop: int
+
+
+def fit(
+    specification: Specification, data: Array, first: int, stop: int, previous: Fit | None
+) -> Fit:
+    """Fit on ``data[first:stop]``, by updating ``previous`` if the sample has barely changed."""
+    sample = data[first:stop]
+    if np.ptp(sample) == 0:
+        raise FitError("the returns in its window are constant")
+    if previous and stop - previous.full_fit_stop <= _UPDATE_SHARE * len(sample):
+        updated = _update(previous, sample, first, stop)
+        if updated:
+            return updated
+    likelihood = Likelihood(specification, sample)
+    estimate = Fit(likelihood, _arch_estimate(likelihood, sample), first, stop, None, stop)
+    return _settle(estimate, sample)
+
+
+def _arch_estimate(likelihood: Likelihood, sample: Array) -> Array:
+    """``arch``'s estimate, tried again from where it stopped if it fails a check."""
+    a, b = likelihood.constraints()
+    # Every model here nests, or all but nests, a constant normal distribution.
+    floor = -0.5 * len(sample) * (np.log(2 * np.pi) + 1.02)
+    floor -= 0.5 * len(sample) * np.log(np.mean((sample / likelihood.unit) ** 2))
+    start = None
+    for _ in range(3):
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")  # The outcome is checked below instead.
+            result = likelihood.arch_model(sample).fit(
+                disp="off", show_warning=False, starting_values=start, options={"maxiter": 500}
+            )
+        parameters = result.params.to_numpy()
+        if result.convergence_flag:
+            problem = f"the optimiser stopped with: {result.optimization_result.message}"
+        elif not (result.loglikelihood >= floor and (a @ parameters - b > -1e-5).all()):
+            problem = "the optimiser stopped far from a maximum"
+        else:
+            return parameters
+        start = parameters * 0.99 if np.isfinite(parameters).all() else None
+    raise FitError(problem)
+
+
+def _settle(estimate: Fit, sample: Array) -> Fit:
+    """Polish ``arch``'s estimate; at a kink or on a ridge it stands as it is."""
+    likelihood = estimate.likelihood
+    a, b = likelihood.constraints()
+
+    def objective(parameters: Array) -> Array:
+        return likelihood.terms(parameters, sample).sum()
+
+    found = newton.find_face(objective, estimate.parameters, a, b)
+    if found is None:
+        return estimate
+    start, face = found
+    top = newton.climb(objective, start, face, a, b)
+    return replace(estimate, parameters=estimate.parameters if top is None else top, face=face)
+
+
+def _update(previous: Fit, sample: Array, first: int, stop: int) -> Fit | None:
+    if previous.face is None:
+        return None
+    likelihood = previous.likelihood
+    if first != previous.first:
+        likelihood = likelihood.restarted(sample)
+    top = newton.climb(
+        lambda parameters: likelihood.terms(parameters, sample).sum(),
+        previous.parameters,
+        previous.face,
+        *likelihood.constraints(),
+    )
+    if top is None:
+        return None
+    return replace(previous, likelihood=likelihood, parameters=top, first=first, stop=stop)

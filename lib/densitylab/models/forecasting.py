@@ -1,0 +1,150 @@
+"""One call from returns to density forecasts."""
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core import checks
+from densitylab.core.density import DensityForecast
+from densitylab.core.empirical import Empirical
+from densitylab.models import schedule
+from densitylab.models.smoothing import ewma_variance, moving_average_variance
+
+#: The volatility model and the distribution behind each name that is fitted.
+FITTED = {"normal": ("constant", "n"), "scaled-t": ("constant", "t")} | {
+    f"{volatility}-{law}": (volatility, law)
+    for volatility in ("garch", "gjr", "egarch")
+    for law in ("n", "t", "ged", "skewt")
+}
+MODELS = ("ma", "ewma", "historical", *FITTED)
+
+_YEAR = 250
+_EWMA_START_DAYS = 30
+_FEWEST_DAYS_FITTED = 50
+
+
+def forecast(
+    returns: Any,
+    model: str,
+    *,
+    start: Any = None,
+    end: Any = None,
+    refit: int | Literal["auto"] | None = "auto",
+    window: int | None = None,
+    in_sample: bool = False,
+    mean: str | None = None,
+    decay: float = 0.94,
+) -> DensityForecast:
+    """One-day-ahead density forecasts, out of sample unless asked otherwise.
+
+    Args:
+        returns: Returns in any unit, oldest first.
+        model: ``ma``, ``ewma``, ``historical``, ``normal``, ``scaled-t``, or one of ``garch``,
+            ``gjr``, ``egarch`` joined to one of ``n``, ``t``, ``ged``, ``skewt``, as in
+            ``"garch-t"``.
+        start: The first day forecast, as a date or a position. By default the first ``window``
+            days, or 250, only serve as history.
+        end: The last day forecast.
+        refit: Days between fits; None fits once. ``"auto"`` is 1 for ``historical``, else 250.
+        window: Days fitted on; None for all so far. For ``ma`` it is the length of the average,
+            and None means 250.
+        in_sample: Fit once on all returns up to ``end``, those forecast included. ``ma`` and
+            ``ewma`` fit nothing, so it does not change them.
+        mean: ``"constant"`` (the default), ``"zero"`` or ``"ar1"``, for the fitted models.
+        decay: The weight of yesterday's variance in ``ewma``.
+
+    If the first fit fails, a ``ValueError`` says why. If a later one fails, the previous estimates
+    stay in use, a warning says so and ``.fits`` marks it.
+
+    >>> import densitylab as dl
+    >>> returns = dl.log_returns(dl.load_prices("sp500"))
+    >>> dl.forecast(returns, "garch-t", start="2022-01-01")
+    DensityForecast(garch-t, 249 days from 2022-01-03 to 2022-12-28)
+    """
+    checks.choice(model, MODELS, "model")
+    returns = _checked_returns(returns, end)
+    if window is not None:
+        window = checks.count(window, "window", minimum=2)
+    if refit == "auto":
+        refit = 1 if model == "historical" else _YEAR
+    if refit is not None:
+        refit = checks.count(refit, "refit")
+    if model not in FITTED and mean not in (None, "zero"):
+        raise ValueError(f"{model} has no mean equation: mean applies to the fitted models")
+    if model == "ewma" and window is not None:
+        raise ValueError("ewma has no window: its memory is set by decay")
+    if model == "ma":
+        window = window or _YEAR
+    in_sample = in_sample and model not in ("ma", "ewma")
+    if in_sample and window is not None:
+        raise ValueError("an in-sample fit uses all the returns given: leave out window")
+
+    if in_sample:
+        history = default_start = int(mean == "ar1")
+    else:
+        history = window or (_FEWEST_DAYS_FITTED if model in FITTED else 2)
+        default_start = window or _YEAR
+    begin = _first_day(returns, model, default_start if start is None else start, history)
+    if model in ("ma", "ewma"):
+        return _smoothed(returns, model, begin, window, decay)
+
+    if in_sample:
+        spans = [schedule.Span(0, len(returns), begin, len(returns))]
+    else:
+        spans = schedule.out_of_sample(begin, len(returns), refit, window)
+    if model == "historical":
+        law = Empirical(returns.to_numpy(), *schedule.windows_by_day(spans).T)
+        return DensityForecast(returns.iloc[begin:], distribution=law, name=model)
+    if (fitted_days := spans[0].stop - spans[0].first) < _FEWEST_DAYS_FITTED:
+        raise ValueError(
+            f"too few returns to fit {model}: {fitted_days}, at least {_FEWEST_DAYS_FITTED} needed"
+        )
+
+    # arch takes a second to import, which the models above do without.
+    from densitylab.models.estimated import estimated_forecast
+    from densitylab.models.likelihood import MEANS, Specification
+
+    specification = Specification(checks.choice(mean or "constant", MEANS, "mean"), *FITTED[model])
+    return estimated_forecast(returns, model, specification, spans)
+
+
+def _checked_returns(source: Any, end: Any) -> pd.Series:
+    returns = checks.series(source, "returns", minimum=3)
+    checks.varying(returns.to_numpy(), "returns")
+    if len(returns) >= 30 and (returns > 0).all():
+        raise ValueError("every return is positive: these look like prices, see log_returns")
+    if end is None:
+        return returns
+    return returns.iloc[: schedule.position(returns.index, end, "end", after=True)]
+
+
+def _first_day(returns: pd.Series, model: str, start: Any, history: int) -> int:
+    begin = schedule.position(returns.index, start, "start")
+    if begin >= len(returns):
+        raise ValueError(
+            f"nothing to forecast: start={start!r} lies beyond the last of {len(returns)} "
+            "returns; give an earlier start or a longer series"
+        )
+    if begin < history:
+        raise ValueError(
+            f"{model} needs {history} returns before the first day forecast, and there are only "
+            f"{begin}: give a later start or a shorter window"
+        )
+    return begin
+
+
+def _smoothed(
+    returns: pd.Series, model: str, begin: int, window: int | None, decay: float
+) -> DensityForecast:
+    data = returns.to_numpy()
+    if window:
+        variance = moving_average_variance(data, window)[begin - window :]
+    else:
+        start_variance = np.mean(data[: min(begin, _EWMA_START_DAYS)] ** 2)
+        variance = ewma_variance(data, checks.probability(decay, "decay"), start_variance)[begin:]
+    outcomes = returns.iloc[begin:]
+    if not variance.all():
+        where = checks.locate(outcomes, variance == 0)
+        raise ValueError(f"{model} forecasts a variance of zero {where}: the returns before are 0")
+    return DensityForecast(outcomes, scale=np.sqrt(variance), name=model)

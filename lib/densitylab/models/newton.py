@@ -1,0 +1,75 @@
+"""Newton steps from parameters that are already close to the maximum.
+
+They serve twice. ``arch``'s optimiser stops at about four digits, which differ between machines;
+a few steps settle the rest. And when one day is added to the sample, they move yesterday's
+estimate to today's at a fraction of the cost of a new fit.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+from statsmodels.tools import numdiff
+
+from densitylab.core.checks import Array
+
+_ON_BOUNDARY = 1e-6
+_STEP = 1e-6
+
+
+@dataclass(frozen=True)
+class Face:
+    """The directions in which the parameters may move, and the curvature along them."""
+
+    directions: Array  # (parameters, free)
+    inward: Array  # (parameters, binding): each leaves one binding constraint
+    information: Array
+
+
+def slopes(function: Callable[[Array], Array], at: Array, directions: Array) -> Array:
+    """Central differences of ``function``, one for each column of ``directions``."""
+    steps = _STEP * directions.T
+    return np.array([function(at + step) - function(at - step) for step in steps]) / (2 * _STEP)
+
+
+def find_face(
+    objective: Callable[[Array], Array], parameters: Array, a: Array, b: Array
+) -> tuple[Array, Face] | None:
+    """Snap to the binding constraints and measure the curvature; None unless it is a peak."""
+    binding = a @ parameters - b < _ON_BOUNDARY
+    rows, distinct = np.unique(a[binding], axis=0, return_index=True)
+    limits = np.array([b[binding][(a[binding] == row).all(axis=1)].max() for row in rows])
+    inward = np.linalg.pinv(rows)
+    parameters = parameters + inward @ (limits - rows @ parameters)
+    free = linalg.null_space(rows) if len(distinct) else np.eye(len(parameters))
+    # Large parameters, such as degrees of freedom, take proportionally larger steps.
+    free = free * np.maximum(1.0, np.abs(parameters) @ np.abs(free))
+    if not free.size:
+        return None
+    room = np.min((a @ parameters - b)[~binding]) / 4
+    information = -numdiff.approx_hess3(
+        np.zeros(free.shape[1]), lambda move: objective(parameters + free @ move), min(3e-5, room)
+    )
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
+        return None
+    return parameters, Face(free, inward, information)
+
+
+def climb(
+    objective: Callable[[Array], Array], parameters: Array, face: Face, a: Array, b: Array
+) -> Array | None:
+    """The maximum on ``face``, or None if it is not reached or lies off that face."""
+    slack_allowed = np.minimum(a @ parameters - b - 1e-12, _ON_BOUNDARY)
+    start = objective(parameters)
+    for _ in range(12):
+        gradient = slopes(objective, parameters, face.directions)
+        move = np.linalg.solve(face.information, gradient)
+        parameters = parameters + face.directions @ move
+        if not (a @ parameters - b >= slack_allowed).all():
+            return None
+        if gradient @ move < 1e-6:
+            top = objective(parameters)
+            gains = [objective(parameters + 1e-5 * step) - top for step in face.inward.T]
+            return parameters if top >= start - 1e-8 and max(gains, default=0) < 1e-6 else None
+    return None

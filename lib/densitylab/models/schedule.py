@@ -1,0 +1,48 @@
+"""Which days are forecast, and on which days each forecast is estimated."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core import checks
+from densitylab.core.checks import Array
+
+
+@dataclass(frozen=True)
+class Span:
+    """The days ``begin:end`` are forecast from a fit on the days ``first:stop``."""
+
+    first: int
+    stop: int
+    begin: int
+    end: int
+
+
+def position(index: pd.Index, day: Any, what: str, *, after: bool = False) -> int:
+    """The position of ``day``, or just ``after`` it. A whole number is a position already."""
+    if isinstance(day, Integral):
+        return checks.count(day, what, minimum=0) + after
+    if not isinstance(index, pd.DatetimeIndex):
+        raise ValueError(f"{what} is a date, but the returns have no dates: give a position")
+    try:
+        bound = day if isinstance(day, str) else pd.Timestamp(day)
+        return int(index.slice_locs(bound, bound)[after])
+    except (KeyError, TypeError, ValueError):
+        raise ValueError(f"{what} must be a date such as '2010-01-31', not {day!r}") from None
+
+
+def out_of_sample(start: int, days: int, refit: int | None, window: int | None) -> list[Span]:
+    step = refit or days
+    return [
+        Span(begin - window if window else 0, begin, begin, min(begin + step, days))
+        for begin in range(start, days, step)
+    ]
+
+
+def windows_by_day(spans: list[Span]) -> Array:
+    """``first`` and ``stop`` for each day that is forecast, (days, 2)."""
+    lengths = [span.end - span.begin for span in spans]
+    return np.repeat([(span.first, span.stop) for span in spans], lengths, axis=0)

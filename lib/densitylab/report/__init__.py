@@ -1,0 +1,1 @@
+"""Assessments of forecasts, as text, JSON and HTML."""

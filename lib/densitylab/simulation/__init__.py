@@ -1,0 +1,1 @@
+"""Simulated processes, the batched GARCH fit and the seeded runner."""
