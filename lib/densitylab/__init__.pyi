@@ -63,3 +63,8 @@ from .simulation.garch_fit import GarchFits as GarchFits
 from .simulation.garch_fit import fit_garch_batch as fit_garch_batch
 from .simulation.processes import GarchProcess as GarchProcess
 from .simulation.processes import Paths as Paths
+from .data.reading import read_prices as read_prices, read_returns as read_returns
+from .evaluation.diagnosis import Diagnosis as Diagnosis, Finding as Finding, diagnose as diagnose
+from .simulation.experiments import experiment as experiment
+from .simulation.runner import Runner as Runner
+from .studies.replication import replicate as replicate, stored_cells as stored_cells, stored_run as stored_run

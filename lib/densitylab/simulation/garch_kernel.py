@@ -30,8 +30,8 @@ compiled = numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
 def evaluate(squares: Array, present: Array, start: Array, state: Array) -> None:
     """Fill in the deviance, sum of log h + r^2 / h, and its derivatives for every lane.
 
-    ``squares`` is flat, day by day and lane by lane, padded to a whole number of strides;
-    ``present`` is 1 on real days and 0 on the padding.
+    Each row of ``squares`` holds one stride, day by day and lane by lane. ``present`` is 1 on real
+    days and 0 on those that pad the last stride.
     """
     state[_H:] = 0.0
     for lane in range(LANES):
@@ -39,10 +39,9 @@ def evaluate(squares: Array, present: Array, start: Array, state: Array) -> None
         state[_H + lane] = state[OMEGA + lane] + persistence * start[lane]
         state[_DW + lane] = state[_PRODUCT + lane] = 1.0
         state[_DA + lane] = state[_DB + lane] = start[lane]
-    strides = len(present) // STRIDE
+    strides = len(present)
     for stride in range(strides):
-        day = stride * STRIDE
-        _advance(squares[day * LANES : (day + STRIDE) * LANES], present[day : day + STRIDE], state)
+        _advance(squares, present, stride, state)
         # One logarithm serves 32 days: their product of variances cannot leave the float range.
         if stride % 8 == 7 or stride == strides - 1:
             for lane in range(LANES):
@@ -51,8 +50,8 @@ def evaluate(squares: Array, present: Array, start: Array, state: Array) -> None
 
 
 @numba.njit(inline="always")
-def _advance(squares: Array, present: Array, s: Array) -> None:
-    flags = (present[0], present[1], present[2], present[3])
+def _advance(squares: Array, present: Array, stride: int, s: Array) -> None:
+    flags = (present[stride, 0], present[stride, 1], present[stride, 2], present[stride, 3])
     for i in range(LANES):
         omega, alpha, beta = s[OMEGA + i], s[ALPHA + i], s[BETA + i]
         h, dw, da, db = s[_H + i], s[_DW + i], s[_DA + i], s[_DB + i]
@@ -62,7 +61,7 @@ def _advance(squares: Array, present: Array, s: Array) -> None:
         fww = fwa = fwb = faa = fab = fbb = 0.0
         hww = hwa = hwb = haa = hab = hbb = 0.0
         for k in range(STRIDE):
-            square = squares[k * LANES + i]
+            square = squares[stride, k * LANES + i]
             inverse = flags[k] / h
             ratio = square * inverse
             product *= h * flags[k] + (1.0 - flags[k])

@@ -25,10 +25,10 @@ from densitylab.simulation.garch_kernel import (
 Triple = tuple[float, float, float]
 
 #: In short samples the likelihood often has a peak each at high, low and near-unit persistence.
-STARTS = ((0.05, 0.05, 0.90), (0.55, 0.10, 0.35), (0.004, 0.004, 0.992))
+STARTS = ((0.04, 0.03, 0.93), (0.7, 0.10, 0.2), (0.002, 0.002, 0.996), (0.2, 0.03, 0.77))
 _SMALLEST_OMEGA = 1e-8
-_TOLERANCE = 1e-4
-_MOST_EVALUATIONS = 100
+_TOLERANCE = 1e-3
+_MOST_EVALUATIONS = 300
 
 
 @compiled
@@ -105,7 +105,8 @@ def _step(state: Array, lane: int, point: Array, move: Array, best: Array) -> bo
     ``point`` and ``best`` hold omega, alpha, beta and the deviance; ``move`` holds a move and the
     fall that it promises.
     """
-    if state[DEVIANCE + lane] < point[3]:
+    accepted = state[DEVIANCE + lane] < point[3]
+    if accepted:
         point[0], point[1], point[2] = state[OMEGA + lane], state[ALPHA + lane], state[BETA + lane]
         point[3] = state[DEVIANCE + lane]
         (move[0], move[1], move[2]), move[3] = _newton_move(state, lane)
@@ -115,17 +116,19 @@ def _step(state: Array, lane: int, point: Array, move: Array, best: Array) -> bo
     omega, alpha, beta = point[0] + move[0], point[1] + move[1], point[2] + move[2]
     _place(state, lane, omega, alpha, beta)
     gap = abs(omega - best[0]) + abs(alpha - best[1]) + abs(beta - best[2])
-    heading_for_known_peak = point[3] > best[3] and gap < 0.1 * (1 - best[2])
-    return heading_for_known_peak or not move[3] > _TOLERANCE
+    heading_for_known_peak = point[3] > best[3] and gap < 0.3 * (1 - best[2])
+    hopeless = accepted and point[3] - 2 * move[3] > best[3] + 1
+    return heading_for_known_peak or hopeless or not move[3] > _TOLERANCE
 
 
 @compiled
 def search(returns: Array, mean_squares: Array, start_variances: Array) -> tuple[Array, Array]:
     """Omega, alpha, beta and deviance of each scaled series, and whether its search converged."""
     paths, days = returns.shape
-    present = np.zeros(-(-days // STRIDE) * STRIDE)
-    present[:days] = 1.0
-    squares, state = np.ones(len(present) * LANES), np.full(STATE_SIZE, 0.3)
+    strides = -(-days // STRIDE)
+    present = (np.arange(strides * STRIDE) < days).astype(np.float64).reshape(strides, STRIDE)
+    squares, state = np.ones(present.size * LANES), np.full(STATE_SIZE, 0.3)
+    by_stride = squares.reshape(strides, STRIDE * LANES)
     start, points, moves = np.ones(LANES), np.zeros((LANES, 4)), np.zeros((LANES, 4))
     series, attempt, used = np.full(LANES, -1), np.zeros(LANES, np.int64), np.zeros(LANES, np.int64)
     best, converged = np.full((paths, 4), np.inf), np.zeros(paths, np.bool_)
@@ -142,7 +145,7 @@ def search(returns: Array, mean_squares: Array, start_variances: Array) -> tuple
             if series[lane] >= 0 and used[lane] == 0:
                 _place(state, lane, *STARTS[attempt[lane]])
                 points[lane, 3] = np.inf
-        evaluate(squares, present, start, state)
+        evaluate(by_stride, present, start, state)
         for lane in range(LANES):
             path = series[lane]
             if path < 0:
@@ -169,6 +172,6 @@ def filtered_scale(returns: Array, parameters: Array, start_variances: Array) ->
         omega, alpha, beta = parameters[path, 0], parameters[path, 1], parameters[path, 2]
         variance = omega + (alpha + beta) * start_variances[path]
         for day in range(returns.shape[1]):
-            scale[path, day] = variance
+            scale[path, day] = np.sqrt(variance)
             variance = omega + alpha * returns[path, day] ** 2 + beta * variance
-    return np.sqrt(scale)
+    return scale

@@ -1,0 +1,127 @@
+"""Dates as people write them. The order of day and month is settled by the whole column."""
+
+import re
+import unicodedata
+from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
+from typing import Any
+
+_MONTH_NAMES = (
+    "january januar janner jaenner janvier enero gennaio janeiro",
+    "february februar feber fevrier febrero febbraio fevereiro",
+    "march marz maerz mrz mars marzo maart mrt marco",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_FILLER = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so|st|nd|rd|th|of|de"
+    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|lundi|mardi|mercredi|jeudi|vendredi|[年月日]"
+)
+_TIME = re.compile(
+    r"(?<=\d)(,? +(at +)?|t)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?[a-z]{0,4} ?([-+][\d:]+)?$"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
+_ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
+_LONGEST = 60
+
+#: A date, or three numbers whose order is still open.
+Spelling = date | tuple[int, int, int]
+
+
+def _date(year: int, month: int, day: int) -> date | None:
+    if year < 100:  # Prices lie in the past.
+        year += 2000 if year <= date.today().year % 100 + 1 else 1900
+    try:
+        return date(year, month, day) if 1600 < year < 2260 else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def _in_order(numbers: tuple[int, int, int], order: str) -> date | None:
+    return _date(*(numbers[position] for position in _ORDERS[order]))
+
+
+def spelling(cell: Any, *, serial: bool = False) -> Spelling | None:
+    """Read one cell. With ``serial``, a bare number is a spreadsheet day or a Unix time."""
+    if isinstance(cell, date):
+        return cell.date() if isinstance(cell, datetime) else cell
+    text = str(cell)
+    if len(text) > _LONGEST:
+        return None
+    if _ISO.fullmatch(text):
+        return _date(int(text[:4]), int(text[5:7]), int(text[8:]))
+    if re.fullmatch(r"(19|20)\d{6}", text):
+        return _date(int(text[:4]), int(text[4:6]), int(text[6:]))
+    if re.fullmatch(r"\d+([.,]\d+)?", text):
+        return _from_serial(float(text.replace(",", "."))) if serial else None
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = _TIME.sub("", plain.lower())
+    words = [word for word in re.findall(r"[^\W\d]+", plain) if not _FILLER.fullmatch(word)]
+    digits = re.findall(r"\d+", plain)
+    if any(len(group) not in (1, 2, 4) for group in digits) or re.search(r"[:;|%\t]", plain):
+        return None
+    if len(words) == 1 and words[0] in _MONTHS and len(digits) == 2:
+        day, year = digits[::-1] if len(digits[0]) == 4 else digits
+        return _date(int(year), _MONTHS[words[0]], int(day))
+    if words or len(digits) != 3 or re.search(r"\d,\d|^[-+]", plain):
+        return None
+    numbers = (int(digits[0]), int(digits[1]), int(digits[2]))
+    if len(digits[0]) == 4:
+        return _date(*numbers)
+    return numbers if any(_in_order(numbers, order) for order in _ORDERS) else None
+
+
+def _from_serial(number: float) -> date | None:
+    if 10_000 < number < 80_000:
+        return date(1899, 12, 30) + timedelta(int(number))
+    seconds = number / 1000 if number > 1e11 else number
+    return datetime.fromtimestamp(seconds, UTC).date() if 1e8 < seconds < 4e9 else None
+
+
+def looks_like_date(cell: Any) -> bool:
+    return spelling(cell) is not None
+
+
+def settle(spellings: list[Spelling], lines: list[int], dayfirst: bool | None) -> list[date]:
+    """The dates of a column, once one order of day and month fits all of its cells."""
+    open_cells = [(n, s) for n, s in zip(lines, spellings, strict=True) if isinstance(s, tuple)]
+    orders = list(_ORDERS) if dayfirst is None else ["day first" if dayfirst else "month first"]
+    readings, failures = {}, {}
+    for order in orders if open_cells else orders[:1]:
+        dates = [_in_order(s, order) if isinstance(s, tuple) else s for s in spellings]
+        if None in dates:
+            failures[order] = lines[dates.index(None)]
+        else:
+            readings[order] = [day for day in dates if day]
+    if not readings:
+        reasons = " and ".join(
+            f"line {line} cannot be {order}" for order, line in list(failures.items())[:2]
+        )
+        raise ValueError(f"the dates do not fit one order: {reasons}; see --dayfirst, --monthfirst")
+    if "year first" in readings and len(readings) > 1:  # Two-digit years: only one order is sorted.
+        readings = {o: d for o, d in readings.items() if _is_sorted(d)} or readings
+    if len({tuple(dates) for dates in readings.values()}) > 1:
+        line, numbers = next((c for c in open_cells if c[1][0] != c[1][1]), open_cells[0])
+        raise ValueError(
+            f"line {line}: the date {'/'.join(f'{n:02}' for n in numbers)} is ambiguous, day first or "
+            "month first: settle it with dayfirst=True or False (--dayfirst or --monthfirst)"
+        )
+    return next(iter(readings.values()))
+
+
+def _is_sorted(dates: list[date]) -> bool:
+    return all(a <= b for a, b in pairwise(dates)) or all(a >= b for a, b in pairwise(dates))

@@ -1,0 +1,71 @@
+"""Numbers as people write them: any decimal mark, digit grouping, currency or sign."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+_MISSING = {
+    *("", ".", "..", "...", "-", "--", "---", "–", "—", "?", "*", "na", "n/a", "n.a.", "n.a", "nan"),
+    *("nd", "n.d.", "n/d", "null", "none", "nil", "missing", "<na>", "\\n", "k.a.", "k. a.", "n.v."),
+    *("closed", "holiday", "bank holiday", "no data", "feiertag"),
+}
+_UNIT = r"(?:[$€£¥₹]|[A-Z]{1,2}\$|USD|EUR|GBP|GBp|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|Pkt\.?|pts)?"
+_NUMBER = re.compile(
+    rf"(?P<before>[-+(]?) ?{_UNIT} ?(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,' ]*?)"
+    rf"(?P<power>[eE][-+]?\d{{1,3}})? ?(?P<percent>%?){_UNIT}(?P<after>[-)]?)"
+)
+_PLAIN = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
+#: A whole number, bare or in groups; the groups of two are India's.
+_WHOLE = {mark: re.compile(rf"\d*|[1-9]\d{{0,2}}([{mark}' ]\d{{2,3}})*[{mark}' ]\d{{3}}") for mark in ".,"}
+_OTHER = {".": ",", ",": "."}
+_LONGEST = 60
+
+
+def is_missing(cell: Any) -> bool:
+    return isinstance(cell, str) and (cell.lower() in _MISSING or cell.startswith(("#N", "$$ER")))
+
+
+def _parts(cell: Any) -> re.Match[str] | None:
+    if not isinstance(cell, str) or len(cell) > _LONGEST:
+        return None
+    return _NUMBER.fullmatch(cell.translate(_PLAIN))
+
+
+def _magnitude(digits: str, decimal: str) -> str | None:
+    whole, _, fraction = digits.partition(decimal)
+    if not _WHOLE[_OTHER[decimal]].fullmatch(whole) or (fraction and not fraction.isdigit()):
+        return None
+    return re.sub(r"\D", "", whole) + "." + fraction
+
+
+def _possible_marks(cell: Any) -> list[str]:
+    parts = _parts(cell)
+    return [mark for mark in ".," if parts and _magnitude(parts["digits"], mark)]
+
+
+def looks_like_number(cell: Any) -> bool:
+    return type(cell) in (int, float) or bool(_possible_marks(cell))
+
+
+def to_number(cell: Any, decimal: str) -> float | None:
+    """The cell's value, with a percentage as a fraction; None if it is no finite number."""
+    if type(cell) in (int, float):
+        return float(cell)
+    parts = _parts(cell)
+    magnitude = parts and _magnitude(parts["digits"], decimal)
+    if not parts or not magnitude or (parts["before"] == "(") != (parts["after"] == ")"):
+        return None
+    negative = parts["before"] in ("-", "(") or "-" in (parts["sign"], parts["after"])
+    value = float(magnitude + (parts["power"] or "")) / (100 if parts["percent"] else 1)
+    return (-value if negative else value) if math.isfinite(value) else None
+
+
+def evident_mark(cells: Iterable[Any]) -> str | None:
+    """The decimal mark of the first cell that can be read in only one way."""
+    return next((marks[0] for cell in cells if len(marks := _possible_marks(cell)) == 1), None)
+
+
+def is_ambiguous(cell: Any) -> bool:
+    """True for a cell such as 1.234, whose value depends on the decimal mark."""
+    return to_number(cell, ".") != to_number(cell, ",")

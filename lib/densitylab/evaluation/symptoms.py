@@ -1,0 +1,82 @@
+"""The five checks behind the diagnosis, each built to stay quiet about the other four flaws."""
+
+import numpy as np
+from scipy import special, stats
+
+from densitylab.core.checks import Array, Values
+from densitylab.core.result import two_sided_normal
+from densitylab.evaluation.dependence import default_lags, long_run_variance
+from densitylab.evaluation.least_squares import Regression, lagged, regress
+from densitylab.evaluation.moments import shape_moments, unit_variance_test
+from densitylab.evaluation.regression import f_test
+
+_MONTH = 22
+
+
+def _mean_is_zero(values: Array) -> Values:
+    nobs = values.shape[-1]
+    error = np.sqrt(long_run_variance(values, default_lags(nobs)) / nobs)
+    return two_sided_normal(values.mean(axis=-1) / error)
+
+
+def _autocorrelation(centred: Array) -> Values:
+    """Lag 1 alone and lags 1 to 5 together, each robust to changing volatility."""
+    products = [centred[..., 5:] * past for past in lagged(centred, 5, 5)]
+    squares = [p.sum(axis=-1) ** 2 / np.vecdot(p, p) for p in products]
+    return 2 * np.minimum(special.chdtrc(1, squares[0]), special.chdtrc(5, sum(squares)))
+
+
+def _volatility(errors: Array) -> Regression:
+    """The rank of each error's size on those of the last day, week and month; ranks ignore tails."""
+    ranks = stats.rankdata(np.abs(errors), axis=-1) / errors.shape[-1] - 0.5
+    sums = np.cumsum(np.concatenate([np.zeros_like(ranks[..., :1]), ranks], axis=-1), axis=-1)
+    recent = [
+        (sums[..., _MONTH:-1] - sums[..., _MONTH - days : -1 - days]) / days for days in (1, 5, _MONTH)
+    ]
+    return regress(ranks[..., _MONTH:], recent)
+
+
+def _holm(pvalues: Array) -> Array:
+    order = np.argsort(pvalues, axis=-1)
+    factors = np.arange(pvalues.shape[-1], 0, -1)
+    steps = np.maximum.accumulate(np.take_along_axis(pvalues, order, -1) * factors, axis=-1)
+    return np.minimum(np.take_along_axis(steps, np.argsort(order, axis=-1), -1), 1.0)
+
+
+def symptoms(scores: Array) -> tuple[dict[str, Values], dict[str, Values]]:
+    """Holm-corrected p-values by aspect, and the measures that describe each flaw."""
+    nobs, mean = scores.shape[-1], scores.mean(axis=-1)
+    centred, deviation = scores - mean[..., None], scores.std(axis=-1)
+    standard = centred / deviation[..., None]
+    rho = np.vecdot(standard[..., 1:], standard[..., :-1]) / nobs
+    volatility = _volatility(centred[..., 1:] - rho[..., None] * centred[..., :-1])
+    tails, skew = (test(scores, axis=-1).pvalue for test in (stats.kurtosistest, stats.skewtest))
+    # The exact tests mistake other flaws for their own, and the robust ones overreject in short
+    # samples. So location and scale are flagged only if both kinds agree.
+    raw = {
+        "location": np.maximum(stats.ttest_1samp(scores, 0, axis=-1).pvalue, _mean_is_zero(scores)),
+        "scale": np.maximum(unit_variance_test(scores).pvalue, _mean_is_zero(centred**2 - 1)),
+        "autocorrelation": _autocorrelation(centred),
+        "shape": 2 * np.minimum(tails, skew),
+        "volatility dynamics": f_test("", "", volatility).pvalue,
+    }
+    corrected = _holm(np.stack(list(raw.values()), axis=-1))
+    skewness, kurtosis = shape_moments(scores)
+    measures = {
+        "mean": mean,
+        "sd": deviation,
+        "rho": rho,
+        "skewness": skewness,
+        "kurtosis": kurtosis,
+        "tails off": tails <= np.maximum(skew, 0.01),
+        "skewed": _mean_is_zero(standard * (standard**2 - 3)) <= 0.05,
+        "clustering": volatility.coefficients[..., 1:].sum(axis=-1),
+    }
+    return dict(zip(raw, np.moveaxis(corrected, -1, 0), strict=True)), measures
+
+
+def critical_case(flagged: dict[str, Values], measures: dict[str, Values]) -> Values:
+    """1, 2 or 3 for the critical case that the flags resemble, and 0 for none."""
+    clusters = flagged["volatility dynamics"] & (measures["clustering"] > 0)
+    fat = flagged["shape"] & measures["tails off"] & (measures["kurtosis"] > 3)
+    return np.select([clusters & fat, clusters, flagged["shape"]], [2, 3, 1], 0)

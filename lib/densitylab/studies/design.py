@@ -1,0 +1,51 @@
+"""What a study declares, and what it is given."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from densitylab.simulation.runner import Runner
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """``returns`` holds those of the study's series that were found, on the weekday calendar."""
+
+    reps: int = 0
+    runner: Runner = field(default_factory=Runner)
+    returns: Mapping[str, pd.Series] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Study:
+    """One stored result: a published table's cells, or a supporting run.
+
+    Attributes:
+        compute: Gives a tidy table; for a published table, one :class:`Cell` in each row.
+        reps: Replications at full size, or 0 if nothing is simulated.
+        series: The market series needed, each with the first and last day that it must cover.
+    """
+
+    compute: Callable[[Settings], pd.DataFrame]
+    reps: int = 0
+    series: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Our value for one printed cell. ``kind`` selects the tolerance in the verdict rule.
+
+    ``low`` and ``high`` bound where a printed value that is itself random may fall.
+    """
+
+    row: str
+    column: str
+    kind: str
+    replicated: float
+    variant: str = "described"
+    se: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    comparable: bool = True

@@ -1,0 +1,113 @@
+"""Shaari, Shamiri and Isa, "Comparing the Accuracy of Density Forecasts from Competing GARCH Models".
+
+The paper reports one unseeded path, so each cell here is a distribution over many paths.
+"""
+
+import warnings
+from functools import lru_cache, partial
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core.checks import Array
+from densitylab.core.density import DensityForecast
+from densitylab.core.distributions import StudentT
+from densitylab.evaluation import uniformity
+from densitylab.evaluation.comparison import reality_checks_in_turn
+from densitylab.evaluation.divergence import klic_losses
+from densitylab.models.forecasting import forecast
+from densitylab.simulation.processes import GarchProcess
+from densitylab.simulation.runner import Runner
+from densitylab.studies.design import Cell, Settings, Study
+
+PROCESS = GarchProcess(0.01, 0.13, 0.86, distribution=StudentT(6), burn=500)
+FITTED_DAYS, DAYS = 4000, 8000
+LAWS = {"normal": "n", "t": "t", "skewt": "skewt"}
+VOLATILITIES = {"klic-1": "GARCH", "klic-2": "EGARCH"}
+UNIFORMITY_TESTS = {
+    "D": uniformity.kolmogorov_smirnov,
+    "A2": uniformity.anderson_darling,
+    "W2": uniformity.cramer_von_mises,
+    "U2": uniformity.watson,
+    "V": uniformity.kuiper,
+}
+TAILS = {"100%": None, "10%": 0.10, "5%": 0.05, "1%": 0.01}
+
+
+def six_forecasts(returns: Array) -> dict[str, DensityForecast]:
+    """Each model, fitted once on the first half of the path and evaluated on the second."""
+    return {
+        f"{volatility} {name}": forecast(
+            returns, f"{volatility.lower()}-{law}", start=FITTED_DAYS, refit=None, mean="zero"
+        )
+        for volatility in VOLATILITIES.values()
+        for name, law in LAWS.items()
+    }
+
+
+def evaluate_path(forecasts: dict[str, DensityForecast], *, seed: int) -> pd.DataFrame:
+    """Every quantity of Tables 1 to 3 (a row) for each model (a column), and its log score."""
+    rows: dict[str, list[float] | Array] = {}
+    for name, test in UNIFORMITY_TESTS.items():
+        results = [test(f) for f in forecasts.values()]
+        rows[name] = [result.statistic for result in results]
+        rows[f"{name} p"] = [result.pvalue for result in results]
+    with warnings.catch_warnings():
+        # The 1% tail is too thin for 13 parameters on every path; the design asks for it anyway.
+        warnings.filterwarnings("ignore", "the 1% tail holds")
+        losses = np.array(
+            [[klic_losses(f, tail=tail) for f in forecasts.values()] for tail in TAILS.values()]
+        )
+    white, hansen = reality_checks_in_turn(losses, 999, seed)
+    for i, region in enumerate(TAILS):
+        rows[f"{region} KLIC"] = losses[i].mean(axis=-1)
+        rows[f"{region} White p"], rows[f"{region} Hansen p"] = white[i], hansen[i]
+    rows["log score"] = [f.log_score.mean() for f in forecasts.values()]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=list(forecasts))
+
+
+def _block(rng: np.random.Generator, paths: int) -> dict[str, Array]:
+    returns = PROCESS.simulate(DAYS, paths=paths, seed=rng).returns[0]
+    table = evaluate_path(six_forecasts(returns), seed=int(rng.integers(2**31)))
+    return {model: table[model] for model in table}
+
+
+@lru_cache(maxsize=1)  # The three tables and the stored paths are one run.
+def _paths(runner: Runner, reps: int) -> pd.DataFrame:
+    blocks = runner.blocks({"klic": _block}, reps, block=1)
+    tables = {path: pd.DataFrame(outcomes).T for path, (_, outcomes) in enumerate(blocks)}
+    return pd.concat(tables, names=["path", "model"]).reset_index()
+
+
+def all_paths(settings: Settings) -> pd.DataFrame:
+    """One row for each path and model."""
+    return _paths(settings.runner, settings.reps).copy()
+
+
+def printed_cell(model: str, quantity: str) -> tuple[str, str, str]:
+    """The table, row and column where the paper prints this quantity."""
+    volatility, law = model.split()
+    if "%" in quantity:
+        return "klic-3", f"{volatility} {quantity}", law
+    return ("klic-1" if volatility == "GARCH" else "klic-2"), law, quantity
+
+
+def cells_from_paths(table: str, paths: pd.DataFrame) -> pd.DataFrame:
+    """The median over paths, their standard deviation, and their central 99%."""
+    cells = []
+    for model, results in paths.drop(columns=["path", "log score"]).groupby("model", sort=False):
+        for quantity, values in results.drop(columns="model").items():
+            place, row, column = printed_cell(model, quantity)
+            if place == table:
+                kind = "pvalue" if quantity.endswith(" p") else "statistic"
+                low, median, high = values.quantile([0.005, 0.5, 0.995])
+                cells.append(Cell(row, column, kind, median, se=values.std(), low=low, high=high))
+    return pd.DataFrame(cells)
+
+
+def _table(table: str, settings: Settings) -> pd.DataFrame:
+    return cells_from_paths(table, all_paths(settings))
+
+
+STUDIES = {f"klic-{i}": Study(partial(_table, f"klic-{i}"), reps=200) for i in (1, 2, 3)}
+STUDIES["klic-paths"] = Study(all_paths, reps=200)

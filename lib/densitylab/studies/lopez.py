@@ -1,0 +1,174 @@
+"""Lopez, "Regulatory Evaluation of Value-at-Risk Models".
+
+The paper's t(6) is not standardised: a model "with variance h" and t(6) errors has variance 1.5 h.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+from densitylab.core.checks import Array
+from densitylab.core.distributions import Normal, StudentT
+from densitylab.evaluation.counts import TIE, critical_value
+from densitylab.evaluation.coverage import christoffersen
+from densitylab.evaluation.events import qps
+from densitylab.evaluation.uniformity import kuiper, kuiper_critical_value
+from densitylab.simulation.processes import GarchProcess
+from densitylab.simulation.runner import rate_error, with_errors
+from densitylab.studies.design import Cell, Settings, Study
+
+START_UP, HISTORY, DAYS, TRUNCATION = 1000, 2500, 500, 250
+LEVELS = {"99": 0.01, "95": 0.05, "90": 0.10, "75": 0.25}
+_COUNT_TESTS = {"LRuc": "kupiec", "LRcc": "christoffersen"}
+_LAWS: dict[str, tuple[Any, float]] = {"normal": (Normal(), 1.0), "t(6)": (StudentT(6), 1.5)}
+
+
+@dataclass(frozen=True)
+class Model:
+    """``variance`` maps the returns and the true h to the model's h on the days evaluated."""
+
+    label: str
+    law: str
+    variance: Callable[[Array, Array], Array]
+
+
+def _constant(h: float, law: str = "normal") -> Model:
+    label = f"N(0, {h:g})" if law == "normal" else law if h == 1 else f"{law} times sqrt({h:g})"
+    return Model(label, law, lambda returns, _: np.full((len(returns), DAYS), h))
+
+
+def _ewma(decay: float, law: str = "normal") -> Model:
+    def variance(returns: Array, _: Array) -> Array:
+        weights = (1 - decay) * decay ** np.arange(TRUNCATION)
+        squares = returns[:, -DAYS - TRUNCATION : -1] ** 2
+        return signal.fftconvolve(squares, weights[None], mode="valid", axes=-1)
+
+    return Model(f"EWMA {decay}, {law}", law, variance)
+
+
+def _ewma_on_true_variance(decay: float) -> Model:
+    def variance(returns: Array, true_h: Array) -> Array:
+        return decay * true_h[:, -DAYS - 1 : -1] + (1 - decay) * returns[:, -DAYS - 1 : -1] ** 2
+
+    return Model(f"EWMA {decay} on the true variance", "normal", variance)
+
+
+def _true_variance(law: str) -> Model:
+    return Model(f"GARCH, {law}", law, lambda _, true_h: true_h[:, -DAYS:])
+
+
+@dataclass(frozen=True)
+class Segment:
+    law: str
+    garch: bool
+    alternatives: tuple[Model, ...]
+
+    @property
+    def process(self) -> GarchProcess:
+        law, variance = _LAWS[self.law]
+        omega, alpha, beta = (0.075, 0.10, 0.85) if self.garch else (1.0, 0.0, 0.0)
+        return GarchProcess(
+            omega * variance,
+            alpha * variance,
+            beta,
+            distribution=law,
+            burn=START_UP,
+            start_variance=variance * (1.5 if self.garch else 1.0),
+        )
+
+    @property
+    def models(self) -> dict[tuple[str, str], Model]:
+        """The alternatives by printed column and variant."""
+        models = {(f"model{i}", "described"): m for i, m in enumerate(self.alternatives, start=2)}
+        if self.garch:
+            models["model4", "inferred"] = _constant(1.5, "t(6)")
+            models["model5", "inferred"] = _ewma_on_true_variance(0.97)
+            models["model6", "inferred"] = _ewma_on_true_variance(0.99)
+        return models
+
+
+_SMOOTHED = (_ewma(0.97), _ewma(0.99))
+_AGAINST_GARCH = (_constant(1.5), _constant(1), _constant(1, "t(6)"), *_SMOOTHED)
+SEGMENTS = {
+    "lopez-2": Segment("normal", False, (*map(_constant, (0.5, 0.75, 1.25, 1.5)), *_SMOOTHED)),
+    "lopez-3": Segment(
+        "t(6)",
+        False,
+        (_constant(1.5), _constant(1), *_SMOOTHED, _ewma(0.97, "t(6)"), _ewma(0.99, "t(6)")),
+    ),
+    "lopez-4": Segment("normal", True, (*_AGAINST_GARCH, _true_variance("t(6)"))),
+    "lopez-5": Segment("t(6)", True, (*_AGAINST_GARCH, _true_variance("normal"))),
+}
+
+
+@cache
+def _critical(row: str, size: float) -> float:
+    if row == "K":
+        return kuiper_critical_value(DAYS, size=size)
+    return critical_value(_COUNT_TESTS[row[:4]], DAYS, LEVELS[row[5:7]], size=size)
+
+
+def table_1(_: Settings) -> pd.DataFrame:
+    """Exact quantiles, each with the range in which the paper's simulated one may fall."""
+    cells = []
+    for row in [*(f"{test}({name})" for test in _COUNT_TESTS for name in LEVELS), "K"]:
+        for size in (0.01, 0.05, 0.10):
+            margin = 3 * rate_error(size, 1000 if row == "K" else 10_000)
+            low, value, high = (_critical(row, size + shift) for shift in (margin, 0, -margin))
+            cells.append(Cell(row, f"{size:.0%}", "statistic", value, low=low, high=high))
+    return pd.DataFrame(cells)
+
+
+def _rejections(pits: Array) -> dict[str, Array]:
+    statistics = {"K": kuiper(pits).statistic}
+    for name, level in LEVELS.items():
+        result = christoffersen(pits < level, level)
+        statistics[f"LRuc({name})"] = result.estimates["LR_uc"]
+        statistics[f"LRcc({name})"] = result.statistic
+    return {row: value >= _critical(row, 0.05) - TIE for row, value in statistics.items()}
+
+
+def _block(table: str, rng: np.random.Generator, paths: int) -> dict[tuple[str, str, str], Array]:
+    segment = SEGMENTS[table]
+    simulated = segment.process.simulate(HISTORY + DAYS, paths=paths, seed=rng)
+    returns, outcomes = simulated.returns, simulated.returns[:, HISTORY:]
+    true_h = simulated.scale**2 / _LAWS[segment.law][1]
+    thresholds = {
+        f"QPSe1({name})": np.quantile(returns[:, :HISTORY], level, axis=-1, keepdims=True)
+        for name, level in LEVELS.items()
+    }
+    # The paper gives no starting value for the portfolio; here it is 0 after the start-up days.
+    thresholds["QPSe2"] = -0.01 * returns.cumsum(axis=-1)[:, HISTORY - 1 : -1]
+
+    def assess(model: Model) -> tuple[dict[str, Array], dict[str, Array]]:
+        law, factor = _LAWS[model.law]
+        scale = np.sqrt(factor * model.variance(returns, true_h))
+        scores = {row: qps(law.cdf(t / scale), outcomes < t) for row, t in thresholds.items()}
+        return _rejections(law.cdf(outcomes / scale)), scores
+
+    true_rejections, true_scores = assess(_true_variance(segment.law))
+    results = {(row, "model1", "described"): flags for row, flags in true_rejections.items()}
+    for key, model in segment.models.items():
+        rejected, scores = assess(model)
+        worse = {row: score > true_scores[row] for row, score in scores.items()}
+        results |= {(row, *key): flags for row, flags in (rejected | worse).items()}
+    return results
+
+
+def segment_table(table: str, settings: Settings) -> pd.DataFrame:
+    """One of Tables 2 to 5. The extra column ``model1`` holds the tests' true size."""
+    rates = settings.runner.means({table: partial(_block, table)}, settings.reps)
+    return pd.DataFrame(
+        Cell(row, column, "percent", 100 * rate, variant, 100 * se)
+        for (_, row, column, variant), rate, se in with_errors(rates, settings.reps).itertuples()
+    )
+
+
+STUDIES = {"lopez-1": Study(table_1)} | {
+    table: Study(partial(segment_table, table), reps=1000) for table in SEGMENTS
+}

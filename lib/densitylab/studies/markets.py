@@ -1,0 +1,49 @@
+"""The market series that the studies need: the shipped S&P 500 and the reader's own files."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core.checks import label
+from densitylab.data.reading import read_prices
+from densitylab.data.returns import log_returns
+from densitylab.data.shipped import load_prices, shipped_path
+
+HISTOGRAM_BINS = 20
+
+
+@dataclass
+class Markets:
+    returns: dict[str, pd.Series] = field(default_factory=dict)
+    hashes: dict[str, str] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+
+
+def find_markets(needed: Mapping[str, tuple[str, str]], folder: Path) -> Markets:
+    found = Markets()
+    for name, (first, last) in needed.items():
+        path = shipped_path(name) if name == "sp500" else folder / f"{name}.csv"
+        if not path.is_file():
+            found.problems.append(
+                f"{path.name} is missing: put daily closes for {first} to {last} in {folder}, "
+                "or name their folder with --data"
+            )
+            continue
+        prices = load_prices(name) if name == "sp500" else read_prices(path)
+        if prices.index[0] > pd.Timestamp(first) or prices.index[-1] < pd.Timestamp(last):
+            covered = f"{label(prices.index[0])} to {label(prices.index[-1])}"
+            found.problems.append(f"{path} covers {covered}, but {first} to {last} is needed")
+            continue
+        found.returns[name] = log_returns(prices, calendar="weekdays")
+        found.hashes[path.name] = hashlib.sha256(path.read_bytes()).hexdigest()
+    return found
+
+
+def pit_counts(pit: pd.Series) -> dict[str, int]:
+    """Histogram counts: all that may be stored of the PITs of a series that is not shipped."""
+    counts = np.histogram(pit, HISTOGRAM_BINS, (0, 1))[0]
+    return {f"bin{number + 1}": int(count) for number, count in enumerate(counts)}

@@ -1,0 +1,185 @@
+"""De Raaij and Raunig, "Evaluating Density Forecasts with an Application to Stock Market Returns"."""
+
+from functools import partial
+
+import pandas as pd
+
+from densitylab.core.density import DensityForecast
+from densitylab.core.distributions import StudentT
+from densitylab.evaluation.batteries import battery
+from densitylab.evaluation.likelihood_ratio import berkowitz
+from densitylab.evaluation.moments import jarque_bera
+from densitylab.evaluation.regression import wald
+from densitylab.models.forecasting import forecast
+from densitylab.simulation import cases
+from densitylab.simulation.experiments import Steps, rejections
+from densitylab.simulation.processes import GarchProcess
+from densitylab.simulation.runner import with_errors
+from densitylab.studies.design import Cell, Settings, Study
+from densitylab.studies.markets import pit_counts
+
+
+def _process(alpha: float, beta: float) -> GarchProcess:
+    # The paper starts from a return of 0 at the unconditional variance.
+    start = 0.004 + beta * 0.004 / (1 - alpha - beta)
+    return GarchProcess(0.004, alpha, beta, distribution=StudentT(5), start_variance=start)
+
+
+PROCESSES = {
+    "model1": _process(0.06, 0.75),
+    "model2": _process(0.06, 0.90),
+    "model3": _process(0.03, 0.95),
+    "model4": _process(0.01, 0.98),
+}
+DAYS = (200, 500, 1000, 1500)
+SCENARIOS = {
+    "size": cases.true_forecast,
+    "qml": cases.gaussian_garch,
+    "uc-normal": cases.constant_normal,
+}
+TESTS: Steps = {
+    "LR": berkowitz,
+    "W": wald,
+    "W White": partial(wald, covariance="white"),
+    "JB": jarque_bera,
+}
+
+ESTIMATION_START = "1990-01-29"
+PERIODS = {"in": ("1991-01-14", "1996-01-26"), "out": ("1996-01-29", "2000-01-26")}
+WINDOW, YEAR = 1564, 261
+MODELS = {
+    "MA-N": "ma",
+    "EWMA-N": "ewma",
+    "GARCH-N": "garch-n",
+    "GJR-N": "gjr-n",
+    "GARCH-t": "garch-t",
+    "GJR-t": "gjr-t",
+    "Scaled-t": "scaled-t",
+}
+_SHAPE_ROWS = ("skewness", "kurtosis", "cubes-F")
+
+
+def table_1(settings: Settings) -> pd.DataFrame:
+    tasks = {
+        (model, days): partial(rejections, process, SCENARIOS, TESTS, days, [0.10, 0.05])
+        for model, process in PROCESSES.items()
+        for days in DAYS
+    }
+    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
+    cells = []
+    for (model, days, scenario, test, size), rate, se in rates.itertuples():
+        row, column = f"{model} {scenario} T={days}", f"{test.split()[0]} {size:.0%}"
+        cells.append(Cell(row, column, "rate", rate, "inferred" if test == "W" else "described", se))
+    return pd.DataFrame(cells)
+
+
+def summary_statistics(returns: pd.Series) -> dict[str, float]:
+    normality = jarque_bera(returns)
+    return {
+        "mean": returns.mean(),
+        "maximum": returns.max(),
+        "minimum": returns.min(),
+        "sd": returns.std(),
+        **normality.estimates,
+        "JB": normality.statistic,
+    }
+
+
+def table_2(settings: Settings) -> pd.DataFrame:
+    cells = []
+    for market, returns in settings.returns.items():
+        for period, (start, end) in PERIODS.items():
+            sample, column = returns.loc[start:end], f"{market.upper()} {period}"
+            whole = returns.index[0] <= pd.Timestamp(start)
+            # Differencing the prices of the stated period loses the return of its first day.
+            for variant, used in (("described", sample), ("inferred", sample.iloc[1:])):
+                cells += [
+                    Cell(row, column, "statistic", value, variant, comparable=whole)
+                    for row, value in summary_statistics(used).items()
+                ]
+    return pd.DataFrame(cells)
+
+
+def seven_forecasts(
+    returns: pd.Series, start: str, end: str, *, in_sample: bool
+) -> dict[str, DensityForecast]:
+    """The paper's models. Where the history before ``start`` is short, each takes what there is."""
+    returns = returns.loc[:end]
+    history = int(returns.index.searchsorted(start))
+    window = min(WINDOW, history)
+    forecasts = {
+        "MA-N": forecast(returns, "ma", start=max(history, 250)),
+        "EWMA-N": forecast(returns, "ewma", start=max(history, 5)),
+    }
+    for name, model in list(MODELS.items())[2:]:
+        fitted = partial(forecast, returns, model, start=max(history, 1), mean="ar1")
+        if in_sample:
+            forecasts[name] = fitted(in_sample=True)
+        else:
+            forecasts[name] = fitted(window=window, refit=None if model == "scaled-t" else YEAR)
+    return forecasts
+
+
+def paper_forecasts(returns: pd.Series, period: str) -> dict[str, DensityForecast]:
+    """The seven forecasts for the paper's period ``"in"`` or ``"out"``."""
+    sample = returns.loc[ESTIMATION_START:]
+    return seven_forecasts(sample, *PERIODS[period], in_sample=period == "in")
+
+
+def _kind(row: str) -> str:
+    if row.endswith(" p"):
+        return "pvalue"
+    return "coefficient" if row in ("beta0", "beta1", "skewness") else "statistic"
+
+
+def market_table(settings: Settings) -> pd.DataFrame:
+    """Table 3, 4 or 5, for the one series in ``settings``."""
+    cells = []
+    for returns in settings.returns.values():
+        for period, (start, _) in PERIODS.items():
+            forecasts = paper_forecasts(returns, period)
+            described = battery(forecasts, covariance="white")
+            inferred = battery(forecasts, variance_alternative="smaller-tail")
+            tables = {
+                "described": described[~described.index.str.startswith(_SHAPE_ROWS)],
+                "inferred": inferred.loc[["W", "W p", "variance p"]],
+            }
+            for variant, table in tables.items():
+                for (row, model), value in table.stack().items():
+                    whole = forecasts[model].outcomes.index[0] == pd.Timestamp(start)
+                    cells.append(
+                        Cell(f"{period} {row}", model, _kind(row), value, variant, comparable=whole)
+                    )
+    return pd.DataFrame(cells)
+
+
+def table_6(settings: Settings) -> pd.DataFrame:
+    cells = []
+    for market, returns in settings.returns.items():
+        table = battery(paper_forecasts(returns, "out"))[["GARCH-t", "GJR-t"]]
+        for (row, model), value in table[table.index.str.startswith(_SHAPE_ROWS)].stack().items():
+            cells.append(Cell(f"{market.upper()} {model}", row, _kind(row), value))
+    return pd.DataFrame(cells)
+
+
+def histograms(settings: Settings) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"market": market, "period": period, "model": model, **pit_counts(f.pit)}
+        for market, returns in settings.returns.items()
+        for period in PERIODS
+        for model, f in paper_forecasts(returns, period).items()
+    )
+
+
+# Sources for the ATX start late; from this day on there is enough for every model.
+_SERIES = dict.fromkeys(("sp500", "dax", "atx"), ("1994-01-03", "2000-01-26"))
+STUDIES = {
+    "regression-1": Study(table_1, reps=10_000),
+    "regression-2": Study(table_2, series=_SERIES),
+    **{
+        f"regression-{number}": Study(market_table, series={market: needed})
+        for number, (market, needed) in enumerate(_SERIES.items(), start=3)
+    },
+    "regression-6": Study(table_6, series=_SERIES),
+    "regression-histograms": Study(histograms, series=_SERIES),
+}

@@ -1,0 +1,99 @@
+"""Recompute published tables, or read the stored full-size runs."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from densitylab.core import checks
+from densitylab.data import locations
+from densitylab.simulation.runner import Runner
+from densitylab.studies import care, diagnosis, klic, lopez, regression, store, wlr, wlr_sp500
+from densitylab.studies.design import Settings, Study
+from densitylab.studies.markets import find_markets
+from densitylab.studies.verdicts import judge, published
+
+STUDIES: dict[str, Study] = {
+    name: study
+    for module in (care, regression, lopez, klic, wlr, wlr_sp500, diagnosis)
+    for name, study in module.STUDIES.items()
+}
+TABLES = tuple(published()["table"].unique())
+
+
+def run_study(
+    name: str, runner: Runner, *, reps: int | None, data: str | Path | None, save: bool
+) -> pd.DataFrame:
+    """Compute one study. If a series is missing, warn, compute the rest and save nothing."""
+    study = STUDIES[name]
+    if data is not None and not Path(data).is_dir():
+        raise ValueError(f"the data folder {data} does not exist")
+    markets = find_markets(study.series, locations.local(data))
+    reps = study.reps if reps is None else checks.count(reps, "reps")
+    result = study.compute(Settings(reps, runner, markets.returns))
+    for problem in markets.problems:
+        kept = " and was not saved" if save else ""
+        warnings.warn(f"{name} is incomplete{kept}, because {problem}", stacklevel=3)
+    if save and not markets.problems:
+        random = {"seed": runner.seed, "reps": reps} if study.reps else {"seed": None, "reps": None}
+        store.save(name, result, random | {"inputs": markets.hashes})
+    return result
+
+
+def _table_names(tables: str | Iterable[str] | None) -> list[str]:
+    names = TABLES if tables is None else [tables] if isinstance(tables, str) else tables
+    return [checks.choice(name, TABLES, "table") for name in dict.fromkeys(names)]
+
+
+def replicate(
+    tables: str | Iterable[str] | None = None,
+    *,
+    reps: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    data: str | Path | None = None,
+    save: bool = False,
+) -> pd.DataFrame:
+    """Recompute published tables (all 17 by default), and give each cell its verdict.
+
+    Args:
+        tables: Names such as ``"care-1"``.
+        reps: Replications; by default the paper's own number.
+        data: The folder with ``dax.csv``, ``atx.csv`` and ``ftse100.csv``; by default
+            ``DENSITYLAB_DATA`` or ``data/local``. Cells that need a missing file are left out,
+            with a warning.
+        save: Replace the stored results of the tables that are complete.
+
+    The remaining options are those of :class:`Runner`.
+
+    >>> len(replicate("lopez-1"))
+    27
+    """
+    runner = Runner(seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)
+    judged = [
+        judge(name, run_study(name, runner, reps=reps, data=data, save=save))
+        for name in _table_names(tables)
+    ]
+    return pd.concat([cells for cells in judged if len(cells)] or judged, ignore_index=True)
+
+
+def stored_cells(tables: str | Iterable[str] | None = None) -> pd.DataFrame:
+    """What :func:`replicate` gave at full size, read from the stored results.
+
+    >>> len(stored_cells("care-1"))
+    48
+    """
+    judged = [judge(name, store.load(name)) for name in _table_names(tables)]
+    return pd.concat(judged, ignore_index=True)
+
+
+def stored_run(name: str) -> pd.DataFrame:
+    """A stored result as it was computed; ``attrs`` has its seed, replications and input hashes.
+
+    >>> stored_run("wlr-power").attrs["reps"]
+    1000
+    """
+    return store.load(checks.choice(name, STUDIES, "result"))

@@ -1,0 +1,98 @@
+"""The one rule that compares a recomputed cell with the printed one."""
+
+import re
+import tomllib
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from densitylab.data.locations import SHIPPED
+from densitylab.simulation.runner import rate_error
+
+VERDICTS = ("agrees", "same conclusion", "differs", "not comparable")
+COLUMNS = ["table", "row", "column", "variant", "published", "replicated", "se", "verdict", "note"]
+UNEXPLAINED = "Unexplained."
+
+_PAPER_REPS = {"care": 10_000, "regression": 10_000, "lopez": 1000, "wlr": 1000}
+_ABSOLUTE, _RELATIVE, _COEFFICIENT = 0.02, 0.02, 0.005
+#: Near the nominal size, then Lopez's low, moderate and high power.
+_POWER_BANDS = (0.10, 0.50, 0.75)
+
+
+@cache
+def _printed() -> pd.DataFrame:
+    return pd.read_csv(SHIPPED / "published" / "tables.csv", dtype=str)
+
+
+def published() -> pd.DataFrame:
+    """Every cell of the papers' 17 tables, with the value as text, exactly as printed."""
+    return _printed().copy()
+
+
+@cache
+def notes() -> list[dict[str, str]]:
+    with (SHIPPED / "published" / "notes.toml").open("rb") as file:
+        return tomllib.load(file)["note"]
+
+
+def note_for(table: str, row: str, column: str, variant: str) -> str:
+    """The first note whose patterns match the cell."""
+    cell = {"table": table, "row": row, "column": column, "variant": variant}
+    for note in notes():
+        if all(re.search(note.get(key, ""), value) for key, value in cell.items()):
+            return note["text"]
+    return UNEXPLAINED
+
+
+def verdict(cell: Any, printed: str, paper: str, same_decision: bool) -> str:
+    """``same_decision`` tells whether the p-value that goes with the cell decides alike at 5%."""
+    if not cell.comparable:
+        return "not comparable"
+    value, ours = float(printed), cell.replicated
+    rounding = 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent) + 1e-12
+    gap = abs(value - ours)
+    if not np.isnan(cell.low):
+        close = cell.low - rounding <= value <= cell.high + rounding
+    elif cell.kind in ("rate", "percent"):
+        unit = 100 if cell.kind == "percent" else 1
+        value, ours, gap = value / unit, ours / unit, gap / unit
+        error = np.hypot(cell.se / unit, rate_error(value, _PAPER_REPS[paper]))
+        close = gap <= max(_ABSOLUTE, 3 * error) + 1e-12
+        bands = np.searchsorted(_POWER_BANDS, [value, ours])
+        same_decision = gap <= 0.1 and bands[0] == bands[1]
+    elif cell.kind == "pvalue":
+        close = gap <= rounding or (gap <= _ABSOLUTE and same_decision)
+    else:
+        floor = _COEFFICIENT if cell.kind == "coefficient" else rounding
+        close = gap <= max(_RELATIVE * abs(value), floor)
+    return "agrees" if close else "same conclusion" if same_decision else "differs"
+
+
+def judge(table: str, cells: pd.DataFrame) -> pd.DataFrame:
+    """Our cells beside the printed ones, in the paper's order, each with its verdict and note."""
+    if cells.empty:
+        return pd.DataFrame(columns=[*COLUMNS, "kind", "low", "high"])
+    merged = _printed().query("table == @table").merge(cells, on=["row", "column"])
+    decisions = {
+        (cell.row, cell.column, cell.variant): (float(cell.published) < 0.05)
+        == (cell.replicated < 0.05)
+        for cell in merged.query("kind == 'pvalue'").itertuples()
+    }
+    verdicts, texts = [], []
+    for cell in merged.itertuples():
+        row, column, variant = cell.row, cell.column, cell.variant
+        keys = [(row, column, variant), (f"{row} p", column, variant), (row, f"{column} p", variant)]
+        same = any(decisions.get(key, False) for key in keys)
+        verdicts.append(verdict(cell, cell.published, table.split("-")[0], same))
+        plain = verdicts[-1] == "agrees" and variant == "described"
+        texts.append("" if plain else note_for(table, row, column, variant))
+    return merged.assign(verdict=verdicts, note=texts)[[*COLUMNS, "kind", "low", "high"]]
+
+
+def preferred(cells: pd.DataFrame) -> pd.DataFrame:
+    """One row for each cell: the inferred variant where there is one, whatever its verdict."""
+    keys = ["table", "row", "column"]
+    return cells[(cells["variant"] == "inferred") | ~cells.duplicated(keys, keep=False)]

@@ -1,0 +1,158 @@
+"""Giacomini, "Comparing Density Forecasts via Weighted Likelihood Ratio Tests": the simulations."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+from densitylab.core.checks import Array
+from densitylab.core.density import DensityForecast, Estimation
+from densitylab.evaluation.weighted import METHODS, equal_score_test, weighted_likelihood_ratio
+from densitylab.simulation.runner import with_errors
+from densitylab.studies.design import Cell, Settings, Study
+
+RHO, ALPHA = 0.5, 0.1
+SAMPLES = [(fitted, days) for fitted in (50, 100, 150) for days in (25, 50, 75, 100, 150)]
+#: The panels of Figures 2 to 5, as (R, n).
+PANELS = [(r, n) for n in (25, 75, 150) for r in (50, 150)] + [(500, 250), (650, 350)]
+GAPS = (0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
+INFERRED_LAGS = 10
+_BURN = 50
+
+
+def beta_for_gap(gap: float) -> float:
+    """The beta at which g's R-squared exceeds f's by ``gap``, from the paper's footnote 7."""
+    share = gap / (1 - RHO**2)
+    return float(np.sqrt((ALPHA**2 + share * (1 + ALPHA**2)) / (1 - share)))
+
+
+def _regressors(
+    length: int, alpha: float, beta: float, rng: np.random.Generator, paths: int
+) -> tuple[Array, Array, Array, Array]:
+    """Equation (15): the outcome, its lag and the two explanatory variables."""
+    first, second, noise = rng.standard_normal((3, paths, length + _BURN))
+    y = signal.lfilter([1.0], [1.0, -RHO], alpha * first + beta * second + noise, axis=-1)
+    return y[:, _BURN:], y[:, _BURN - 1 : -1], first[:, _BURN:], second[:, _BURN:]
+
+
+def _recursive_means(y: Array, lag: Array, x: Array, fitted: int) -> Array:
+    """The forecast of each day after ``fitted``, by least squares on all the days before it."""
+    ll, lx, xx, ly, xy = (
+        np.cumsum(a * b, axis=-1)[:, fitted - 1 : -1]
+        for a, b in ((lag, lag), (lag, x), (x, x), (lag, y), (x, y))
+    )
+    terms = (xx * ly - lx * xy) * lag[:, fitted:] + (ll * xy - lx * ly) * x[:, fitted:]
+    return terms / (ll * xx - lx**2)
+
+
+def score_differences(
+    fitted: int, days: int, *, beta: float = ALPHA, paths: int, seed: int | np.random.Generator
+) -> Array:
+    """log f - log g on ``days`` days, after ``fitted`` days that only serve for estimation."""
+    y, lag, *explanatory = _regressors(
+        fitted + days, ALPHA, beta, np.random.default_rng(seed), paths
+    )
+    f, g = (y[:, fitted:] - _recursive_means(y, lag, x, fitted) for x in explanatory)
+    return (g**2 - f**2) / 2
+
+
+def rejections(
+    fitted: int,
+    days: int,
+    beta: float,
+    tests: Iterable[tuple[str, int | None]],
+    rng: np.random.Generator,
+    paths: int,
+) -> dict[tuple[str, str], Array]:
+    """One block: which paths each test, a method and a number of lags, rejects at 5%."""
+    differences = score_differences(fitted, days, beta=beta, paths=paths, seed=rng)
+    seed = int(rng.integers(2**31))
+    return {
+        (method, "usual" if lags is None else str(lags)): equal_score_test(
+            differences, method=method, lags=lags, seed=seed
+        ).rejects()
+        for method, lags in tests
+    }
+
+
+_USUAL = [(method, None) for method in METHODS]
+
+
+def table_1(settings: Settings) -> pd.DataFrame:
+    tests = [*_USUAL, ("asymptotic", INFERRED_LAGS), ("bootstrap-t", INFERRED_LAGS)]
+    tasks = {sample: partial(rejections, *sample, ALPHA, tests) for sample in SAMPLES}
+    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
+    cells = []
+    for (fitted, days, method, lags), rate, se in rates.itertuples():
+        variant = "described" if lags == "usual" else "inferred"
+        cells.append(Cell(f"{method} R={fitted}", f"n={days}", "rate", rate, variant, se))
+    return pd.DataFrame(cells)
+
+
+def power_curves(settings: Settings, panels: Iterable[tuple[int, int]] = PANELS) -> pd.DataFrame:
+    tasks = {
+        (*panel, gap): partial(rejections, *panel, beta_for_gap(gap), _USUAL)
+        for panel in panels
+        for gap in GAPS
+    }
+    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
+    return rates.droplevel(-1).reset_index(names=["R", "n", "gap", "method"])
+
+
+def lag_effect(settings: Settings) -> pd.DataFrame:
+    """The size of the asymptotic test by the number of Newey-West lags, at R = 100."""
+    tests = [("asymptotic", lags) for lags in range(16)]
+    tasks = {days: partial(rejections, 100, days, ALPHA, tests) for days in (25, 50, 75, 150)}
+    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
+    return rates.droplevel(1).reset_index(names=["n", "lags"]).astype({"lags": int})
+
+
+def _regression_forecast(y: Array, mean: Array, design: Array) -> DensityForecast:
+    fitted = len(y) - len(mean)
+    estimation = partial(
+        Estimation,
+        gradients=(y[fitted:] - mean)[:, None] * design[fitted:],
+        information=design.T @ design / len(y),
+        windows=np.column_stack([np.full(len(mean), -fitted), np.arange(len(mean))]),
+    )
+    return DensityForecast(y[fitted:], mean=mean, estimation=estimation)
+
+
+def _correction_block(
+    fitted: int, days: int, rng: np.random.Generator, paths: int
+) -> dict[tuple[str, str], Array]:
+    """With alpha = beta the two forecasts are mirror images, so the null holds for any weight."""
+    y, lag, *explanatory = _regressors(fitted + days, 0.5, 0.5, rng, paths)
+    means = [_recursive_means(y, lag, x, fitted) for x in explanatory]
+    rows = []
+    for i in range(paths):
+        f, g = (
+            _regression_forecast(y[i], mean[i], np.column_stack([lag[i], x[i]]))
+            for mean, x in zip(means, explanatory, strict=True)
+        )
+        row = {}
+        for weight in ("uniform", "centre", "tails"):
+            test = partial(weighted_likelihood_ratio, f, g, weight=weight)
+            plain, corrected = test(), test(correct_for_estimation=True)
+            row[weight, "true variance"] = days * plain.estimates["mean difference"] ** 2
+            for name, result in (("plain", plain), ("corrected", corrected)):
+                row[weight, f"{name} variance"] = days * result.estimates["standard error"] ** 2
+                row[weight, f"{name} size"] = result.rejects()
+        rows.append(row)
+    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
+def correction_check(settings: Settings) -> pd.DataFrame:
+    """Theorem 1's variance against the variance over replications, at R = 250 and n = 1,000."""
+    means = settings.runner.means({"correction": partial(_correction_block, 250, 1000)}, settings.reps)
+    return means.iloc[0].unstack(sort=False).reset_index(names="weight")
+
+
+STUDIES = {
+    "wlr-1": Study(table_1, reps=1000),
+    "wlr-power": Study(power_curves, reps=1000),
+    "wlr-lags": Study(lag_effect, reps=10_000),
+    "wlr-correction": Study(correction_check, reps=2000),
+}

@@ -1,0 +1,63 @@
+"""Giacomini, "Comparing Density Forecasts via Weighted Likelihood Ratio Tests": the S&P 500."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from densitylab.core.density import DensityForecast
+from densitylab.data.returns import CALENDARS, log_returns
+from densitylab.data.shipped import load_prices
+from densitylab.evaluation.weighted import WEIGHTS, weighted_likelihood_ratio
+from densitylab.models.forecasting import forecast
+from densitylab.studies.design import Settings, Study
+
+END, LONGEST = "2001-08-03", 1500
+SIZES = range(100, LONGEST + 1, 100)
+
+
+def three_forecasts(calendar: str, *, refit: int) -> dict[str, DensityForecast]:
+    """Recursive GARCH forecasts of the last 1,500 days of the paper's period, in percent."""
+    returns = 100 * log_returns(load_prices("sp500").loc[:END], calendar=calendar)
+    return {
+        law: forecast(returns, f"garch-{law}", start=len(returns) - LONGEST, refit=refit)
+        for law in ("t", "ged", "skewt")
+    }
+
+
+def comparisons(forecasts: dict[str, DensityForecast], sizes: Iterable[int]) -> pd.DataFrame:
+    """The GED against each rival on the last n days: the numbers behind Figures 7 to 12."""
+    rows = []
+    for days in sizes:
+        first = forecasts["ged"].outcomes.index[-days]
+        ged = forecasts["ged"].between(first)
+        for name in ("t", "skewt"):
+            rival = forecasts[name].between(first)
+            for weight in WEIGHTS:
+                plain, corrected, resampled = (
+                    weighted_likelihood_ratio(ged, rival, weight=weight, **options)
+                    for options in _options(weight)
+                )
+                rows.append(
+                    {"rival": name, "weight": weight, "n": days}
+                    | {"statistic": plain.statistic, "pvalue": plain.pvalue}
+                    | {"corrected statistic": corrected.statistic}
+                    | {key: resampled.estimates[key] for key in _INTERVAL}
+                )
+    return pd.DataFrame(rows)
+
+
+_INTERVAL = ("mean difference", "lower 95%", "upper 95%")
+
+
+def _options(weight: str) -> list[dict]:
+    # The paper draws bootstrap-t intervals for the uniform weight, and plain ones for the others.
+    method = "bootstrap-t" if weight == "uniform" else "bootstrap"
+    return [{}, {"correct_for_estimation": True}, {"method": method}]
+
+
+def daily_comparisons(_: Settings) -> pd.DataFrame:
+    tables = {c: comparisons(three_forecasts(c, refit=1), SIZES) for c in CALENDARS}
+    return pd.concat(tables, names=["calendar", None]).reset_index("calendar")
+
+
+STUDIES = {"wlr-sp500": Study(daily_comparisons, series={"sp500": ("1990-01-02", END)})}
