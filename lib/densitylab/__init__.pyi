@@ -1,70 +1,110 @@
 from . import plots as plots
-from .core.density import DensityForecast as DensityForecast
-from .core.density import Estimation as Estimation
+from .core.density import DensityForecast as DensityForecast, Estimation as Estimation
+from .core.distributions import (
+    GED as GED,
+    Normal as Normal,
+    SkewedT as SkewedT,
+    StudentT as StudentT,
+)
 from .core.result import TestResult as TestResult
-from .core.distributions import GED as GED
-from .core.distributions import Normal as Normal
-from .core.distributions import SkewedT as SkewedT
-from .core.distributions import StudentT as StudentT
+from .data.reading import read_prices as read_prices, read_returns as read_returns
 from .data.returns import log_returns as log_returns
 from .data.shipped import load_prices as load_prices
-from .models.forecasting import forecast as forecast
-from .evaluation.basel import basel_zones as basel_zones
-from .evaluation.basel import capital_charge as capital_charge
-from .evaluation.basel import traffic_light as traffic_light
-from .evaluation.batteries import battery as battery
-from .evaluation.batteries import pvalue_table as pvalue_table
-from .evaluation.comparison import model_confidence_set as model_confidence_set
-from .evaluation.comparison import reality_check as reality_check
-from .evaluation.counts import critical_value as critical_value
-from .evaluation.counts import null_distribution as null_distribution
-from .evaluation.coverage import binomial_test as binomial_test
-from .evaluation.coverage import christoffersen as christoffersen
-from .evaluation.coverage import christoffersen_independence as christoffersen_independence
-from .evaluation.coverage import kupiec as kupiec
-from .evaluation.coverage import var_exceptions as var_exceptions
-from .evaluation.divergence import berkowitz_tail as berkowitz_tail
-from .evaluation.divergence import klic as klic
-from .evaluation.divergence import klic_losses as klic_losses
-from .evaluation.divergence import true_klic as true_klic
-from .evaluation.events import loss_event as loss_event
-from .evaluation.events import murphy_decomposition as murphy_decomposition
-from .evaluation.events import qps as qps
-from .evaluation.events import quantile_event as quantile_event
-from .evaluation.likelihood_ratio import berkowitz as berkowitz
-from .evaluation.likelihood_ratio import berkowitz_extended as berkowitz_extended
-from .evaluation.likelihood_ratio import berkowitz_independence as berkowitz_independence
-from .evaluation.moments import jarque_bera as jarque_bera
-from .evaluation.moments import kurtosis_test as kurtosis_test
-from .evaluation.moments import skewness_test as skewness_test
-from .evaluation.moments import unit_variance_test as unit_variance_test
-from .evaluation.regression import arch_test as arch_test
-from .evaluation.regression import coefficient_test as coefficient_test
-from .evaluation.regression import cubes_test as cubes_test
-from .evaluation.regression import wald as wald
-from .evaluation.scores import censored_likelihood_score as censored_likelihood_score
-from .evaluation.scores import crps as crps
-from .evaluation.scores import quadratic_score as quadratic_score
-from .evaluation.scores import spherical_score as spherical_score
-from .evaluation.shortfall import shortfall_independence_test as shortfall_independence_test
-from .evaluation.shortfall import shortfall_test as shortfall_test
-from .evaluation.timing import duration_test as duration_test
-from .evaluation.timing import dynamic_quantile_test as dynamic_quantile_test
-from .evaluation.uniformity import anderson_darling as anderson_darling
-from .evaluation.uniformity import bds as bds
-from .evaluation.uniformity import cramer_von_mises as cramer_von_mises
-from .evaluation.uniformity import kolmogorov_smirnov as kolmogorov_smirnov
-from .evaluation.uniformity import kuiper as kuiper
-from .evaluation.uniformity import kuiper_critical_value as kuiper_critical_value
-from .evaluation.uniformity import watson as watson
-from .evaluation.weighted import equal_score_test as equal_score_test
-from .evaluation.weighted import weighted_likelihood_ratio as weighted_likelihood_ratio
-from .simulation.garch_fit import GarchFits as GarchFits
-from .simulation.garch_fit import fit_garch_batch as fit_garch_batch
-from .simulation.processes import GarchProcess as GarchProcess
-from .simulation.processes import Paths as Paths
-from .data.reading import read_prices as read_prices, read_returns as read_returns
+from .evaluation.basel import (
+    basel_zones as basel_zones,
+    capital_charge as capital_charge,
+    traffic_light as traffic_light,
+)
+from .evaluation.batteries import battery as battery, pvalue_table as pvalue_table
+from .evaluation.comparison import (
+    model_confidence_set as model_confidence_set,
+    reality_check as reality_check,
+)
+from .evaluation.counts import (
+    critical_value as critical_value,
+    null_distribution as null_distribution,
+)
+from .evaluation.coverage import (
+    binomial_test as binomial_test,
+    christoffersen as christoffersen,
+    christoffersen_independence as christoffersen_independence,
+    kupiec as kupiec,
+    var_exceptions as var_exceptions,
+)
 from .evaluation.diagnosis import Diagnosis as Diagnosis, Finding as Finding, diagnose as diagnose
+from .evaluation.divergence import (
+    berkowitz_tail as berkowitz_tail,
+    klic as klic,
+    klic_losses as klic_losses,
+    true_klic as true_klic,
+)
+from .evaluation.events import (
+    loss_event as loss_event,
+    murphy_decomposition as murphy_decomposition,
+    qps as qps,
+    quantile_event as quantile_event,
+)
+from .evaluation.likelihood_ratio import (
+    berkowitz as berkowitz,
+    berkowitz_extended as berkowitz_extended,
+    berkowitz_independence as berkowitz_independence,
+)
+from .evaluation.moments import (
+    jarque_bera as jarque_bera,
+    kurtosis_test as kurtosis_test,
+    skewness_test as skewness_test,
+    unit_variance_test as unit_variance_test,
+)
+from .evaluation.regression import (
+    arch_test as arch_test,
+    coefficient_test as coefficient_test,
+    cubes_test as cubes_test,
+    wald as wald,
+)
+from .evaluation.scores import (
+    censored_likelihood_score as censored_likelihood_score,
+    crps as crps,
+    quadratic_score as quadratic_score,
+    spherical_score as spherical_score,
+)
+from .evaluation.shortfall import (
+    shortfall_independence_test as shortfall_independence_test,
+    shortfall_test as shortfall_test,
+)
+from .evaluation.timing import (
+    duration_test as duration_test,
+    dynamic_quantile_test as dynamic_quantile_test,
+)
+from .evaluation.uniformity import (
+    anderson_darling as anderson_darling,
+    bds as bds,
+    cramer_von_mises as cramer_von_mises,
+    kolmogorov_smirnov as kolmogorov_smirnov,
+    kuiper as kuiper,
+    kuiper_critical_value as kuiper_critical_value,
+    watson as watson,
+)
+from .evaluation.weighted import (
+    equal_score_test as equal_score_test,
+    weighted_likelihood_ratio as weighted_likelihood_ratio,
+)
+from .models.forecasting import forecast as forecast
+from .report.document import Report as Report
+from .report.files import backtest_file as backtest_file
+from .report.workflows import backtest as backtest, evaluate as evaluate
 from .simulation.experiments import experiment as experiment
+from .simulation.garch_fit import GarchFits as GarchFits, fit_garch_batch as fit_garch_batch
+from .simulation.mystery import (
+    MysteryKey as MysteryKey,
+    mystery_forecast as mystery_forecast,
+    mystery_key as mystery_key,
+)
+from .simulation.processes import GarchProcess as GarchProcess, Paths as Paths
 from .simulation.runner import Runner as Runner
-from .studies.replication import replicate as replicate, stored_cells as stored_cells, stored_run as stored_run
+from .studies.replication import (
+    replicate as replicate,
+    stored_cells as stored_cells,
+    stored_run as stored_run,
+)
+
+__version__: str

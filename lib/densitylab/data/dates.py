@@ -32,7 +32,8 @@ _FILLER = re.compile(
     r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|lundi|mardi|mercredi|jeudi|vendredi|[年月日]"
 )
 _TIME = re.compile(
-    r"(?<=\d)(,? +(at +)?|t)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?[a-z]{0,4} ?([-+][\d:]+)?$"
+    r"(?<=\d)(,? +(at +)?|t)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?"
+    r" ?([ap]\.?m\.?)? ?[a-z]{0,4} ?([-+][\d:]+)?$"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
@@ -117,8 +118,8 @@ def settle(spellings: list[Spelling], lines: list[int], dayfirst: bool | None) -
     if len({tuple(dates) for dates in readings.values()}) > 1:
         line, numbers = next((c for c in open_cells if c[1][0] != c[1][1]), open_cells[0])
         raise ValueError(
-            f"line {line}: the date {'/'.join(f'{n:02}' for n in numbers)} is ambiguous, day first or "
-            "month first: settle it with dayfirst=True or False (--dayfirst or --monthfirst)"
+            f"line {line}: the date {'/'.join(f'{n:02}' for n in numbers)} is ambiguous: say "
+            "whether the day comes first with dayfirst=True or False (--dayfirst or --monthfirst)"
         )
     return next(iter(readings.values()))
 

@@ -125,7 +125,9 @@ def _fitness(rows: list[Row]) -> tuple[int, int, int]:
         numbers = [looks_like_number(cell) for cell in cells]
         dates = [looks_like_date(cell) for cell in cells]
         dated += len(cells) > 1 and any(dates) and any(numbers)
-        numeric += any(numbers) and all(n or is_missing(c) for n, c in zip(numbers, cells, strict=True))
+        numeric += any(numbers) and all(
+            n or is_missing(c) for n, c in zip(numbers, cells, strict=True)
+        )
         aligned += len(cells) > 1 and not any(numbers) and len(cells) == len(rows[-1][1][:50])
     return dated, numeric, aligned
 
@@ -165,7 +167,9 @@ def _read_workbook(content: bytes, sheet: str | None) -> Grid:
     import openpyxl  # Slow to import, and most files are text.
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # It warns of styles and extensions that do not matter here.
+        warnings.simplefilter(
+            "ignore"
+        )  # It warns of styles and extensions that do not matter here.
         try:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             wanted = [page for page in book.worksheets if sheet in (None, page.title)]

@@ -6,8 +6,38 @@ from collections.abc import Iterable
 from typing import Any
 
 _MISSING = {
-    *("", ".", "..", "...", "-", "--", "---", "–", "—", "?", "*", "na", "n/a", "n.a.", "n.a", "nan"),
-    *("nd", "n.d.", "n/d", "null", "none", "nil", "missing", "<na>", "\\n", "k.a.", "k. a.", "n.v."),
+    *(
+        "",
+        ".",
+        "..",
+        "...",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "?",
+        "*",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "nan",
+    ),
+    *(
+        "nd",
+        "n.d.",
+        "n/d",
+        "null",
+        "none",
+        "nil",
+        "missing",
+        "<na>",
+        "\\n",
+        "k.a.",
+        "k. a.",
+        "n.v.",
+    ),
     *("closed", "holiday", "bank holiday", "no data", "feiertag"),
 }
 _UNIT = r"(?:[$€£¥₹]|[A-Z]{1,2}\$|USD|EUR|GBP|GBp|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|Pkt\.?|pts)?"
@@ -17,7 +47,9 @@ _NUMBER = re.compile(
 )
 _PLAIN = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
 #: A whole number, bare or in groups; the groups of two are India's.
-_WHOLE = {mark: re.compile(rf"\d*|[1-9]\d{{0,2}}([{mark}' ]\d{{2,3}})*[{mark}' ]\d{{3}}") for mark in ".,"}
+_WHOLE = {
+    mark: re.compile(rf"\d*|[1-9]\d{{0,2}}([{mark}' ]\d{{2,3}})*[{mark}' ]\d{{3}}") for mark in ".,"
+}
 _OTHER = {".": ",", ",": "."}
 _LONGEST = 60
 

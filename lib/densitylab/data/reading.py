@@ -18,12 +18,33 @@ _PRICE_NAMES = (
     {"adjclose", "adjustedclose", "closeadj", "closeadjusted", "adjusted", "adjclosingprice"},
     {"close", "closelast", "lastclose", "closeprice", "closingprice", "closing", "pxlast"}
     | {"schlusskurs", "schluss", "schlusspreis", "letzterschluss", "cloture", "cierre", "chiusura"}
-    | {"zamkniecie", "slot", "slotkoers", "fechamento", "закрытие", "収盤", "終値", "收盘", "收盘价"},
+    | {
+        "zamkniecie",
+        "slot",
+        "slotkoers",
+        "fechamento",
+        "закрытие",
+        "収盤",
+        "終値",
+        "收盘",
+        "收盘价",
+    },
     {"last", "lastprice", "price", "kurs", "preis", "zuletzt", "letzter", "dernier", "ultimo"}
     | {"value", "indexvalue", "level", "indexlevel", "obsvalue", "nav", "prc", "prix", "cours"},
 )
 RETURN_NAMES = {"return", "returns", "ret", "logreturn", "logreturns", "rendite", "r"}
-_NOT_CLOSES = {"open", "high", "low", "volume", "vol", "volumen", "erster", "hoch", "tief", "umsatz"}
+_NOT_CLOSES = {
+    "open",
+    "high",
+    "low",
+    "volume",
+    "vol",
+    "volumen",
+    "erster",
+    "hoch",
+    "tief",
+    "umsatz",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +126,9 @@ def _is_row_counter(table: Table, column: int) -> bool:
 
 def _series(table: Table, values: pd.DataFrame, options: ReadOptions) -> pd.Series:
     dated = table.date_column is not None
-    series = (by_date(table, values, options) if dated else values.reset_index(drop=True)).iloc[:, 0]
+    series = (by_date(table, values, options) if dated else values.reset_index(drop=True)).iloc[
+        :, 0
+    ]
     series = series.rename(table.label(values.columns[0]))
     series.attrs = {"column": series.name, "skipped": table.skipped}
     return series
@@ -144,7 +167,9 @@ def read_prices(
         chosen = _choose(table, column, _PRICE_NAMES, "price")
         values = table.values([chosen], decimal)
         lines = values.index[values[chosen] <= 0]
-        if _resembles_returns(values[chosen]) or (column is None and table.named(RETURN_NAMES, [chosen])):
+        if _resembles_returns(values[chosen]) or (
+            column is None and table.named(RETURN_NAMES, [chosen])
+        ):
             raise ValueError(
                 f"line {(lines if len(lines) else values.index)[0]}: the values under "
                 f"{shown(table.label(chosen))} look like returns, not prices: "
@@ -152,8 +177,8 @@ def read_prices(
             )
         if len(lines) and not skip_nonpositive:
             raise ValueError(
-                f"line {lines[0]}: the price {values[chosen][lines[0]]:g} is not positive: mend it, "
-                "or leave such rows out with --skip-nonpositive"
+                f"line {lines[0]}: the price {values[chosen][lines[0]]:g} is not positive: "
+                "mend it, or leave such rows out with --skip-nonpositive"
             )
         for line in lines:
             table.skip(line, "a price that is not positive")

@@ -85,8 +85,8 @@ class Table:
         if len(matches) != 1:
             problem = "several columns are" if matches else "no column is"
             raise ValueError(
-                f"{problem} called {shown(wanted)}: give one of {self.listing(matches or columns)}, "
-                "or its number"
+                f"{problem} called {shown(wanted)}: give one of "
+                f"{self.listing(matches or columns)}, or its number"
             )
         return matches[0]
 
@@ -103,8 +103,8 @@ class Table:
             if None in kept[line]:
                 at = kept[line].index(None)
                 raise ValueError(
-                    f"line {line}: {shown(chosen[at])} under {shown(self.label(columns[at]))} is not "
-                    f"a number with the decimal mark {marks[at]!r}: mend it, or see --decimal"
+                    f"line {line}: {shown(chosen[at])} under {shown(self.label(columns[at]))} is "
+                    f"not a number with decimal mark {marks[at]!r}: mend it, or see --decimal"
                 )
         if not kept:
             raise ValueError(f"no row has a number under {self.listing(columns)}")
@@ -135,7 +135,9 @@ class Table:
         """The date of each line."""
         assert self.date_column is not None
         lines = [line for line, _ in self.rows]
-        found = (dates.spelling(c[self.date_column], serial=self.serial_dates) for _, c in self.rows)
+        found = (
+            dates.spelling(c[self.date_column], serial=self.serial_dates) for _, c in self.rows
+        )
         days = dates.settle([spelling for spelling in found if spelling], lines, dayfirst)
         return pd.Series(pd.DatetimeIndex(days).as_unit("us"), lines)
 
@@ -154,9 +156,13 @@ def find_table(grid: Grid) -> Table:
     def starts_data(cells: list[Any]) -> bool:
         rest = [cell for i, cell in enumerate(cells) if i != date_column]
         fits = [numbers.looks_like_number(cell) or numbers.is_missing(cell) for cell in rest]
-        return is_data(cells) and (any(fits) if date_column is not None else 2 * sum(fits) >= len(fits))
+        return is_data(cells) and (
+            any(fits) if date_column is not None else 2 * sum(fits) >= len(fits)
+        )
 
-    first = next((i for i, row in enumerate(sample) if i > heading_row and starts_data(row[1])), None)
+    first = next(
+        (i for i, row in enumerate(sample) if i > heading_row and starts_data(row[1])), None
+    )
     if first is None:
         raise ValueError("no rows of data were found: the file needs a column of numbers")
     body = grid.rows[first:]
@@ -206,7 +212,9 @@ def _find_dates(sample: list[Row]) -> tuple[int | None, bool, int]:
 
 def _last_before_data(sample: list[Row], rows: list[int], column: int, serial: bool) -> int:
     """Of the rows that name the date column, the last one above the data, not a repeat below."""
-    dated = [i for i, (_, c) in enumerate(sample) if dates.spelling(_cell(c, column), serial=serial)]
+    dated = [
+        i for i, (_, c) in enumerate(sample) if dates.spelling(_cell(c, column), serial=serial)
+    ]
     below = next((i for i in dated if i > rows[0]), None)
     return max(row for row in rows if row < below) if below else -1
 

@@ -63,7 +63,11 @@ def reality_check(
     >>> reality_check(losses, benchmark=0).rejects(), reality_check(losses, benchmark=1).rejects()
     (True, False)
     """
-    names = {"white": "White's reality check", "hansen": "Hansen's reality check", "spa": "SPA test"}
+    names = {
+        "white": "White's reality check",
+        "hansen": "Hansen's reality check",
+        "spa": "SPA test",
+    }
     checks.choice(method, names, "method")
     table = _checked(losses, resamples, seed)
     if benchmark not in table.columns:
@@ -135,8 +139,8 @@ def model_confidence_set(
     Returns each model's mean ``loss``, its ``pvalue`` and whether it is ``included``, best first.
     In large samples the set holds the best model with probability at least 1 - ``size``.
 
-    >>> losses = pd.DataFrame(np.random.default_rng(0).normal([1, 0], 1, (200, 2)), None, ["a", "b"])
-    >>> model_confidence_set(losses)["included"].to_dict()
+    >>> noise = np.random.default_rng(0).standard_normal((2, 200))
+    >>> model_confidence_set({"a": 1 + noise[0], "b": noise[1]})["included"].to_dict()
     {'b': True, 'a': False}
     """
     table, size = _checked(losses, resamples, seed), checks.probability(size, "size")

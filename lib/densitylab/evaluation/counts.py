@@ -52,7 +52,7 @@ def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tupl
     def log_choose(total: int, chosen: Values) -> Values:
         return log_factorial[total] - log_factorial[chosen] - log_factorial[total - chosen]
 
-    for hits, base in zip(likely, coverage * (test == "christoffersen"), strict=True):
+    for hits, base in zip(likely.tolist(), coverage * (test == "christoffersen"), strict=True):
         quiet = nobs - hits
         if not hits or not quiet:
             yield np.array([base]), log_mass[[hits]]

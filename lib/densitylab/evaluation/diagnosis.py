@@ -73,7 +73,9 @@ class Diagnosis:
         return remarks + ([f"This resembles {_CASES[self.case]}."] if self.case else [])
 
     def __repr__(self) -> str:
-        items = (fill(text, 80, initial_indent="- ", subsequent_indent="  ") for text in self.remarks)
+        items = (
+            fill(text, 80, initial_indent="- ", subsequent_indent="  ") for text in self.remarks
+        )
         return "\n".join([self.headline, *items])
 
     def _repr_html_(self) -> str:
@@ -101,7 +103,11 @@ def diagnose(forecast: Any, *, size: float = 0.05) -> Diagnosis:
     pvalues, measures = symptoms(scores)
     flagged = {aspect: pvalue <= size for aspect, pvalue in pvalues.items()}
     findings = [
-        Finding(aspect, float(pvalues[aspect]), *_explain(aspect, measures))
+        Finding(
+            aspect,
+            float(pvalues[aspect]),
+            *_explain(aspect, measures, getattr(forecast, "features", frozenset())),
+        )
         for aspect in sorted(pvalues, key=lambda aspect: pvalues[aspect])
         if flagged[aspect]
     ]
@@ -115,7 +121,7 @@ def diagnose(forecast: Any, *, size: float = 0.05) -> Diagnosis:
     )
 
 
-def _explain(aspect: str, measures: dict[str, Any]) -> tuple[str, str]:
+def _explain(aspect: str, measures: dict[str, Any], features: frozenset[str]) -> tuple[str, str]:
     if aspect == "location":
         side = "above" if measures["mean"] > 0 else "below"
         gap = f"{abs(measures['mean']):.2f} standard deviations {side} the forecast"
@@ -123,20 +129,29 @@ def _explain(aspect: str, measures: dict[str, Any]) -> tuple[str, str]:
     if aspect == "scale":
         width = "narrow, so risk is understated" if measures["sd"] > 1 else "wide"
         spread = f"the normal scores have standard deviation {measures['sd']:.2f}, not 1"
-        return f"the forecast is too {width}: {spread}", "refitting more often, and check the units"
+        return f"the forecast is too {width}: {spread}", "refitting more often"
     if aspect == "autocorrelation":
         problem = f"past errors predict the next (correlation {measures['rho']:.2f} at one day)"
         return problem, "an autoregressive mean, such as mean='ar1'"
     if aspect == "shape":
-        return _explain_shape(measures)
-    if measures["clustering"] > 0:
-        problem = "large errors come in clusters, so the forecast follows volatility too slowly"
-        return problem, "a volatility model that reacts faster, such as GARCH or GJR"
-    problem = "large errors are followed by small ones, so the forecast overreacts"
-    return problem, "a smoother volatility model, or an asymmetric one such as GJR"
+        return _explain_shape(measures, features)
+    return _explain_volatility(measures, features)
 
 
-def _explain_shape(measures: dict[str, Any]) -> tuple[str, str]:
+def _explain_volatility(measures: dict[str, Any], features: frozenset[str]) -> tuple[str, str]:
+    if features & {"threshold", "egarch"}:
+        advice = "another window, refitting more often, or more information about volatility"
+    elif "garch" in features or not measures["lasting"]:
+        advice = "a volatility model that treats losses and gains differently, such as GJR"
+    else:
+        advice = "a volatility model that reacts faster, such as GARCH"
+    strength = f"(rank correlation {measures['persistence']:.2f} with the last month)"
+    if measures["lasting"]:
+        return f"large errors cluster, so it follows volatility too slowly {strength}", advice
+    return f"it reacts to shocks at the wrong pace, but errors hardly cluster {strength}", advice
+
+
+def _explain_shape(measures: dict[str, Any], features: frozenset[str]) -> tuple[str, str]:
     problems, advice = [], "a distribution with lighter tails"
     if measures["tails off"]:
         tails = "thin" if measures["kurtosis"] > 3 else "fat"
@@ -144,6 +159,10 @@ def _explain_shape(measures: dict[str, Any]) -> tuple[str, str]:
         advice = "t or GED errors" if tails == "thin" else advice
     if measures["skewed"] or not problems:
         side = "losses" if measures["skewness"] < 0 else "gains"
-        problems.append(f"large {side} outweigh the other side (skewness {measures['skewness']:.2f})")
+        problems.append(
+            f"large {side} outweigh the other side (skewness {measures['skewness']:.2f})"
+        )
         advice = "a skewed distribution, such as the skewed t"
+    if "skew" in features:
+        advice = "refitting more often, since the shape may change over time"
     return " and ".join(problems), advice

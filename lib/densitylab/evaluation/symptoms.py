@@ -6,11 +6,13 @@ from scipy import special, stats
 from densitylab.core.checks import Array, Values
 from densitylab.core.result import two_sided_normal
 from densitylab.evaluation.dependence import default_lags, long_run_variance
-from densitylab.evaluation.least_squares import Regression, lagged, regress
+from densitylab.evaluation.least_squares import lagged, regress
 from densitylab.evaluation.moments import shape_moments, unit_variance_test
 from densitylab.evaluation.regression import f_test
 
 _MONTH = 22
+#: In long samples slight flaws are significant too. These sizes make one a critical case.
+_LASTING, _FAT = 0.05, 3.5
 
 
 def _mean_is_zero(values: Array) -> Values:
@@ -26,14 +28,19 @@ def _autocorrelation(centred: Array) -> Values:
     return 2 * np.minimum(special.chdtrc(1, squares[0]), special.chdtrc(5, sum(squares)))
 
 
-def _volatility(errors: Array) -> Regression:
-    """The rank of each error's size on those of the last day, week and month; ranks ignore tails."""
+def _volatility(errors: Array) -> tuple[Values, Values]:
+    """Does the size of an error depend on the sizes of the last day, week and month?
+
+    Returns the p-value, and the correlation with the last month alone. Ranks ignore fat tails.
+    """
     ranks = stats.rankdata(np.abs(errors), axis=-1) / errors.shape[-1] - 0.5
     sums = np.cumsum(np.concatenate([np.zeros_like(ranks[..., :1]), ranks], axis=-1), axis=-1)
+    today = ranks[..., _MONTH:]
     recent = [
-        (sums[..., _MONTH:-1] - sums[..., _MONTH - days : -1 - days]) / days for days in (1, 5, _MONTH)
+        sums[..., _MONTH:-1] - sums[..., _MONTH - days : -1 - days] for days in (1, 5, _MONTH)
     ]
-    return regress(ranks[..., _MONTH:], recent)
+    persistence = stats.pearsonr(today, recent[-1], axis=-1).statistic
+    return f_test("", "", regress(today, recent)).pvalue, persistence
 
 
 def _holm(pvalues: Array) -> Array:
@@ -49,7 +56,7 @@ def symptoms(scores: Array) -> tuple[dict[str, Values], dict[str, Values]]:
     centred, deviation = scores - mean[..., None], scores.std(axis=-1)
     standard = centred / deviation[..., None]
     rho = np.vecdot(standard[..., 1:], standard[..., :-1]) / nobs
-    volatility = _volatility(centred[..., 1:] - rho[..., None] * centred[..., :-1])
+    volatility, persistence = _volatility(centred[..., 1:] - rho[..., None] * centred[..., :-1])
     tails, skew = (test(scores, axis=-1).pvalue for test in (stats.kurtosistest, stats.skewtest))
     # The exact tests mistake other flaws for their own, and the robust ones overreject in short
     # samples. So location and scale are flagged only if both kinds agree.
@@ -58,7 +65,7 @@ def symptoms(scores: Array) -> tuple[dict[str, Values], dict[str, Values]]:
         "scale": np.maximum(unit_variance_test(scores).pvalue, _mean_is_zero(centred**2 - 1)),
         "autocorrelation": _autocorrelation(centred),
         "shape": 2 * np.minimum(tails, skew),
-        "volatility dynamics": f_test("", "", volatility).pvalue,
+        "volatility dynamics": volatility,
     }
     corrected = _holm(np.stack(list(raw.values()), axis=-1))
     skewness, kurtosis = shape_moments(scores)
@@ -70,13 +77,14 @@ def symptoms(scores: Array) -> tuple[dict[str, Values], dict[str, Values]]:
         "kurtosis": kurtosis,
         "tails off": tails <= np.maximum(skew, 0.01),
         "skewed": _mean_is_zero(standard * (standard**2 - 3)) <= 0.05,
-        "clustering": volatility.coefficients[..., 1:].sum(axis=-1),
+        "persistence": persistence,
+        "lasting": persistence > np.maximum(2 / np.sqrt(nobs), _LASTING),
     }
     return dict(zip(raw, np.moveaxis(corrected, -1, 0), strict=True)), measures
 
 
 def critical_case(flagged: dict[str, Values], measures: dict[str, Values]) -> Values:
     """1, 2 or 3 for the critical case that the flags resemble, and 0 for none."""
-    clusters = flagged["volatility dynamics"] & (measures["clustering"] > 0)
-    fat = flagged["shape"] & measures["tails off"] & (measures["kurtosis"] > 3)
+    clusters = flagged["volatility dynamics"] & measures["lasting"]
+    fat = flagged["shape"] & measures["tails off"] & (measures["kurtosis"] > _FAT)
     return np.select([clusters & fat, clusters, flagged["shape"]], [2, 3, 1], 0)

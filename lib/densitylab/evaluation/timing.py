@@ -47,7 +47,9 @@ def duration_test(hits: Any, *, resamples: int | None = None, seed: int = 0) -> 
         np.apply_along_axis(_weibull, -1, rng.permuted(values, axis=-1))[..., 0] >= statistic - 1e-9
         for _ in range(checks.count(resamples, "resamples", minimum=19))
     )
-    return replace(result, name=f"{result.name} (permuted)", pvalue=(as_large + 1) / (resamples + 1))
+    return replace(
+        result, name=f"{result.name} (permuted)", pvalue=(as_large + 1) / (resamples + 1)
+    )
 
 
 def _weibull(hits: Array) -> tuple[float, float]:

@@ -25,7 +25,7 @@ def rejections(
 ) -> dict[tuple[str, str, float], Array]:
     """One block of an experiment: which paths each test rejects, by forecast, test and size."""
     simulated = getattr(process, "simulate", process)(days, paths=paths, seed=rng)
-    outcomes = {}
+    outcomes: dict[tuple[str, str, float], Array] = {}
     for forecast_name, forecast in forecasts.items():
         transformed = forecast(simulated)
         for test_name, test in tests.items():

@@ -54,4 +54,6 @@ def fit_garch_batch(returns: Any, *, start_variance: Any = None) -> GarchFits:
     loglikelihood = -0.5 * (best[:, 3] + rows.shape[1] * np.log(2 * np.pi * mean_squares))
     omega, alpha, beta = (column.reshape(batch) for column in best.T[:3])
     scale = filtered_scale(rows, best, starts).reshape(values.shape)
-    return GarchFits(omega, alpha, beta, loglikelihood.reshape(batch), converged.reshape(batch), scale)
+    return GarchFits(
+        omega, alpha, beta, loglikelihood.reshape(batch), converged.reshape(batch), scale
+    )

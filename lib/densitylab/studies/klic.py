@@ -1,4 +1,4 @@
-"""Shaari, Shamiri and Isa, "Comparing the Accuracy of Density Forecasts from Competing GARCH Models".
+"""Shaari Mohd Nor, Shamiri and Isa, "Comparing the Accuracy of Density Forecasts" of GARCH models.
 
 The paper reports one unseeded path, so each cell here is a distribution over many paths.
 """

@@ -4,7 +4,7 @@ The paper's t(6) is not standardised: a model "with variance h" and t(6) errors 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -35,6 +35,7 @@ class Model:
     label: str
     law: str
     variance: Callable[[Array, Array], Array]
+    rows: tuple[str, ...] | None = None  # The rows it applies to, if not all.
 
 
 def _constant(h: float, law: str = "normal") -> Model:
@@ -42,9 +43,10 @@ def _constant(h: float, law: str = "normal") -> Model:
     return Model(label, law, lambda returns, _: np.full((len(returns), DAYS), h))
 
 
-def _ewma(decay: float, law: str = "normal") -> Model:
+def _ewma(decay: float, law: str = "normal", *, rescaled: bool = False) -> Model:
     def variance(returns: Array, _: Array) -> Array:
         weights = (1 - decay) * decay ** np.arange(TRUNCATION)
+        weights /= weights.sum() if rescaled else 1
         squares = returns[:, -DAYS - TRUNCATION : -1] ** 2
         return signal.fftconvolve(squares, weights[None], mode="valid", axes=-1)
 
@@ -89,6 +91,13 @@ class Segment:
             models["model4", "inferred"] = _constant(1.5, "t(6)")
             models["model5", "inferred"] = _ewma_on_true_variance(0.97)
             models["model6", "inferred"] = _ewma_on_true_variance(0.99)
+            return models
+        for law in _LAWS:
+            for (column, _), model in list(models.items()):
+                if model.label == _ewma(0.99, law).label:
+                    models[column, "inferred"] = replace(
+                        _ewma(0.99, law, rescaled=True), rows=("K",)
+                    )
         return models
 
 
@@ -156,7 +165,8 @@ def _block(table: str, rng: np.random.Generator, paths: int) -> dict[tuple[str, 
     for key, model in segment.models.items():
         rejected, scores = assess(model)
         worse = {row: score > true_scores[row] for row, score in scores.items()}
-        results |= {(row, *key): flags for row, flags in (rejected | worse).items()}
+        flags = rejected | worse
+        results |= {(row, *key): flags[row] for row in model.rows or flags}
     return results
 
 

@@ -1,12 +1,15 @@
-"""De Raaij and Raunig, "Evaluating Density Forecasts with an Application to Stock Market Returns"."""
+"""De Raaij and Raunig, "Evaluating Density Forecasts": the regression framework, applied."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import StudentT
 from densitylab.evaluation.batteries import battery
+from densitylab.evaluation.least_squares import autoregress
 from densitylab.evaluation.likelihood_ratio import berkowitz
 from densitylab.evaluation.moments import jarque_bera
 from densitylab.evaluation.regression import wald
@@ -47,15 +50,6 @@ TESTS: Steps = {
 ESTIMATION_START = "1990-01-29"
 PERIODS = {"in": ("1991-01-14", "1996-01-26"), "out": ("1996-01-29", "2000-01-26")}
 WINDOW, YEAR = 1564, 261
-MODELS = {
-    "MA-N": "ma",
-    "EWMA-N": "ewma",
-    "GARCH-N": "garch-n",
-    "GJR-N": "gjr-n",
-    "GARCH-t": "garch-t",
-    "GJR-t": "gjr-t",
-    "Scaled-t": "scaled-t",
-}
 _SHAPE_ROWS = ("skewness", "kurtosis", "cubes-F")
 
 
@@ -69,7 +63,9 @@ def table_1(settings: Settings) -> pd.DataFrame:
     cells = []
     for (model, days, scenario, test, size), rate, se in rates.itertuples():
         row, column = f"{model} {scenario} T={days}", f"{test.split()[0]} {size:.0%}"
-        cells.append(Cell(row, column, "rate", rate, "inferred" if test == "W" else "described", se))
+        cells.append(
+            Cell(row, column, "rate", rate, "inferred" if test == "W" else "described", se)
+        )
     return pd.DataFrame(cells)
 
 
@@ -111,13 +107,24 @@ def seven_forecasts(
         "MA-N": forecast(returns, "ma", start=max(history, 250)),
         "EWMA-N": forecast(returns, "ewma", start=max(history, 5)),
     }
-    for name, model in list(MODELS.items())[2:]:
-        fitted = partial(forecast, returns, model, start=max(history, 1), mean="ar1")
-        if in_sample:
-            forecasts[name] = fitted(in_sample=True)
-        else:
-            forecasts[name] = fitted(window=window, refit=None if model == "scaled-t" else YEAR)
+    begin = max(history, 1)
+    scheme: dict[str, Any] = {"in_sample": True} if in_sample else {"window": window, "refit": YEAR}
+    for name in ("GARCH-N", "GJR-N", "GARCH-t", "GJR-t"):
+        forecasts[name] = forecast(returns, name.lower(), start=begin, mean="ar1", **scheme)
+    forecasts["Scaled-t"] = _scaled_t(returns, begin, in_sample)
     return forecasts
+
+
+def _scaled_t(returns: pd.Series, begin: int, in_sample: bool) -> DensityForecast:
+    """As the paper has it: a least squares AR(1) first, then one t for its residuals."""
+    fitted_on = returns if in_sample else returns.iloc[:begin]
+    constant, slope = autoregress(fitted_on.to_numpy(), 1).coefficients
+    mean = constant + slope * returns.shift()
+    residuals = (returns - mean).iloc[1:]
+    f = forecast(
+        residuals, "scaled-t", start=begin - 1, mean="zero", refit=None, in_sample=in_sample
+    )
+    return replace(f, outcomes=returns.iloc[begin:], mean=mean.iloc[begin:], estimation=None)
 
 
 def paper_forecasts(returns: pd.Series, period: str) -> dict[str, DensityForecast]:

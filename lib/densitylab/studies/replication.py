@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -78,6 +79,15 @@ def replicate(
         for name in _table_names(tables)
     ]
     return pd.concat([cells for cells in judged if len(cells)] or judged, ignore_index=True)
+
+
+def save_supporting_runs(
+    *, save: bool, reps: int | None = None, data: str | Path | None = None, **running: Any
+) -> None:
+    """Recompute the stored results that are no published table; options as in :func:`replicate`."""
+    for name in STUDIES:
+        if name not in TABLES:
+            run_study(name, Runner(**running), reps=reps, data=data, save=save)
 
 
 def stored_cells(tables: str | Iterable[str] | None = None) -> pd.DataFrame:

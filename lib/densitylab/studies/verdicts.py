@@ -54,8 +54,8 @@ def verdict(cell: Any, printed: str, paper: str, same_decision: bool) -> str:
     value, ours = float(printed), cell.replicated
     rounding = 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent) + 1e-12
     gap = abs(value - ours)
-    if not np.isnan(cell.low):
-        close = cell.low - rounding <= value <= cell.high + rounding
+    if cell.low - rounding <= value <= cell.high + rounding:
+        close = True
     elif cell.kind in ("rate", "percent"):
         unit = 100 if cell.kind == "percent" else 1
         value, ours, gap = value / unit, ours / unit, gap / unit
@@ -84,7 +84,11 @@ def judge(table: str, cells: pd.DataFrame) -> pd.DataFrame:
     verdicts, texts = [], []
     for cell in merged.itertuples():
         row, column, variant = cell.row, cell.column, cell.variant
-        keys = [(row, column, variant), (f"{row} p", column, variant), (row, f"{column} p", variant)]
+        keys = [
+            (row, column, variant),
+            (f"{row} p", column, variant),
+            (row, f"{column} p", variant),
+        ]
         same = any(decisions.get(key, False) for key in keys)
         verdicts.append(verdict(cell, cell.published, table.split("-")[0], same))
         plain = verdicts[-1] == "agrees" and variant == "described"
@@ -92,7 +96,15 @@ def judge(table: str, cells: pd.DataFrame) -> pd.DataFrame:
     return merged.assign(verdict=verdicts, note=texts)[[*COLUMNS, "kind", "low", "high"]]
 
 
-def preferred(cells: pd.DataFrame) -> pd.DataFrame:
-    """One row for each cell: the inferred variant where there is one, whatever its verdict."""
-    keys = ["table", "row", "column"]
-    return cells[(cells["variant"] == "inferred") | ~cells.duplicated(keys, keep=False)]
+def either_variant(cells: pd.DataFrame) -> pd.DataFrame:
+    """One row for each cell: the variant with the better verdict; on a tie the described one."""
+    ranked = cells.sort_values("variant").sort_values(
+        "verdict", key=lambda verdicts: verdicts.map(VERDICTS.index), kind="stable"
+    )
+    return ranked.drop_duplicates(["table", "row", "column"]).sort_index()
+
+
+def tally(cells: pd.DataFrame) -> pd.DataFrame:
+    """The number of cells with each verdict, by table."""
+    counts = pd.crosstab(cells["table"], cells["verdict"])
+    return counts.reindex(index=cells["table"].unique(), columns=VERDICTS, fill_value=0)

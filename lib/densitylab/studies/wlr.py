@@ -146,7 +146,9 @@ def _correction_block(
 
 def correction_check(settings: Settings) -> pd.DataFrame:
     """Theorem 1's variance against the variance over replications, at R = 250 and n = 1,000."""
-    means = settings.runner.means({"correction": partial(_correction_block, 250, 1000)}, settings.reps)
+    means = settings.runner.means(
+        {"correction": partial(_correction_block, 250, 1000)}, settings.reps
+    )
     return means.iloc[0].unstack(sort=False).reset_index(names="weight")
 
 

@@ -1,0 +1,35 @@
+"""The ``densitylab`` command."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from densitylab.cli.arguments import build_parser
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"densitylab: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = vars(build_parser().parse_args(argv))
+    from densitylab.cli import commands  # Only now, so that --help is instant.
+
+    if hasattr(sys.stdout, "reconfigure"):  # A console's code page may lack a user's characters.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            getattr(commands, options.pop("command"))(**options)
+            sys.stdout.flush()
+    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ValueError, OSError) as error:
+        _say("error", error)
+        return 1
+    except KeyboardInterrupt:
+        _say("error", "interrupted")
+        return 130
+    return 0

@@ -1,0 +1,105 @@
+"""The command line's options. One that is not given is left to the library's default."""
+
+import argparse
+from typing import Any, NoReturn
+
+from densitylab import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"densitylab: error: {message} (see {self.prog} --help)\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="densitylab", description="Evaluate density forecasts and VaR models.")
+    parser.add_argument("--version", action="version", version=f"densitylab {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary, fill in (
+        ("replicate", "recompute published tables and compare them with print", _replicate),
+        ("evaluate", "forecast a price series with several models and judge them", _evaluate),
+        ("backtest", "judge your own forecasts", _backtest),
+        ("fetch", "download index closes from Yahoo Finance", _fetch),
+    ):
+        fill(
+            commands.add_parser(
+                name, help=summary, description=summary, argument_default=argparse.SUPPRESS
+            )
+        )
+    return parser
+
+
+def _replicate(parser: Any) -> None:
+    add = parser.add_argument
+    add("tables", nargs="*", default=[], metavar="TABLE", help="such as care-1 (default: all 17)")
+    add("--reps", type=int, metavar="N", help="replications (default: full size)")
+    add("--seed", type=int, metavar="S", help="(default: 0)")
+    add("--jobs", type=int, metavar="J", help="worker processes (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--data", metavar="DIR", help="the folder with dax.csv, atx.csv and ftse100.csv")
+    add("--format", choices=["table", "csv"], help="(default: table)")
+    add("--save", action="store_true", help="replace the stored results in data/results")
+    add("--supporting", action="store_true", help="also save the runs behind the book's figures")
+
+
+def _evaluate(parser: Any) -> None:
+    add = parser.add_argument
+    add("source", metavar="PRICES", help="a CSV or xlsx file, or a shipped series such as sp500")
+    add("--returns", action="store_true", help="the file holds returns, not prices")
+    add("--column", help="the heading or number of the column (default: adjusted close, or close)")
+    add("--models", nargs="+", help="(default: historical ewma garch-n garch-t gjr-skewt)")
+    add("--start", type=_day, metavar="DATE", help="the first day forecast")
+    add("--end", type=_day, metavar="DATE", help="the last day forecast")
+    add("--window", type=int, metavar="DAYS", help="days fitted on (default: up to 1000)")
+    add("--refit", type=int, metavar="DAYS", help="days between fits (default: 250)")
+    add("--calendar", choices=["trading", "weekdays"], help="weekdays pads holidays")
+    add("--skip-nonpositive", action="store_true", help="treat prices of 0 or less as missing")
+    _report_options(parser)
+
+
+def _day(text: str) -> str | int:
+    """A date, or for returns without dates a position written as +500."""
+    return int(text) if text.startswith("+") else text
+
+
+def _backtest(parser: Any) -> None:
+    add = parser.add_argument
+    add("source", metavar="FORECASTS", help="a CSV or xlsx file with one row for each day")
+    add("--pit", metavar="COLUMN", help="PITs")
+    add("--outcome", metavar="COLUMN", help="returns, or profit and loss")
+    add("--var", metavar="COLUMN", help="Value-at-Risk as a positive loss")
+    add("--mean", metavar="COLUMN", help="the forecast mean (default: 0)")
+    add("--scale", metavar="COLUMN", help="the forecast standard deviation")
+    add("--distribution", choices=["normal", "t", "ged", "skewt"], help="(default: by parameters)")
+    for name, owner in (("df", "t and skewt"), ("shape", "ged"), ("skew", "skewt")):
+        add(f"--{name}", metavar="X", help=f"for {owner}: a number or a column")
+    _report_options(parser)
+
+
+def _report_options(parser: Any) -> None:
+    add = parser.add_argument
+    add("--level", type=float, metavar="P", help="the VaR's tail probability (default: 0.01)")
+    add("--format", choices=["text", "json", "csv"], help="what is printed (default: text)")
+    add("--html", metavar="FILE", help="also write a report with figures")
+    group = parser.add_argument_group("for ambiguous files")
+    order = group.add_mutually_exclusive_group()
+    order.add_argument("--dayfirst", action="store_true", help="01/02 is the first of February")
+    order.add_argument(
+        "--monthfirst", dest="dayfirst", action="store_false", help="it is 2 January"
+    )
+    group.add_argument("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+    group.add_argument("--duplicates", choices=["first", "last"], help="the row kept for a date")
+    group.add_argument("--sheet", metavar="NAME", help="the worksheet")
+    group.add_argument("--encoding", metavar="NAME", help="the code page, such as cp1251")
+
+
+def _fetch(parser: Any) -> None:
+    add = parser.add_argument
+    add(
+        "names",
+        nargs="*",
+        default=[],
+        metavar="INDEX",
+        help="sp500, dax, atx, ftse100 (default: all)",
+    )
+    add("--data", metavar="DIR", help="the folder to save in (default: data/local)")

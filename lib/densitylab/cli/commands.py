@@ -1,0 +1,90 @@
+"""What each command does with its parsed options."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import pandas as pd
+
+import densitylab as dl
+from densitylab.core import checks
+from densitylab.data import download
+
+
+def replicate(
+    tables: list[str], format: str = "table", supporting: bool = False, **options: Any
+) -> None:
+    from densitylab.studies import replication, verdicts  # Loads numba and arch.
+
+    if supporting and not options.get("save"):
+        raise ValueError("the supporting runs print nothing, so --supporting needs --save")
+    cells = dl.replicate(tables or None, progress=True, **options)
+    if format == "csv":
+        cells[verdicts.COLUMNS].to_csv(
+            sys.stdout, index=False, float_format="%.7g", lineterminator="\n"
+        )
+    else:
+        for name, table in cells.groupby("table", sort=False):
+            print(_as_text(name, table))
+    if supporting:
+        replication.save_supporting_runs(progress=True, **options)
+
+
+def _as_text(name: str, cells: pd.DataFrame) -> str:
+    notes = [note for note in cells["note"].unique() if note]
+    shown = cells[["row", "column", "variant", "published", "replicated", "se", "verdict"]].assign(
+        note=[f"[{notes.index(note) + 1}]" if note else "" for note in cells["note"]]
+    )
+    lines = [name, shown.to_string(index=False, float_format="{:.4g}".format, na_rep=""), ""]
+    lines += [
+        fill(f"[{i}] {note}", 100, subsequent_indent="    ") for i, note in enumerate(notes, 1)
+    ]
+    for variant, verdicts in cells.groupby("variant")["verdict"]:
+        counts = ", ".join(f"{n} {verdict}" for verdict, n in verdicts.value_counts().items())
+        lines.append(f"{name}, {variant}: {counts}")
+    return "\n".join([*lines, ""])
+
+
+def _report(
+    make: Callable[..., Any],
+    source: str,
+    format: str = "text",
+    html: str | None = None,
+    **options: Any,
+) -> None:
+    if html and Path(html).is_dir():
+        raise ValueError(f"--html names the folder {html}: give a file name")
+    if html and Path(html).exists() and Path(source).exists() and Path(html).samefile(source):
+        raise ValueError("--html would overwrite the input file: give another name")
+    report = make(source, **options)
+    if html:
+        report.to_html(html)
+    if format != "text":
+        for note in report.notes:
+            print(note, file=sys.stderr)
+    print(getattr(report, f"to_{format}")().rstrip("\n"))
+
+
+def evaluate(source: str, **options: Any) -> None:
+    if "models" in options:
+        options["models"] = ",".join(options["models"]).split(",")
+    _report(dl.evaluate, source, **options)
+
+
+def backtest(source: str, **options: Any) -> None:
+    _report(dl.backtest_file, source, **options)
+
+
+def fetch(names: list[str], data: str | None = None) -> None:
+    failures = []
+    for name in [checks.choice(n, download.TICKERS, "index") for n in names or download.TICKERS]:
+        try:
+            print(f"saved {download.fetch(name, folder=data)}")
+        except FileExistsError as error:
+            print(f"kept: {error}")
+        except ValueError as error:
+            failures.append((name, error))
+    if failures:
+        raise ValueError(f"{', '.join(name for name, _ in failures)} not saved: {failures[0][1]}")

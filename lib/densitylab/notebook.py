@@ -1,0 +1,141 @@
+"""How the chapters show figures, tables and the numbers quoted in their prose.
+
+Every output has a plain-text form that holds its rounded numbers in full, because that text is what
+the notebook validation compares.
+"""
+
+import base64
+import io
+from html import escape
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from IPython.display import display
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from densitylab import plots
+
+__all__ = ["beside_print", "figure", "notes_for", "quote", "table", "use_book_style"]
+
+_MARKS = {"agrees": "", "same conclusion": " ~", "differs": " ≠", "not comparable": " ?"}
+_KEY = "Ours above, printed below. ~ same conclusion, ≠ differs, ? not comparable; no mark: agrees."
+
+
+def use_book_style() -> None:
+    """Draw this notebook's figures in the book's style."""
+    plt.figure()  # Starts the notebook's backend, which would otherwise reset the style later.
+    plt.close()
+    plt.rcParams.update(plots.STYLE)
+
+
+def quote(style: str = "", /, **values: Any) -> None:
+    """Make values available to the prose, formatted by ``style`` (such as ``".1%"``)."""
+    try:
+        from myst_nb import glue
+    except ImportError:  # Outside the book there is no prose to fill in.
+        return
+    for name, value in values.items():
+        glue(name, format(value, style).replace("-", "−") if style else str(value), display=False)
+
+
+def _caption(text: str, kind: str) -> str:
+    return f'<p class="{kind}-caption">{escape(text)}</p>'
+
+
+def figure(caption: str) -> None:
+    """Show and close the current figure. The caption is its alternative text too."""
+    current, image = plt.gcf(), io.BytesIO()
+    current.savefig(image, format="png", dpi=130, facecolor="white", metadata={"Software": None})
+    plt.close(current)
+    encoded = base64.b64encode(image.getvalue()).decode()
+    display({"image/png": encoded, "text/plain": describe(current)}, raw=True)
+    display({"text/html": _caption(caption, "figure"), "text/plain": caption}, raw=True)
+
+
+def describe(drawn: Figure) -> str:
+    """What each panel shows, in text: a changed figure then fails validation like a number."""
+    lines = []
+    for ax in drawn.axes:
+        values = _drawn_values(ax)
+        weights = np.linspace(0.5, 1.5, len(values))  # So that their order matters too.
+        title = ax.get_title() or ax.get_title("left")
+        labels = " | ".join(filter(None, [title, ax.get_xlabel(), ax.get_ylabel()]))
+        lines.append(f"<Panel {labels}: {len(values)} values, size {np.abs(values) @ weights:.3g}>")
+    return "\n".join(lines)
+
+
+def _drawn_values(ax: Axes) -> Any:
+    parts: list[Any] = [[], *(line.get_ydata() for line in ax.lines)]
+    parts += [getattr(patch, "get_height", list)() for patch in ax.patches]
+    parts += [getattr(patch, "get_width", list)() for patch in ax.patches]
+    for collection in ax.collections:
+        if (shades := collection.get_array()) is not None:
+            parts.append(shades)
+        else:
+            parts += [np.asarray(path.vertices)[:, 1] for path in collection.get_paths()]
+            parts.append(np.asarray(collection.get_offsets())[:, 1])
+    values = np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in parts])
+    return values[np.isfinite(values)]
+
+
+def _number(value: Any, digits: int) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return "" if np.isnan(value) else f"{value:z.{digits}f}".replace("-", "−")
+
+
+def table(data: Any, caption: str, *, digits: int | dict[Any, int] = 3, index: bool = True) -> None:
+    """Show a whole table, rounded to ``digits`` (one number, or one for each column)."""
+    frame = pd.DataFrame(data)
+    places = digits if isinstance(digits, dict) else dict.fromkeys(frame, digits)
+    text = frame.apply(lambda c: c.astype(object).map(lambda v: _number(v, places.get(c.name, 3))))
+    wordy = text.map(len).max(axis=None) > 40
+    with pd.option_context("display.max_colwidth", None):
+        html = text.to_html(border=0, index=index, classes="wordy" if wordy else None)
+        plain = text.to_string(index=index)
+    # Without the indentation a long table takes half the space in the notebook.
+    html = "".join(line.strip() for line in html.splitlines())
+    html = html.replace("\\n", '<br><span class="printed">').replace("\\t", "</span>")
+    html = f'{_caption(caption, "table")}<div class="table-scroll">{html}</div>'
+    display({"text/html": html, "text/plain": f"{caption}\n{plain}"}, raw=True)
+
+
+def as_printed(cell: Any) -> str:
+    """Our value to the printed number of decimals, but to no more than the fits can bear."""
+    if "E" in cell.published:
+        return f"{cell.replicated:.2E}"
+    decimals = len(cell.published.partition(".")[2]) or 1
+    size = abs(cell.replicated)
+    limit = 3 - int(np.floor(np.log10(size))) if size > 1e-6 else 6
+    return f"{cell.replicated:z.{max(min(decimals, limit, 6), 0)}f}"
+
+
+def beside_print(cells: pd.DataFrame, caption: str) -> None:
+    """Show cells from :func:`densitylab.replicate` in the paper's layout, beside the print."""
+    both = cells.duplicated(["row", "column"], keep=False) & (cells["variant"] == "inferred")
+    shaped = cells.assign(
+        row=cells["row"].mask(both, cells["row"] + " (inferred)"),
+        text=[
+            f"{as_printed(c)}{_MARKS[c.verdict]}\n{c.published}\t".replace("-0.", "−0.")
+            for c in cells.itertuples()
+        ],
+    )
+    rows = shaped["row"].unique()
+    grid = shaped.pivot(index="row", columns="column", values="text")
+    grid = (
+        grid.loc[rows, shaped["column"].unique()].fillna("").rename_axis(index=None, columns=None)
+    )
+    table(grid, f"{caption} {_KEY}")
+
+
+def notes_for(cells: pd.DataFrame) -> None:
+    """List the notes on the cells that do not agree or are inferred, with how many each covers."""
+    noted = cells[cells["note"] != ""]
+    counts = noted.groupby("note", sort=False).size()
+    lines = [f"{note} ({n} {'value' if n == 1 else 'values'})" for note, n in counts.items()]
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    html = f'<p class="table-caption">Notes on the differences</p><ul class="notes">{items}</ul>'
+    display({"text/html": html, "text/plain": "\n".join(lines)}, raw=True)

@@ -1,0 +1,174 @@
+"""The standard pictures of a density forecast. Each draws on ``ax``, or on a new figure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from cycler import cycler
+from matplotlib import colors, dates
+from matplotlib.axes import Axes
+from scipy import special, stats
+
+from densitylab.core import checks
+from densitylab.core.density import DensityForecast
+from densitylab.evaluation import basel
+from densitylab.evaluation.coverage import checked_var, var_exceptions
+from densitylab.evaluation.inputs import as_pits, as_scores
+
+__all__ = [
+    "STYLE",
+    "correlograms",
+    "forecast_bands",
+    "pit_histogram",
+    "pit_histogram_from_counts",
+    "qq_plot",
+    "rejection_map",
+    "traffic_light",
+    "var_chart",
+]
+
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#777777"
+#: The book's figure style, for ``matplotlib.rc_context`` or ``matplotlib.style.use``.
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "black"]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "figure.constrained_layout.use": True,
+    "figure.figsize": (7.2, 3.0),
+    "font.size": 9.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+}
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return plt.subplots()[1] if ax is None else ax
+
+
+def _time_axis(ax: Axes, index: pd.Index) -> None:
+    ax.set_xlabel("Date" if isinstance(index, pd.DatetimeIndex) else "Day")
+    ax.margins(x=0.01)
+    if isinstance(index, pd.DatetimeIndex):
+        locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
+
+
+def pit_histogram(z: Any, *, bins: int = 20, ax: Axes | None = None) -> Axes:
+    """The PITs' histogram, with the band that holds 95% of the bars of a correct forecast."""
+    counts = np.histogram(as_pits(z, single=True), checks.count(bins, "bins", minimum=2), (0, 1))
+    return pit_histogram_from_counts(counts[0], ax=ax)
+
+
+def pit_histogram_from_counts(counts: Any, *, ax: Axes | None = None) -> Axes:
+    """:func:`pit_histogram`, from the number of PITs in each of some equal bins."""
+    counts, ax = checks.finite(counts, "counts", minimum=2, single=True), _axes(ax)
+    bins, expected = len(counts), counts.mean()
+    low, high = np.array(stats.binom.interval(0.95, int(counts.sum()), 1 / bins)) / expected
+    ax.bar((np.arange(bins) + 0.5) / bins, counts / expected, 0.92 / bins, color=SKY)
+    ax.axhspan(low, high, color="black", alpha=0.13, linewidth=0)
+    ax.axhline(1, color="black", linewidth=0.7)
+    ax.set(xlim=(0, 1), xticks=[0, 0.5, 1], xlabel="PIT $z$", ylabel="Density")
+    return ax
+
+
+def correlograms(
+    z: Any, *, powers: Sequence[int] = (1, 2, 3, 4), lags: int = 30, axes: Any = None
+) -> Any:
+    """Autocorrelations of powers of the centred PIT, with 95% bands, on one axes for each power."""
+    from statsmodels.tsa.stattools import acf  # Slow to import.
+
+    values = as_pits(z, checks.count(lags, "lags") + 2, single=True)
+    if axes is None:
+        axes = plt.subplots(1, len(powers), sharey=True)[1]
+    axes, limit = np.ravel(axes), 1.96 / np.sqrt(len(values))
+    for ax, power in zip(axes, powers, strict=True):
+        correlations = acf((values - values.mean()) ** power, nlags=lags)[1:]
+        ax.bar(np.arange(1, lags + 1), correlations, 0.7, color=BLUE)
+        ax.axhspan(-limit, limit, color="black", alpha=0.13, linewidth=0)
+        ax.set(xlabel="Lag", title=r"$z-\bar z$" if power == 1 else rf"$(z-\bar z)^{{{power}}}$")
+    axes[0].set_ylabel("Autocorrelation")
+    return axes
+
+
+def qq_plot(n: Any, *, ax: Axes | None = None) -> Axes:
+    """Sorted normal scores against standard normal quantiles, with a pointwise 95% band."""
+    scores, ax = np.sort(as_scores(n, single=True)), _axes(ax)
+    ranks = np.arange(1, len(scores) + 1)
+    expected = special.ndtri((ranks - 0.5) / len(scores))
+    low, high = special.ndtri(stats.beta.interval(0.95, ranks, ranks[::-1]))
+    ax.fill_between(expected, low, high, color="black", alpha=0.13, linewidth=0)
+    ax.plot(expected, expected, color="black", linewidth=0.7)
+    ax.plot(expected, scores, ".", color=BLUE, markersize=3)
+    ax.set(xlabel="Normal quantile", ylabel="Normal score $n$")
+    return ax
+
+
+def _outcomes(ax: Axes, outcomes: pd.Series, marked: pd.Series, label: str) -> None:
+    ax.plot(outcomes, ".", color=GREY, markersize=1.8)
+    ax.plot(outcomes[marked], "x", color=RED, markersize=3.5, label=f"{label} ({marked.sum()})")
+    ax.set_ylabel("Return")
+    _time_axis(ax, outcomes.index)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, fontsize=8, borderaxespad=0)
+
+
+def forecast_bands(
+    forecast: DensityForecast, *, level: float = 0.01, ax: Axes | None = None
+) -> Axes:
+    """The outcomes inside the band that leaves the probability ``level`` in each tail."""
+    level, ax = checks.tail_level(level), _axes(ax)
+    low, high, outcomes = forecast.quantile(level), forecast.quantile(1 - level), forecast.outcomes
+    label = f"{100 * (1 - 2 * level):g}% band"
+    ax.fill_between(outcomes.index, low, high, color=SKY, alpha=0.45, linewidth=0, label=label)
+    _outcomes(ax, outcomes, (outcomes < low) | (outcomes > high), "outside")
+    return ax
+
+
+def var_chart(outcomes: Any, var: Any, *, ax: Axes | None = None) -> Axes:
+    """The outcomes above minus the Value-at-Risk, with the exceptions marked."""
+    hits, ax = var_exceptions(outcomes, var), _axes(ax)
+    ax.plot(-checked_var(var, hits), color=BLUE, linewidth=0.9, label="minus VaR")
+    _outcomes(ax, checks.per_day(outcomes, hits, "outcomes"), hits, "exceptions")
+    return ax
+
+
+def traffic_light(hits: Any, *, ax: Axes | None = None) -> Axes:
+    """Exceptions of a 1% VaR in the last 250 days, over the green, yellow and red zones."""
+    numbers, ax = basel.traffic_light(hits)["exceptions"], _axes(ax)
+    top = max(12, numbers.max() + 1)
+    for low, high, colour in ((-0.5, 4.5, GREEN), (4.5, 9.5, "#F0E442"), (9.5, top, RED)):
+        ax.axhspan(low, high, color=colour, alpha=0.22, linewidth=0)
+    ax.plot(numbers, drawstyle="steps-post", color="black", linewidth=1)
+    ax.set(ylim=(-0.5, top), ylabel="Exceptions")
+    ax.yaxis.set_major_locator(plt.MaxNLocator(4, integer=True, steps=[1, 5, 10]))
+    _time_axis(ax, numbers.index)
+    return ax
+
+
+def rejection_map(pvalues: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """A table of p-values as a picture: a cross below 5%, and two below 1%."""
+    ax = _axes(ax)
+    marks = (pvalues.to_numpy() < 0.05).astype(int) + (pvalues.to_numpy() < 0.01)
+    shades = colors.ListedColormap(["#EEEEEE", "#F5D08A", RED])
+    ax.pcolormesh(marks, cmap=shades, vmin=0, vmax=2, edgecolor="white", linewidth=1.5)
+    for (row, column), number in np.ndenumerate(marks):
+        ax.text(column + 0.5, row + 0.5, "×" * number, ha="center", va="center", fontsize=8)
+    ax.set_xticks(np.arange(marks.shape[1]) + 0.5, pvalues.columns, rotation=45, ha="right")
+    ax.set_yticks(np.arange(marks.shape[0]) + 0.5, pvalues.index)
+    ax.set_ylim(marks.shape[0], 0)
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    return ax

@@ -1,0 +1,50 @@
+"""The report as one self-contained web page."""
+
+import base64
+import io
+from typing import Any
+
+import jinja2
+import matplotlib
+from matplotlib.figure import Figure
+
+from densitylab import plots
+from densitylab.report.assessment import Assessment
+
+
+def _encoded(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=130)
+    return base64.b64encode(image.getvalue()).decode()
+
+
+def _figures(a: Assessment) -> list[tuple[str, str]]:
+    """Images with their captions. No text of the user's goes into an image."""
+    figures = []
+    with matplotlib.rc_context(plots.STYLE):
+        if a.var is not None:
+            figure = Figure(figsize=(7.2, 2.6))
+            plots.var_chart(a.outcomes, a.var, ax=figure.subplots()).set_ylabel("Outcome")
+            figures.append((_encoded(figure), "Outcomes, minus the VaR, and the exceptions."))
+        if a.pit is not None:
+            figure = Figure(figsize=(7.2, 2.4))
+            axes = figure.subplots(1, 3)
+            plots.pit_histogram(a.pit, ax=axes[0])
+            plots.qq_plot(a.scores, ax=axes[1])
+            plots.correlograms(a.pit, powers=[2], lags=min(30, len(a.pit) // 3), axes=axes[2])
+            caption = (
+                "PIT histogram, normal Q-Q plot and autocorrelation of the squared centred PIT. "
+                "For a sound forecast about 95% of each lies in the grey band."
+            )
+            figures.append((_encoded(figure), caption))
+    return figures
+
+
+def render(report: Any, **texts: str) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("densitylab.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    return environment.get_template("page.html").render(report=report, figures=_figures, **texts)
