@@ -195,7 +195,13 @@ class StudentT(_Symmetric):
         return constant - (self.df + 1) / 2 * np.log1p(np.square(x) / (self.df - 2))
 
     def cdf(self, x: Values) -> Values:
-        return special.stdtr(self.df, x / self._unit)
+        t = np.asarray(x / self._unit)
+        if np.ndim(self.df) or self.df % 1 or self.df > 12:
+            return special.stdtr(self.df, t)
+        # The finite series is twenty times as fast, but loses digits in the tails.
+        result, far = np.asarray(_whole_df_cdf(t, int(self.df))), np.abs(t) > 4
+        result[far] = special.stdtr(self.df, t[far])
+        return result[()]
 
     def ppf(self, p: Values) -> Values:
         return special.stdtrit(self.df, p) * self._unit
@@ -205,6 +211,17 @@ class StudentT(_Symmetric):
 
     def _partial_mean(self, x: Values) -> Values:
         return -(self.df - 2 + np.square(x)) / (self.df - 1) * np.exp(self.logpdf(x))
+
+
+def _whole_df_cdf(t: Array, df: int) -> Array:
+    """Student's CDF for whole degrees of freedom: a polynomial in the cosine of an angle."""
+    tangent = np.clip(t, -5, 5) / np.sqrt(df)
+    cosine_squared, series = 1 / (1 + tangent**2), 1.0
+    for k in range(df - 2, 1, -2):
+        series = 1 + (k - 1) / k * cosine_squared * series
+    if df % 2:
+        return 0.5 + (np.arctan(tangent) + tangent * cosine_squared * series) / np.pi
+    return 0.5 + tangent * np.sqrt(cosine_squared) * series / 2
 
 
 @dataclass(frozen=True, eq=False)

@@ -165,10 +165,12 @@ def find_table(grid: Grid) -> Table:
     )
     if first is None:
         raise ValueError("no rows of data were found: the file needs a column of numbers")
+    while first - 1 > heading_row and _has_mistyped_date(sample[first - 1][1], date_column):
+        first -= 1
     body = grid.rows[first:]
     width = Counter(_filled_width(cells) for _, cells in body[:_SAMPLE_ROWS]).most_common(1)[0][0]
     titles = _heading_rows(sample[:first], heading_row, width)
-    if titles and date_column and all(len(cells) == width - 1 for cells in titles):
+    if titles and date_column == 0 and all(_lacks_date_heading(cells, body) for cells in titles):
         titles = [["", *cells] for cells in titles]  # R leaves its row names without a heading.
     columns = max(len(cells) for cells in [*titles, *(cells for _, cells in body)])
     headings = [
@@ -184,6 +186,11 @@ def find_table(grid: Grid) -> Table:
             _check_other_row(line, cells, table, titles)
             table.skip(line, "no date" if date_column is not None else "no numbers")
     return table
+
+
+def _lacks_date_heading(title: list[Any], body: list[Row]) -> bool:
+    one_short = all(len(cells) == len(title) + 1 for _, cells in body[:_SAMPLE_ROWS])
+    return one_short and len(title) > 1 and key(title[0]) not in _DATE_NAMES
 
 
 def _find_dates(sample: list[Row]) -> tuple[int | None, bool, int]:
@@ -249,6 +256,15 @@ def _check_other_row(line: int, cells: list[Any], table: Table, titles: list[lis
     text = str(_cell(cells, table.date_column))
     if key(text) in _DATE_NAMES and _filled_width(cells) > 2 and titles and cells not in titles:
         raise ValueError(f"line {line} starts a second table with other headings: split the file")
-    mostly_digits = 2 * sum(map(str.isdigit, text)) >= len(text) > 0
-    if mostly_digits and any(map(numbers.looks_like_number, cells)):
+    if _has_mistyped_date(cells, table.date_column):
         raise ValueError(f"line {line}: {shown(text)} is not a date: mend or remove that line")
+
+
+def _has_mistyped_date(cells: list[Any], date_column: int | None) -> bool:
+    if date_column is None:
+        return False
+    text = str(_cell(cells, date_column))
+    mostly_digits = 2 * sum(map(str.isdigit, text)) >= len(text) > 4
+    return mostly_digits and any(
+        map(numbers.looks_like_number, cells[:date_column] + cells[date_column + 1 :])
+    )

@@ -40,5 +40,7 @@ def resampled_days(nobs: int, block: int, resamples: int, seed: int) -> Array:
 def resampled_means(values: Array, days: Array) -> Array:
     """The mean of each resample, on a new last axis, from how often it draws each day."""
     nobs = days.shape[1]
-    draws = np.bincount((days + nobs * np.arange(len(days))[:, None]).ravel(), minlength=days.size)
-    return values @ (draws.reshape(days.shape).T / nobs)
+    draws = np.empty(days.shape)
+    for row, drawn in zip(draws, days, strict=True):
+        row[:] = np.bincount(drawn, minlength=nobs)
+    return values @ draws.T / nobs

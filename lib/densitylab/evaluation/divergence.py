@@ -49,6 +49,7 @@ def klic(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) ->
     ``estimates["klic"]``, is the mean log ratio of that fit to :math:`\phi(n_t)`. The statistic is
     2T times it, with ``lags + order + 2`` degrees of freedom.
 
+    The likelihood has several peaks, and the fit climbs from the normal one to the nearest.
     With ``tail``, scores above that quantile only count as being above it. A tail with no more
     points than parameters is refused, and one with fewer than five for each draws a warning.
 

@@ -4,8 +4,9 @@ The error density is P(e)^2 phi(e), normalised, for a polynomial P; order 0 is t
 written in orthonormal Hermite polynomials, which makes the normalising constant a sum of squares.
 """
 
+from collections import deque
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import hermite_e
@@ -39,89 +40,145 @@ def _products(order: int) -> Array:
 class SNPFit:
     terms: Array  # each day's log likelihood
     intercept: float
-    slopes: Array
     scale: float
 
 
+@dataclass(frozen=True)
+class _Terms:
+    """Log likelihoods of some days, with derivatives in the error e and the coefficients c."""
+
+    value: Array
+    e: Array
+    ee: Array
+    c: Array  # summed over days, like cc
+    cc: Array
+    ec: Array  # (coefficients, days)
+
+
+def _derivative(coefficients: Array) -> Array:
+    """He_k' = k He_(k-1)."""
+    return np.append((coefficients * np.arange(len(coefficients)))[1:], 0.0)
+
+
+def _seen(errors: Array, coefficients: Array) -> _Terms:
+    """log(P(e)^2 phi(e))."""
+    order = len(coefficients) - 1
+    basis = _hermite(errors, order)
+    polynomial = coefficients @ basis
+    relative = basis / polynomial
+    first = _derivative(coefficients)
+    slope, bend = first @ relative, _derivative(first) @ relative
+    mixed = -slope * relative
+    mixed[1:] += np.arange(1, order + 1)[:, None] * relative[:-1]
+    return _Terms(
+        np.log(polynomial**2) + Normal().logpdf(errors),
+        2 * slope - errors,
+        2 * (bend - slope**2) - 1,
+        2 * relative.sum(axis=1),
+        -2 * relative @ relative.T,
+        2 * mixed,
+    )
+
+
+def _censored(edges: Array, coefficients: Array) -> _Terms:
+    """The log integral of P^2 phi above each edge; that of He_m phi is He_(m-1) phi at the edge."""
+    order = len(coefficients) - 1
+    basis, tail = _hermite(edges, 2 * order), special.ndtr(-edges)
+    density = np.exp(Normal().logpdf(edges))
+    half = coefficients @ _products(order)
+    square = coefficients @ half
+    survival = square[0] * tail + (square[1:] @ basis[:-1]) * density
+    hazard, share = density / survival, tail / survival
+    by_coefficient = 2 * (half[:, :1] * share + (half[:, 1:] @ basis[:-1]) * hazard)
+    polynomial, slope = np.array([coefficients, _derivative(coefficients)]) @ basis[: order + 1]
+    by_edge = -(polynomial**2) * hazard
+    integrals = np.append(share.sum(), basis[:-1] @ hazard)
+    return _Terms(
+        np.log(survival),
+        by_edge,
+        -2 * polynomial * slope * hazard - by_edge * (edges + by_edge),
+        by_coefficient.sum(axis=1),
+        2 * _products(order) @ integrals - by_coefficient @ by_coefficient.T,
+        basis[: order + 1] * (-2 * polynomial * hazard) - by_edge * by_coefficient,
+    )
+
+
 class _Likelihood:
-    """Parameters: (a, b, polynomial), with the error e = exp(a) n(t) - b'x(t)."""
+    """Parameters: a and b in the error e = a n(t) - b'x(t), then P's weights after the first."""
 
     def __init__(self, scores: Array, lags: int, order: int, cutoff: float) -> None:
         target = scores[lags:]
-        design = np.array([np.ones(len(target)), *lagged(scores, lags, lags)])
+        past = [np.ones(len(target)), *lagged(scores, lags, lags)]
+        design = np.vstack([np.minimum(target, cutoff), -np.array(past)])
         self.seen = target < cutoff
-        self.values, self.cutoff, self.order = target[self.seen], cutoff, order
-        self.design_seen, self.design_censored = design[:, self.seen], design[:, ~self.seen]
-        self.norms = np.sqrt(special.factorial(np.arange(order + 1)))
+        groups = ((_seen, self.seen), (_censored, ~self.seen))
+        self.groups = [(rule, days, design[:, days].copy()) for rule, days in groups if days.any()]
+        self.linear, self.norms = len(design), np.sqrt(special.factorial(np.arange(order + 1)))
 
     def evaluate(self, parameters: Array) -> tuple[Array, Array, Array]:
-        """Log likelihoods of the seen days and of the censored days, and the total's gradient."""
-        split = 1 + len(self.design_seen)
-        precision, slopes = np.exp(parameters[0]), parameters[1:split]
-        weights = np.r_[1.0, parameters[split:]]
-        coefficients, mass = weights / self.norms, weights @ weights
-
-        errors = precision * self.values - slopes @ self.design_seen
-        basis = _hermite(errors, self.order)
-        polynomial = coefficients @ basis
-        derivative = (coefficients * np.arange(self.order + 1))[1:] @ basis[:-1]
-        seen = np.log(polynomial**2 / mass) + Normal().logpdf(errors) + parameters[0]
-        by_error = 2 * derivative / polynomial - errors
-        by_scale = precision * by_error @ self.values + len(errors)
-        by_slopes = -self.design_seen @ by_error
-        by_coefficients = basis @ (2 / polynomial)
-
-        censored = np.empty(0)
-        if self.design_censored.size:
-            edges = precision * self.cutoff - slopes @ self.design_censored
-            censored, by_edge, from_censored = self._survival(edges, coefficients)
-            censored -= np.log(mass)
-            by_scale += precision * self.cutoff * by_edge.sum()
-            by_slopes -= self.design_censored @ by_edge
-            by_coefficients += from_censored
-        by_weights = by_coefficients / self.norms - 2 * len(self.seen) * weights / mass
-        return seen, censored, np.r_[by_scale, by_slopes, by_weights[1:]]
-
-    def _survival(self, edges: Array, coefficients: Array) -> tuple[Array, Array, Array]:
-        """The log integral of P^2 phi above each edge, with its derivatives."""
-        density = np.exp(Normal().logpdf(edges))
-        if not self.order:
-            log_tail = special.log_ndtr(-edges)
-            return log_tail, -np.exp(Normal().logpdf(edges) - log_tail), np.zeros(1)
-        # The integral of He_m phi above c is He_(m-1)(c) phi(c).
-        basis, tail = _hermite(edges, 2 * self.order - 1), special.ndtr(-edges)
-        half = coefficients @ _products(self.order)
-        square = coefficients @ half
-        survival = square[0] * tail + (square[1:] @ basis) * density
-        hazard = density / survival
-        by_edge = -((coefficients @ basis[: self.order + 1]) ** 2) * hazard
-        return np.log(survival), by_edge, 2 * half @ np.r_[np.sum(tail / survival), basis @ hazard]
+        """Each day's log likelihood, and the gradient and Hessian of their sum."""
+        k, nobs, norms = self.linear, len(self.seen), self.norms
+        weights = np.append(1.0, parameters[k:])
+        mass, size = weights @ weights, k + len(weights)
+        values, gradient, hessian = np.empty(nobs), np.zeros(size), np.zeros((size, size))
+        for rule, days, design in self.groups:
+            terms = rule(parameters[:k] @ design, weights / norms)
+            values[days] = terms.value
+            gradient += np.append(design @ terms.e, terms.c / norms)
+            hessian[:k, :k] += (design * terms.ee) @ design.T
+            hessian[:k, k:] += design @ terms.ec.T / norms
+            hessian[k:, k:] += terms.cc / np.outer(norms, norms)
+        hessian[k:, :k] = hessian[:k, k:].T
+        # The Jacobian of the seen days, and the density's normalising constant.
+        values += self.seen * np.log(parameters[0]) - np.log(mass)
+        gradient[0] += self.seen.sum() / parameters[0]
+        hessian[0, 0] -= self.seen.sum() / parameters[0] ** 2
+        gradient[k:] -= 2 * nobs * weights / mass
+        spread = np.eye(len(weights)) - 2 * np.outer(weights, weights) / mass
+        hessian[k:, k:] -= 2 * nobs * spread / mass
+        free = np.arange(size) != k
+        return values, gradient[free], hessian[free][:, free]
 
 
 def fit_snp(scores: Array, lags: int, order: int, cutoff: float) -> SNPFit:
     """Climb from the null to the Gaussian fit, and from there to the nearest SNP maximum."""
-    parameters = np.zeros(lags + 2)
+    parameters = np.append(min(1.0, 1 / scores.std()), np.zeros(lags + 1))
     for degree in sorted({0, order}):
         likelihood = _Likelihood(scores, lags, degree, cutoff)
-        parameters = _maximise(likelihood, np.r_[parameters, np.zeros(degree)])
-    terms = np.empty(len(likelihood.seen))
-    terms[likelihood.seen], terms[~likelihood.seen], _ = likelihood.evaluate(parameters)
-    scale = np.exp(-parameters[0])
-    return SNPFit(terms, parameters[1] * scale, parameters[2 : lags + 2] * scale, scale)
+        parameters = _maximise(likelihood, np.append(parameters, np.zeros(degree)))
+    scale = 1 / parameters[0]
+    return SNPFit(likelihood.evaluate(parameters)[0], parameters[1] * scale, scale)
 
 
 def _maximise(likelihood: _Likelihood, start: Array) -> Array:
-    weight = len(likelihood.values)
-
-    def objective(parameters: Array) -> tuple[float, Array]:
+    @lru_cache(maxsize=1)  # SciPy asks for the value and its derivatives separately.
+    def negated(point: bytes) -> tuple[float, Array, Array]:
         with np.errstate(all="ignore"):  # A trial step may land where the density vanishes.
-            seen, censored, gradient = likelihood.evaluate(parameters)
-            total = seen.sum() + censored.sum()
-        if not (np.isfinite(total) and np.isfinite(gradient).all()):
-            return 1e10, np.zeros(len(parameters))
-        return -total / weight, -gradient / weight
+            values, gradient, hessian = likelihood.evaluate(np.frombuffer(point))
+        if not (np.isfinite(values).all() and np.isfinite(hessian).all()):
+            return np.inf, np.zeros(len(start)), np.eye(len(start))
+        return -values.sum(), -gradient, -hessian
+
+    recent: deque[float] = deque(maxlen=8)
+
+    def stop_on_a_plateau(intermediate_result: optimize.OptimizeResult) -> None:
+        """Shift and scale can mimic the polynomial, which leaves long and nearly level valleys."""
+        recent.append(intermediate_result.fun)
+        if len(recent) == recent.maxlen and 0 < recent[0] - recent[-1] < 0.02:
+            raise StopIteration
 
     # Short first steps keep a root of the polynomial from jumping into the midst of the data.
-    first_step = np.eye(len(start)) * (0.02 if likelihood.order else 0.3)
-    options = {"gtol": 1e-5 if likelihood.order else 1e-8, "hess_inv0": first_step}
-    return optimize.minimize(objective, start, jac=True, method="BFGS", options=options).x
+    gaussian = len(start) == likelihood.linear
+    options = {
+        "initial_trust_radius": 1.0 if gaussian else 0.05,
+        "gtol": 1e-7 if gaussian else 1e-2,
+    }
+    return optimize.minimize(
+        lambda x: negated(x.tobytes())[:2],
+        start,
+        jac=True,
+        hess=lambda x: negated(x.tobytes())[2],
+        method="trust-exact",
+        options=options,
+        callback=None if gaussian else stop_on_a_plateau,
+    ).x

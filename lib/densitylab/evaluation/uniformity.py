@@ -140,12 +140,12 @@ def _kuiper_tail(statistic: Values, nobs: int) -> Values:
     return np.where(scaled < 0.3, 1.0, np.minimum(series, 1.0))
 
 
-def bds(z: Any, *, dimension: int = 2, distance: float = 0.5) -> TestResult:
+def bds(z: Any, *, dimension: int = 2, distance: float = 1.5) -> TestResult:
     """The BDS test that PITs are independent, through statsmodels.
 
     It asks whether stretches of ``dimension`` days lie close to each other more often than single
     days imply; close means within ``distance`` standard deviations. For uniform data the normal
-    approximation is poor: it rejects too often below a few thousand days.
+    approximation is poor: it rejects too often below 1,000 days, and more so at a smaller distance.
 
     >>> bds(np.tile(np.linspace(0.01, 0.99, 50), 4)).rejects()
     True

@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import optimize
 
 from densitylab.core.checks import Array
 from densitylab.models import newton
@@ -44,27 +45,40 @@ def fit(
 
 
 def _arch_estimate(likelihood: Likelihood, sample: Array) -> Array:
-    """``arch``'s estimate, tried again from where it stopped if it fails a check."""
+    """``arch``'s estimate or, if that fails a check, a second search of the same likelihood."""
     a, b = likelihood.constraints()
     # Every model here nests, or all but nests, a constant normal distribution.
-    floor = -0.5 * len(sample) * (np.log(2 * np.pi) + 1.02)
-    floor -= 0.5 * len(sample) * np.log(np.mean((sample / likelihood.unit) ** 2))
-    start = None
-    for _ in range(3):
+    floor = -0.5 * (np.log(2 * np.pi * np.mean((sample / likelihood.unit) ** 2)) + 1.02)
+    for search in (_search_with_arch, _search_gently):
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # The outcome is checked below instead.
-            result = likelihood.arch_model(sample).fit(
-                disp="off", show_warning=False, starting_values=start, options={"maxiter": 500}
-            )
-        parameters = result.params.to_numpy()
-        if result.convergence_flag:
-            problem = f"the optimiser stopped with: {result.optimization_result.message}"
-        elif not (result.loglikelihood >= floor and (a @ parameters - b > -1e-5).all()):
-            problem = "the optimiser stopped far from a maximum"
-        else:
-            return parameters
-        start = parameters * 0.99 if np.isfinite(parameters).all() else None
+            found = search(likelihood, sample)
+            feasible = (a @ found.x - b > -1e-5).all()
+            if found.status:
+                problem = f"the optimiser stopped with: {found.message}"
+            elif feasible and likelihood.terms(found.x, sample).mean() >= floor:
+                return found.x
+            else:
+                problem = "the optimiser stopped far from a maximum"
     raise FitError(problem)
+
+
+def _search_with_arch(likelihood: Likelihood, sample: Array) -> optimize.OptimizeResult:
+    result = likelihood.arch_model(sample).fit(disp="off", show_warning=False)
+    return result.optimization_result
+
+
+def _search_gently(likelihood: Likelihood, sample: Array) -> optimize.OptimizeResult:
+    """``arch`` maximises the sum, so its first step is huge and can leave an EGARCH stranded."""
+    a, b = likelihood.constraints()
+    return optimize.minimize(
+        lambda parameters: -likelihood.terms(parameters, sample).mean(),
+        likelihood.plain_start(),
+        method="SLSQP",
+        bounds=likelihood.bounds,
+        constraints=optimize.LinearConstraint(a, lb=b),
+        options={"maxiter": 500, "ftol": 1e-10},
+    )
 
 
 def _settle(estimate: Fit, sample: Array) -> Fit:

@@ -25,6 +25,13 @@ DISTRIBUTIONS: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
     "skewt": (univariate.SkewStudent, distributions.SkewedT, ("df", "skew")),
 }
 MEANS = {"zero": (), "constant": ("mu",), "ar1": ("mu", "rho")}
+_PLAIN_VOLATILITIES = {
+    "constant": [1.0],
+    "garch": [0.05, 0.05, 0.9],
+    "gjr": [0.05, 0.03, 0.04, 0.9],
+    "egarch": [0.0, 0.1, -0.03, 0.9],
+}
+_PLAIN_SHAPES = {"df": 8.0, "shape": 1.5, "skew": 0.0}
 _FEATURES = {
     "constant": (),
     "garch": ("garch",),
@@ -65,8 +72,8 @@ class Likelihood:
         self._shapes_from = self._means + self.volatility.num_params
         residuals = self._least_squares_residuals(sample)
         self._backcast = self.volatility.backcast(residuals)
-        self._bounds = [(-np.inf, np.inf)] * self._means + self.volatility.bounds(residuals)
-        self._bounds += self.distribution.bounds(residuals)
+        self.bounds = [(-np.inf, np.inf)] * self._means + self.volatility.bounds(residuals)
+        self.bounds += self.distribution.bounds(residuals)
         # arch's own variance bounds depend on the whole series, which would look ahead.
         self._variance_bounds = np.empty((0, 2))
 
@@ -89,6 +96,12 @@ class Likelihood:
             return univariate.ARX(sample / self.unit, lags=1, rescale=False, **options)
         kind = univariate.ConstantMean if self._means else univariate.ZeroMean
         return kind(sample / self.unit, rescale=False, **options)
+
+    def plain_start(self) -> Array:
+        """Starting values that suit most daily returns."""
+        shapes = [_PLAIN_SHAPES[name] for name in DISTRIBUTIONS[self.specification.distribution][2]]
+        volatility = _PLAIN_VOLATILITIES[self.specification.volatility]
+        return np.array([0.0] * self._means + volatility + shapes)
 
     @property
     def lost_days(self) -> int:
@@ -133,7 +146,7 @@ class Likelihood:
         a = linalg.block_diag(
             np.zeros((0, self._means)), a, np.zeros((0, self.distribution.num_params))
         )
-        low, high = np.array(self._bounds, dtype=float).T
+        low, high = np.array(self.bounds, dtype=float).T
         identity = np.eye(len(low))
         a, b = np.vstack([a, identity, -identity]), np.r_[b, low, -high]
         return a[np.isfinite(b)], b[np.isfinite(b)]

@@ -1,7 +1,9 @@
 """Giacomini, "Comparing Density Forecasts via Weighted Likelihood Ratio Tests": the S&P 500."""
 
 from collections.abc import Iterable
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from densitylab.core.density import DensityForecast
@@ -55,8 +57,14 @@ def _options(weight: str) -> list[dict]:
     return [{}, {"correct_for_estimation": True}, {"method": method}]
 
 
-def daily_comparisons(_: Settings) -> pd.DataFrame:
-    tables = {c: comparisons(three_forecasts(c, refit=1), SIZES) for c in CALENDARS}
+def _daily(calendar: str, rng: np.random.Generator, size: int) -> pd.DataFrame:
+    return comparisons(three_forecasts(calendar, refit=1), SIZES)
+
+
+def daily_comparisons(settings: Settings) -> pd.DataFrame:
+    # Nothing is simulated; the runner only puts the two calendars on two cores.
+    tasks = {calendar: partial(_daily, calendar) for calendar in CALENDARS}
+    tables = dict(settings.runner.blocks(tasks, 1, block=1))
     return pd.concat(tables, names=["calendar", None]).reset_index("calendar")
 
 

@@ -1,0 +1,57 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+import densitylab as dl
+from densitylab import notebook
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_histogram_is_a_density_with_a_binomial_band(rng):
+    z = rng.random(1000)
+    *bars, band = dl.plots.pit_histogram(z, bins=10).patches
+    assert [bar.get_height() for bar in bars] == pytest.approx(
+        np.histogram(z, 10, (0, 1), density=True)[0]
+    )
+    assert (band.get_y(), band.get_height()) == pytest.approx((0.82, 0.37))
+
+
+def test_correlograms_and_qq_plot_show_the_data(rng):
+    f = dl.DensityForecast(rng.standard_normal(2000))
+    squares = (f.pit - f.pit.mean()) ** 2
+    assert dl.plots.correlograms(f)[1].patches[0].get_height() == pytest.approx(
+        squares.autocorr(), abs=2e-3
+    )
+    assert dl.plots.qq_plot(f).lines[1].get_ydata() == pytest.approx(np.sort(f.normal_scores))
+
+
+def test_bands_mark_the_outcomes_outside(sp500):
+    f = dl.forecast(sp500, "ewma", start="2020")
+    assert (
+        len(dl.plots.forecast_bands(f).lines[1].get_ydata())
+        == ((f.pit < 0.01) | (f.pit > 0.99)).sum()
+    )
+    assert (
+        len(dl.plots.var_chart(f.outcomes, f.value_at_risk(0.01)).lines[2].get_ydata())
+        == (f.pit < 0.01).sum()
+    )
+
+
+def test_a_changed_figure_changes_its_text(rng):
+    z = rng.random(500)
+    texts = {notebook.describe(dl.plots.pit_histogram(values).figure) for values in (z, z, z**1.2)}
+    assert len(texts) == 2
+
+
+def test_tables_are_never_truncated(monkeypatch):
+    shown = []
+    monkeypatch.setattr(notebook, "display", lambda bundle, raw: shown.append(bundle))
+    notebook.table(pd.DataFrame({"<b>": np.arange(500) + 0.25}), "Many rows.", digits=2)
+    assert all("250.25" in text for text in shown[0].values())
+    assert "<b>" not in shown[0]["text/html"]

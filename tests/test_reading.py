@@ -1,0 +1,228 @@
+"""Price files as people save them. All numbers here are made up."""
+
+import gzip
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import densitylab as dl
+from densitylab.data import grid
+
+DAYS = pd.bdate_range("2021-02-22", periods=30)
+PRICES = np.round(995 + np.cumsum(np.sin(np.arange(30.0)) * 9), 2)
+
+
+def german(price):
+    return f"{price:,.2f}".translate(str.maketrans(",.", ".,"))
+
+
+def lines(template):
+    return [
+        template.format(d=d, p=p, g=german(p), i=i)
+        for i, (d, p) in enumerate(zip(DAYS, PRICES, strict=True))
+    ]
+
+
+CLEAN = ["Date,Close", *lines("{d:%Y-%m-%d},{p}")]
+LAYOUTS = {
+    "yahoo": ["Date,Open,Close,Adj Close,Volume", *lines("{d:%Y-%m-%d},1,2,{p},0")],
+    "empty adjusted": ["Date,Close,Adj Close", *lines("{d:%Y-%m-%d},{p},")],
+    "yfinance": ["Price,High,Close", "Ticker,^X,^X", "Date,,", *lines("{d:%Y-%m-%d},1,{p}")],
+    "time zone": ["Date,Close", *lines("{d:%Y-%m-%d} 00:00:00+01:00,{p}")],
+    "fred": ["observation_date,XINDEX", *lines("{d:%Y-%m-%d},{p}")],
+    "nasdaq": ["Date,Close/Last,Volume,Open", *lines("{d:%m/%d/%Y},${p},--,$1.5")[::-1]],
+    "vienna": ["Date;Open;Last Close;Chg.%;", *lines('"{d:%m/%d/%Y}";"0.00";"{p:,.2f}";"+0.6%";')],
+    "german": ["Kurse", "", "Datum;Eröffnung;Schlusskurs", *lines("{d:%d.%m.%y};1,5;{g} €")],
+    "datastream": [
+        *(
+            "Start,22/02/2021",
+            "End,02/04/2021",
+            "Frequency,D",
+            "Name,X - PRICE INDEX",
+            "Code,X(PI)",
+        ),
+        *lines("{d:%d/%m/%Y},{p}"),
+    ],
+    "investing": ['"Date","Price","Open","Vol."', *lines('"{d:%b %d, %Y}","{p:,.2f}","1","1.2M"')],
+    "stooq text": ["<TICKER>,<DATE>,<TIME>,<CLOSE>", *lines("X,{d:%Y%m%d},000000,{p}")],
+    "r": ['"X.Open" "X.Close"', *lines('"{d:%Y-%m-%d}" 1.5 {p}')],
+    "row numbers": [",date,level", *lines("{i},{d:%d-%b-%Y},{p}")],
+    "no headings": lines("{d:%Y/%m/%d}\t{p}"),
+    "spaces": ["sep=;", " Date ; Close ", ";", *lines(" {d:%A, %d %B %Y} ; {p} "), ";"],
+    "year first": ["Date|Close", *lines("{d:%y-%m-%d}|{p}")],
+    "quoted lines": [f'"{line}"' for line in CLEAN],
+    "serial": [
+        "Date,Close",
+        *(
+            f"{(d - pd.Timestamp('1899-12-30')).days},{p}"
+            for d, p in zip(DAYS, PRICES, strict=True)
+        ),
+    ],
+}
+
+
+@pytest.fixture
+def save(tmp_path):
+    def write(rows, encoding="utf-8", newline="\n"):
+        path = tmp_path / "prices.csv"
+        path.write_bytes(newline.join(rows).encode(encoding))
+        return path
+
+    return write
+
+
+def assert_clean(series):
+    assert series.tolist() == PRICES.tolist()
+    assert series.index.tolist() == DAYS.tolist()
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts(layout, save):
+    assert_clean(dl.read_prices(save(LAYOUTS[layout])))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_encodings(encoding, newline, save):
+    assert_clean(dl.read_prices(save(LAYOUTS["german"], encoding, newline)))
+
+
+def test_the_chosen_column_is_named(save):
+    path = save(LAYOUTS["yahoo"])
+    assert dl.read_prices(path).name == "Adj Close"
+    assert (
+        dl.read_prices(path, column="close").tolist()
+        == dl.read_prices(path, column=3).tolist()
+        == [2] * 30
+    )
+
+
+def test_workbooks_and_archives(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "prices.xlsx"
+    book.active.append(["About this file"])
+    sheet = book.create_sheet("Prices")
+    for row in (
+        ["An index"],
+        [],
+        [None, "Date", "Close"],
+        *zip([None] * 30, DAYS, PRICES, strict=True),
+    ):
+        sheet.append(row)
+    book.save(path)
+    assert_clean(dl.read_prices(path))
+    book.copy_worksheet(sheet)
+    book.save(path)
+    with pytest.raises(ValueError, match="--sheet"):
+        dl.read_prices(path)
+    assert_clean(dl.read_prices(path, sheet="Prices"))
+    path.write_bytes(path.read_bytes()[:500])
+    with pytest.raises(ValueError, match="damaged"):
+        dl.read_prices(path)
+    path.write_bytes(gzip.compress("\n".join(CLEAN).encode()))
+    assert_clean(dl.read_prices(path))
+
+
+@pytest.mark.parametrize(
+    "extra", ["2021-02-20,.", "2021-02-20,#N/A", "2021-02-20,null", "Total,5", CLEAN[0], CLEAN[1]]
+)
+def test_skipped_rows_are_reported(extra, save):
+    with pytest.warns(UserWarning, match=r"skipped 1 row.*line 6"):
+        prices = dl.read_prices(save([*CLEAN[:5], extra, *CLEAN[5:]]))
+    assert_clean(prices)
+    assert list(prices.attrs["skipped"].values()) == [[6]]
+
+
+@pytest.mark.filterwarnings("ignore:.*skipped")
+@pytest.mark.parametrize(
+    ("rows", "message", "option", "expected"),
+    [
+        (
+            ["Date,Close", "01/02/2024,5", "01/03/2024,6"],
+            "line 2.*dayfirst",
+            {"dayfirst": True},
+            [5, 6],
+        ),
+        (
+            ["Date,A,B", "2024-01-02,5,7", "2024-01-03,6,8"],
+            "'A', 'B' with --column",
+            {"column": "B"},
+            [7, 8],
+        ),
+        (
+            ["Date;Close", "2024-01-02;1.234", "2024-01-03;987"],
+            "line 2.*--decimal",
+            {"decimal": ","},
+            [1234, 987],
+        ),
+        (
+            ["Date,Close", "2024-01-02,5", "2024-01-02,6"],
+            "line 3.*--duplicates",
+            {"duplicates": "last"},
+            [6],
+        ),
+        (
+            ["Date,Close", "2024-01-02,5", "2024-01-03,0"],
+            "line 3.*--skip-nonpositive",
+            {"skip_nonpositive": True},
+            [5],
+        ),
+        (
+            ["Price,Close,Close", "Ticker,A,B", "2024-01-02,5,7"],
+            "--column",
+            {"column": "Close B"},
+            [7],
+        ),
+    ],
+)
+def test_an_ambiguity_names_the_option_that_settles_it(rows, message, option, expected, save):
+    with pytest.raises(ValueError, match=message):
+        dl.read_prices(save(rows))
+    assert dl.read_prices(save(rows), **option).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([], "empty"),
+        (["Date,Close"], "no rows"),
+        (["Close", "1.5", "2.5"], "no column of dates"),
+        (["<!doctype html>", "<html>"], "web page"),
+        ([*CLEAN, "2021-05-03,1O5"], "line 32: '1O5'"),
+        ([*CLEAN, "2021-02-30,105"], "line 32: '2021-02-30' is not a date"),
+        ([CLEAN[0], "2021-02-30,105", *CLEAN[1:]], "line 2: '2021-02-30' is not a date"),
+        ([*CLEAN, "2021-05-03,1,005.5"], "line 32 has more cells"),
+        ([*CLEAN[:3], '2021-05-03,"105', *CLEAN[3:]], "line 4 has a quote"),
+        (["Date,Close", "13/01/2024,5", "01/14/2024,6"], "do not fit one order"),
+        (["Date,Volume", "2024-01-02,5"], "--column"),
+        (["Date,Close", "2024-01-02,0.01", "2024-01-03,-0.02"], "line 3.*--returns"),
+    ],
+)
+def test_broken_files_name_the_cause(rows, message, save):
+    with pytest.raises(ValueError, match=message):
+        dl.read_prices(save(rows))
+
+
+def test_returns(save):
+    assert dl.read_returns(save(["Rendite", "0,5", "-1,25", "(2)", "1,5%"])).tolist() == [
+        0.5,
+        -1.25,
+        -2,
+        0.015,
+    ]
+    with pytest.raises(ValueError, match="these are prices"):
+        dl.read_returns(save(CLEAN))
+
+
+def test_size_limit_holds_for_packed_files_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(grid, "SIZE_LIMIT", 1000)
+    content = b"0" * 2000
+    (tmp_path / "plain").write_bytes(content)
+    (tmp_path / "gz").write_bytes(gzip.compress(content))
+    with zipfile.ZipFile(tmp_path / "xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("[Content_Types].xml", content)
+    for name in ("plain", "gz", "xlsx"):
+        with pytest.raises(ValueError, match="exceeds the limit"):
+            dl.read_prices(tmp_path / name)
