@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -45,7 +46,7 @@ _NUMBER = re.compile(
     rf"(?P<before>[-+(]?) ?{_UNIT} ?(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,' ]*?)"
     rf"(?P<power>[eE][-+]?\d{{1,3}})? ?(?P<percent>%?){_UNIT}(?P<after>[-)]?)"
 )
-_PLAIN = str.maketrans("−–’\xa0\u202f\u2009", "--'   ")
+_PLAIN = str.maketrans("−–’", "--'")
 #: A whole number, bare or in groups; the groups of two are India's.
 _WHOLE = {
     mark: re.compile(rf"\d*|[1-9]\d{{0,2}}([{mark}' ]\d{{2,3}})*[{mark}' ]\d{{3}}") for mark in ".,"
@@ -55,13 +56,13 @@ _LONGEST = 60
 
 
 def is_missing(cell: Any) -> bool:
-    return isinstance(cell, str) and (cell.lower() in _MISSING or cell.startswith(("#N", "$$ER")))
+    return isinstance(cell, str) and (cell.lower() in _MISSING or cell.startswith(("#", "$$ER")))
 
 
 def _parts(cell: Any) -> re.Match[str] | None:
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
-    return _NUMBER.fullmatch(cell.translate(_PLAIN))
+    return _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell).translate(_PLAIN))
 
 
 def _magnitude(digits: str, decimal: str) -> str | None:

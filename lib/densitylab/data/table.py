@@ -165,7 +165,12 @@ def find_table(grid: Grid) -> Table:
     )
     if first is None:
         raise ValueError("no rows of data were found: the file needs a column of numbers")
-    while first - 1 > heading_row and _has_mistyped_date(sample[first - 1][1], date_column):
+    # Damaged rows at the top are data too, to be reported, not headings to be passed over.
+    while date_column is not None and first - 1 > heading_row:
+        cells = sample[first - 1][1]
+        dated = is_data(cells) and (heading_row >= 0 or _filled_width(cells) > date_column + 1)
+        if not (dated or _has_mistyped_date(cells, date_column)):
+            break
         first -= 1
     body = grid.rows[first:]
     width = Counter(_filled_width(cells) for _, cells in body[:_SAMPLE_ROWS]).most_common(1)[0][0]
@@ -228,11 +233,10 @@ def _last_before_data(sample: list[Row], rows: list[int], column: int, serial: b
 
 def _heading_rows(above: list[Row], named_row: int, width: int) -> list[list[Any]]:
     """The rows above the data that head its columns, as opposed to titles and remarks."""
-    if named_row >= 0 and _filled_width(above[named_row][1]) > 1:
-        named = above[named_row][1]
-        wide = sum(cell != "" for cell in named) >= min(width, 2)
-        if wide:
-            return [cells for _, cells in above[named_row:] if len(cells) >= len(named) - 1]
+    named = above[named_row][1] if named_row >= 0 else []
+    filled = sum(cell != "" for cell in named)
+    if filled > 1 and 2 * filled > width:  # yfinance names only the date in its last heading row.
+        return [cells for _, cells in above[named_row:] if len(cells) >= len(named) - 1]
     rows = [cells for _, cells in above if _filled_width(cells) >= max(width - 1, min(width, 2))]
     return rows[-6:]
 

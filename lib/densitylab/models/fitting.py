@@ -65,7 +65,8 @@ def _arch_estimate(likelihood: Likelihood, sample: Array) -> Array:
 
 def _search_with_arch(likelihood: Likelihood, sample: Array) -> optimize.OptimizeResult:
     result = likelihood.arch_model(sample).fit(disp="off", show_warning=False)
-    return result.optimization_result
+    status, message = result.convergence_flag, result.optimization_result.get("message")
+    return optimize.OptimizeResult(x=result.params.to_numpy(), status=status, message=message)
 
 
 def _search_gently(likelihood: Likelihood, sample: Array) -> optimize.OptimizeResult:
@@ -75,7 +76,7 @@ def _search_gently(likelihood: Likelihood, sample: Array) -> optimize.OptimizeRe
         lambda parameters: -likelihood.terms(parameters, sample).mean(),
         likelihood.plain_start(),
         method="SLSQP",
-        bounds=likelihood.bounds,
+        bounds=likelihood.stable_bounds(),
         constraints=optimize.LinearConstraint(a, lb=b),
         options={"maxiter": 500, "ftol": 1e-10},
     )

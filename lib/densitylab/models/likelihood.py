@@ -72,8 +72,8 @@ class Likelihood:
         self._shapes_from = self._means + self.volatility.num_params
         residuals = self._least_squares_residuals(sample)
         self._backcast = self.volatility.backcast(residuals)
-        self.bounds = [(-np.inf, np.inf)] * self._means + self.volatility.bounds(residuals)
-        self.bounds += self.distribution.bounds(residuals)
+        self._bounds = [(-np.inf, np.inf)] * self._means + self.volatility.bounds(residuals)
+        self._bounds += self.distribution.bounds(residuals)
         # arch's own variance bounds depend on the whole series, which would look ahead.
         self._variance_bounds = np.empty((0, 2))
 
@@ -96,6 +96,13 @@ class Likelihood:
             return univariate.ARX(sample / self.unit, lags=1, rescale=False, **options)
         kind = univariate.ConstantMean if self._means else univariate.ZeroMean
         return kind(sample / self.unit, rescale=False, **options)
+
+    def stable_bounds(self) -> list[tuple[float, float]]:
+        """``arch``'s bounds, and for an EGARCH alpha >= 0: below that its filter turns chaotic."""
+        bounds = list(self._bounds)
+        if self.specification.volatility == "egarch":
+            bounds[self._means + 1] = (0.0, np.inf)
+        return bounds
 
     def plain_start(self) -> Array:
         """Starting values that suit most daily returns."""
@@ -146,7 +153,7 @@ class Likelihood:
         a = linalg.block_diag(
             np.zeros((0, self._means)), a, np.zeros((0, self.distribution.num_params))
         )
-        low, high = np.array(self.bounds, dtype=float).T
+        low, high = np.array(self._bounds, dtype=float).T
         identity = np.eye(len(low))
         a, b = np.vstack([a, identity, -identity]), np.r_[b, low, -high]
         return a[np.isfinite(b)], b[np.isfinite(b)]
