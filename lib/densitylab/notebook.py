@@ -17,6 +17,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from densitylab import plots
+from densitylab.studies.verdicts import note_counts
 
 __all__ = ["beside_print", "figure", "notes_for", "quote", "table", "use_book_style"]
 
@@ -133,8 +134,7 @@ def beside_print(cells: pd.DataFrame, caption: str) -> None:
 
 def notes_for(cells: pd.DataFrame) -> None:
     """List the notes on the cells that do not agree or are inferred, with how many each covers."""
-    noted = cells[cells["note"] != ""]
-    counts = noted.groupby("note", sort=False).size()
+    counts = note_counts(cells)
     lines = [f"{note} ({n} {'value' if n == 1 else 'values'})" for note, n in counts.items()]
     items = "".join(f"<li>{escape(line)}</li>" for line in lines)
     html = f'<p class="table-caption">Notes on the differences</p><ul class="notes">{items}</ul>'

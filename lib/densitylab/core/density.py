@@ -109,7 +109,7 @@ class DensityForecast:
 
     @property
     def pit(self) -> pd.Series:
-        """The probability integral transform z: the forecast CDF at the outcome."""
+        """The probability integral transform z, which is the forecast CDF at the outcome."""
         return self._dated(self._transforms[0].copy())
 
     @property
@@ -132,7 +132,7 @@ class DensityForecast:
         return self._dated(self.mean + self.scale * standard)
 
     def value_at_risk(self, level: float) -> pd.Series:
-        """The loss exceeded with probability ``level``: positive, in the outcomes' units."""
+        """The loss exceeded with probability ``level``, positive and in the outcomes' units."""
         return -self.quantile(checks.tail_level(level))
 
     def expected_shortfall(self, level: float) -> pd.Series:

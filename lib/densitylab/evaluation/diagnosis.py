@@ -101,7 +101,6 @@ def diagnose(forecast: Any, *, size: float = 0.05) -> Diagnosis:
     size = checks.probability(size, "size")
     scores = checks.finite(scores_of_pits(forecast, _FEWEST_DAYS), "PITs", single=True)
     pvalues, measures = symptoms(scores)
-    flagged = {aspect: pvalue <= size for aspect, pvalue in pvalues.items()}
     findings = [
         Finding(
             aspect,
@@ -109,7 +108,7 @@ def diagnose(forecast: Any, *, size: float = 0.05) -> Diagnosis:
             *_explain(aspect, measures, getattr(forecast, "features", frozenset())),
         )
         for aspect in sorted(pvalues, key=lambda aspect: pvalues[aspect])
-        if flagged[aspect]
+        if pvalues[aspect] <= size
     ]
     return Diagnosis(
         forecast.name if isinstance(forecast, DensityForecast) else "The forecast",
@@ -117,7 +116,7 @@ def diagnose(forecast: Any, *, size: float = 0.05) -> Diagnosis:
         size,
         pd.Series(pvalues, dtype=float),
         tuple(findings),
-        int(critical_case(flagged, measures)) or None,
+        int(critical_case(pvalues, measures, size)) or None,
     )
 
 

@@ -83,8 +83,14 @@ def symptoms(scores: Array) -> tuple[dict[str, Values], dict[str, Values]]:
     return dict(zip(raw, np.moveaxis(corrected, -1, 0), strict=True)), measures
 
 
-def critical_case(flagged: dict[str, Values], measures: dict[str, Values]) -> Values:
-    """1, 2 or 3 for the critical case that the flags resemble, and 0 for none."""
-    clusters = flagged["volatility dynamics"] & measures["lasting"]
-    fat = flagged["shape"] & measures["tails off"] & (measures["kurtosis"] > _FAT)
-    return np.select([clusters & fat, clusters, flagged["shape"]], [2, 3, 1], 0)
+def critical_case(pvalues: dict[str, Values], measures: dict[str, Values], size: float) -> Values:
+    """1, 2 or 3 for the critical case that the flaws resemble, and 0 for none.
+
+    There is none if the clearest flaw is one that a likelihood ratio test sees.
+    """
+    shape, volatility = pvalues["shape"], pvalues["volatility dynamics"]
+    seen = np.min([pvalues[aspect] for aspect in ("location", "scale", "autocorrelation")], axis=0)
+    clusters = (volatility <= size) & measures["lasting"]
+    fat = (shape <= size) & measures["tails off"] & (measures["kurtosis"] > _FAT)
+    conditions = [seen < np.minimum(shape, volatility), clusters & fat, clusters, shape <= size]
+    return np.select(conditions, [0, 2, 3, 1], 0)

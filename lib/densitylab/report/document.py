@@ -17,7 +17,8 @@ from densitylab.report.assessment import Assessment
 JSON_FORMAT = 1
 RANKING_NOTE = (
     "Best first, by the mean log score (higher is better; for the CRPS lower is better). Models in "
-    "the 90% confidence set cannot be told from the best one."
+    "the 90% confidence set cannot be told from the best one; erratic scores can keep a poor "
+    "model in it."
 )
 TESTS_NOTE = (
     "P-values, each for one test alone. Of many tests, some reject a sound model by chance."

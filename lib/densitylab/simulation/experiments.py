@@ -83,4 +83,8 @@ def experiment(
     tasks = {n: partial(rejections, process, forecasts, tests, n, sizes) for n in lengths}
     runner = Runner(seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)
     rates = runner.means(tasks, reps).droplevel(2, axis="columns")
-    return with_errors(rates, reps).rename_axis(["days", "forecast", "test"])
+    # Levels in the order given, so that pandas treats the table as sorted and selects quietly.
+    levels = [list(tasks), list(forecasts), list(tests)]
+    codes = np.indices([len(level) for level in levels]).reshape(3, -1)
+    index = pd.MultiIndex(levels, codes, names=["days", "forecast", "test"])
+    return with_errors(rates, reps).reindex(index)

@@ -99,7 +99,8 @@ class Runner:
     def _map(self, jobs: Iterable[_Job], *, several: bool) -> Iterator[_Done]:
         if self.scheduler:
             return _on_cluster(self.scheduler, jobs)
-        parallel = joblib.Parallel((self.jobs or -1) if several else 1, return_as="generator")
+        workers = (self.jobs or -1) if several else 1
+        parallel = joblib.Parallel(workers, return_as="generator", batch_size=1)
         return parallel(joblib.delayed(_run_block)(job) for job in jobs)
 
 

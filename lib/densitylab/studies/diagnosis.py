@@ -16,8 +16,8 @@ def _block(days: int, rng: np.random.Generator, size: int) -> dict[tuple[str, st
     paths, outcomes = PROCESS.simulate(days, paths=size, seed=rng), {}
     for truth, forecast in {"correct": true_forecast, **CASES}.items():
         pvalues, measures = symptoms(forecast(paths))
-        flagged = {aspect: pvalue <= 0.05 for aspect, pvalue in pvalues.items()}
-        case, rejected = critical_case(flagged, measures), np.any(list(flagged.values()), axis=0)
+        case = critical_case(pvalues, measures, 0.05)
+        rejected = np.min(list(pvalues.values()), axis=0) <= 0.05
         outcomes[truth, "not rejected"] = ~rejected
         outcomes |= {(truth, f"case{number}"): case == number for number in (1, 2, 3)}
         outcomes[truth, "other flaw"] = rejected & (case == 0)

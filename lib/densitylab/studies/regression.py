@@ -53,11 +53,11 @@ WINDOW, YEAR = 1564, 261
 _SHAPE_ROWS = ("skewness", "kurtosis", "cubes-F")
 
 
-def table_1(settings: Settings) -> pd.DataFrame:
+def table_1(settings: Settings, lengths: tuple[int, ...] = DAYS) -> pd.DataFrame:
     tasks = {
         (model, days): partial(rejections, process, SCENARIOS, TESTS, days, [0.10, 0.05])
         for model, process in PROCESSES.items()
-        for days in DAYS
+        for days in lengths
     }
     rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
     cells = []

@@ -33,18 +33,25 @@ def published() -> pd.DataFrame:
 
 
 @cache
-def notes() -> list[dict[str, str]]:
+def notes() -> dict[str, list[dict[str, str]]]:
+    """The notes of each kind: ``inference`` and ``difference``."""
     with (SHIPPED / "published" / "notes.toml").open("rb") as file:
-        return tomllib.load(file)["note"]
+        return tomllib.load(file)
 
 
-def note_for(table: str, row: str, column: str, variant: str) -> str:
-    """The first note whose patterns match the cell."""
-    cell = {"table": table, "row": row, "column": column, "variant": variant}
-    for note in notes():
-        if all(re.search(note.get(key, ""), value) for key, value in cell.items()):
+def _note(kind: str, cell: Any) -> str:
+    keys = ("table", "row", "column", "variant")
+    for note in notes()[kind]:
+        if all(re.search(note.get(key, ""), getattr(cell, key)) for key in keys):
             return note["text"]
     return UNEXPLAINED
+
+
+def note_counts(cells: pd.DataFrame) -> dict[str, int]:
+    """Each note that ``cells`` carry, with the number of values that it covers."""
+    texts = dict.fromkeys(note["text"] for kind in notes().values() for note in kind)
+    counts = {text: int(cells["note"].str.contains(text, regex=False).sum()) for text in texts}
+    return {text: count for text, count in counts.items() if count}
 
 
 def verdict(cell: Any, printed: str, paper: str, same_decision: bool) -> str:
@@ -91,8 +98,8 @@ def judge(table: str, cells: pd.DataFrame) -> pd.DataFrame:
         ]
         same = any(decisions.get(key, False) for key in keys)
         verdicts.append(verdict(cell, cell.published, table.split("-")[0], same))
-        plain = verdicts[-1] == "agrees" and variant == "described"
-        texts.append("" if plain else note_for(table, row, column, variant))
+        wanted = {"inference": variant == "inferred", "difference": verdicts[-1] != "agrees"}
+        texts.append(" ".join(_note(kind, cell) for kind in wanted if wanted[kind]))
     return merged.assign(verdict=verdicts, note=texts)[[*COLUMNS, "kind", "low", "high"]]
 
 

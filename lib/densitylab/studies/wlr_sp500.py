@@ -17,11 +17,13 @@ END, LONGEST = "2001-08-03", 1500
 SIZES = range(100, LONGEST + 1, 100)
 
 
-def three_forecasts(calendar: str, *, refit: int) -> dict[str, DensityForecast]:
-    """Recursive GARCH forecasts of the last 1,500 days of the paper's period, in percent."""
+def three_forecasts(
+    calendar: str, *, refit: int, days: int = LONGEST
+) -> dict[str, DensityForecast]:
+    """Recursive GARCH forecasts of the last ``days`` days of the paper's period, in percent."""
     returns = 100 * log_returns(load_prices("sp500").loc[:END], calendar=calendar)
     return {
-        law: forecast(returns, f"garch-{law}", start=len(returns) - LONGEST, refit=refit)
+        law: forecast(returns, f"garch-{law}", start=len(returns) - days, refit=refit)
         for law in ("t", "ged", "skewt")
     }
 

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV := .venv
+READY := $(VENV)/.ready
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+BIN := $(VENV)/bin
+
+.PHONY: book test lab notebooks replicate bench handouts wheel clean
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
+	@echo "Open _build/html/index.html"
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --quiet --nbval --nbval-current-env book/*.ipynb
+
+lab: $(READY)
+	$(BIN)/jupyter lab book
+
+notebooks: $(READY)
+	$(BIN)/python scripts/run_notebooks.py $(ONLY)
+
+replicate: $(READY)
+	$(BIN)/densitylab replicate --save --supporting > /dev/null
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
+
+handouts: $(READY)
+	$(BIN)/python scripts/make_handouts.py _build/handouts
+
+wheel: handouts
+	$(BIN)/python scripts/check_install.py
+
+clean:
+	rm -rf _build dist
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@

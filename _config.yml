@@ -1,0 +1,44 @@
+title: Evaluating Density Forecasts
+author: the densitylab developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, .pytest_cache, .mypy_cache, .ruff_cache, "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+bibtex_bibfiles: [book/references.bib]
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+launch_buttons:
+  colab_url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sphinx_proof
+  local_extensions:
+    book_hooks: book/_ext
+  recursive_update: true
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    html_css_files: [book.css]
+    html_static_path: [book/_static]
+    html_js_files: [cell-search.js]
+    html_theme_options:
+      navbar_persistent: []
+    myst_heading_anchors: 2
+    napoleon_use_ivar: true
+    # Attribute types have no page here, and the book links to no outside documentation.
+    nitpick_ignore_regex: [["py:class", "(numpy|pandas|collections|densitylab\\.(core|report))\\..*"]]
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true

@@ -1,0 +1,54 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: Foundations
+    numbered: 1
+    chapters:
+      - file: book/pit
+      - file: book/models
+      - file: book/berkowitz
+  - caption: Where likelihood ratio tests fail
+    numbered: 1
+    chapters:
+      - file: book/critical_cases
+      - file: book/care_empirics
+      - file: book/regression_framework
+      - file: book/size_and_power
+      - file: book/three_indices
+  - caption: Value-at-Risk and the regulator
+    numbered: 1
+    chapters:
+      - file: book/value_at_risk
+      - file: book/low_power
+  - caption: Comparing forecasts
+    numbered: 1
+    chapters:
+      - file: book/klic
+      - file: book/weighted_likelihood
+      - file: book/which_tails
+  - caption: In practice
+    numbered: 1
+    chapters:
+      - file: book/twenty_years_on
+      - file: book/own_forecasts
+      - file: book/own_experiments
+  - caption: The replication
+    chapters:
+      - file: book/scorecard
+      - file: book/paper_map
+  - caption: Coursework
+    chapters:
+      - file: book/teaching
+      - file: book/assignment_mystery
+      - file: book/assignment_backtest
+      - file: book/assignment_power
+  - caption: Reference
+    chapters:
+      - file: book/choosing_a_test
+      - file: book/glossary
+      - file: book/conventions
+      - file: book/data
+      - file: book/commands
+      - file: book/api
+      - file: book/performance
+      - file: book/bibliography

@@ -1,0 +1,1 @@
+"""Speed against a plain loop over arch, statsmodels and SciPy. Run with `make bench`."""

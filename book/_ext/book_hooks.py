@@ -1,0 +1,32 @@
+"""Two steps of the book's build: alternative text for figures, and the scorecard's download."""
+
+import html
+import re
+from pathlib import Path
+
+from docutils import nodes
+
+import densitylab as dl
+from densitylab.studies.verdicts import COLUMNS
+
+CAPTION = re.compile(r'<p class="figure-caption">(.*)</p>', re.DOTALL)
+
+
+def captions_as_alternative_text(app, doctree, docname):
+    image = None
+    for node in doctree.findall(lambda node: isinstance(node, nodes.image | nodes.raw)):
+        if isinstance(node, nodes.image):
+            image = node
+        elif image is not None and (caption := CAPTION.match(node.astext())):
+            image["alt"] = html.unescape(caption[1])
+
+
+def write_cells(app, error):
+    if error is None:
+        dl.stored_cells()[COLUMNS].to_csv(Path(app.outdir) / "book" / "cells.csv", index=False)
+
+
+def setup(app):
+    app.connect("doctree-resolved", captions_as_alternative_text)
+    app.connect("build-finished", write_cells)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,202 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3 (ipykernel)
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Evaluate your own forecasts
+#
+# You have a file and a question: is this model any good, and if not, why not? This chapter shows the three calls that answer it, and how far to trust them.
+
+# %%
+import numpy as np
+
+import densitylab as dl
+from densitylab.notebook import quote, table, use_book_style
+from densitylab.simulation import cases
+from densitylab.studies import care
+
+use_book_style()
+
+# %% [markdown]
+# ## If you have prices
+#
+# `dl.evaluate` takes a CSV or xlsx file as your vendor wrote it, a series of prices, or the name of a shipped series. It forecasts out of sample with five models, and diagnoses, backtests and ranks them.
+
+# %%
+report = dl.evaluate("dax")
+table(
+    report.ranking,
+    "Five models for the shipped DAX, best first.",
+    digits={"log score": 3, "CRPS": 6},
+)
+
+# %% [markdown]
+# The fat-tailed models lead. The confidence set holds the models that cannot be told from the best, and with under four years of forecasts that is most of them.
+#
+# `report` on its own shows everything with figures, and `report.to_html("report.html")` saves that as one page. From a terminal the same is
+#
+# ```bash
+# densitylab evaluate prices.csv --html report.html
+# ```
+#
+# The reader says which column it took and which rows it skipped. Where a file is ambiguous it stops, and names the line and the option that settles it. See [commands and files](commands.md).
+#
+# ## If you have forecasts
+#
+# Any one of three things will do, each dated by the day that is forecast.
+#
+# | You have | In Python | Columns for `densitylab backtest FILE` |
+# |---|---|---|
+# | PITs | `dl.backtest(pit=z)` | `pit` |
+# | outcomes and a VaR | `dl.backtest(outcomes=y, var=v, level=0.01)` | `return`, `var` |
+# | outcomes, means, standard deviations | `dl.backtest(dl.DensityForecast(...))` | `return`, `mean`, `sigma`, and perhaps `df` |
+#
+# Suppose that your model is a normal distribution with the standard deviation of the last 60 days.
+
+# %%
+returns = dl.log_returns(dl.load_prices("sp500"))
+sigma = returns.rolling(60).std().shift()  # shift: today's forecast uses days up to yesterday
+mine = dl.DensityForecast(returns["2015":"2019"], scale=sigma["2015":"2019"], name="my model")
+print(dl.backtest(mine))
+
+# %% [markdown]
+# ## Reading a diagnosis
+#
+# `dl.diagnose` is the part in plain words. It checks five aspects, each with a test that is built to stay quiet about the other four.
+#
+# | Aspect | What is tested |
+# |---|---|
+# | location | the mean of the normal scores |
+# | scale | their variance |
+# | autocorrelation | their correlation at lag 1, and at lags 1 to 5 |
+# | shape | their skewness and kurtosis |
+# | volatility dynamics | whether the size of an error depends on those of the last day, week and month |
+#
+# Five tests at 5% would flag nearly a quarter of all correct forecasts. Holm's correction prevents that: it multiplies the smallest p-value by five, the next by four, and so on. Let us follow the advice above.
+
+# %%
+dl.diagnose(dl.forecast(returns, "gjr-skewt", start="2015", end="2019"))
+
+# %% [markdown]
+# The model is still rejected, but the clustering is gone and the kurtosis is far closer to 3.
+#
+# ## How often is it right?
+#
+# We ran the diagnosis on the true forecast and on the [three critical cases](critical_cases.ipynb), all on that chapter's process.
+
+# %% tags=["hide-input"]
+confusion = dl.stored_run("diagnosis").set_index(["days", "truth"])
+table(
+    100 * confusion,
+    "What the diagnosis says (columns), in percent of 4,000 replications.",
+    digits=1,
+)
+
+# %% tags=["remove-cell"]
+quote(".1%", alarms=1 - confusion.xs("correct", level="truth")["not rejected"].min())
+quote(
+    ".0%",
+    named=min(confusion.loc[(4000, c), c] for c in cases.CASES),
+    missed=confusion.loc[(250, "case3"), "not rejected"],
+)
+
+# %% [markdown]
+# It flags at most {glue:text}`alarms` of correct forecasts, and with 4,000 days it names each case rightly at least {glue:text}`named` of the time. With 250 days it misses case 3 in {glue:text}`missed` of the replications.
+# That is why it never calls a model correct, only *not rejected*.
+#
+# ## Pitfalls
+#
+# **VaR is a positive loss, and `level` is the tail.** A 99% VaR has `level=0.01`.
+#
+# **The scale is a standard deviation,** also for the $t$. If yours is the scale parameter of a textbook $t$ with $\nu$ degrees of freedom, multiply it by $\sqrt{\nu/(\nu-2)}$.
+#
+# **Long samples flag small flaws.** Read the size of each flaw, not only its p-value.
+#
+# **Do not tune until it passes.** A model chosen on these days needs other days for its test.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} Why correct for five tests?
+# :label: own-forecasts-1
+#
+# Five independent tests each have size 5%. What is the chance that at least one rejects? Show that rejecting only below 1% keeps it at 5% or less, even if the tests are dependent.
+# ```
+
+# %% [markdown]
+# ```{solution-start} own-forecasts-1
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# It is $1 - 0.95^5 = 23\%$. The probability of a union is at most the sum of the probabilities, $5 \times 0.01$. Holm's procedure flags anything only if the smallest p-value is below 1%, so it has the same guarantee.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Only a VaR
+# :label: own-forecasts-2
+#
+# Backtest `mine` from its 1% VaR alone. What do you no longer learn?
+# ```
+
+# %% [markdown]
+# ```{solution-start} own-forecasts-2
+# :class: dropdown
+# ```
+
+# %%
+print(
+    dl.backtest(outcomes=mine.outcomes, var=mine.value_at_risk(0.01))
+    .assessments["my model"]
+    .var_summary
+)
+
+# %% [markdown]
+# You learn that the model fails, but not whether its width or its tails are to blame.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The wrong scale
+# :label: own-forecasts-3
+#
+# Simulate a correct $t(5)$ forecast, then pass the textbook scale $\sigma_t\sqrt{3/5}$ in place of the standard deviation. What is the diagnosis?
+# ```
+
+# %% [markdown]
+# ```{solution-start} own-forecasts-3
+# :class: dropdown
+# ```
+
+# %%
+path = care.PROCESS.simulate(2000, seed=0)
+slip = dl.DensityForecast(
+    path.returns[0],
+    scale=path.scale[0] * np.sqrt(3 / 5),
+    distribution=dl.StudentT(5),
+    name="wrong scale",
+)
+dl.diagnose(slip)
+
+# %% [markdown]
+# The clearest finding is the scale: the forecast is too narrow. The second is a side effect, so mend the first flaw and diagnose again.
+
+# %% [markdown]
+# ```{solution-end}
+# ```

@@ -1,0 +1,70 @@
+"""What nbval lets pass: unsynced pairs, unexecuted notebooks and hidden output."""
+
+import re
+from pathlib import Path
+
+import jupytext
+import nbformat
+import pytest
+
+import densitylab as dl
+from scripts import make_handouts
+
+BOOK = Path(__file__).parents[1] / "book"
+NAMES = sorted({path.stem for pattern in ("*.py", "*.ipynb") for path in BOOK.glob(pattern)})
+TEACHING = [name for name in NAMES if name != "scorecard"]
+
+
+def notebook(name):
+    return nbformat.read(BOOK / f"{name}.ipynb", as_version=4)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_pair_is_in_sync(name):
+    def content(cells):
+        return [(cell.cell_type, cell.source, cell.metadata.get("tags", [])) for cell in cells]
+
+    source = jupytext.read(BOOK / f"{name}.py")
+    assert content(source.cells) == content(notebook(name).cells), "run `make notebooks`"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_notebook_was_run_in_order_and_shows_everything(name):
+    code = [cell for cell in notebook(name).cells if cell.cell_type == "code"]
+    counts = [cell.execution_count for cell in code]
+    assert counts == list(range(1, len(code) + 1)), "run `make notebooks`"
+    for cell in code:
+        assert "NBVAL" not in cell.source and not any(
+            "nbval" in t for t in cell.metadata.get("tags", [])
+        )
+        for output in cell.outputs:
+            assert output.output_type != "error" and output.get("name") != "stderr"
+            data = output.get("data", {})
+            assert not re.search(
+                r"\s\.\.\.[\s,]", data.get("text/plain", "") + output.get("text", "")
+            )
+            if "image/png" in data:
+                assert data["text/plain"].startswith("<Panel"), "show figures with figure(caption)"
+
+
+@pytest.mark.parametrize("name", TEACHING)
+def test_exercises_have_solutions_that_handouts_lack(name):
+    text = "\n".join(cell.source for cell in notebook(name).cells)
+    assert text.count("{exercise}") == text.count("{solution-start}") >= 3
+    handout = make_handouts.handout(BOOK / f"{name}.ipynb")
+    prose = "\n".join(cell.source for cell in handout.cells if cell.cell_type == "markdown")
+    assert prose.count("**Exercise") == text.count("{exercise}")
+    assert not re.search(r"\{(solution|glue|cite|prf)|Marking guide", prose)
+    given = {cell.source for cell in handout.cells}
+    for solution in re.findall(r"\{solution-start\}(.*?)\{solution-end\}", text, re.DOTALL):
+        assert not any(len(source) > 40 and source in solution for source in given)
+
+
+def test_the_api_page_lists_every_export():
+    page = (BOOK / "api.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"densitylab\.(\w+)", page)) - {"notebook"} == set(dl.__all__)
+
+
+def test_the_paper_map_names_real_functions():
+    page = (BOOK / "paper_map.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"`dl\.(\w+)", page)) <= set(dl.__all__)
