@@ -16,9 +16,12 @@
 # %% [markdown]
 # # Assignment 2: a memo to the risk committee
 #
-# Your bank holds a large position in one stock, and computes its VaR by historical simulation on 250 days. The committee asks whether to change the model, and what that would do to its capital.
+# Your bank holds a large position in one stock, and computes its VaR by historical simulation
+# on 250 days. The committee asks whether to change the model, and what that would do to its
+# capital.
 #
-# *After chapters 9 to 14. About five hours. Hand in this notebook, ending with a memo of at most 500 words. 100 marks.*
+# *After chapters 9 to 14. About five hours. Hand in this notebook, ending with a memo of at
+# most 500 words. 100 marks.*
 
 # %%
 import pandas as pd
@@ -35,7 +38,9 @@ returns = 100 * dl.log_returns(dl.load_prices(STOCK))
 # ```{exercise} Backtest the bank's model (30 marks)
 # :label: assignment-backtest-1
 #
-# Forecast 2005 to 2013. Count the exceptions of the 1% VaR, compute Kupiec's statistic by hand, test for clustering in two ways, and draw the traffic light. Show that your forecast does not look ahead.
+# Forecast 2005 to 2013. Count the exceptions of the 1% VaR, compute Kupiec's statistic by hand,
+# test for clustering in two ways, and draw the traffic light. Show that your forecast does not
+# look ahead.
 # ```
 
 # %% [markdown]
@@ -50,7 +55,9 @@ hits = bank.exceptions(0.01)
 x, T = hits.sum(), len(hits)
 by_hand = 2 * (stats.binom.logpmf(x, T, x / T) - stats.binom.logpmf(x, T, 0.01))
 print(f"{x} exceptions in {T} days, LR_uc = {by_hand:.2f}")
-print(f"independence: p = {dl.christoffersen_independence(hits, 0.01, exact=True).pvalue:.3f}")
+print(
+    f"independence: p = {dl.christoffersen_independence(hits, 0.01, exact=True).pvalue:.3f}"
+)
 print(f"durations: p = {dl.duration_test(hits).pvalue:.3f}")
 
 shocked = dl.forecast(
@@ -64,7 +71,8 @@ dl.plots.traffic_light(hits)
 figure("Exceptions of the bank's model in the last 250 days.")
 
 # %% [markdown]
-# **Marking guide.** 10 for the count and the statistic. 10 for two tests of clustering, and for saying how they differ. 5 for the picture. 5 for a real check of look-ahead.
+# **Marking guide.** 10 for the count and the statistic. 10 for two tests of clustering, and for
+# saying how they differ. 5 for the picture. 5 for a real check of look-ahead.
 
 # %% [markdown]
 # ```{solution-end}
@@ -74,7 +82,9 @@ figure("Exceptions of the bank's model in the last 250 days.")
 # ```{exercise} Choose a challenger (35 marks)
 # :label: assignment-backtest-2
 #
-# On 2005 to 2013 only, compare at least three other models by a proper score, and choose one. Then test your choice against the bank's model on 2014 to 2022, overall and in the loss tail. Why does the split matter?
+# On 2005 to 2013 only, compare at least three other models by a proper score, and choose one.
+# Then test your choice against the bank's model on 2014 to 2022, overall and in the loss tail.
+# Why does the split matter?
 # ```
 
 # %% [markdown]
@@ -83,7 +93,9 @@ figure("Exceptions of the bank's model in the last 250 days.")
 # ```
 
 # %%
-candidates = {m: dl.forecast(returns, m, **early) for m in ("ewma", "garch-n", "garch-t", "gjr-t")}
+candidates = {
+    m: dl.forecast(returns, m, **early) for m in ("ewma", "garch-n", "garch-t", "gjr-t")
+}
 losses = pd.DataFrame({name: -f.log_score for name, f in candidates.items()})
 table(dl.model_confidence_set(losses), "The candidates on 2005 to 2013.")
 
@@ -94,7 +106,9 @@ print(f"CRPS: t = {dl.equal_score_test(dl.crps(old) - dl.crps(new)).statistic:.1
 print(f"censored score: t = {dl.equal_score_test(tail).statistic:.1f}")
 
 # %% [markdown]
-# **Marking guide.** 10 for a proper score, with a reason. 10 for choosing without using the later period. 10 for two tests with the signs read correctly. 5 for avoiding a weighted log score in the tail, or for noting that it is improper.
+# **Marking guide.** 10 for a proper score, with a reason. 10 for choosing without using the
+# later period. 10 for two tests with the signs read correctly. 5 for avoiding a weighted log
+# score in the tail, or for noting that it is improper.
 
 # %% [markdown]
 # ```{solution-end}
@@ -104,7 +118,8 @@ print(f"censored score: t = {dl.equal_score_test(tail).statistic:.1f}")
 # ```{exercise} The memo (35 marks)
 # :label: assignment-backtest-3
 #
-# Compute both models' capital charges for 2015 to 2022. Write the memo: your recommendation, the evidence, the effect on capital, and what the evidence cannot show.
+# Compute both models' capital charges for 2015 to 2022. Write the memo: your recommendation,
+# the evidence, the effect on capital, and what the evidence cannot show.
 # ```
 
 # %% [markdown]
@@ -124,7 +139,9 @@ for f in (old, new):
 table(figures, "Exceptions, and capital in percent of the position.", digits=1)
 
 # %% [markdown]
-# **Marking guide.** 10 for the charges. 10 for a clear recommendation that follows from the evidence; either answer can earn it. 5 for weighing the mean charge against its swings. 10 for the limits: low power, the square root of ten, and "not rejected" against "correct".
+# **Marking guide.** 10 for the charges. 10 for a clear recommendation that follows from the
+# evidence; either answer can earn it. 5 for weighing the mean charge against its swings. 10 for
+# the limits: low power, the square root of ten, and "not rejected" against "correct".
 
 # %% [markdown]
 # ```{solution-end}

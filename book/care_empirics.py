@@ -16,8 +16,8 @@
 # %% [markdown]
 # # The S&P 500 and the FTSE
 #
-# Do the critical cases occur in real markets? {cite:t}`care` test four models on 1,000 days that end in
-# February 2002, and conclude that only GARCH with $t$ errors survives. You will
+# Do the critical cases occur in real markets? {cite:t}`care` test four models on 1,000 days
+# that end in February 2002, and conclude that only GARCH with $t$ errors survives. You will
 #
 # - reproduce their Table 2 for the S&P 500, live;
 # - find out what must be assumed to do so;
@@ -28,7 +28,14 @@ import matplotlib.pyplot as plt
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import beside_print, figure, notes_for, quote, table, use_book_style
+from densitylab.notebook import (
+    beside_print,
+    figure,
+    notes_for,
+    quote,
+    table,
+    use_book_style,
+)
 from densitylab.studies import care
 
 use_book_style()
@@ -36,7 +43,8 @@ use_book_style()
 # %% [markdown]
 # ## The data have a calendar
 #
-# The paper has 1,000 returns from 20 April 1998 to 15 February 2002. The exchange was open on fewer days.
+# The paper has 1,000 returns from 20 April 1998 to 15 February 2002. The exchange was open on
+# fewer days.
 
 # %%
 prices = dl.load_prices("sp500")
@@ -47,12 +55,14 @@ for calendar in ("trading", "weekdays"):
 returns = 100 * dl.log_returns(prices, calendar="weekdays")
 
 # %% [markdown]
-# So the authors' data repeat the last price on holidays, which makes those returns zero. We do the same.
+# So the authors' data repeat the last price on holidays, which makes those returns zero. We do
+# the same.
 #
 # ## The paper's table
 #
-# The MA and the EWMA estimate nothing. For the GARCH models the paper does not say which days the
-# parameters come from. We begin by fitting them, with a constant mean, to the very days that are tested.
+# The MA and the EWMA estimate nothing. For the GARCH models the paper does not say which days
+# the parameters come from. We begin by fitting them, with a constant mean, to the very days
+# that are tested.
 
 # %%
 sample = returns[start:end]
@@ -77,8 +87,8 @@ figure(
 )
 
 # %% [markdown]
-# The three normal models bend away from the line in the loss tail, and GARCH-t does not. The spike in the
-# middle of the histograms is partly the holidays. The tests confirm the pictures:
+# The three normal models bend away from the line in the loss tail, and GARCH-t does not. The
+# spike in the middle of the histograms is partly the holidays. The tests confirm the pictures:
 
 # %%
 pvalues = dl.pvalue_table(forecasts, care.TESTS)
@@ -95,14 +105,16 @@ quote(agree=(sp500_cells["verdict"] == "agrees").sum())
 quote(".2f", ma=pvalues.loc["MA", "LR1"], garch=pvalues.loc["GARCH-n", "LR1"])
 
 # %% [markdown]
-# Of these 16 p-values {glue:text}`agree` agree, and all lead to the same decision. Two critical cases are in plain view.
-# The moving average is **case 2**: it passes LR1 with $p$ = {glue:text}`ma`, and fails both other tests. GARCH-n is **case 1**: it
-# passes LR1 with $p$ = {glue:text}`garch` and passes the ARCH test, but fails Jarque-Bera. Only GARCH-t passes everything.
+# Of these 16 p-values {glue:text}`agree` agree, and all lead to the same decision. Two critical
+# cases are in plain view. The moving average is **case 2**: it passes LR1 with a p-value of
+# {glue:text}`ma`, and fails both other tests. GARCH-n is **case 1**: it passes LR1 with
+# {glue:text}`garch` and passes the ARCH test, but fails Jarque-Bera. Only GARCH-t passes
+# everything.
 #
 # ## Out of sample
 #
-# A risk manager in April 1998 could not use estimates from 2002. Here the same models are fitted on the
-# 1,000 days *before*: once, and then with a new fit every 20 days.
+# A risk manager in April 1998 could not use estimates from 2002. Here the same models are
+# fitted on the 1,000 days *before*: once, and then with a new fit every 20 days.
 
 # %%
 honest = {
@@ -115,22 +127,26 @@ honest = {
 results = dl.pvalue_table(honest, care.TESTS)
 results["mean of n"] = [f.normal_scores.mean() for f in honest.values()]
 results["variance of n"] = [f.normal_scores.var() for f in honest.values()]
-table(results, "P-values out of sample, with the mean and variance of the normal scores.")
+table(
+    results, "P-values out of sample, with the mean and variance of the normal scores."
+)
 
 # %% [markdown]
-# Now LR1 rejects all four. The models learned a high mean return and a low volatility from the boom of the
-# mid-1990s, so the scores are too low on average and too spread out. Refitting helps, but not enough.
+# Now LR1 rejects all four. The models learned a high mean return and a low volatility from the
+# boom of the mid-1990s, so the scores are too low on average and too spread out. Refitting
+# helps, but not enough.
 #
-# These p-values are nowhere near the printed ones, while the in-sample ones are. We infer that the paper's
-# GARCH rows are in-sample fits. Its point about *shape* still holds out of sample: Jarque-Bera rejects normal
-# errors and not $t$ errors. Its clean bill of health for GARCH-t does not.
+# These p-values are nowhere near the printed ones, while the in-sample ones are. We infer that
+# the paper's GARCH rows are in-sample fits. Its point about *shape* still holds out of sample:
+# Jarque-Bera rejects normal errors and not $t$ errors. Its clean bill of health for GARCH-t
+# does not.
 #
 # ## The FTSE
 #
 # ```{admonition} Stored results, on another index
-# The paper uses the FTSE 30, of which we have no copy. These results are for the **FTSE 100** on the same
-# days. That series cannot be shipped, so they are read from stored statistics; the [data page](data.md) says how to
-# recompute them.
+# The paper uses the FTSE 30, of which we have no copy. These results are for the **FTSE 100**
+# on the same days. That series cannot be shipped, so they are read from stored statistics; the
+# [data page](data.md) says how to recompute them.
 # ```
 
 # %% tags=["hide-input"]
@@ -144,23 +160,28 @@ table(ftse.iloc[4:, :4], "P-values for the FTSE 100 out of sample.")
 
 # %% tags=["hide-input"]
 fig, axes = plt.subplots(1, 4, figsize=(7.6, 2.1), sharey=True)
-for ax, (name, counts) in zip(axes, ftse.iloc[:4].filter(like="bin").iterrows(), strict=True):
+for ax, (name, counts) in zip(
+    axes, ftse.iloc[:4].filter(like="bin").iterrows(), strict=True
+):
     dl.plots.pit_histogram_from_counts(counts, ax=ax).set_title(name)
     ax.label_outer()
-figure("PIT histograms for the FTSE 100, April 1998 to February 2002, from stored counts.")
+figure(
+    "PIT histograms for the FTSE 100, April 1998 to February 2002, from stored counts."
+)
 
 # %% [markdown]
-# The cells cannot be compared one by one, but the story is the same. In sample, LR1 does not tell the two
-# GARCH models apart, and GARCH-t alone passes all four tests. On this index LR1 even passes the MA and the EWMA.
-# Out of sample every GARCH forecast is rejected.
+# The cells cannot be compared one by one, but the story is the same. In sample, LR1 does not
+# tell the two GARCH models apart, and GARCH-t alone passes all four tests. On this index LR1
+# even passes the MA and the EWMA. Out of sample every GARCH forecast is rejected.
 #
 # ## Pitfalls
 #
-# **Testing on the days that you fitted.** Maximum likelihood pushes the mean of the scores towards 0 and their
-# variance towards 1. Those are two of the three things that LR1 checks, so its p-value flatters the model.
+# **Testing on the days that you fitted.** Maximum likelihood pushes the mean of the scores
+# towards 0 and their variance towards 1. Those are two of the three things that LR1 checks, so
+# its p-value flatters the model.
 #
-# **Ignoring the calendar.** Padded holidays are returns that no continuous density can forecast. Use them to
-# match a paper, and trading days for your own work.
+# **Ignoring the calendar.** Padded holidays are returns that no continuous density can
+# forecast. Use them to match a paper, and trading days for your own work.
 #
 # ## Exercises
 
@@ -168,8 +189,9 @@ figure("PIT histograms for the FTSE 100, April 1998 to February 2002, from store
 # ```{exercise} Why in-sample scores pass
 # :label: care-empirics-1
 #
-# A constant normal model is fitted by maximum likelihood. Show that its in-sample scores have mean 0 and
-# variance 1 exactly. What, roughly, is the distribution of LR1 then, and the size of the "5%" test?
+# A constant normal model is fitted by maximum likelihood. Show that its in-sample scores have
+# mean 0 and variance 1 exactly. What, roughly, is the distribution of LR1 then, and the size of
+# the "5%" test?
 # ```
 
 # %% [markdown]
@@ -178,8 +200,9 @@ figure("PIT histograms for the FTSE 100, April 1998 to February 2002, from store
 # ```
 
 # %% [markdown]
-# The estimates are the sample mean and variance, so $n_t = (y_t - \bar y)/\hat\sigma$ is standardised by construction.
-# Only the autocorrelation part of the statistic remains, and it is $\chi^2(1)$.
+# The estimates are the sample mean and variance, so $n_t = (y_t - \bar y)/\hat\sigma$ is
+# standardised by construction. Only the autocorrelation part of the statistic remains, and it
+# is $\chi^2(1)$.
 
 # %%
 print(f"size: {stats.chi2.sf(stats.chi2.isf(0.05, 3), 1):.2%}")
@@ -204,11 +227,12 @@ print(f"size: {stats.chi2.sf(stats.chi2.isf(0.05, 3), 1):.2%}")
 trading = care.paper_forecasts(dl.log_returns(prices), start, end)
 on_trading_days = dl.pvalue_table(trading, care.TESTS)
 table(on_trading_days, "P-values on trading days.")
-print("decisions that change:", ((on_trading_days < 0.05) != (pvalues < 0.05)).sum().sum())
+print(
+    "decisions that change:", ((on_trading_days < 0.05) != (pvalues < 0.05)).sum().sum()
+)
 
 # %% [markdown]
-# The p-values that were near 5% are the ones to watch. The verdict on each model as a whole is the same:
-# only GARCH-t passes every test.
+# None does, although several p-values move a good deal. Again only GARCH-t passes every test.
 
 # %% [markdown]
 # ```{solution-end}
@@ -218,7 +242,8 @@ print("decisions that change:", ((on_trading_days < 0.05) != (pvalues < 0.05)).s
 # ```{exercise} Blame the mean
 # :label: care-empirics-3
 #
-# Repeat the rolling GARCH-t forecast with `mean="zero"`. How much of the rejection was due to the estimated mean?
+# Repeat the rolling GARCH-t forecast with `mean="zero"`. How much of the rejection was due to
+# the estimated mean?
 # ```
 
 # %% [markdown]
@@ -227,13 +252,16 @@ print("decisions that change:", ((on_trading_days < 0.05) != (pvalues < 0.05)).s
 # ```
 
 # %%
-zero = dl.forecast(returns, "garch-t", start=start, end=end, window=1000, refit=20, mean="zero")
+zero = dl.forecast(
+    returns, "garch-t", start=start, end=end, window=1000, refit=20, mean="zero"
+)
 pair = {"estimated mean": honest["GARCH-t, rolling"], "zero mean": zero}
 table(dl.pvalue_table(pair, care.TESTS), "P-values of the rolling GARCH-t forecast.")
 
 # %% [markdown]
-# Enough to change the decision of LR1. A daily mean is tiny and hard to estimate, which is why practitioners
-# often set it to zero. But we chose this variant after seeing the result, so its p-value is no longer a fair test.
+# Enough to change the decision of LR1. A daily mean is tiny and hard to estimate, which is why
+# practitioners often set it to zero. But we chose this variant after seeing the result, so its
+# p-value is no longer a fair test.
 
 # %% [markdown]
 # ```{solution-end}

@@ -16,8 +16,8 @@
 # %% [markdown]
 # # The three critical cases
 #
-# Can a badly wrong risk model pass Berkowitz's test, however much data we collect? {cite:t}`care` show
-# that three of the most common models do. You will learn
+# Can a badly wrong risk model pass Berkowitz's test, however much data we collect?
+# {cite:t}`care` show that three of the most common models do. You will learn
 #
 # - to derive each case, and to recognise the Value-at-Risk model behind it;
 # - which picture and which test exposes it;
@@ -29,20 +29,27 @@ import pandas as pd
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import beside_print, figure, notes_for, quote, table, use_book_style
+from densitylab.notebook import (
+    beside_print,
+    figure,
+    notes_for,
+    quote,
+    table,
+    use_book_style,
+)
 from densitylab.simulation import cases
 from densitylab.studies import care
 
 use_book_style()
-REPS = 500  # replications of the live simulation; the paper uses 10,000
+REPS = 500  # live replications; the paper uses 10,000
 
 # %% [markdown]
 # ## The setting
 #
-# Returns follow $y_t = \mu_t + \sigma_t\varepsilon_t$, where $\varepsilon_t$ has mean 0 and variance 1 given the past. In all three
-# cases the forecaster has the mean right, so we set it to zero. The [joint test](berkowitz.ipynb) sees only
-# the mean, the variance and the first autocorrelation of the normal scores. To fool it, a forecast need
-# only get those three right.
+# Returns follow $y_t = \mu_t + \sigma_t\varepsilon_t$, where $\varepsilon_t$ has mean 0 and
+# variance 1 given the past. In all three cases the forecaster has the mean right, so we set it
+# to zero. The [joint test](berkowitz.ipynb) sees only the mean, the variance and the first
+# autocorrelation of the normal scores. To fool it, a forecast need only get those three right.
 #
 # Our example is the paper's GARCH process, with $t(5)$ errors scaled to variance 1:
 #
@@ -50,25 +57,28 @@ REPS = 500  # replications of the live simulation; the paper uses 10,000
 # \sigma_t^2 = 0.004 + 0.03\,y_{t-1}^2 + 0.95\,\sigma_{t-1}^2 .
 # $$
 #
-# (The printed equations have the innovation in place of the return, and a misplaced root. We use the form in
-# the authors' [companion paper](size_and_power.ipynb), which reproduces the table.)
+# (The printed equations have the innovation in place of the return, and a misplaced root. We
+# use the form in the authors' [companion paper](size_and_power.ipynb), which reproduces the
+# table.)
 #
-# Throughout, the 1% **Value-at-Risk** (VaR) is the loss that the forecast expects to be exceeded on one
-# day in a hundred.
+# Throughout, the 1% **Value-at-Risk** (VaR) is the loss that the forecast expects to be
+# exceeded on one day in a hundred.
 #
 # ## Case 1: right volatility, wrong shape
 #
-# The forecaster knows $\sigma_t$ but assumes normal errors. Then $z_t = \Phi(y_t/\sigma_t)$, and the second transform
-# simply undoes the first:
+# The forecaster knows $\sigma_t$ but assumes normal errors. Then $z_t = \Phi(y_t/\sigma_t)$,
+# and the second transform simply undoes the first:
 #
 # $$
 # n_t = \Phi^{-1}\big(\Phi(y_t/\sigma_t)\big) = \varepsilon_t .
 # $$
 #
-# The scores *are* the true errors. They have mean 0, variance 1 and no autocorrelation, whatever their shape.
+# The scores *are* the true errors. They have mean 0, variance 1 and no autocorrelation,
+# whatever their shape.
 #
-# This is **variance-covariance VaR**, which multiplies a volatility forecast by the normal's 2.33. The case
-# is realistic, because a GARCH model fitted with the normal likelihood still estimates $\sigma_t$ consistently.
+# This is **variance-covariance VaR**, which multiplies a volatility forecast by the normal's
+# 2.33. The case is realistic, because a GARCH model fitted with the normal likelihood still
+# estimates $\sigma_t$ consistently.
 
 # %% tags=["remove-cell"]
 quote(".2f", t_quantile=-dl.StudentT(5).ppf(0.01))
@@ -76,8 +86,9 @@ quote(".1%", true_rate=dl.StudentT(5).cdf(stats.norm.ppf(0.01)))
 quote(".0f", far_ratio=dl.StudentT(5).cdf(stats.norm.ppf(0.001)) / 0.001)
 
 # %% [markdown]
-# With $t(5)$ errors the right multiple is {glue:text}`t_quantile`. The "1%" VaR is exceeded on {glue:text}`true_rate` of days, and the
-# "0.1%" VaR {glue:text}`far_ratio` times as often as promised.
+# With $t(5)$ errors the right multiple is {glue:text}`t_quantile`. The "1%" VaR is exceeded on
+# {glue:text}`true_rate` of days, and the "0.1%" VaR {glue:text}`far_ratio` times as often as
+# promised.
 #
 # ## Case 2: wrong volatility, wrong shape
 #
@@ -88,8 +99,8 @@ quote(".0f", far_ratio=dl.StudentT(5).cdf(stats.norm.ppf(0.001)) / 0.001)
 # n_t = \frac{y_t}{\sigma} = \frac{\sigma_t}{\sigma}\,\varepsilon_t .
 # $$
 #
-# Since $E(\varepsilon_t \mid \text{past}) = 0$, the scores have mean 0 and are uncorrelated. Their variance is
-# $E\,\sigma_t^2/\sigma^2 = 1$. But their *conditional* variance is
+# Since $E(\varepsilon_t \mid \text{past}) = 0$, the scores have mean 0 and are uncorrelated.
+# Their variance is $E\,\sigma_t^2/\sigma^2 = 1$. But their *conditional* variance is
 #
 # $$
 # E(n_t^2 \mid \text{past}) = \frac{\sigma_t^2}{\sigma^2},
@@ -100,12 +111,13 @@ quote(".0f", far_ratio=dl.StudentT(5).cdf(stats.norm.ppf(0.001)) / 0.001)
 #
 # ## Case 3: right on average, wrong every day
 #
-# The forecaster uses the true *unconditional* distribution $\bar F$ on every day. By definition $y_t$ has that
-# distribution, so $z_t = \bar F(y_t)$ is exactly uniform and $n_t$ exactly normal. If the errors are symmetric, the sign of
-# $n_t$ is unpredictable, so the scores are also uncorrelated.
+# The forecaster uses the true *unconditional* distribution $\bar F$ on every day. By definition
+# $y_t$ has that distribution, so $z_t = \bar F(y_t)$ is exactly uniform and $n_t$ exactly
+# normal. If the errors are symmetric, the sign of $n_t$ is unpredictable, so the scores are
+# also uncorrelated.
 #
-# Now even a normality test is blind. The only trace is that large scores arrive together. This is
-# **historical simulation** with a long window, which estimates $\bar F$ from past returns.
+# Now even a normality test is blind. The only trace is that large scores arrive together. This
+# is **historical simulation** with a long window, which estimates $\bar F$ from past returns.
 #
 # ## The cases in pictures
 #
@@ -124,12 +136,16 @@ fig, axes = plt.subplots(3, 1, figsize=(7.2, 5.4), sharex=True, sharey=True)
 for ax, (name, forecast) in zip(axes, forecasts.items(), strict=True):
     dl.plots.var_chart(y, forecast.value_at_risk(0.01), ax=ax).label_outer()
     ax.set_title(name, loc="left", weight="bold")
-figure("The 1% VaR of the three wrong models on one simulated path. Forty exceptions are expected.")
+figure(
+    "The 1% VaR of the three wrong models on one simulated path. Forty exceptions are expected."
+)
 
 # %% tags=["hide-input"]
 fig, axes = plt.subplots(3, 3, figsize=(7.2, 5.8), sharex="col", sharey="col")
 for row, (name, forecast) in zip(axes, forecasts.items(), strict=True):
-    dl.plots.pit_histogram(forecast, ax=row[0]).set_title(name, loc="left", weight="bold")
+    dl.plots.pit_histogram(forecast, ax=row[0]).set_title(
+        name, loc="left", weight="bold"
+    )
     dl.plots.qq_plot(forecast, ax=row[1])
     dl.plots.correlograms(forecast, powers=[2], axes=row[2])
 figure(
@@ -138,10 +154,13 @@ figure(
 )
 
 # %%
-table(dl.pvalue_table(forecasts, care.TESTS), "P-values of the four tests on this path.")
+table(
+    dl.pvalue_table(forecasts, care.TESTS), "P-values of the four tests on this path."
+)
 
 # %% [markdown]
-# The joint test, LR1, passes all three. Jarque-Bera and the ARCH test, read together, tell them apart:
+# The joint test, LR1, passes all three. Jarque-Bera and the ARCH test, read together, tell them
+# apart:
 #
 # | | Jarque-Bera rejects | ARCH test rejects |
 # |---|---|---|
@@ -154,7 +173,9 @@ table(dl.pvalue_table(forecasts, care.TESTS), "P-values of the four tests on thi
 # One path could be luck. Here is a small live run of the paper's experiment.
 
 # %%
-live = dl.experiment(care.PROCESS, cases.CASES, care.TESTS, days=2000, reps=REPS, jobs=1)
+live = dl.experiment(
+    care.PROCESS, cases.CASES, care.TESTS, days=2000, reps=REPS, jobs=1
+)
 table(
     live.loc[2000, "rate"].unstack(sort=False),
     f"Rejection rates at 5% with 2,000 days, from {REPS:,} replications.",
@@ -178,21 +199,25 @@ quote(".0%", extended=ours["case2 T=4000", "LR2"], short=ours["case3 T=500", "AR
 # %% [markdown]
 # ## What it means
 #
-# Of the 48 cells, {glue:text}`agree` agree with print, and the others support the paper's point more strongly than
-# its own numbers. LR1 never rejects more than {glue:text}`most` of the time. It rejects these wrong models *less* often
-# than it would a correct one, because each model's variance was fitted to the days being tested.
+# Of the 48 cells, {glue:text}`agree` agree with print, and the others support the paper's point
+# more strongly than its own numbers. LR1 never rejects more than {glue:text}`most` of the time.
+# It rejects these wrong models *less* often than it would a correct one, because each model's
+# variance was fitted to the days being tested.
 #
-# The extended test reaches {glue:text}`extended` in case 2. That is not a grasp of the flaw: heteroskedasticity makes its
-# least squares standard errors too small. Jarque-Bera and the ARCH test do the real work, but the ARCH test needs
-# data. With 500 days it catches case 3 only {glue:text}`short` of the time.
+# The extended test reaches {glue:text}`extended` in case 2. That is not a grasp of the flaw:
+# heteroskedasticity makes its least squares standard errors too small. Jarque-Bera and the ARCH
+# test do the real work, but the ARCH test needs data. With 500 days it catches case 3 only
+# {glue:text}`short` of the time.
 #
 # ## Pitfalls
 #
-# **Fat tails do not identify their cause.** Cases 1 and 2 both fail Jarque-Bera, since mixing calm and wild
-# days also fattens tails. Check the volatility first, and only then change the distribution.
+# **Fat tails do not identify their cause.** Cases 1 and 2 both fail Jarque-Bera, since mixing
+# calm and wild days also fattens tails. Check the volatility first, and only then change the
+# distribution.
 #
-# **These are in-sample results.** Out of sample the level of volatility drifts away from its estimate, and LR1
-# often does reject, as the next chapter shows. It is then reacting to that drift, not to the flaws described here.
+# **These are in-sample results.** Out of sample the level of volatility drifts away from its
+# estimate, and LR1 often does reject, as the next chapter shows. It is then reacting to that
+# drift, not to the flaws described here.
 #
 # ## Exercises
 
@@ -200,7 +225,8 @@ quote(".0%", extended=ours["case2 T=4000", "LR2"], short=ours["case3 T=500", "AR
 # ```{exercise} Mixing fattens tails
 # :label: critical-cases-1
 #
-# In case 2, suppose that the errors really are normal. Show that the kurtosis of $n_t$ is at least 3.
+# In case 2, suppose that the errors really are normal. Show that the kurtosis of $n_t$ is at
+# least 3.
 # ```
 
 # %% [markdown]
@@ -209,8 +235,9 @@ quote(".0%", extended=ours["case2 T=4000", "LR2"], short=ours["case3 T=500", "AR
 # ```
 
 # %% [markdown]
-# $E\,n_t^4 = E(\sigma_t^4)\,E(\varepsilon_t^4)/\sigma^4 = 3\,E(\sigma_t^4)/(E\,\sigma_t^2)^2$. The ratio is one plus the squared
-# coefficient of variation of $\sigma_t^2$, so the kurtosis is 3 only if the volatility is constant.
+# $E\,n_t^4 = E(\sigma_t^4)\,E(\varepsilon_t^4)/\sigma^4 = 3\,E(\sigma_t^4)/(E\,\sigma_t^2)^2$.
+# The ratio is one plus the squared coefficient of variation of $\sigma_t^2$, so the kurtosis is
+# 3 only if the volatility is constant.
 
 # %% [markdown]
 # ```{solution-end}
@@ -220,8 +247,8 @@ quote(".0%", extended=ours["case2 T=4000", "LR2"], short=ours["case3 T=500", "AR
 # ```{exercise} When does historical simulation fail?
 # :label: critical-cases-2
 #
-# On a long path of the process, split the days into five groups by their true $\sigma_t$. How often is case 3's
-# 1% VaR exceeded in each?
+# On a long path of the process, split the days into five groups by their true $\sigma_t$. How
+# often is case 3's 1% VaR exceeded in each?
 # ```
 
 # %% [markdown]
@@ -232,11 +259,18 @@ quote(".0%", extended=ours["case2 T=4000", "LR2"], short=ours["case3 T=500", "AR
 # %%
 long = care.PROCESS.simulate(100_000, seed=1)
 hits = dl.forecast(long.returns[0], "historical", in_sample=True).exceptions(0.01)
-groups = pd.qcut(long.scale[0], 5, labels=["calmest", "calm", "middle", "wild", "wildest"])
-table({"% of days": 100 * hits.groupby(groups).mean()}, "Exceptions by true volatility.", digits=2)
+groups = pd.qcut(
+    long.scale[0], 5, labels=["calmest", "calm", "middle", "wild", "wildest"]
+)
+table(
+    {"% of days": 100 * hits.groupby(groups).mean()},
+    "Exceptions by true volatility.",
+    digits=2,
+)
 
 # %% [markdown]
-# The average is 1%, but the VaR is too cautious in calm times and too bold in wild ones, when losses hurt most.
+# The average is 1%, but the VaR is too cautious in calm times and too bold in wild ones, when
+# losses hurt most.
 
 # %% [markdown]
 # ```{solution-end}
@@ -246,7 +280,8 @@ table({"% of days": 100 * hits.groupby(groups).mean()}, "Exceptions by true vola
 # ```{exercise} Stronger clustering
 # :label: critical-cases-3
 #
-# Rerun the live experiment with $\alpha = 0.10$, $\beta = 0.88$ and 500 days. Which tests gain power against case 3?
+# Rerun the live experiment with $\alpha = 0.10$, $\beta = 0.88$ and 500 days. Which tests gain
+# power against case 3?
 # ```
 
 # %% [markdown]
@@ -257,7 +292,10 @@ table({"% of days": 100 * hits.groupby(groups).mean()}, "Exceptions by true vola
 # %%
 stormy = dl.GarchProcess(0.004, 0.10, 0.88, distribution=dl.StudentT(5))
 result = dl.experiment(stormy, cases.CASES, care.TESTS, days=500, reps=REPS, jobs=1)
-table(result.loc[500, "rate"].unstack(sort=False), "Rejection rates with stronger clustering.")
+table(
+    result.loc[500, "rate"].unstack(sort=False),
+    "Rejection rates with stronger clustering.",
+)
 
 # %% [markdown]
 # The ARCH test now catches case 3 most of the time. LR1 still does not, and Jarque-Bera cannot.

@@ -16,8 +16,9 @@
 # %% [markdown]
 # # How far from the truth? The KLIC
 #
-# Every model is wrong, and with enough data every test says so. Can we instead measure *how* wrong each one is, and rank them?
-# {cite:t}`klic` do so with the Kullback-Leibler information criterion. You will learn
+# Every model is wrong, and with enough data every test says so. Can we instead measure *how*
+# wrong each one is, and rank them? {cite:t}`klic` do so with the Kullback-Leibler information
+# criterion. You will learn
 #
 # - to estimate a distance to a truth that you never see;
 # - to compare many models without being fooled by luck;
@@ -30,81 +31,108 @@ import pandas as pd
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import beside_print, figure, notes_for, quote, table, use_book_style
+from densitylab.notebook import (
+    beside_print,
+    figure,
+    notes_for,
+    quote,
+    table,
+    use_book_style,
+)
 from densitylab.studies import klic
 
 use_book_style()
-REPS = 2  # further paths in the live simulation, at two seconds each; the stored run has 200
+REPS = 2  # live paths, at two seconds each; the stored run has 200
 
 # %% [markdown]
 # ## A distance
 #
-# The **KLIC** of a forecast $f_t$ from the truth $f^*_t$ is the log score that it gives away on average,
+# The **KLIC** of a forecast $f_t$ from the truth $f^*_t$ is the log score that it gives away on
+# average,
 #
 # $$
 # \mathrm{KLIC} = E\big[\log f^*_t(y_t) - \log f_t(y_t)\big].
 # $$
 #
-# By Jensen's inequality it is never negative, and it is zero only for the truth. It seems to need $f^*_t$. But recall that the
-# [PIT's density](pit.ipynb) is truth divided by forecast. A second change of variable shows that the normal score has the density
+# By Jensen's inequality it is never negative, and it is zero only for the truth. It seems to
+# need $f^*_t$. But recall that the [PIT's density](pit.ipynb) is truth divided by forecast. A
+# second change of variable shows that the normal score has the density
 # $h_t(n) = \phi(n)\,f^*_t(y)/f_t(y)$, and therefore
 #
 # $$
 # \log f^*_t(y_t) - \log f_t(y_t) = \log h_t(n_t) - \log\phi(n_t).
 # $$
 #
-# We have swapped an unknown density of returns for an unknown density of scores, which should be close to $N(0,1)$. Fit a model for $h_t$, and average:
+# We have swapped an unknown density of returns for an unknown density of scores, which should
+# be close to $N(0,1)$. Fit a model for $h_t$, and average:
 #
 # $$
 # \widehat{\mathrm{KLIC}} = \frac1T\sum_t\big[\log\hat h_t(n_t) - \log\phi(n_t)\big] = \frac{LR}{2T}.
 # $$
 #
-# **The estimated KLIC is a likelihood ratio statistic, per day and halved.** With a Gaussian AR(1) for $h_t$ it is Berkowitz's.
+# **The estimated KLIC is a likelihood ratio statistic, per day and halved.** With a Gaussian
+# AR(1) for $h_t$ it is Berkowitz's.
 #
 # ## A wider alternative
 #
-# A Gaussian $h_t$ is blind to [critical case 1](critical_cases.ipynb). So the paper gives the autoregression *seminonparametric* (SNP) errors, with density
+# A Gaussian $h_t$ is blind to [critical case 1](critical_cases.ipynb). So the paper gives the
+# autoregression *seminonparametric* (SNP) errors, with density
 #
 # $$
-# \frac{P(u)^2\,\phi(u)}{\int P(v)^2\,\phi(v)\,dv}, \qquad P(u) = 1 + c_1 u + \dots + c_K u^K .
+# \frac{P(u)^2\,\phi(u)}{\int P(v)^2\,\phi(v)\,dv}, \qquad P(u) = 1 + b_1 u + \dots + b_K u^K .
 # $$
 #
-# The square keeps it positive, and the polynomial can bend the normal into skewed and fat-tailed shapes. The paper states no orders. Its critical
-# values are those of $\chi^2(13)$ and it divides by $2(T - 3)$, which implies three lags and $K = 8$, beside a location and a scale.
+# The square keeps it positive, and the polynomial can bend the normal into skewed and
+# fat-tailed shapes. The paper states no orders. Its critical values are those of $\chi^2(13)$
+# and it divides by $2(T - 3)$, which implies three lags and $K = 8$, beside a location and a
+# scale.
 #
-# We can check the method on a known answer, a normal forecast of $t(6)$ returns with the right variance.
+# We can check the method on a known answer, a normal forecast of $t(6)$ returns with the right
+# variance.
 
 # %%
 n = dl.StudentT(6).sample(np.random.default_rng(0), 50_000)
 estimates = {
     "true, by integration": dl.true_klic(dl.StudentT(6), dl.Normal()),
-    "by hand, knowing the truth": np.mean(dl.StudentT(6).logpdf(n) - stats.norm.logpdf(n)),
+    "by hand, knowing the truth": np.mean(
+        dl.StudentT(6).logpdf(n) - stats.norm.logpdf(n)
+    ),
     "Berkowitz's LR / 2T": dl.berkowitz(n).statistic / (2 * (len(n) - 1)),
     "Gaussian AR(1)": dl.klic(n, lags=1, order=0).estimates["klic"],
     "SNP": dl.klic(n).estimates["klic"],
 }
-table({"KLIC": estimates}, "The KLIC of a normal forecast of t(6) returns, 50,000 days.", digits=5)
+table(
+    {"KLIC": estimates},
+    "The KLIC of a normal forecast of t(6) returns, 50,000 days.",
+    digits=5,
+)
 
 # %% [markdown]
-# The Gaussian estimate equals Berkowitz's and sees nothing. The SNP estimate comes close to the truth.
+# The Gaussian estimate equals Berkowitz's and sees nothing. The SNP estimate comes close to the
+# truth.
 #
-# **In the tail.** A risk manager may care only about the worst $p$ of days. Put $c = \Phi^{-1}(p)$. A score below $c$ contributes its density as before,
-# and any other only the *probability* of lying above $c$. (The paper's equation (16) prints the density there, where the CDF belongs.) With normal errors and no
-# lags this is Berkowitz's tail test, `dl.berkowitz_tail`.
+# **In the tail.** A risk manager may care only about the worst $p$ of days. Put
+# $c = \Phi^{-1}(p)$. A score below $c$ contributes its density as before, and any other only
+# the *probability* of lying above $c$. (The paper's equation (16) prints the density there,
+# where the CDF belongs.) With normal errors and no lags this is Berkowitz's tail test,
+# `dl.berkowitz_tail`.
 #
 # ## The reality check
 #
-# Among many models, one will beat the benchmark by luck. Let $\bar d_k$ be the benchmark's mean loss less that of model $k$. **White's reality check** tests
-# that no model is truly better, with the statistic $\sqrt T\max_k \bar d_k$. Its distribution comes from the *stationary bootstrap*, which resamples blocks of days of
-# random length, and so keeps their dependence.
+# Among many models, one will beat the benchmark by luck. Let $\bar d_k$ be the benchmark's mean
+# loss less that of model $k$. **White's reality check** tests that no model is truly better,
+# with the statistic $\sqrt T\max_k \bar d_k$. Its distribution comes from the *stationary
+# bootstrap*, which resamples blocks of days of random length, and so keeps their dependence.
 #
-# White centres every rival as if it were exactly as good as the benchmark. A hopeless but noisy rival then inflates the p-value. **Hansen's version** leaves
-# clearly worse rivals where they are. A *large* p-value means that nothing beats the benchmark.
+# White centres every rival as if it were exactly as good as the benchmark. A hopeless but noisy
+# rival then inflates the p-value. **Hansen's version** leaves clearly worse rivals where they
+# are. A *large* p-value means that nothing beats the benchmark.
 #
 # ## The paper's experiment, on one path
 #
-# The truth is a GARCH with $\omega = 0.01$, $\alpha = 0.13$, $\beta = 0.86$ and $t(6)$ errors. GARCH and EGARCH models, each with normal, $t$ and skewed $t$ errors, are fitted on
-# 4,000 days and evaluated on the next 4,000. The paper gives no seed, so our path is not its path.
+# The truth is a GARCH with $\omega = 0.01$, $\alpha = 0.13$, $\beta = 0.86$ and $t(6)$ errors.
+# GARCH and EGARCH models, each with normal, $t$ and skewed $t$ errors, are fitted on 4,000 days
+# and evaluated on the next 4,000. The paper gives no seed, so our path is not its path.
 
 # %%
 y = klic.PROCESS.simulate(8000, seed=0).returns[0]
@@ -130,22 +158,34 @@ for volatility, number in {"GARCH": 2, "EGARCH": 4}.items():
         for ax in dl.plots.correlograms(forecast, powers=[1, 2], axes=column):
             ax.set(title=f"{name}: {ax.get_title()}", ylabel="Autocorrelation")
             ax.label_outer()
-    figure(f"Correlograms of the {volatility} models' PITs (the paper's Figure {number + 1}).")
+    figure(
+        f"Correlograms of the {volatility} models' PITs (the paper's Figure {number + 1})."
+    )
 
 # %% [markdown]
-# The normal models show the hump of thin tails, and the others are flat. The correlograms do not tell EGARCH from the true GARCH. The paper shows a J-shaped
-# histogram for the skewed $t$, and we do not: it contains the true $t$ as a special case.
+# The normal models show the hump of thin tails, and the others are flat. The correlograms do
+# not tell EGARCH from the true GARCH. The paper reports a J-shaped histogram for the skewed
+# $t$, and we find none: it contains the true $t$ as a special case.
 #
-# Five classical tests measure the gap between the PITs' empirical CDF and the uniform. Kolmogorov-Smirnov's $D$ is the largest gap, and Kuiper's $V$ adds the largest above
-# and below. Cramér-von Mises's $W^2$ integrates the squared gap, Watson's $U^2$ centres it first, and Anderson-Darling's $A^2$ gives the tails more weight.
+# Five classical tests measure the gap between the PITs' empirical CDF and the uniform.
+# Kolmogorov-Smirnov's $D$ is the largest gap, and Kuiper's $V$ adds the largest above and
+# below. Cramér-von Mises's $W^2$ integrates the squared gap, Watson's $U^2$ centres it first,
+# and Anderson-Darling's $A^2$ gives the tails more weight.
 
 # %%
 results = klic.evaluate_path(forecasts, seed=0)
-table(results.iloc[:10], "Our path's counterpart of Tables 1 and 2: tests of uniformity.")
-table(results.iloc[10:], "Our path's counterpart of Table 3, and the mean log score.", digits=4)
+table(
+    results.iloc[:10], "Our path's counterpart of Tables 1 and 2: tests of uniformity."
+)
+table(
+    results.iloc[10:],
+    "Our path's counterpart of Table 3, and the mean log score.",
+    digits=4,
+)
 
 # %% [markdown]
-# Each p-value of the reality check takes that column's model as the benchmark. For one model, the call is:
+# Each p-value of the reality check takes that column's model as the benchmark. For one model,
+# the call is:
 
 # %%
 losses = pd.DataFrame({name: dl.klic_losses(f) for name, f in forecasts.items()})
@@ -154,7 +194,8 @@ dl.reality_check(losses, benchmark="GARCH normal", seed=0)
 # %% [markdown]
 # ## Two hundred paths
 #
-# One path is one draw. To judge the printed numbers we repeat the whole experiment, here a few times live and then 200 times in the stored run.
+# One path is one draw. To judge the printed numbers we repeat the whole experiment, here a few
+# times live and then 200 times in the stored run.
 
 # %%
 live = dl.replicate("klic-3", reps=REPS, jobs=1).query("row.str.contains('100% KLIC')")
@@ -175,28 +216,55 @@ quantities = ["D", "A2", *(f"{region} KLIC" for region in klic.TAILS)]
 for ax, quantity in zip(axes.flat, quantities, strict=True):
     for row, model in enumerate(models):
         values = paths.loc[paths["model"] == model, quantity]
-        ax.plot(values, row + np.linspace(-0.25, 0.25, len(values)), ".", color=dl.plots.SKY, ms=2)
         ax.plot(
-            printed[klic.printed_cell(model, quantity)], row, "x", color=dl.plots.RED, ms=7, mew=2
+            values,
+            row + np.linspace(-0.25, 0.25, len(values)),
+            ".",
+            color=dl.plots.SKY,
+            ms=2,
         )
-    ax.set(xscale="log", xlabel=quantity, yticks=range(6), yticklabels=models, ylim=(5.6, -0.6))
-figure("Each printed value (cross) among the values of our 200 paths (dots), on log scales.")
+        ax.plot(
+            printed[klic.printed_cell(model, quantity)],
+            row,
+            "x",
+            color=dl.plots.RED,
+            ms=7,
+            mew=2,
+        )
+    ax.set(
+        xscale="log",
+        xlabel=quantity,
+        yticks=range(6),
+        yticklabels=models,
+        ylim=(5.6, -0.6),
+    )
+figure(
+    "Each printed value (cross) among the values of our 200 paths (dots), on log scales."
+)
 
 # %% [markdown]
-# The printed values for GARCH-t are ordinary draws, apart from its overall KLIC. Those of $D$ and $A^2$ for the normal and the skewed $t$ are far beyond anything that we
-# obtain. The tables give our median, and a cell agrees if the printed value lies in the central 99% of our paths.
+# The printed values for GARCH-t are ordinary draws, apart from its overall KLIC. Those of $D$
+# and $A^2$ for the normal and the skewed $t$ are far beyond anything that we obtain. The tables
+# give our median, and a cell agrees if the printed value lies in the central 99% of our paths.
 
 # %% tags=["hide-input"]
 for name, what in {"klic-1": "GARCH", "klic-2": "EGARCH"}.items():
-    part = cells[cells["table"] == name].rename(columns={"row": "column", "column": "row"})
-    beside_print(part, f"Table {name[-1]} of the paper, transposed: uniformity, {what}.")
-beside_print(cells[cells["table"] == "klic-3"], "Table 3 of the paper: KLIC and reality checks.")
+    part = cells[cells["table"] == name].rename(
+        columns={"row": "column", "column": "row"}
+    )
+    beside_print(
+        part, f"Table {name[-1]} of the paper, transposed: uniformity, {what}."
+    )
+beside_print(
+    cells[cells["table"] == "klic-3"], "Table 3 of the paper: KLIC and reality checks."
+)
 notes_for(cells)
 
 # %% [markdown]
 # ## Does the distribution matter more than the volatility model?
 #
-# That is the paper's conclusion. The difference of two KLICs is a difference of mean log scores, since the truth cancels. So we can measure each mistake directly.
+# That is the paper's conclusion. The difference of two KLICs is a difference of mean log
+# scores, since the truth cancels. So we can measure each mistake directly.
 
 # %%
 scores = paths.pivot(index="path", columns="model", values="log score")[models]
@@ -210,7 +278,12 @@ comparison = {
 table(
     pd.DataFrame(comparison).loc[models].fillna(0),
     "Medians over 200 paths, the loss measured against GARCH-t, and how often each model wins.",
-    digits={"log score lost": 4, "estimated KLIC": 4, "% best by score": 0, "% best by KLIC": 0},
+    digits={
+        "log score lost": 4,
+        "estimated KLIC": 4,
+        "% best by score": 0,
+        "% best by KLIC": 0,
+    },
 )
 
 # %% tags=["remove-cell"]
@@ -224,19 +297,27 @@ quote(
 )
 
 # %% [markdown]
-# **In this design, yes.** The wrong distribution costs about {glue:text}`ratio` times as much as the wrong volatility model, and costs more on {glue:text}`always` of the paths.
+# **In this design, yes.** The wrong distribution costs about {glue:text}`ratio` times as much
+# as the wrong volatility model, and costs more on {glue:text}`always` of the paths.
 #
-# But EGARCH is a very good imitation of GARCH, so this is a contest between a large mistake and a small one. And the estimated KLIC hardly sees the small one: it puts
-# an EGARCH first on {glue:text}`klic_egarch` of the paths, where the plain log score does so on {glue:text}`score_egarch`. Its model for $h_t$ has a constant variance, so it is blind to critical case 3.
+# But EGARCH is a very good imitation of GARCH, so this is a contest between a large mistake and
+# a small one. And the estimated KLIC hardly sees the small one: it puts an EGARCH first on
+# {glue:text}`klic_egarch` of the paths, where the plain log score does so on
+# {glue:text}`score_egarch`. Its model for $h_t$ has a constant variance, so it is blind to
+# critical case 3.
 #
 # ## Pitfalls
 #
-# **The estimate is biased upwards.** Fitting 13 parameters to pure noise gives $LR \approx 13$, or a KLIC of 0.0016 with 4,000 days. Differences below that mean nothing.
+# **The estimate is biased upwards.** Fitting 13 parameters to pure noise gives $LR \approx 13$,
+# or a KLIC of 0.0016 with 4,000 days. Differences below that mean nothing.
 #
-# **A 1% tail is too thin.** It holds about 40 of 4,000 days, for 13 parameters. The likelihood then has many peaks, and the fit follows noise. `dl.klic` warns when there
-# are fewer than five points a parameter, and refuses when there are no more points than parameters. Use `dl.berkowitz_tail`, which has two.
+# **A 1% tail is too thin.** It holds about 40 of 4,000 days, for 13 parameters. The likelihood
+# then has many peaks, and the fit follows noise. `dl.klic` warns when there are fewer than five
+# points a parameter, and refuses when there are no more points than parameters. Use
+# `dl.berkowitz_tail`, which has two.
 #
-# **If you have the densities, compare log scores.** That needs no model for $h_t$, and it is the subject of the next chapter.
+# **If you have the densities, compare log scores.** That needs no model for $h_t$, and it is
+# the subject of the next chapter.
 #
 # ## Exercises
 
@@ -244,7 +325,8 @@ quote(
 # ```{exercise} The KLIC between two normals
 # :label: klic-1
 #
-# The truth is $N(0, v)$ and the forecast $N(0, 1)$. Derive the KLIC. Is it worse to halve the variance or to double it?
+# The truth is $N(0, v)$ and the forecast $N(0, 1)$. Derive the KLIC. Is it worse to halve the
+# variance or to double it?
 # ```
 
 # %% [markdown]
@@ -253,8 +335,10 @@ quote(
 # ```
 
 # %% [markdown]
-# The log ratio is $-\tfrac12\log v - y^2/(2v) + y^2/2$, with expectation $\tfrac12(v - 1 - \log v)$. That is the variance part of Berkowitz's statistic, divided by $2T$. A forecast
-# with half the true variance has $v = 2$ and a KLIC of 0.153. One with double has $v = 1/2$ and 0.097. Too narrow is worse.
+# The log ratio is $-\tfrac12\log v - y^2/(2v) + y^2/2$, with expectation
+# $\tfrac12(v - 1 - \log v)$. That is the variance part of Berkowitz's statistic, divided by
+# $2T$. A forecast with half the true variance has $v = 2$ and a KLIC of 0.153. One with double
+# has $v = 1/2$ and 0.097. Too narrow is worse.
 
 # %% [markdown]
 # ```{solution-end}
@@ -264,7 +348,8 @@ quote(
 # ```{exercise} A large mistake about volatility
 # :label: klic-2
 #
-# Add the `"scaled-t"` model, which has the right kind of tails and no dynamics, to our path. Rank it against GARCH-normal by log score and by estimated KLIC.
+# Add the `"scaled-t"` model, which has the right kind of tails and no dynamics, to our path.
+# Rank it against GARCH-normal by log score and by estimated KLIC.
 # ```
 
 # %% [markdown]
@@ -278,13 +363,17 @@ pair = {
     "scaled t": dl.forecast(y, "scaled-t", start=4000, refit=None, mean="zero"),
 }
 ranks = {
-    name: {"log score": f.log_score.mean(), "estimated KLIC": dl.klic(f).estimates["klic"]}
+    name: {
+        "log score": f.log_score.mean(),
+        "estimated KLIC": dl.klic(f).estimates["klic"],
+    }
     for name, f in pair.items()
 }
 table(ranks, "A wrong distribution against no volatility model at all.", digits=4)
 
 # %% [markdown]
-# By the log score the scaled $t$ is much the worse, so here volatility matters more. The estimated KLIC misses most of that gap.
+# By the log score the scaled $t$ is much the worse, so here volatility matters more. The
+# estimated KLIC misses most of that gap.
 
 # %% [markdown]
 # ```{solution-end}
@@ -294,8 +383,8 @@ table(ranks, "A wrong distribution against no volatility model at all.", digits=
 # ```{exercise} Hiding behind bad rivals
 # :label: klic-3
 #
-# Make losses for a benchmark and one rival that is better by 0.1, with unit noise and 1,000 days. Add 20 noisy rivals that are far worse. What happens to White's and
-# Hansen's p-values?
+# Make losses for a benchmark and one rival that is better by 0.1, with unit noise and 1,000
+# days. Add 20 noisy rivals that are far worse. What happens to White's and Hansen's p-values?
 # ```
 
 # %% [markdown]
@@ -308,13 +397,17 @@ rng = np.random.default_rng(0)
 two = pd.DataFrame(rng.normal([0, -0.1], 1, (1000, 2)))
 many = pd.DataFrame(np.hstack([two, rng.normal(2, 5, (1000, 20))]))
 pvalues = {
-    name: {m: dl.reality_check(data, benchmark=0, method=m).pvalue for m in ("white", "hansen")}
+    name: {
+        m: dl.reality_check(data, benchmark=0, method=m).pvalue
+        for m in ("white", "hansen")
+    }
     for name, data in {"one rival": two, "with 20 bad ones": many}.items()
 }
 table(pvalues, "P-values of the hypothesis that nothing beats the benchmark.")
 
 # %% [markdown]
-# White's p-value soars, although nothing about the good rival has changed. Hansen's hardly moves.
+# White's p-value soars, although nothing about the good rival has changed. Hansen's hardly
+# moves.
 
 # %% [markdown]
 # ```{solution-end}

@@ -16,8 +16,9 @@
 # %% [markdown]
 # # Low power, and the scoring alternative
 #
-# A supervisor's tests rarely reject a correct model. How often do they reject a wrong one? {cite:t}`lopez` finds
-# that it is not often enough, and proposes to score models instead. You will
+# A supervisor's tests rarely reject a correct model. How often do they reject a wrong one?
+# {cite:t}`lopez` finds that it is not often enough, and proposes to score models instead. You
+# will
 #
 # - compute exact critical values for tests on rare events;
 # - prove that a proper score rewards honesty;
@@ -30,17 +31,25 @@ import pandas as pd
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import beside_print, figure, notes_for, quote, table, use_book_style
+from densitylab.notebook import (
+    beside_print,
+    figure,
+    notes_for,
+    quote,
+    table,
+    use_book_style,
+)
 from densitylab.studies import lopez, verdicts
 
 use_book_style()
-REPS = 250  # replications of the live simulation; the paper uses 1,000
+REPS = 250  # live replications; the paper uses 1,000
 
 # %% [markdown]
 # ## Critical values for rare events
 #
-# With 500 days and $p = 0.01$ we expect five exceptions, so $LR_{uc}$ takes only a few values with any real probability. We need
-# not simulate its distribution, as the paper does: we can list it.
+# With 500 days and $p = 0.01$ we expect five exceptions, so $LR_{uc}$ takes only a few values
+# with any real probability. We need not simulate its distribution, as the paper does: we can
+# list it.
 
 # %%
 chances = dl.null_distribution("kupiec", 500, 0.01)
@@ -51,7 +60,12 @@ fig, ax = plt.subplots(figsize=(6, 2.9))
 ax.step(chances.index, chances[::-1].cumsum()[::-1], where="pre", label="exact")
 ax.plot(x, stats.chi2.sf(x, 1), "--", label=r"$\chi^2(1)$")
 ax.axhline(0.05, color="black", linewidth=0.6)
-ax.set(xlim=(0, 11), ylim=(0, 0.3), xlabel="Value of $LR_{uc}$", ylabel="Chance of at least this")
+ax.set(
+    xlim=(0, 11),
+    ylim=(0, 0.3),
+    xlabel="Value of $LR_{uc}$",
+    ylabel="Chance of at least this",
+)
 ax.legend()
 figure("The upper tail of Kupiec's statistic for 500 days of a correct 1% VaR.")
 
@@ -65,15 +79,19 @@ quote(
 )
 
 # %% [markdown]
-# No critical value gives exactly 5%. The 95% quantile is {glue:text}`critical`. Rejecting *above* it has size {glue:text}`above`, and rejecting *at or
-# above* it has size {glue:text}`at`. The paper's powers come from the second rule, so we use it here.
+# No critical value gives exactly 5%. The 95% quantile is {glue:text}`critical`. Rejecting
+# *above* it has size {glue:text}`above`, and rejecting *at or above* it has size
+# {glue:text}`at`. The paper's powers come from the second rule, so we use it here.
 #
-# The same listing works for $LR_{cc}$, because that statistic depends only on the number of exceptions, the number of runs
-# they form, and the first and last day. The paper names its rows by the confidence level, so (99) means $p = 0.01$.
+# The same listing works for $LR_{cc}$, because that statistic depends only on the number of
+# exceptions, the number of runs they form, and the first and last day. The paper names its rows
+# by the confidence level, so (99) means $p = 0.01$.
 
 # %% tags=["hide-input"]
 critical_cells = dl.stored_cells("lopez-1")
-beside_print(critical_cells, "Table 1 of the paper: critical values for 500 days. K is Kuiper's.")
+beside_print(
+    critical_cells, "Table 1 of the paper: critical values for 500 days. K is Kuiper's."
+)
 notes_for(critical_cells)
 
 sizes = {
@@ -95,67 +113,82 @@ table(
 # %% [markdown]
 # ## Scoring instead of testing
 #
-# The supervisor names an event, and the bank states its probability $P_t$ each day. Let $R_t$ be 1 if the event occurs. The
-# **quadratic probability score** is
+# The supervisor names an event, and the bank states its probability $P_t$ each day. Let $R_t$
+# be 1 if the event occurs. The **quadratic probability score** is
 #
 # $$
 # \mathrm{QPS} = \frac1T\sum_t 2\,(P_t - R_t)^2 ,
 # $$
 #
-# which runs from 0, for perfect foresight, to 2. The paper uses two events: a return below a fixed quantile of past returns
-# (QPSe1), and a loss of 1% of the portfolio's value (QPSe2).
+# which runs from 0, for perfect foresight, to 2. The paper uses two events: a return below a
+# fixed quantile of past returns (QPSe1), and a loss of 1% of the portfolio's value (QPSe2).
 #
 # :::{prf:proposition} The QPS is strictly proper
 # :label: qps-proper
 #
-# A bank that believes the probability to be $q$ minimises its expected score by reporting $P = q$, and only so.
+# A bank that believes the probability to be $q$ minimises its expected score by reporting
+# $P = q$, and only so.
 # :::
 #
 # :::{prf:proof}
-# $E\,2(P - R)^2 = 2\big[q(1-P)^2 + (1-q)P^2\big] = 2(P - q)^2 + 2q(1-q)$. Only the first term depends on $P$.
+# $E\,2(P - R)^2 = 2\big[q(1-P)^2 + (1-q)P^2\big] = 2(P - q)^2 + 2q(1-q)$. Only the first term
+# depends on $P$.
 # :::
 #
-# So shading the report costs the bank in expectation, unlike under the [capital formula](value_at_risk.ipynb). Murphy's
-# decomposition splits the score into *uncertainty*, the score of always stating the overall frequency; plus *calibration*, the
-# gap between stated and observed frequencies; minus *resolution*, the ability to tell risky days from safe ones.
+# So shading the report costs the bank in expectation, unlike under the
+# [capital formula](value_at_risk.ipynb). Murphy's decomposition splits the score into
+# *uncertainty*, the score of always stating the overall frequency; plus *calibration*, the gap
+# between stated and observed frequencies; minus *resolution*, the ability to tell risky days
+# from safe ones.
 #
 # Here it is on the S&P 500, for a return below the 5% quantile of the years before 2005.
 
 # %%
 returns = dl.log_returns(dl.load_prices("sp500"))
-forecasts = [dl.forecast(returns, model, start="2005") for model in ("normal", "ewma", "gjr-t")]
+forecasts = [
+    dl.forecast(returns, model, start="2005") for model in ("normal", "ewma", "gjr-t")
+]
 events = {f.name: dl.quantile_event(f, returns[:"2004"], 0.05) for f in forecasts}
 
 probability, occurred = events["ewma"]["probability"], events["ewma"]["occurred"]
 print(f"by hand {np.mean(2 * (probability - occurred) ** 2):.4f}")
 
 parts = {
-    name: dl.murphy_decomposition(e["probability"], e["occurred"]) for name, e in events.items()
+    name: dl.murphy_decomposition(e["probability"], e["occurred"])
+    for name, e in events.items()
 }
-table(pd.DataFrame(parts).T, "The QPS and its parts, 2005 to 2022, in ten bins.", digits=4)
+table(
+    pd.DataFrame(parts).T, "The QPS and its parts, 2005 to 2022, in ten bins.", digits=4
+)
 
 # %% [markdown]
-# The constant normal has almost no resolution. The other two win because they know which days are dangerous.
+# The constant normal has little resolution. The other two win because they know which days are
+# dangerous.
 #
 # ## The experiment
 #
-# Each replication simulates 2,500 days of history and 500 days to evaluate. The true model and six wrong ones forecast those days.
-# Nothing is estimated. The first nine rows of each table give the power of the 5% tests. The last five give the share of replications
-# in which the true model has the lower QPS.
+# Each replication simulates 2,500 days of history and 500 days to evaluate. The true model and
+# six wrong ones forecast those days. Nothing is estimated. The first nine rows of each table
+# give the power of the 5% tests. The last five give the share of replications in which the true
+# model has the lower QPS.
 
 # %% tags=["hide-input"]
 designs = {
     f"Table {name[-1]}": {
         "truth": f"GARCH, {segment.law}" if segment.garch else segment.law,
-        **{f"model {i}": model.label for i, model in enumerate(segment.alternatives, start=2)},
+        **{
+            f"model {i}": model.label
+            for i, model in enumerate(segment.alternatives, start=2)
+        },
     }
     for name, segment in lopez.SEGMENTS.items()
 }
 table(designs, "The four segments. GARCH has omega 0.075, alpha 0.10 and beta 0.85.")
 
 # %% [markdown]
-# The EWMA sums 250 lags. The paper's $t(6)$ is *not* scaled, so it has variance 1.5. In the last segment that raises the persistence to
-# $0.10 \times 1.5 + 0.85 = 1$: the process has no finite variance, though the text says it is 1.5.
+# The EWMA sums 250 lags. The paper's $t(6)$ is *not* scaled, so it has variance 1.5. In the
+# last segment that raises the persistence to $0.10 \times 1.5 + 0.85 = 1$: the process has no
+# finite variance, though the text says it is 1.5.
 
 # %%
 live = dl.replicate("lopez-2", reps=REPS, jobs=1).query("variant == 'described'")
@@ -166,15 +199,18 @@ table(
 )
 
 # %% [markdown]
-# The stored runs follow. Where the printed numbers clearly come from another computation, an *inferred* row gives that too.
+# The stored runs follow. Where the printed numbers clearly come from another computation, an
+# *inferred* row gives that too.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 cells = dl.stored_cells(list(lopez.SEGMENTS))
 
 
 def show(name, truth):
     part = cells[cells["table"] == name]
-    beside_print(part, f"Table {name[-1]} of the paper, in percent. The truth is {truth}.")
+    beside_print(
+        part, f"Table {name[-1]} of the paper, in percent. The truth is {truth}."
+    )
     notes_for(part)
 
 
@@ -186,14 +222,20 @@ show("lopez-2", "the standard normal")
 show("lopez-3", "t(6)")
 
 # %% tags=["remove-cell"]
-ours = cells.query("variant == 'described'").set_index(["table", "row", "column"])["replicated"]
+ours = cells.query("variant == 'described'").set_index(["table", "row", "column"])[
+    "replicated"
+]
 quote(
-    ".0f", narrow=ours["lopez-2", "LRuc(99)", "model3"], thin=ours["lopez-3", "LRuc(99)", "model2"]
+    ".0f",
+    narrow=ours["lopez-2", "LRuc(99)", "model3"],
+    thin=ours["lopez-3", "LRuc(99)", "model2"],
 )
 
 # %% [markdown]
-# These two tables reproduce well, and they make the paper's case. A model that understates the variance by a quarter is caught by the
-# regulatory test {glue:text}`narrow`% of the time. A normal model of $t(6)$ returns with the right variance is caught {glue:text}`thin`% of the time.
+# These two tables reproduce well, and they make the paper's case. A model that understates the
+# variance by a quarter is caught by the regulatory test {glue:text}`narrow`% of the time. A
+# normal model of $t(6)$ returns with the right variance is caught {glue:text}`thin`% of the
+# time.
 #
 # ### GARCH
 
@@ -202,9 +244,10 @@ show("lopez-4", "GARCH with normal errors")
 show("lopez-5", "GARCH with t(6) errors")
 
 # %% [markdown]
-# Here three columns do not follow from the text. The printed powers of models 5 and 6 reappear if the EWMA's lagged variance is replaced
-# by the *true* GARCH variance. That makes them near copies of the GARCH model, which no bank could compute. In Table 5 they then look
-# almost the same as model 7.
+# Here three columns do not follow from the text. The printed powers of models 5 and 6 reappear
+# if the EWMA's lagged variance is replaced by the *true* GARCH variance. That makes them near
+# copies of the GARCH model, which no bank could compute. In Table 5 they then look almost the
+# same as model 7.
 
 # %% tags=["hide-input"]
 counts = {
@@ -242,26 +285,34 @@ quote(
     weak=(described.loc[~is_score, "replicated"] < 50).mean(),
     wins=(described.loc[is_score, "replicated"] > 75).mean(),
 )
-quote(".0f", ewma_k=ours["lopez-5", "K", "model5"], garch_k=ours["lopez-5", "K", "model7"])
+quote(
+    ".0f", ewma_k=ours["lopez-5", "K", "model5"], garch_k=ours["lopez-5", "K", "model7"]
+)
 
 # %% [markdown]
-# **The tests often have low power: survives.** Power is below one half in {glue:text}`weak` of the cells.
+# **The tests often have low power: survives.** Power is below one half in {glue:text}`weak` of
+# the cells.
 #
-# **The QPS usually prefers the true model: survives.** It does so more than three times in four in {glue:text}`wins` of the cells.
+# **The QPS usually prefers the true model: survives.** It does so more than three times in four
+# in {glue:text}`wins` of the cells.
 #
-# **So scoring misclassifies less than testing: not shown.** The two panels are not on one scale. A test with no information rejects 5% of
-# the time, while a score with no information picks the truth 50% of the time. And the score needs the true model as a rival, which no
+# **So scoring misclassifies less than testing: not shown.** The two panels are not on one
+# scale. A test with no information rejects 5% of the time, while a score with no information
+# picks the truth 50% of the time. And the score needs the true model as a rival, which no
 # supervisor has. Exercise 2 makes the comparison fair.
 #
-# **Shape matters more than dynamics: does not survive as stated.** The evidence was that the EWMA did about as well as the true dynamics,
-# and in the printed tables it nearly *was* the true dynamics. As described, Kuiper's test in Table 5 rejects the EWMA {glue:text}`ewma_k`% of the time, and GARCH
-# with the same wrong shape {glue:text}`garch_k`%. Wrong dynamics add a good deal. In Table 4, a wrong shape is still easier to detect than the EWMA.
+# **Shape matters more than dynamics: does not survive as stated.** The evidence was that the
+# EWMA did about as well as the true dynamics, and in the printed tables it nearly *was* the
+# true dynamics. As described, Kuiper's test in Table 5 rejects the EWMA {glue:text}`ewma_k`% of
+# the time, and GARCH with the same wrong shape {glue:text}`garch_k`%. Wrong dynamics add a good
+# deal. In Table 4, a wrong shape is still easier to detect than the EWMA.
 #
 # ## Pitfalls
 #
 # **A score ranks; it does not certify.** The better of two bad models still wins.
 #
-# **Rare events carry little information, for scores too.** In Table 5 the QPS for the 1% event picks the true model about as often as a coin would.
+# **Rare events carry little information, for scores too.** In Table 5 the QPS for the 1% event
+# picks the true model about as often as a coin would.
 #
 # ## Exercises
 
@@ -278,7 +329,8 @@ quote(".0f", ewma_k=ours["lopez-5", "K", "model5"], garch_k=ours["lopez-5", "K",
 # ```
 
 # %% [markdown]
-# The expected score is $q(1-P) + (1-q)P = q + (1 - 2q)P$. For any $q < 1/2$ it is least at $P = 0$. The bank would declare the loss impossible.
+# The expected score is $q(1-P) + (1-q)P = q + (1 - 2q)P$. For any $q < 1/2$ it is least at
+# $P = 0$. The bank would declare the loss impossible.
 
 # %% [markdown]
 # ```{solution-end}
@@ -288,8 +340,9 @@ quote(".0f", ewma_k=ours["lopez-5", "K", "model5"], garch_k=ours["lopez-5", "K",
 # ```{exercise} A fair race
 # :label: low-power-2
 #
-# The truth is $N(0,1)$ and the rival $N(0, 0.75)$, over 500 days. Turn the QPS for the 1% event into a 5% test of the rival, by simulating the score
-# difference with the rival as the truth. Compare its power with the binomial test's.
+# The truth is $N(0,1)$ and the rival $N(0, 0.75)$, over 500 days. Turn the QPS for the 1% event
+# into a 5% test of the rival, by simulating the score difference with the rival as the truth.
+# Compare its power with the binomial test's.
 # ```
 
 # %% [markdown]
@@ -300,21 +353,28 @@ quote(".0f", ewma_k=ours["lopez-5", "K", "model5"], garch_k=ours["lopez-5", "K",
 # %%
 rng, threshold = np.random.default_rng(0), stats.norm.ppf(0.01)
 draws = rng.standard_normal((4000, 500))
-stated = {v: np.full(draws.shape, stats.norm.cdf(threshold / np.sqrt(v))) for v in (1, 0.75)}
+stated = {
+    v: np.full(draws.shape, stats.norm.cdf(threshold / np.sqrt(v))) for v in (1, 0.75)
+}
 
 
 def advantage(y):
     return dl.qps(stated[0.75], y < threshold) - dl.qps(stated[1], y < threshold)
 
 
-critical = np.quantile(advantage(np.sqrt(0.75) * rng.standard_normal(draws.shape)), 0.95)
+critical = np.quantile(
+    advantage(np.sqrt(0.75) * rng.standard_normal(draws.shape)), 0.95
+)
 binomial = dl.binomial_test(draws < np.sqrt(0.75) * threshold, 0.01)
 print(f"true model wins: {np.mean(advantage(draws) > 0):.0%}")
-print(f"power of the score as a test: {np.mean(advantage(draws) > critical + 1e-12):.0%}")
+print(
+    f"power of the score as a test: {np.mean(advantage(draws) > critical + 1e-12):.0%}"
+)
 print(f"power of the binomial test: {binomial.rejects().mean():.0%}")
 
 # %% [markdown]
-# Held to the same rate of false alarms, the score has no advantage. With constant forecasts it is just another count of bad days.
+# Held to the same rate of false alarms, the score has no advantage. With constant forecasts it
+# is just another count of bad days.
 
 # %% [markdown]
 # ```{solution-end}
@@ -324,7 +384,8 @@ print(f"power of the binomial test: {binomial.rejects().mean():.0%}")
 # ```{exercise} At, or above?
 # :label: low-power-3
 #
-# The truth is $N(0, 1)$ and the model $N(0, 1.25)$. Compute the exact power of $LR_{uc}$ at $p = 0.01$ and 500 days under both rules.
+# The truth is $N(0, 1)$ and the model $N(0, 1.25)$. Compute the exact power of $LR_{uc}$ at
+# $p = 0.01$ and 500 days under both rules.
 # ```
 
 # %% [markdown]
@@ -336,12 +397,16 @@ print(f"power of the binomial test: {binomial.rejects().mean():.0%}")
 rate = stats.norm.cdf(np.sqrt(1.25) * stats.norm.ppf(0.01))
 numbers = np.arange(30)
 statistic = dl.kupiec(np.arange(500) < numbers[:, None], 0.01).statistic
-chance, critical = stats.binom.pmf(numbers, 500, rate), dl.critical_value("kupiec", 500, 0.01)
+chance, critical = (
+    stats.binom.pmf(numbers, 500, rate),
+    dl.critical_value("kupiec", 500, 0.01),
+)
 print(f"at or above: {chance[statistic >= critical - 1e-9].sum():.0%}")
 print(f"above: {chance[statistic > critical + 1e-9].sum():.0%}")
 
 # %% [markdown]
-# The critical value belongs to exactly one exception, and under this model that is a likely count. Table 2 prints 32.3.
+# The critical value belongs to exactly one exception, and under this model that is a likely
+# count. Table 2 prints 32.3.
 
 # %% [markdown]
 # ```{solution-end}

@@ -16,7 +16,8 @@
 # %% [markdown]
 # # Evaluate your own forecasts
 #
-# You have a file and a question: is this model any good, and if not, why not? This chapter shows the three calls that answer it, and how far to trust them.
+# You have a file and a question: is this model any good, and if not, why not? This chapter
+# shows the three calls that answer it, and how far to trust them.
 
 # %%
 import numpy as np
@@ -31,7 +32,9 @@ use_book_style()
 # %% [markdown]
 # ## If you have prices
 #
-# `dl.evaluate` takes a CSV or xlsx file as your vendor wrote it, a series of prices, or the name of a shipped series. It forecasts out of sample with five models, and diagnoses, backtests and ranks them.
+# `dl.evaluate` takes a CSV or xlsx file as your vendor wrote it, a series of prices, or the
+# name of a shipped series. It forecasts out of sample with five models, and diagnoses,
+# backtests and ranks them.
 
 # %%
 report = dl.evaluate("dax")
@@ -42,15 +45,19 @@ table(
 )
 
 # %% [markdown]
-# The fat-tailed models lead. The confidence set holds the models that cannot be told from the best, and with under four years of forecasts that is most of them.
+# The fat-tailed models lead. The confidence set holds the models that cannot be told from the
+# best, and with under four years of forecasts that is most of them.
 #
-# `report` on its own shows everything with figures, and `report.to_html("report.html")` saves that as one page. From a terminal the same is
+# `report` on its own shows everything with figures, and `report.to_html("report.html")` saves
+# that as one page. From a terminal the same is
 #
 # ```bash
 # densitylab evaluate prices.csv --html report.html
 # ```
 #
-# The reader says which column it took and which rows it skipped. Where a file is ambiguous it stops, and names the line and the option that settles it. See [commands and files](commands.md).
+# The reader says which column it took and which rows it skipped. Where a file is ambiguous it
+# stops, and names the line and the option that settles it. See
+# [commands and files](commands.md).
 #
 # ## If you have forecasts
 #
@@ -62,18 +69,22 @@ table(
 # | outcomes and a VaR | `dl.backtest(outcomes=y, var=v, level=0.01)` | `return`, `var` |
 # | outcomes, means, standard deviations | `dl.backtest(dl.DensityForecast(...))` | `return`, `mean`, `sigma`, and perhaps `df` |
 #
-# Suppose that your model is a normal distribution with the standard deviation of the last 60 days.
+# Suppose that your model is a normal distribution with the standard deviation of the last 60
+# days.
 
 # %%
 returns = dl.log_returns(dl.load_prices("sp500"))
-sigma = returns.rolling(60).std().shift()  # shift: today's forecast uses days up to yesterday
-mine = dl.DensityForecast(returns["2015":"2019"], scale=sigma["2015":"2019"], name="my model")
+sigma = returns.rolling(60).std().shift()  # only days up to yesterday
+mine = dl.DensityForecast(
+    returns["2015":"2019"], scale=sigma["2015":"2019"], name="my model"
+)
 print(dl.backtest(mine))
 
 # %% [markdown]
 # ## Reading a diagnosis
 #
-# `dl.diagnose` is the part in plain words. It checks five aspects, each with a test that is built to stay quiet about the other four.
+# `dl.diagnose` is the part in plain words. It checks five aspects, each with a test that is
+# built to stay quiet about the other four.
 #
 # | Aspect | What is tested |
 # |---|---|
@@ -83,7 +94,9 @@ print(dl.backtest(mine))
 # | shape | their skewness and kurtosis |
 # | volatility dynamics | whether the size of an error depends on those of the last day, week and month |
 #
-# Five tests at 5% would flag nearly a quarter of all correct forecasts. Holm's correction prevents that: it multiplies the smallest p-value by five, the next by four, and so on. Let us follow the advice above.
+# Five tests at 5% would flag nearly a quarter of all correct forecasts. Holm's correction
+# prevents that: it multiplies the smallest p-value by five, the next by four, and so on. Let us
+# follow the advice above.
 
 # %%
 dl.diagnose(dl.forecast(returns, "gjr-skewt", start="2015", end="2019"))
@@ -93,7 +106,8 @@ dl.diagnose(dl.forecast(returns, "gjr-skewt", start="2015", end="2019"))
 #
 # ## How often is it right?
 #
-# We ran the diagnosis on the true forecast and on the [three critical cases](critical_cases.ipynb), all on that chapter's process.
+# We ran the diagnosis on the true forecast and on the
+# [three critical cases](critical_cases.ipynb), all on that chapter's process.
 
 # %% tags=["hide-input"]
 confusion = dl.stored_run("diagnosis").set_index(["days", "truth"])
@@ -112,14 +126,17 @@ quote(
 )
 
 # %% [markdown]
-# It flags at most {glue:text}`alarms` of correct forecasts, and with 4,000 days it names each case rightly at least {glue:text}`named` of the time. With 250 days it misses case 3 in {glue:text}`missed` of the replications.
-# That is why it never calls a model correct, only *not rejected*.
+# It flags at most {glue:text}`alarms` of correct forecasts, and with 4,000 days it names each
+# case rightly at least {glue:text}`named` of the time. With 250 days it misses case 3 in
+# {glue:text}`missed` of the replications. That is why it never calls a model correct, only *not
+# rejected*.
 #
 # ## Pitfalls
 #
 # **VaR is a positive loss, and `level` is the tail.** A 99% VaR has `level=0.01`.
 #
-# **The scale is a standard deviation,** also for the $t$. If yours is the scale parameter of a textbook $t$ with $\nu$ degrees of freedom, multiply it by $\sqrt{\nu/(\nu-2)}$.
+# **The scale is a standard deviation,** also for the $t$. If yours is the scale parameter of a
+# textbook $t$ with $\nu$ degrees of freedom, multiply it by $\sqrt{\nu/(\nu-2)}$.
 #
 # **Long samples flag small flaws.** Read the size of each flaw, not only its p-value.
 #
@@ -131,7 +148,8 @@ quote(
 # ```{exercise} Why correct for five tests?
 # :label: own-forecasts-1
 #
-# Five independent tests each have size 5%. What is the chance that at least one rejects? Show that rejecting only below 1% keeps it at 5% or less, even if the tests are dependent.
+# Five independent tests each have size 5%. What is the chance that at least one rejects? Show
+# that rejecting only below 1% keeps it at 5% or less, even if the tests are dependent.
 # ```
 
 # %% [markdown]
@@ -140,7 +158,9 @@ quote(
 # ```
 
 # %% [markdown]
-# It is $1 - 0.95^5 = 23\%$. The probability of a union is at most the sum of the probabilities, $5 \times 0.01$. Holm's procedure flags anything only if the smallest p-value is below 1%, so it has the same guarantee.
+# It is $1 - 0.95^5 = 23\%$. The probability of a union is at most the sum of the probabilities,
+# $5 \times 0.01$. Holm's procedure flags anything only if the smallest p-value is below 1%, so
+# it has the same guarantee.
 
 # %% [markdown]
 # ```{solution-end}
@@ -176,7 +196,8 @@ print(
 # ```{exercise} The wrong scale
 # :label: own-forecasts-3
 #
-# Simulate a correct $t(5)$ forecast, then pass the textbook scale $\sigma_t\sqrt{3/5}$ in place of the standard deviation. What is the diagnosis?
+# Simulate a correct $t(5)$ forecast, then pass the textbook scale $\sigma_t\sqrt{3/5}$ in place
+# of the standard deviation. What is the diagnosis?
 # ```
 
 # %% [markdown]
@@ -195,7 +216,8 @@ slip = dl.DensityForecast(
 dl.diagnose(slip)
 
 # %% [markdown]
-# The clearest finding is the scale: the forecast is too narrow. The second is a side effect, so mend the first flaw and diagnose again.
+# The clearest finding is the scale: the forecast is too narrow. The second is a side effect, so
+# mend the first flaw and diagnose again.
 
 # %% [markdown]
 # ```{solution-end}

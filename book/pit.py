@@ -16,12 +16,14 @@
 # %% [markdown]
 # # Density forecasts and the PIT
 #
-# Each evening a risk model states a whole distribution for tomorrow's return. Tomorrow brings one
-# number, and the next evening's distribution is a different one. How can anyone check such a forecast?
+# Each evening a risk model states a whole distribution for tomorrow's return. Tomorrow brings
+# one number, and the next evening's distribution is a different one. How can anyone check such
+# a forecast?
 #
 # In this chapter you will
 #
-# - turn any sequence of forecasts into numbers that should look like draws from one known distribution;
+# - turn any sequence of forecasts into numbers that should look like draws from one known
+#   distribution;
 # - prove why that works;
 # - learn to read from three pictures *how* a forecast is wrong.
 
@@ -38,12 +40,12 @@ use_book_style()
 # %% [markdown]
 # ## One forecast, one outcome
 #
-# Write $y_t$ for the return on day $t$. A **density forecast** is a distribution for $y_t$, with CDF $F_t$
-# and density $f_t$, made from what was known on day $t-1$. The true distribution given that knowledge
-# has CDF $F^*_t$. The forecast is *correct* if $F_t = F^*_t$ on every day.
+# Write $y_t$ for the return on day $t$. A **density forecast** is a distribution for $y_t$,
+# with CDF $F_t$ and density $f_t$, made from what was known on day $t-1$. The true distribution
+# given that knowledge has CDF $F^*_t$. The forecast is *correct* if $F_t = F^*_t$ on every day.
 #
-# We never see $F^*_t$. But we can ask where in the forecast distribution the outcome fell. That is the
-# **probability integral transform** (PIT),
+# We never see $F^*_t$. But we can ask where in the forecast distribution the outcome fell. That
+# is the **probability integral transform** (PIT),
 #
 # $$
 # z_t = F_t(y_t).
@@ -59,7 +61,12 @@ left.fill_between(x, stats.norm.pdf(x), where=x <= outcome, alpha=0.4)
 left.annotate("area = $z$", (-1.6, 0.04), (-3.9, 0.2), arrowprops={"arrowstyle": "->"})
 left.set(xlabel="Return (%)", ylabel="Forecast density", ylim=(0, None))
 right.plot(x, stats.norm.cdf(x))
-right.plot([outcome, outcome, -4], [0, *[stats.norm.cdf(outcome)] * 2], "--", color=dl.plots.RED)
+right.plot(
+    [outcome, outcome, -4],
+    [0, *[stats.norm.cdf(outcome)] * 2],
+    "--",
+    color=dl.plots.RED,
+)
 right.set(xlabel="Return (%)", ylabel="Forecast CDF", xlim=(-4, 4), ylim=(0, 1.02))
 figure(
     "The PIT of an outcome of −1.2% under a standard normal forecast: "
@@ -72,41 +79,45 @@ figure(
 # :::{prf:theorem} The PIT of a correct forecast
 # :label: pit-theorem
 #
-# If every $F_t$ is continuous and equals $F^*_t$, then $z_1, z_2, \dots$ are independent and uniform on $(0, 1)$.
+# If every $F_t$ is continuous and equals $F^*_t$, then $z_1, z_2, \dots$ are independent and
+# uniform on $(0, 1)$.
 # :::
 #
 # :::{prf:proof}
-# Take $F_t$ strictly increasing, for simplicity. Given the past it is a known function, so for $0 < u < 1$
+# Take $F_t$ strictly increasing, for simplicity. Given the past it is a known function, so for
+# $0 < u < 1$
 #
 # $$
 # P(z_t \le u \mid \text{past}) = P\big(y_t \le F_t^{-1}(u) \mid \text{past}\big) = F^*_t\big(F_t^{-1}(u)\big) = u .
 # $$
 #
-# So $z_t$ is uniform given the past. The answer, $u$, is the same whatever the past was, and the past
-# includes $z_1, \dots, z_{t-1}$. Hence $z_t$ is independent of them.
+# So $z_t$ is uniform given the past. The answer, $u$, is the same whatever the past was, and
+# the past includes $z_1, \dots, z_{t-1}$. Hence $z_t$ is independent of them.
 # :::
 #
-# {cite:t}`care` credit the transform to Rosenblatt, and its use on forecasts to Diebold, Gunther and Tay.
-# The proof never asks where the forecast came from, so one set of tools serves a GARCH model, a survey
-# and a trader's hunch.
+# {cite:t}`care` credit the transform to Rosenblatt, and its use on forecasts to Diebold,
+# Gunther and Tay. The proof never asks where the forecast came from, so one set of tools serves
+# a GARCH model, a survey and a trader's hunch.
 #
-# It also tells us what a wrong forecast does. Differentiating the display gives the density of the PIT,
+# It also tells us what a wrong forecast does. Differentiating the display gives the density of
+# the PIT,
 #
 # $$
 # q_t(u) = \frac{f^*_t(y)}{f_t(y)} \quad\text{at } y = F_t^{-1}(u).
 # $$
 #
-# **A PIT histogram is a picture of truth divided by forecast.** It is high wherever the forecast puts too
-# little probability.
+# **A PIT histogram is a picture of truth divided by forecast.** It is high wherever the
+# forecast puts too little probability.
 #
-# A second step gives the **normal score** $n_t = \Phi^{-1}(z_t)$, where $\Phi$ is the standard normal CDF.
-# For a correct forecast the scores are independent $N(0, 1)$. They carry the same information as the
-# PITs, but stretch the tails, and they let us use regression and likelihood in their most familiar form.
+# A second step gives the **normal score** $n_t = \Phi^{-1}(z_t)$, where $\Phi$ is the standard
+# normal CDF. For a correct forecast the scores are independent $N(0, 1)$. They carry the same
+# information as the PITs, but stretch the tails, and they let us use regression and likelihood
+# in their most familiar form.
 #
 # ## By hand, and with the library
 #
-# We simulate returns whose volatility changes from day to day and whose errors are Student's $t$ with
-# five degrees of freedom. Since we know the truth, we can issue the correct forecast.
+# We simulate returns whose volatility changes from day to day and whose errors are Student's
+# $t$ with five degrees of freedom. Since we know the truth, we can issue the correct forecast.
 
 # %%
 process = dl.GarchProcess(0.03, 0.10, 0.87, distribution=dl.StudentT(5))
@@ -121,8 +132,8 @@ correct = dl.DensityForecast(y, scale=sigma, distribution=dl.StudentT(5))
 np.allclose(correct.pit, z), np.allclose(correct.normal_scores, n)
 
 # %% [markdown]
-# The two agree. A `DensityForecast` holds the outcomes with each day's mean, standard deviation and
-# distribution, and everything else in this book is computed from it.
+# The two agree. A `DensityForecast` holds the outcomes with each day's mean, standard deviation
+# and distribution, and everything else in this book is computed from it.
 #
 # ## A gallery of failures
 #
@@ -130,12 +141,14 @@ np.allclose(correct.pit, z), np.allclose(correct.normal_scores, n)
 
 # %%
 t5 = dl.StudentT(5)
-skewed = dl.SkewedT(5, -0.4).ppf(z) * sigma  # the same days, with longer losses than gains
-drifting = y + 0.25 * np.r_[0, y[:-1]]  # part of yesterday's return carries over
+skewed = dl.SkewedT(5, -0.4).ppf(z) * sigma  # longer losses than gains
+drifting = y + 0.25 * np.r_[0, y[:-1]]  # part of yesterday carries over
 
 wrong_shape = {
     "correct": correct,
-    "mean too low": dl.DensityForecast(y, mean=-0.3 * sigma, scale=sigma, distribution=t5),
+    "mean too low": dl.DensityForecast(
+        y, mean=-0.3 * sigma, scale=sigma, distribution=t5
+    ),
     "too narrow": dl.DensityForecast(y, scale=0.7 * sigma, distribution=t5),
     "too wide": dl.DensityForecast(y, scale=1.4 * sigma, distribution=t5),
 }
@@ -151,7 +164,9 @@ subtler = {
 def gallery(forecasts):
     _, axes = plt.subplots(4, 4, figsize=(7.6, 7), sharey="col", sharex="col")
     for row, (name, forecast) in zip(axes, forecasts.items(), strict=True):
-        dl.plots.pit_histogram(forecast, ax=row[0]).set_title(name, loc="left", weight="bold")
+        dl.plots.pit_histogram(forecast, ax=row[0]).set_title(
+            name, loc="left", weight="bold"
+        )
         dl.plots.qq_plot(forecast, ax=row[1]).set(ylim=(-6, 6), ylabel="Score $n$")
         dl.plots.correlograms(forecast, powers=[1, 2], lags=20, axes=row[2:])
         for ax in row[2:]:
@@ -168,9 +183,10 @@ figure(
 )
 
 # %% [markdown]
-# The correct forecast has a flat histogram, a straight Q-Q plot and no autocorrelation. Expect about
-# one bar in twenty outside its band. A **wrong mean** tilts the histogram. A forecast that is **too narrow**
-# is surprised on both sides and gives a U; one that is **too wide** gives a hump.
+# The correct forecast has a flat histogram, a straight Q-Q plot and no autocorrelation. Expect
+# about one bar in twenty outside its band. A **wrong mean** tilts the histogram. A forecast
+# that is **too narrow** is surprised on both sides and gives a U; one that is **too wide**
+# gives a hump.
 
 # %% tags=["hide-input"]
 gallery(subtler)
@@ -180,20 +196,21 @@ figure(
 )
 
 # %% [markdown]
-# **Thin tails** give a hump with raised ends. The histogram makes little of those ends, while the Q-Q plot
-# shows how far out the worst days lie. **Ignored skew** gives a lopsided wave.
+# **Thin tails** give a hump with raised ends. The histogram makes little of those ends, while
+# the Q-Q plot shows how far out the worst days lie. **Ignored skew** gives a lopsided wave.
 #
-# The last two rows are the warning. Ignored **mean dynamics** appear only as autocorrelation of $z_t$. Ignored
-# **volatility** appears only as autocorrelation of $(z_t - \bar z)^2$: surprises of either sign come in runs.
-# That forecast has a *perfectly* flat histogram, and we return to it as [critical case 3](critical_cases.ipynb).
+# The last two rows are the warning. Ignored **mean dynamics** appear only as autocorrelation of
+# $z_t$. Ignored **volatility** appears only as autocorrelation of $(z_t - \bar z)^2$: surprises
+# of either sign come in runs. That forecast has a *perfectly* flat histogram, and we return to
+# it as [critical case 3](critical_cases.ipynb).
 #
 # ## Pitfalls
 #
-# **Uniform is half of the claim.** A histogram ignores the order of the days. Always look at the
-# correlograms too.
+# **Uniform is half of the claim.** A histogram ignores the order of the days. Always look at
+# the correlograms too.
 #
-# **Do not compute scores from rounded PITs.** The tempting route, $\Phi^{-1}(F_t(y_t))$, breaks on exactly
-# the days that matter, because a computer cannot tell $1 - 10^{-19}$ from 1.
+# **Do not compute scores from rounded PITs.** The tempting route, $\Phi^{-1}(F_t(y_t))$, breaks
+# on exactly the days that matter, because a computer cannot tell $1 - 10^{-19}$ from 1.
 
 # %%
 extreme = dl.DensityForecast([9.0, -40.0])
@@ -205,12 +222,13 @@ table(
 )
 
 # %% [markdown]
-# Clipping the PIT at 0.0001 would hide the infinity, but also turn a crash into an ordinary bad day.
-# The library works with the logarithm of the nearer tail instead.
+# Clipping the PIT at 0.0001 would hide the infinity, but also turn a crash into an ordinary bad
+# day. The library works with the logarithm of the nearer tail instead.
 #
-# **Passing is not the same as being useful.** The theorem runs one way. If returns are independent given
-# their own past, but predictable from something else, a forecast that ignores that something still has
-# perfect PITs. To choose between forecasts we will need [scores](klic.ipynb).
+# **Passing is not the same as being useful.** The theorem runs one way. If returns are
+# independent given their own past, but predictable from something else, a forecast that ignores
+# that something still has perfect PITs. To choose between forecasts we will need
+# [scores](klic.ipynb).
 #
 # ## Exercises
 
@@ -218,8 +236,8 @@ table(
 # ```{exercise} The U shape
 # :label: pit-1
 #
-# The truth is $N(0, s^2)$ and the forecast is $N(0, 1)$. Derive the density of the PIT. What is its height
-# at $u = 1/2$, and what does it do at the ends when $s > 1$?
+# The truth is $N(0, s^2)$ and the forecast is $N(0, 1)$. Derive the density of the PIT. What is
+# its height at $u = 1/2$, and what does it do at the ends when $s > 1$?
 # ```
 
 # %% [markdown]
@@ -244,8 +262,8 @@ table(
 # ```{exercise} Losses beyond the 1% quantile
 # :label: pit-2
 #
-# For each forecast in `subtler`, compute the share of days with $z_t < 0.01$. Which flaws would a count of
-# bad days reveal?
+# For each forecast in `subtler`, compute the share of days with $z_t < 0.01$. Which flaws would
+# a count of bad days reveal?
 # ```
 
 # %% [markdown]
@@ -254,12 +272,14 @@ table(
 # ```
 
 # %%
-shares = {name: 100 * (forecast.pit < 0.01).mean() for name, forecast in subtler.items()}
+shares = {
+    name: 100 * (forecast.pit < 0.01).mean() for name, forecast in subtler.items()
+}
 table({"% of days": shares}, "Days below the forecast's 1% quantile.", digits=1)
 
 # %% [markdown]
-# Errors of shape put too many days in the loss tail. The forecast that ignores volatility has exactly
-# the right share, although it is wrong on almost every day.
+# The two errors of shape put somewhat too many days in the loss tail. The forecast that ignores
+# volatility has exactly the right share, although it is wrong on almost every day.
 
 # %% [markdown]
 # ```{solution-end}
@@ -269,8 +289,9 @@ table({"% of days": shares}, "Days below the forecast's 1% quantile.", digits=1)
 # ```{exercise} A real forecast
 # :label: pit-3
 #
-# Draw the histogram and Q-Q plot of `dl.forecast(returns, "ewma")` for the S&P 500, where `returns` is
-# `dl.log_returns(dl.load_prices("sp500"))`. Which rows of the gallery does it resemble?
+# Draw the histogram and Q-Q plot of `dl.forecast(returns, "ewma")` for the S&P 500, where
+# `returns` is `dl.log_returns(dl.load_prices("sp500"))`. Which rows of the gallery does it
+# resemble?
 # ```
 
 # %% [markdown]
@@ -286,8 +307,8 @@ dl.plots.qq_plot(ewma, ax=right)
 figure("PIT histogram and Q-Q plot of the EWMA forecast of the S&P 500, 1991 to 2022.")
 
 # %% [markdown]
-# The hump with raised ends says thin tails. The Q-Q plot bends further on the left than on the right, so
-# skew is ignored too.
+# The hump with raised ends says thin tails. The Q-Q plot bends further on the left than on the
+# right, so skew is ignored too.
 
 # %% [markdown]
 # ```{solution-end}

@@ -16,8 +16,8 @@
 # %% [markdown]
 # # The regression framework
 #
-# If the likelihood ratio test has blind spots, what should replace it? {cite:t}`regression` answer with two
-# ordinary regressions and a normality test. In this chapter you will
+# If the likelihood ratio test has blind spots, what should replace it? {cite:t}`regression`
+# answer with two ordinary regressions and a normality test. In this chapter you will
 #
 # - prove the two propositions that locate the blind spots;
 # - build the joint Wald test from least squares;
@@ -37,38 +37,44 @@ use_book_style()
 # %% [markdown]
 # ## Two propositions
 #
-# Let returns be $y_t = \mu_t + \sigma_t\varepsilon_t$, where $\mu_t$ and $\sigma_t$ are known on day $t-1$ and the errors $\varepsilon_t$ are
-# independent with some distribution $D$ of mean 0 and variance 1. The paper states the first two
-# [critical cases](critical_cases.ipynb) formally.
+# Let returns be $y_t = \mu_t + \sigma_t\varepsilon_t$, where $\mu_t$ and $\sigma_t$ are known
+# on day $t-1$ and the errors $\varepsilon_t$ are independent with some distribution $D$ of mean
+# 0 and variance 1. The paper states the first two [critical cases](critical_cases.ipynb)
+# formally.
 #
-# :::{prf:proposition} Right moments, normal forecast
+# :::{prf:proposition} The paper's Proposition 1: right moments
 # :label: proposition-1
 #
-# If the forecast is $N(\mu_t, \sigma_t^2)$, the normal scores are independent with distribution $D$.
+# If the forecast is $N(\mu_t, \sigma_t^2)$, the normal scores are independent with distribution
+# $D$.
 # :::
 #
 # :::{prf:proof}
-# The PIT is $\Phi((y_t - \mu_t)/\sigma_t) = \Phi(\varepsilon_t)$. Applying $\Phi^{-1}$ gives $n_t = \varepsilon_t$.
+# The PIT is $\Phi((y_t - \mu_t)/\sigma_t) = \Phi(\varepsilon_t)$. Applying $\Phi^{-1}$ gives
+# $n_t = \varepsilon_t$.
 # :::
 #
-# This says more than that one test fails. The scores are *independent*, so no function of the past predicts
-# any function of them. No regression can find the flaw, however many lags and powers it has.
+# This says more than that one test fails. The scores are *independent*, so no function of the
+# past predicts any function of them. No regression can find the flaw, however many lags and
+# powers it has.
 #
-# :::{prf:proposition} Right mean, constant variance
+# :::{prf:proposition} The paper's Proposition 2: right mean only
 # :label: proposition-2
 #
-# If the forecast is $N(\mu_t, \sigma^2)$, where $\sigma^2 = E\,\sigma_t^2$ is finite and $\sigma_t$ is not constant, the normal scores
-# (a) are conditionally heteroskedastic, (b) have conditional and unconditional mean 0 and are uncorrelated,
-# and (c) have variance 1.
+# If the forecast is $N(\mu_t, \sigma^2)$, where $\sigma^2 = E\,\sigma_t^2$ is finite and
+# $\sigma_t$ is not constant, the normal scores (a) are conditionally heteroskedastic, (b) have
+# conditional and unconditional mean 0 and are uncorrelated, and (c) have variance 1.
 # :::
 #
 # :::{prf:proof}
-# As before the two transforms cancel, and leave $n_t = (\sigma_t/\sigma)\,\varepsilon_t$. Write $E_{t-1}$ for the expectation given
-# the past, under which $\sigma_t$ is a constant.
+# As before the two transforms cancel, and leave $n_t = (\sigma_t/\sigma)\,\varepsilon_t$. Write
+# $E_{t-1}$ for the expectation given the past, under which $\sigma_t$ is a constant.
 #
-# (a) $E_{t-1}\,n_t^2 = (\sigma_t^2/\sigma^2)\,E\,\varepsilon_t^2 = \sigma_t^2/\sigma^2$, which varies.
+# (a) $E_{t-1}\,n_t^2 = (\sigma_t^2/\sigma^2)\,E\,\varepsilon_t^2 = \sigma_t^2/\sigma^2$, which
+# varies.
 #
-# (b) $E_{t-1}\,n_t = (\sigma_t/\sigma)\,E\,\varepsilon_t = 0$, and so $E\,n_t = 0$. For $j \ge 1$ the score $n_{t-j}$ belongs to the past, so
+# (b) $E_{t-1}\,n_t = (\sigma_t/\sigma)\,E\,\varepsilon_t = 0$, and so $E\,n_t = 0$. For
+# $j \ge 1$ the score $n_{t-j}$ belongs to the past, so
 # $E(n_t n_{t-j}) = E(n_{t-j}\,E_{t-1}\,n_t) = 0$.
 #
 # (c) The expectation of (a) is $E\,\sigma_t^2/\sigma^2 = 1$.
@@ -90,7 +96,9 @@ fig, axes = plt.subplots(2, 3, figsize=(7.2, 4.4), sharey="row")
 for (top, bottom), (name, forecast) in zip(axes.T, forecasts.items(), strict=True):
     dl.plots.qq_plot(forecast, ax=top).set_title(name, weight="bold")
     squares = forecast.normal_scores**2
-    groups = squares.groupby(pd.qcut(squares.rolling(6).mean().shift(), 8, labels=False))
+    groups = squares.groupby(
+        pd.qcut(squares.rolling(6).mean().shift(), 8, labels=False)
+    )
     bottom.errorbar(range(1, 9), groups.mean(), 2 * groups.sem(), fmt="o-")
     bottom.axhline(1, color="black", linewidth=0.7)
     bottom.set(xlabel="Last six days, calm to wild", xticks=range(1, 9))
@@ -104,36 +112,42 @@ figure(
 # %% [markdown]
 # ## The framework
 #
-# The pictures suggest the remedy: test the shape, and model the variance. For independent $N(0,1)$ scores the
-# conditional mean is 0 and the conditional second moment is 1. So we run one regression for each,
+# The pictures suggest the remedy: test the shape, and model the variance. For independent
+# $N(0,1)$ scores the conditional mean is 0 and the conditional second moment is 1. So we run
+# one regression for each,
 #
 # $$
 # \begin{aligned}
 # n_t &= \beta_0 + \beta_1 n_{t-1} + \dots + \beta_k n_{t-k} + u_t ,\\
-# n_t^2 &= \gamma_0 + \gamma_1 n_{t-1}^2 + \dots + \gamma_s n_{t-s}^2 + v_t .
+# n_t^2 &= \gamma_0 + \gamma_1 n_{t-1}^2 + \dots + \gamma_m n_{t-m}^2 + v_t .
 # \end{aligned}
 # $$
 #
-# The null is $\gamma_0 = 1$ with every other coefficient zero. The paper takes $k = 1$ and $s = 6$, which makes nine
-# restrictions. With $k = 1$ and $s = 0$ we would be back at Berkowitz's three.
+# The null is $\gamma_0 = 1$ with every other coefficient zero. The paper takes $k = 1$ and
+# $m = 6$, which makes nine restrictions. With $k = 1$ and $m = 0$ we would be back at
+# Berkowitz's three.
 #
-# Let $\hat\theta$ be the coefficients of one equation, $\theta_0$ their null values and $\hat V$ their estimated covariance. The
-# **joint Wald statistic** adds the two equations' terms,
+# Let $\hat\theta$ be the coefficients of one equation, $\theta_0$ their null values and
+# $\hat V$ their estimated covariance. The **joint Wald statistic** adds the two equations'
+# terms,
 #
 # $$
-# W = \sum_{\text{equations}} (\hat\theta - \theta_0)'\,\hat V^{-1}(\hat\theta - \theta_0) \;\sim\; \chi^2(k + s + 2).
+# W = \sum_{\text{equations}} (\hat\theta - \theta_0)'\,\hat V^{-1}(\hat\theta - \theta_0) \;\sim\; \chi^2(k + m + 2).
 # $$
 #
-# Adding is allowed because, under the null, the errors $u_t = n_t$ and $v_t = n_t^2 - 1$ are uncorrelated:
-# $E\,n_t^3 = 0$. The *classical* covariance is $\hat V = \hat s^2 (X'X)^{-1}$, with one residual variance for each equation.
-# White's covariance is the other candidate, and the next chapter compares them.
+# Adding is allowed because, under the null, the errors $u_t = n_t$ and $v_t = n_t^2 - 1$ are
+# uncorrelated: $E\,n_t^3 = 0$. The *classical* covariance is $\hat V = \hat s^2 (X'X)^{-1}$,
+# with one residual variance for each equation. White's covariance is the other candidate, and
+# the next chapter compares them.
 #
 # ## By hand, and with the library
 
 
 # %%
 def wald_term(series, lags, null):
-    X = np.column_stack([np.ones(len(series)), *(series.shift(i + 1) for i in range(lags))])[lags:]
+    X = np.column_stack(
+        [np.ones(len(series)), *(series.shift(i + 1) for i in range(lags))]
+    )[lags:]
     theta, squares = np.linalg.lstsq(X, series[lags:])[:2]
     V = squares.item() / (len(X) - lags - 1) * np.linalg.inv(X.T @ X)
     return (theta - null) @ np.linalg.solve(V, theta - null)
@@ -153,27 +167,31 @@ print(f"by hand {by_hand:.2f}, library {dl.wald(n).statistic:.2f}")
 # | LR, W | Berkowitz's joint test; the joint Wald test | something |
 # | beta0, beta1 | $t$ tests in the first regression | a wrong mean; neglected autocorrelation |
 # | variance | $(T-1)$ times the scores' variance against $\chi^2(T-1)$ | a wrong width |
-# | ARCH-F | F test of $\gamma_1 = \dots = \gamma_s = 0$ | neglected volatility |
+# | ARCH-F | F test of $\gamma_1 = \dots = \gamma_m = 0$ | neglected volatility |
 # | JB, skewness, kurtosis | Jarque-Bera and its two halves | a wrong shape |
 # | cubes-F | F test in a regression of $n_t^3$ on five lags | skewness that changes over time |
 
 # %%
 results = dl.battery(forecasts)
-table(results, "The battery on the simulated path. A row that ends in p holds p-values.")
+table(
+    results, "The battery on the simulated path. A row that ends in p holds p-values."
+)
 
 # %% [markdown]
-# Read down the columns. Under Proposition 1, W and the ARCH test find nothing, and Jarque-Bera is enormous.
-# Under Proposition 2, W and the ARCH test reject as well, while LR still passes.
+# Read down the columns. Under Proposition 1, W and the ARCH test find nothing, and Jarque-Bera
+# is enormous. Under Proposition 2, W and the ARCH test reject as well, while LR still passes.
 #
 # ## Pitfalls
 #
-# **W is no substitute for a normality test.** By Proposition 1 it is as blind to case 1 as LR is.
+# **W is no substitute for a normality test.** By Proposition 1 it is as blind to case 1 as LR
+# is.
 #
-# **The parts assume that the rest is right.** The skewness test takes its standard error from the normal
-# distribution. With fat-tailed scores it often rejects although the errors are symmetric, and the same goes
-# for the test on cubes. Read the kurtosis first.
+# **The parts assume that the rest is right.** The skewness test takes its standard error from
+# the normal distribution. With fat-tailed scores it often rejects although the errors are
+# symmetric, and the same goes for the test on cubes. Read the kurtosis first.
 #
-# **Ten tests give ten chances of a false alarm.** [`dl.diagnose`](own_forecasts.ipynb) corrects for that.
+# **Ten tests give ten chances of a false alarm.** [`dl.diagnose`](own_forecasts.ipynb) corrects
+# for that.
 #
 # ## Exercises
 
@@ -181,8 +199,8 @@ table(results, "The battery on the simulated path. A row that ends in p holds p-
 # ```{exercise} What the second regression estimates
 # :label: regression-framework-1
 #
-# Suppose that $\sigma_t^2 = \omega + \alpha y_{t-1}^2$, with a zero mean, and the forecast is the one of Proposition 2. Find
-# $\gamma_0$ and $\gamma_1$.
+# Suppose that $\sigma_t^2 = \omega + \alpha y_{t-1}^2$, with a zero mean, and the forecast is
+# the one of Proposition 2. Find $\gamma_0$ and $\gamma_1$.
 # ```
 
 # %% [markdown]
@@ -192,8 +210,8 @@ table(results, "The battery on the simulated path. A row that ends in p holds p-
 
 # %% [markdown]
 # Here $y_{t-1}^2 = \sigma^2 n_{t-1}^2$ and $\sigma^2 = \omega/(1-\alpha)$, so
-# $E_{t-1}\,n_t^2 = \sigma_t^2/\sigma^2 = (1 - \alpha) + \alpha n_{t-1}^2$. The regression recovers the neglected model:
-# $\gamma_0 = 1 - \alpha$ and $\gamma_1 = \alpha$.
+# $E_{t-1}\,n_t^2 = \sigma_t^2/\sigma^2 = (1 - \alpha) + \alpha n_{t-1}^2$. The regression
+# recovers the neglected model: $\gamma_0 = 1 - \alpha$ and $\gamma_1 = \alpha$.
 
 # %% [markdown]
 # ```{solution-end}
@@ -203,7 +221,8 @@ table(results, "The battery on the simulated path. A row that ends in p holds p-
 # ```{exercise} Berkowitz as a special case
 # :label: regression-framework-2
 #
-# Compare `dl.wald(n, variance_lags=0)` with `dl.berkowitz(n)` on 5,000 standard normal draws times 1.02.
+# Compare `dl.wald(n, variance_lags=0)` with `dl.berkowitz(n)` on 5,000 standard normal draws
+# times 1.02.
 # ```
 
 # %% [markdown]
@@ -240,7 +259,8 @@ symmetric = dl.StudentT(5).sample(np.random.default_rng(0), (2000, 1000))
 print(f"{dl.skewness_test(symmetric).rejects().mean():.0%}")
 
 # %% [markdown]
-# Far more than 5%. The test is right that the scores are not normal, but wrong about the reason.
+# Far more than 5%. The test is right that the scores are not normal, but wrong about the
+# reason.
 
 # %% [markdown]
 # ```{solution-end}

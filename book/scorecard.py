@@ -43,10 +43,14 @@ quote(
 )
 
 # %% [markdown]
-# We recomputed all {glue:text}`total` cells of the five papers' 17 tables. Run as the papers describe them, {glue:text}`described` agree with print. Allowing for conventions that we inferred from the printed numbers, {glue:text}`either` agree, {glue:text}`same` lead to the same
-# conclusion, {glue:text}`differs` differ, and {glue:text}`other` are not comparable because we lack the data.
+# We recomputed all {glue:text}`total` cells of the five papers' 17 tables. Run as the papers
+# describe them, {glue:text}`described` agree with print. Allowing for conventions that we
+# inferred from the printed numbers, {glue:text}`either` agree, {glue:text}`same` lead to the
+# same conclusion, {glue:text}`differs` differ, and {glue:text}`other` are not comparable
+# because we lack the data.
 #
-# Most of the work reproduces well, and a difference may as easily be ours as theirs. The [verdict rule](conventions.md#verdicts) is the same for every cell.
+# Most of the work reproduces well, and a difference may as easily be ours as theirs. The
+# [verdict rule](conventions.md#verdicts) is the same for every cell.
 
 # %% tags=["remove-input"]
 colours = [dl.plots.BLUE, dl.plots.SKY, dl.plots.RED, "#BBBBBB"]
@@ -58,7 +62,9 @@ for ax, counts, title in zip(
     shares[::-1].plot.barh(stacked=True, color=colours, width=0.8, legend=False, ax=ax)
     ax.set(title=title, xlabel="Cells (%)", ylabel="", xlim=(0, 100))
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-figure("The verdicts by table. On the right each cell takes the better of its two variants.")
+figure(
+    "The verdicts by table. On the right each cell takes the better of its two variants."
+)
 
 overview = either.assign(**{"agrees as described": described["agrees"]})
 overview.insert(0, "cells", either.sum(axis=1))
@@ -122,19 +128,24 @@ quote(".0f", lopez_power=first["lopez-3", "LRuc(99)", "model2"])
 #
 # ## Inferred conventions
 #
-# Where the text is silent and only one choice comes near the print, the described variant makes that choice:
+# Where the text is silent and only one choice comes near the print, the described variant makes
+# that choice:
 #
-# - The two papers by de Raaij and Raunig pad holidays; their counts of observations show it. `wlr` uses trading days.
+# - The two papers by de Raaij and Raunig pad holidays; their counts of observations show it.
+#   `wlr` uses trading days.
 # - The GARCH rows of `care-2` are in-sample fits; fits on earlier days are rejected outright.
 # - `lopez` does not standardise $t(6)$, and rejects *at* or above the critical value.
 # - `klic` uses three lags and a polynomial of degree 8; its critical values imply them.
 #
-# Where the printed numbers contradict the text, or another choice would be the usual one, we add an *inferred* variant:
+# Where the printed numbers contradict the text, or another choice would be the usual one, we
+# add an *inferred* variant:
 
 # %% tags=["remove-input"]
 counts = verdicts.note_counts(cells)
 numbers = {text: number for number, text in enumerate(counts, start=1)}
-notes = pd.DataFrame({"note": numbers, "values": counts}).rename_axis("text").reset_index()
+notes = (
+    pd.DataFrame({"note": numbers, "values": counts}).rename_axis("text").reset_index()
+)
 notes = notes[["note", "text", "values"]]
 inferred = notes["text"].str.startswith("Inferred")
 table(notes[inferred], "The inferred variants and their evidence.", index=False)
@@ -158,7 +169,12 @@ listing = cells[["table", "row", "column", "variant", "published"]].assign(
     ours=[as_printed(cell) for cell in cells.itertuples()],
     verdict=cells["verdict"],
     notes=[
-        ", ".join(str(n) for text, n in numbers.items() if text in note) for note in cells["note"]
+        ", ".join(str(n) for text, n in numbers.items() if text in note)
+        for note in cells["note"]
     ],
 )
-table(listing, "Every value, with the numbers of its notes in the two tables above.", index=False)
+table(
+    listing,
+    "Every value, with the numbers of its notes in the two tables above.",
+    index=False,
+)

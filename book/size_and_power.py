@@ -16,8 +16,8 @@
 # %% [markdown]
 # # Size and power
 #
-# Does the regression framework keep its promise in samples of realistic length? This chapter reruns the
-# simulation of {cite:t}`regression`. You will learn
+# Does the regression framework keep its promise in samples of realistic length? This chapter
+# reruns the simulation of {cite:t}`regression`. You will learn
 #
 # - how much data the Wald test needs to notice neglected volatility;
 # - why the most persistent volatility is not the easiest to detect;
@@ -29,18 +29,25 @@ import numpy as np
 import pandas as pd
 
 import densitylab as dl
-from densitylab.notebook import beside_print, figure, notes_for, quote, table, use_book_style
+from densitylab.notebook import (
+    beside_print,
+    figure,
+    notes_for,
+    quote,
+    table,
+    use_book_style,
+)
 from densitylab.simulation import cases
 from densitylab.studies import regression
 
 use_book_style()
-REPS = 500  # replications of the live simulation; the paper uses 10,000
+REPS = 500  # live replications; the paper uses 10,000
 
 # %% [markdown]
 # ## The design
 #
-# There are four GARCH processes, all with $\omega = 0.004$ and $t(5)$ errors. (The headings of the printed table omit
-# the square on $y_{t-1}$.)
+# There are four GARCH processes, all with $\omega = 0.004$ and $t(5)$ errors. (The headings of
+# the printed table omit the square on $y_{t-1}$.)
 
 # %% tags=["hide-input"]
 parameters = {
@@ -50,10 +57,10 @@ parameters = {
 table(pd.DataFrame(parameters).T, "The four processes.", digits=2)
 
 # %% [markdown]
-# Each path is forecast in three ways. **Size** uses the true forecast. **QML** fits a GARCH with normal errors, as in
-# Proposition 1. **UC-normal** uses one normal distribution for all days, as in Proposition 2. The tests are
-# Berkowitz's LR, the Wald test W and Jarque-Bera. (The paper's equation (3b) gives LR two degrees of freedom,
-# but its p-values use three.)
+# Each path is forecast in three ways. **Size** uses the true forecast. **QML** fits a GARCH
+# with normal errors, as in Proposition 1. **UC-normal** uses one normal distribution for all
+# days, as in Proposition 2. The tests are Berkowitz's LR, the Wald test W and Jarque-Bera. (The
+# paper's equation (3b) gives LR two degrees of freedom, but its p-values use three.)
 #
 # By hand, one cell of the table takes three lines:
 
@@ -67,7 +74,11 @@ print(f"power of W against UC-normal: {dl.wald(scores).rejects(0.05).mean():.2f}
 
 # %%
 live = dl.experiment(
-    regression.PROCESSES["model2"], regression.SCENARIOS, regression.TESTS, days=1000, reps=REPS
+    regression.PROCESSES["model2"],
+    regression.SCENARIOS,
+    regression.TESTS,
+    days=1000,
+    reps=REPS,
 )
 table(
     live.loc[1000, "rate"].unstack(sort=False),
@@ -79,7 +90,9 @@ table(
 
 # %% tags=["hide-input"]
 cells = dl.stored_cells("regression-1")
-cells[["model", "scenario", "days"]] = cells["row"].str.replace("T=", "").str.split(expand=True)
+cells[["model", "scenario", "days"]] = (
+    cells["row"].str.replace("T=", "").str.split(expand=True)
+)
 cells["days"] = cells["days"].astype(int)
 white = cells["column"].str.startswith("W") & (cells["variant"] == "described")
 classical = cells[~white]
@@ -94,7 +107,9 @@ for row, scenario in zip(axes, ["qml", "uc-normal"], strict=True):
         ax.set(title=f"{model}, {scenario}", xlabel="Days", ylabel="Rejection rate")
         ax.label_outer()
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
-figure("Power of the 5% tests by sample size, from the stored run of 10,000 replications.")
+figure(
+    "Power of the 5% tests by sample size, from the stored run of 10,000 replications."
+)
 
 # %% tags=["remove-cell"]
 ours = classical.set_index(["row", "column"])["replicated"]
@@ -113,40 +128,53 @@ quote(
 )
 
 # %% [markdown]
-# LR lies on the floor in every panel. So does W in the top row, as Proposition 1 says it must. Jarque-Bera is
-# near one from 500 days on.
+# LR lies on the floor in every panel. So does W in the top row, as Proposition 1 says it must.
+# Jarque-Bera is near one from 500 days on.
 #
-# In the bottom row W gains power with the sample, at very different speeds. With 1,500 days it reaches {glue:text}`best` for
-# process 2 and only {glue:text}`worst` for process 4. Process 4 has the highest persistence, but with $\alpha = 0.01$ its
-# volatility hardly moves, so there is little to find.
+# In the bottom row W gains power with the sample, at very different speeds. With 1,500 days it
+# reaches {glue:text}`best` for process 2 and only {glue:text}`worst` for process 4. Process 4
+# has the highest persistence, but with $\alpha = 0.01$ its volatility hardly moves, so there is
+# little to find.
 #
 # ## Which Wald test?
 #
-# The paper's text asks for a heteroskedasticity-consistent Wald test. That sounds prudent, so we computed it too.
+# The paper's text asks for a heteroskedasticity-consistent Wald test. That sounds prudent, so
+# we computed it too.
 
 # %% tags=["hide-input"]
-sizes = cells.query("scenario == 'size' and column == 'W 5%'").astype({"published": float})
+sizes = cells.query("scenario == 'size' and column == 'W 5%'").astype(
+    {"published": float}
+)
 means = sizes.groupby(["variant", "days"])[["replicated", "published"]].mean()
 fig, ax = plt.subplots(figsize=(5.5, 2.9))
-ax.plot(means.loc["described", "replicated"], "s--", color=dl.plots.RED, label="White's covariance")
+ax.plot(
+    means.loc["described", "replicated"],
+    "s--",
+    color=dl.plots.RED,
+    label="White's covariance",
+)
 ax.plot(means.loc["inferred", "replicated"], "-", label="classical covariance")
 ax.plot(means.loc["inferred", "published"], "kx", markersize=7, label="printed")
 ax.set(xlabel="Days", ylabel="Rejection rate", ylim=(0, None))
 ax.legend()
-figure("How often the 5% Wald test rejects the true forecast, averaged over the four processes.")
+figure(
+    "How often the 5% Wald test rejects the true forecast, averaged over the four processes."
+)
 
 # %% [markdown]
-# With White's covariance the test rejects a *correct* forecast {glue:text}`white_short` of the time at 200 days, and still
-# {glue:text}`white_long` at 1,500. The reason is the second regression. White's matrix averages $v_t^2\,n_{t-j}^4$, a product of fourth powers
-# whose mean comes from a few rare days. Most samples lack those days, so the variance is understated.
+# With White's covariance the test rejects a *correct* forecast {glue:text}`white_short` of the
+# time at 200 days, and still {glue:text}`white_long` at 1,500. The reason is the second
+# regression. White's matrix averages $v_t^2\,n_{t-j}^4$, a product of fourth powers whose mean
+# comes from a few rare days. Most samples lack those days, so the variance is understated.
 #
-# Nor is anything gained. Under the null the scores are independent, so there is no heteroskedasticity to guard
-# against. The printed sizes sit on the classical curve, and we infer that the classical test is what the authors
-# ran. It is the library's default.
+# Nor is anything gained. Under the null the scores are independent, so there is no
+# heteroskedasticity to guard against. The printed sizes sit on the classical curve, and we
+# infer that the classical test is what the authors ran. It is the library's default.
 #
 # ## The paper's table
 #
-# With the classical test, {glue:text}`agree` of the 288 cells agree with print. With White's, as described, only {glue:text}`described` do.
+# With the classical test, {glue:text}`agree` of the 288 cells agree with print. With White's,
+# as described, only {glue:text}`described` do.
 
 # %% tags=["hide-input"]
 for scenario, what in {
@@ -162,11 +190,11 @@ notes_for(cells)
 # %% [markdown]
 # ## Pitfalls
 #
-# **Power without size means nothing.** Against QML, White's version rejects much more often than the classical
-# one. It does so against the truth, too.
+# **Power without size means nothing.** Against QML, White's version rejects much more often
+# than the classical one. It does so against the truth, too.
 #
-# **A simulated rate has an error.** With $R$ replications its standard error is $\sqrt{r(1-r)/R}$: about 0.002 for a
-# 5% rate in the stored run, and 0.01 in a live run of 500.
+# **A simulated rate has an error.** With $R$ replications its standard error is
+# $\sqrt{r(1-r)/R}$: about 0.002 for a 5% rate in the stored run, and 0.01 in a live run of 500.
 #
 # ## Exercises
 
@@ -193,8 +221,8 @@ notes_for(cells)
 # ```{exercise} Size-adjusted power
 # :label: size-and-power-2
 #
-# Simulate the 95% quantile of White's statistic under the true forecast, for process 2 with 500 days. Using it
-# as the critical value, compare the two covariances against UC-normal.
+# Simulate the 95% quantile of White's statistic under the true forecast, for process 2 with 500
+# days. Using it as the critical value, compare the two covariances against UC-normal.
 # ```
 
 # %% [markdown]
@@ -208,7 +236,9 @@ for covariance in ("classical", "white"):
     null = dl.wald(paths.true_scores, covariance=covariance).statistic
     wrong = dl.wald(cases.constant_normal(paths), covariance=covariance).statistic
     critical = np.quantile(null, 0.95)
-    print(f"{covariance}: critical value {critical:.1f}, power {np.mean(wrong > critical):.2f}")
+    print(
+        f"{covariance}: critical value {critical:.1f}, power {np.mean(wrong > critical):.2f}"
+    )
 
 # %% [markdown]
 # At equal size, White's version has far less power.
@@ -221,7 +251,8 @@ for covariance in ("classical", "white"):
 # ```{exercise} More lags
 # :label: size-and-power-3
 #
-# Process 3 has a long memory. Would 20 lags in the variance regression beat 6? Try it with 1,000 days.
+# Process 3 has a long memory. Would 20 lags in the variance regression beat 6? Try it with
+# 1,000 days.
 # ```
 
 # %% [markdown]
@@ -237,7 +268,8 @@ for lags in (1, 6, 20):
     print(f"{lags:2} lags: size {size:.3f}, power {power:.2f}")
 
 # %% [markdown]
-# Yes. Each lag carries a little information, and here that outweighs the cost in degrees of freedom.
+# Yes. Each lag carries a little information, and here that outweighs the cost in degrees of
+# freedom.
 
 # %% [markdown]
 # ```{solution-end}

@@ -16,7 +16,8 @@
 # %% [markdown]
 # # Twenty years on
 #
-# The papers' data end in February 2002. Since then came 2008, 2020, and a new generation of tests. Do the conclusions hold on days that none of the authors saw? You will
+# The papers' data end in February 2002. Since then came 2008, 2020, and a new generation of
+# tests. Do the conclusions hold on days that none of the authors saw? You will
 #
 # - apply every method in this book to the S&P 500 from March 2002 to 2022;
 # - learn the tests that you will meet in today's software;
@@ -36,11 +37,14 @@ returns = 100 * dl.log_returns(dl.load_prices("sp500"))
 # %% [markdown]
 # ## Eight forecasts
 #
-# The fitted models are recursive, with a new fit every 250 days. Historical simulation uses the last 500 days.
+# The fitted models are recursive, with a new fit every 250 days. Historical simulation uses the
+# last 500 days.
 
 # %%
 models = ["ma", "ewma", "garch-n", "garch-t", "garch-ged", "gjr-t", "gjr-skewt"]
-forecasts = {"historical": dl.forecast(returns, "historical", start="2002-03", window=500)}
+forecasts = {
+    "historical": dl.forecast(returns, "historical", start="2002-03", window=500)
+}
 forecasts |= {model: dl.forecast(returns, model, start="2002-03") for model in models}
 
 # %% tags=["hide-input"]
@@ -48,7 +52,9 @@ fig, axes = plt.subplots(2, 4, figsize=(7.6, 3.8), sharex=True, sharey=True)
 for ax, (name, forecast) in zip(axes.flat, forecasts.items(), strict=True):
     dl.plots.pit_histogram(forecast, ax=ax).set_title(name)
     ax.label_outer()
-figure(f"PIT histograms of the eight forecasts on {len(forecast):,} days, March 2002 to 2022.")
+figure(
+    f"PIT histograms of the eight forecasts on {len(forecast):,} days, March 2002 to 2022."
+)
 
 
 # %% [markdown]
@@ -70,43 +76,62 @@ classic = {
     "LR_uc": on_hits(dl.kupiec),
     "LR_cc": on_hits(dl.christoffersen),
 }
-table(dl.pvalue_table(forecasts, classic), "P-values on the whole period. VaR is at 1%.")
+table(
+    dl.pvalue_table(forecasts, classic), "P-values on the whole period. VaR is at 1%."
+)
 
 # %% [markdown]
-# With more than 5,000 days, every model is rejected by something. LR1 rejects them all. That does not refute the critical cases: it shows that real forecasts have small errors of mean, variance and
-# autocorrelation too, and that a long sample finds them. The papers used about 1,000 days, so we also cut the period into five such parts.
+# With more than 5,000 days, every model is rejected by something. LR1 rejects them all. That
+# does not refute the critical cases: it shows that real forecasts have small errors of mean,
+# variance and autocorrelation too, and that a long sample finds them. The papers used about
+# 1,000 days, so we also cut the period into five such parts.
 
 # %%
 days = np.array_split(forecasts["ewma"].outcomes.index, 5)
 rejections = sum(
-    dl.pvalue_table([f.between(part[0], part[-1]) for f in forecasts.values()], classic) < 0.05
+    dl.pvalue_table([f.between(part[0], part[-1]) for f in forecasts.values()], classic)
+    < 0.05
     for part in days
 )
-table(rejections, "In how many of five parts, of about 1,050 days each, the 5% test rejects.")
+table(
+    rejections,
+    "In how many of five parts, of about 1,050 days each, the 5% test rejects.",
+)
 
 # %% tags=["remove-cell"]
-quote(lr_normal=rejections.loc["garch-n", "LR1"], jb_normal=rejections.loc["garch-n", "JB"])
+quote(
+    lr_normal=rejections.loc["garch-n", "LR1"],
+    jb_normal=rejections.loc["garch-n", "JB"],
+)
 
 # %% [markdown]
-# At that length the old pattern is back for the GARCH models. With normal errors, LR1 rejects in {glue:text}`lr_normal` of the five parts and Jarque-Bera in {glue:text}`jb_normal`.
+# At that length the old pattern is back for the GARCH models. With normal errors, LR1 rejects
+# in {glue:text}`lr_normal` of the five parts and Jarque-Bera in {glue:text}`jb_normal`.
 #
 # ## Newer tests
 #
-# We state these as the R packages rugarch and GAS and MATLAB's risk toolbox offer them; the [bibliography](bibliography.md) says what we checked them against.
+# We state these as the R packages rugarch and GAS and MATLAB's risk toolbox offer them; the
+# [bibliography](bibliography.md) says what we checked them against.
 #
-# **Durations.** $LR_{ind}$ sees only exceptions on consecutive days. If exceptions are independent, the wait for the next one has no memory. The **duration test** fits a Weibull distribution to the waits and tests
-# that its shape is 1. A shape below 1 means many short waits and a few very long ones.
+# **Durations.** $LR_{ind}$ sees only exceptions on consecutive days. If exceptions are
+# independent, the wait for the next one has no memory. The **duration test** fits a Weibull
+# distribution to the waits and tests that its shape is 1. A shape below 1 means many short
+# waits and a few very long ones.
 #
-# **Dynamic quantile.** For a correct VaR, nothing known yesterday predicts $I_t - p$. The **DQ test** regresses it on a constant, the VaR, four of its own lags and yesterday's squared return. The explained sum of
-# squares, divided by $p(1-p)$, is $\chi^2(7)$.
+# **Dynamic quantile.** For a correct VaR, nothing known yesterday predicts $I_t - p$. The **DQ
+# test** regresses it on a constant, the VaR, four of its own lags and yesterday's squared
+# return. The explained sum of squares, divided by $p(1-p)$, is $\chi^2(7)$.
 #
-# **Expected shortfall** (ES) is the mean loss on the days of an exception, or equally the average of all VaRs further out:
+# **Expected shortfall** (ES) is the mean loss on the days of an exception, or equally the
+# average of all VaRs further out:
 #
 # $$
 # \mathrm{ES}_t(p) = \frac1p\int_0^p \mathrm{VaR}_t(u)\,du .
 # $$
 #
-# The **Du-Escanciano tests** average the exceptions in the same way, $H_t = \frac1p\int_0^p 1\{z_t < u\}\,du = \max(1 - z_t/p,\, 0)$. For a correct forecast $H_t$ has mean $p/2$ and no autocorrelation, and there is one test of each.
+# The **Du-Escanciano tests** average the exceptions in the same way,
+# $H_t = \frac1p\int_0^p 1\{z_t < u\}\,du = \max(1 - z_t/p,\, 0)$. For a correct forecast $H_t$
+# has mean $p/2$ and no autocorrelation, and there is one test of each.
 
 # %%
 modern = {
@@ -116,10 +141,15 @@ modern = {
     "ES clustering": lambda f: dl.shortfall_independence_test(f, 0.025),
     "tail LR": lambda f: dl.berkowitz_tail(f, 0.01),
 }
-table(dl.pvalue_table(forecasts, modern), "P-values of the newer tests. VaR is at 1%, ES at 2.5%.")
+table(
+    dl.pvalue_table(forecasts, modern),
+    "P-values of the newer tests. VaR is at 1%, ES at 2.5%.",
+)
 
 # %% [markdown]
-# The duration test finds clustering in the EWMA and in GARCH-t. Only the GJR model with skewed $t$ errors passes both tests of VaR timing, and even it is rejected at 5% by the shortfall tests.
+# The duration test finds clustering in the EWMA and in GARCH-t. Only the GJR model with skewed
+# $t$ errors passes both tests of VaR timing, and even it is rejected at 5% by the shortfall
+# tests.
 
 # %% tags=["hide-input"]
 crisis = forecasts["gjr-skewt"].between("2020-01", "2020-06")
@@ -127,15 +157,20 @@ ax = dl.plots.var_chart(crisis.outcomes, crisis.value_at_risk(0.025))
 ax.plot(-crisis.expected_shortfall(0.025), "--", color=dl.plots.GREEN, label="minus ES")
 ax.set_ylabel("Return (%)")
 ax.legend(loc="lower right")
-figure("The 2.5% VaR and expected shortfall of the GJR skewed-t model in the first half of 2020.")
+figure(
+    "The 2.5% VaR and expected shortfall of the GJR skewed-t model in the first half of 2020."
+)
 
 # %% [markdown]
 # ## Which is least wrong?
 #
-# When all are rejected, we rank. Beside the log score we use the **CRPS**, $\int (F_t(x) - 1\{y_t \le x\})^2\,dx$, a proper loss that needs no density; the
-# [censored likelihood score](weighted_likelihood.ipynb) for losses beyond 2%; and [Lopez's QPS](low_power.ipynb).
+# When all are rejected, we rank. Beside the log score we use the **CRPS**,
+# $\int (F_t(x) - 1\{y_t \le x\})^2\,dx$, a proper loss that needs no density; the
+# [censored likelihood score](weighted_likelihood.ipynb) for losses beyond 2%; and
+# [Lopez's QPS](low_power.ipynb).
 #
-# The **model confidence set** (MCS) tests whether all models are equally good, drops the worst if not, and repeats. What remains holds the best model with a stated confidence.
+# The **model confidence set** (MCS) tests whether all models are equally good, drops the worst
+# if not, and repeats. What remains holds the best model with a stated confidence.
 
 # %%
 losses = {
@@ -149,15 +184,20 @@ ranking = pd.DataFrame({score: daily.mean() for score, daily in losses.items()})
 events = [dl.quantile_event(f, returns[:"2002-02"], 0.05) for f in forecasts.values()]
 ranking["QPS"] = [dl.qps(event["probability"], event["occurred"]) for event in events]
 ranking["KLIC"] = [dl.klic(f).estimates["klic"] for f in forecasts.values()]
-table(ranking, "Mean losses, with both log scores negated: lower is better throughout.", digits=4)
+table(
+    ranking,
+    "Mean losses, with both log scores negated: lower is better throughout.",
+    digits=4,
+)
 
 for score, daily in losses.items():
     survivors = dl.model_confidence_set(daily).query("included").index
     print(f"90% confidence set by {score}: {', '.join(survivors)}")
 
 # %% [markdown]
-# The four scores agree that the GJR models lead and that the two slow models trail. The estimated KLIC disagrees, and puts historical simulation *first*. It is blind to neglected volatility, as
-# the [KLIC chapter](klic.ipynb) warned.
+# The four scores agree that the GJR models lead and that the two slow models trail. The
+# estimated KLIC disagrees, and puts historical simulation *first*. It is blind to neglected
+# volatility, as the [KLIC chapter](klic.ipynb) warned.
 
 # %%
 score = losses["log score"]
@@ -168,9 +208,13 @@ steps = {
     "skew: gjr-t to gjr-skewt": ("gjr-skewt", "gjr-t"),
     "other tails: garch-t to garch-ged": ("garch-ged", "garch-t"),
 }
-tests = {step: dl.equal_score_test(score[old] - score[new]) for step, (new, old) in steps.items()}
+tests = {
+    step: dl.equal_score_test(score[old] - score[new])
+    for step, (new, old) in steps.items()
+}
 gains = {
-    s: {"gain": t.estimates["mean difference"], "statistic": t.statistic} for s, t in tests.items()
+    s: {"gain": t.estimates["mean difference"], "statistic": t.statistic}
+    for s, t in tests.items()
 }
 table(
     pd.DataFrame(gains).T,
@@ -181,11 +225,15 @@ table(
 for method in ("white", "hansen"):
     check = dl.reality_check(score, benchmark="garch-t", method=method)
     print(f"{check.name}, benchmark garch-t: p = {check.pvalue:.2f}")
-centre = dl.weighted_likelihood_ratio(forecasts["garch-ged"], forecasts["garch-t"], weight="centre")
+centre = dl.weighted_likelihood_ratio(
+    forecasts["garch-ged"], forecasts["garch-t"], weight="centre"
+)
 print(f"GED against t in the centre: statistic {centre.statistic:.1f}")
 
 # %% [markdown]
-# Each of the first four steps helps, and each by less than the one before. White's reality check fails to see that GARCH-t is beaten, because the two slow models add so much noise. Hansen's version sees it.
+# Each of the first four steps helps, and each by less than the one before. White's reality
+# check fails to see that GARCH-t is beaten, because the two slow models add so much noise.
+# Hansen's version sees it.
 #
 # ## Which conclusions hold?
 #
@@ -217,7 +265,8 @@ print(f"GED against t in the centre: statistic {centre.statistic:.1f}")
 # ```
 
 # %% [markdown]
-# With probability $p$ the PIT is below $p$, and $H_t$ is then uniform on $(0, 1)$; otherwise it is 0. So $E\,H_t = p/2$ and $E\,H_t^2 = p/3$, and the variance is $p/3 - p^2/4$.
+# With probability $p$ the PIT is below $p$, and $H_t$ is then uniform on $(0, 1)$; otherwise it
+# is 0. So $E\,H_t = p/2$ and $E\,H_t^2 = p/3$, and the variance is $p/3 - p^2/4$.
 
 # %% [markdown]
 # ```{solution-end}
@@ -253,7 +302,8 @@ for name, law in {"normal": dl.Normal(), "t(4)": dl.StudentT(4)}.items():
 # ```{exercise} A single stock
 # :label: twenty-years-on-3
 #
-# Rank the default models on Coca-Cola, `"ko"`, from 2002 on, with `dl.evaluate`. Is the winner as clear as for the index?
+# Rank the default models on Coca-Cola, `"ko"`, from 2002 on, with `dl.evaluate`. Is the winner
+# as clear as for the index?
 # ```
 
 # %% [markdown]
@@ -269,7 +319,10 @@ table(
 )
 
 # %% [markdown]
-# The two fat-tailed models are close together and far ahead of the rest. For a single stock, with its jumps on company news, tails matter more than asymmetry. Historical simulation stays in the confidence set although it is last: a few record losses make its log score too erratic to reject.
+# The two fat-tailed models are close together and far ahead of the rest. For a single stock,
+# with its jumps on company news, tails matter more than asymmetry. Historical simulation stays
+# in the confidence set although it is last: a few record losses make its log score too erratic
+# to reject.
 
 # %% [markdown]
 # ```{solution-end}

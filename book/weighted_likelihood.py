@@ -16,7 +16,8 @@
 # %% [markdown]
 # # Weighted likelihood ratio tests
 #
-# Two models are both wrong. Is one of them better, and is it better where it matters to us? {cite:t}`wlr` turns that into a test. You will learn
+# Two models are both wrong. Is one of them better, and is it better where it matters to us?
+# {cite:t}`wlr` turns that into a test. You will learn
 #
 # - to compare two forecasts by their scores, overall or in one region;
 # - when estimated parameters must be allowed for;
@@ -28,16 +29,24 @@ import numpy as np
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import beside_print, figure, notes_for, quote, table, use_book_style
+from densitylab.notebook import (
+    beside_print,
+    figure,
+    notes_for,
+    quote,
+    table,
+    use_book_style,
+)
 from densitylab.studies import wlr
 
 use_book_style()
-REPS = 500  # replications of the live simulation; the paper uses 1,000
+REPS = 500  # live replications; the paper uses 1,000
 
 # %% [markdown]
 # ## Scoring a density
 #
-# A **scoring rule** rewards the forecast $f$ once the outcome $y$ is known. The paper lists three, and higher is better for each:
+# A **scoring rule** rewards the forecast $f$ once the outcome $y$ is known. The paper lists
+# three, and higher is better for each:
 #
 # $$
 # \underbrace{\log f(y)}_{\text{logarithmic}}, \qquad
@@ -45,11 +54,13 @@ REPS = 500  # replications of the live simulation; the paper uses 1,000
 # \underbrace{f(y)\big/\big(\textstyle\int f^2\big)^{1/2}}_{\text{spherical}} .
 # $$
 #
-# All are *proper*: the true density has the highest expected score. We go on with the log score, whose shortfall from the truth's is the [KLIC](klic.ipynb).
+# All are *proper*: the true density has the highest expected score. We go on with the log
+# score, whose shortfall from the truth's is the [KLIC](klic.ipynb).
 #
 # ## The test
 #
-# For two forecasts $f_t$ and $g_t$, and a weight $w$ that picks out a region, take the daily difference
+# For two forecasts $f_t$ and $g_t$, and a weight $w$ that picks out a region, take the daily
+# difference
 #
 # $$
 # d_t = w(y_t)\,\big[\log f_t(y_t) - \log g_t(y_t)\big].
@@ -62,8 +73,9 @@ REPS = 500  # replications of the live simulation; the paper uses 1,000
 # \hat\sigma^2 = \hat c_0 + 2\sum_{j=1}^{L}\Big(1 - \frac{j}{L+1}\Big)\hat c_j ,
 # $$
 #
-# and a positive value favours $f$. The $\hat c_j$ are autocovariances of $d_t$, and $\hat\sigma^2$ is the Newey-West, or HAC, variance with $L$ lags. With $w = 1$ this is a likelihood
-# ratio test for models that are not nested. The paper suggests four other weights.
+# and a positive value favours $f$. The $\hat c_j$ are autocovariances of $d_t$, and
+# $\hat\sigma^2$ is the Newey-West, or HAC, variance with $L$ lags. With $w = 1$ this is a
+# likelihood ratio test for models that are not nested. The paper suggests four other weights.
 
 # %% tags=["hide-input"]
 x = np.linspace(-4, 4, 401)
@@ -81,11 +93,13 @@ axes[0].set_ylabel("Weight")
 figure("The four weight functions (the paper's Figure 1).")
 
 # %% [markdown]
-# Two **bootstrap** tests avoid the normal approximation. Both resample the $d_t$ in blocks. The plain one uses the spread of the resampled means. The **bootstrap-t** divides each
-# resampled mean by its own $\hat\sigma$ first.
+# Two **bootstrap** tests avoid the normal approximation. Both resample the $d_t$ in blocks. The
+# plain one uses the spread of the resampled means. The **bootstrap-t** divides each resampled
+# mean by its own $\hat\sigma$ first.
 #
-# The theory assumes smooth densities, finite fourth moments of the scores, dependence that fades, models that are not nested, and a fitting period that grows at least as fast as the forecast
-# period. The bootstrap needs it to grow faster.
+# The theory assumes smooth densities, finite fourth moments of the scores, dependence that
+# fades, models that are not nested, and a fitting period that grows at least as fast as the
+# forecast period. The bootstrap needs it to grow faster.
 #
 # ## By hand, and with the library
 
@@ -96,7 +110,9 @@ g = dl.forecast(returns, "ewma", start="2010", end="2019")
 
 d = (f.log_score - g.log_score).to_numpy()
 T, L, e = len(d), 8, d - d.mean()
-variance = (e @ e + 2 * sum((1 - j / (L + 1)) * e[j:] @ e[:-j] for j in range(1, L + 1))) / T
+variance = (
+    e @ e + 2 * sum((1 - j / (L + 1)) * e[j:] @ e[:-j] for j in range(1, L + 1))
+) / T
 print(f"t = {d.mean() / np.sqrt(variance / T):.3f}")
 
 # %%
@@ -107,26 +123,38 @@ dl.weighted_likelihood_ratio(f, g)
 #
 # ## Estimated parameters
 #
-# The forecasts use estimates, and so $\bar d$ inherits their error. Let $a_t$ be the derivative of the log score in the parameters, and $B$ the inverse information matrix. An estimate from $m$
-# days is off by about $B\,\bar a$, the mean being taken over those days. That shifts the expected weighted score by $F B\,\bar a$, where $F = E[w(y_t)\,a_t']$.
+# The forecasts use estimates, and so $\bar d$ inherits their error. Let $\psi_t$ be the
+# derivative of the log score in the parameters, and $B$ the inverse information matrix. An
+# estimate from $m$ days is off by about $B\,\bar\psi$, the mean being taken over those days.
+# That shifts the expected weighted score by $D B\,\bar\psi$, where $D = E[w(y_t)\,\psi_t']$.
 #
-# So write $u_t = F B\,a_t$ for $f$, less the same for $g$. The paper's **Theorem 1**, an application of a result by West, says that with recursive estimation from $R$ initial days
+# So write $u_t = D B\,\psi_t$ for $f$, less the same for $g$. The paper's **Theorem 1**, an
+# application of a result by West, says that with recursive estimation from $R$ initial days
 #
 # $$
 # \sigma^2 = S_{dd} + 2\Pi\,S_{du} + 2\Pi\,S_{uu}, \qquad \Pi = 1 - \frac RT\log\Big(1 + \frac TR\Big),
 # $$
 #
-# where $S$ denotes long-run variances and covariances. The constants count how often each day is reused in later estimates. The library counts that directly, so its correction also covers
+# where $S$ denotes long-run variances and covariances. The constants count how often each day
+# is reused in later estimates. The library counts that directly, so its correction also covers
 # fixed and rolling windows.
 #
-# The extra terms vanish in two cases. If $R$ is much larger than $T$, then $\Pi \approx 0$. And with $w = 1$ and maximum likelihood, $F = E\,a_t' = 0$ by the first-order condition, which is the paper's
-# **Theorem 2**. With any other weight they matter. We checked on two regression forecasts that are equally good by symmetry:
+# The extra terms vanish in two cases. If $R$ is much larger than $T$, then $\Pi \approx 0$. And
+# with $w = 1$ and maximum likelihood, $D = E\,\psi_t' = 0$ by the first-order condition, which
+# is the paper's **Theorem 2**. With any other weight they matter. We checked on two regression
+# forecasts that are equally good by symmetry:
 
 # %% tags=["hide-input"]
 check = dl.stored_run("wlr-correction").set_index("weight").rename_axis(None)
 table(
     check[
-        ["true variance", "plain variance", "corrected variance", "plain size", "corrected size"]
+        [
+            "true variance",
+            "plain variance",
+            "corrected variance",
+            "plain size",
+            "corrected size",
+        ]
     ],
     "The variance of the scaled mean difference over 2,000 replications, its two estimates, and "
     "the size of the 5% test. R = 250 and T = 1,000.",
@@ -136,18 +164,23 @@ table(
 quote(".0%", tails_size=check.loc["tails", "plain size"])
 
 # %% [markdown]
-# The corrected variance matches the true one for every weight. Without it the test in the tails rejects {glue:text}`tails_size` of the time. Ask for it with `correct_for_estimation=True`.
+# The corrected variance matches the true one for every weight. Without it the test in the tails
+# rejects {glue:text}`tails_size` of the time. Ask for it with `correct_for_estimation=True`.
 #
 # ## The paper's simulation
 #
-# The truth is $y_t = 0.5\,y_{t-1} + a\,x_{1t} + b\,x_{2t} + \varepsilon_t$, with $x_{1t}$, $x_{2t}$ and $\varepsilon_t$ independent $N(0,1)$. Forecast $f$ leaves out $x_2$, and $g$ leaves out $x_1$. Both are normal with variance 1, and are
-# re-estimated every day. Their errors have variances $1 + b^2$ and $1 + a^2$, so
+# The truth is $y_t = 0.5\,y_{t-1} + a\,x_{1t} + b\,x_{2t} + \varepsilon_t$, with $x_{1t}$,
+# $x_{2t}$ and $\varepsilon_t$ independent $N(0,1)$. Forecast $f$ leaves out $x_2$, and $g$
+# leaves out $x_1$. Both are normal with variance 1, and are re-estimated every day. Their
+# errors have variances $1 + b^2$ and $1 + a^2$, so
 #
 # $$
 # E\,d_t = \tfrac12(a^2 - b^2).
 # $$
 #
-# The paper omits the half. The null holds at $a = b = 0.1$, where each regression has an $R^2$ of 0.26 by the paper's own formula, not the 0.36 that it states. Its tables call the number of forecasts $n$.
+# The paper omits the half. The null holds at $a = b = 0.1$, where each regression has an $R^2$
+# of 0.26 by the paper's own formula, not the 0.36 that it states. Its tables call the number of
+# forecasts $n$.
 
 # %%
 differences = wlr.score_differences(100, 25, paths=REPS, seed=0)
@@ -155,7 +188,10 @@ sizes = {
     method: dl.equal_score_test(differences, method=method).rejects().mean()
     for method in ("asymptotic", "bootstrap", "bootstrap-t")
 }
-table({"size": sizes}, f"The 5% tests with R = 100 and 25 forecasts, from {REPS:,} replications.")
+table(
+    {"size": sizes},
+    f"The 5% tests with R = 100 and 25 forecasts, from {REPS:,} replications.",
+)
 
 # %% tags=["hide-input"]
 cells = dl.stored_cells("wlr-1")
@@ -163,28 +199,38 @@ beside_print(cells, "Table 1 of the paper: size of the 5% tests, 1,000 replicati
 notes_for(cells)
 
 # %% [markdown]
-# The paper concludes that the asymptotic test over-rejects badly in short samples, and that the bootstrap repairs it. With the usual rule, $L = \lfloor 4(T/100)^{2/9}\rfloor$, we find all three tests mildly
-# oversized and about equally so. The paper does not state its $L$. The picture shows how much hangs on it.
+# The paper concludes that the asymptotic test over-rejects badly in short samples, and that the
+# bootstrap repairs it. With the usual rule, $L = \lfloor 4(T/100)^{2/9}\rfloor$, we find all
+# three tests mildly oversized and about equally so. The paper does not state its $L$. The
+# picture shows how much hangs on it.
 
 # %% tags=["hide-input"]
 lags = dl.stored_run("wlr-lags").pivot(index="lags", columns="n", values="rate")
 ax = lags.plot(
-    style=["o-", "s--", "^-.", "d:"], xlabel="Newey-West lags", ylabel="Size", ylim=(0, None)
+    style=["o-", "s--", "^-.", "d:"],
+    xlabel="Newey-West lags",
+    ylabel="Size",
+    ylim=(0, None),
 )
 ax.axhline(0.05, color="black", linewidth=0.6)
 ax.legend(title="Forecasts")
-figure("Size of the asymptotic 5% test by the number of lags, at R = 100; 10,000 replications.")
+figure(
+    "Size of the asymptotic 5% test by the number of lags, at R = 100; 10,000 replications."
+)
 
 # %% tags=["remove-cell"]
 quote(".0%", no_lags=lags.loc[0, 25], ten_lags=lags.loc[10, 25])
 
 # %% [markdown]
-# With 25 forecasts the size climbs from {glue:text}`no_lags` with no lags to {glue:text}`ten_lags` with ten. Autocovariances around a sample mean are biased downwards, and each added lag shrinks $\hat\sigma^2$. The printed distortion is what about
-# ten lags give. The bootstrap-t is hardly affected, because each resample repeats the same bias.
+# With 25 forecasts the size climbs from {glue:text}`no_lags` with no lags to
+# {glue:text}`ten_lags` with ten. Autocovariances around a sample mean are biased downwards, and
+# each added lag shrinks $\hat\sigma^2$. The printed distortion is what about ten lags give. The
+# bootstrap-t is hardly affected, because each resample repeats the same bias.
 #
 # ### Power
 #
-# Raising $b$ makes $g$ the better forecast. As in the paper, the horizontal axis is the gap between the two regressions' $R^2$.
+# Raising $b$ makes $g$ the better forecast. As in the paper, the horizontal axis is the gap
+# between the two regressions' $R^2$.
 
 # %% tags=["hide-input"]
 power = dl.stored_run("wlr-power").set_index(["R", "n"]).sort_index()
@@ -194,7 +240,9 @@ for number, panels in enumerate(np.reshape(wlr.PANELS, (4, 2, 2)), start=2):
         curves = power.loc[R, n].pivot(index="gap", columns="method", values="rate")
         curves.plot(ax=ax, style=["o-", "s--", "^:"], legend=False, ylim=(0, 1.03))
         ax.set(
-            title=f"R = {R}, {n} forecasts", xlabel="Difference in $R^2$", ylabel="Rejection rate"
+            title=f"R = {R}, {n} forecasts",
+            xlabel="Difference in $R^2$",
+            ylabel="Rejection rate",
         )
     axes[1].legend(loc="lower right")
     figure(
@@ -202,21 +250,27 @@ for number, panels in enumerate(np.reshape(wlr.PANELS, (4, 2, 2)), start=2):
     )
 
 # %% [markdown]
-# As in the paper, power grows with the number of forecasts and hardly depends on $R$. Unlike there, the asymptotic test has no edge at 25 forecasts: that edge was its size distortion.
+# As in the paper, power grows with the number of forecasts and hardly depends on $R$. Unlike
+# there, the asymptotic test has no edge at 25 forecasts: that edge was its size distortion.
 #
 # ## Pitfall: a weighted log score is not proper
 #
-# The weight rewards a forecast for putting mass where $w$ is large, *whether or not it belongs there*. Let the truth be $N(0,1)$, and let a pessimist forecast $N(-0.5, 1)$.
+# The weight rewards a forecast for putting mass where $w$ is large, *whether or not it belongs
+# there*. Let the truth be $N(0,1)$, and let a pessimist forecast $N(-0.5, 1)$.
 
 # %%
 y = np.random.default_rng(0).standard_normal(2000)
 truth = dl.DensityForecast(y, name="truth")
 pessimist = dl.DensityForecast(y, mean=-0.5, name="pessimist")
 
-censored = [dl.censored_likelihood_score(forecast, -1.0) for forecast in (truth, pessimist)]
+censored = [
+    dl.censored_likelihood_score(forecast, -1.0) for forecast in (truth, pessimist)
+]
 statistics = {
     "log score": dl.weighted_likelihood_ratio(truth, pessimist).statistic,
-    "left weight": dl.weighted_likelihood_ratio(truth, pessimist, weight="left").statistic,
+    "left weight": dl.weighted_likelihood_ratio(
+        truth, pessimist, weight="left"
+    ).statistic,
     "censored below −1": dl.equal_score_test(censored[0] - censored[1]).statistic,
 }
 table(
@@ -226,10 +280,14 @@ table(
 )
 
 # %% [markdown]
-# With the left weight, the pessimist beats the truth decisively. The **censored likelihood score** closes the loophole. Below a threshold $r$ it is the log score, and otherwise it is $\log(1 - F_t(r))$, so
-# a forecast pays for crying wolf. Use weights to describe where two forecasts differ, and the censored score to choose between them.
+# With the left weight, the pessimist beats the truth decisively. The **censored likelihood
+# score** closes the loophole. Below a threshold $r$ it is the log score, and otherwise it is
+# $\log(1 - F_t(r))$, so a forecast pays for crying wolf. Use weights to describe where two
+# forecasts differ, and the censored score to choose between them.
 #
-# **Nested models** are a second trap. If the smaller one is true, both forecasts converge to the same density, $\sigma^2 \to 0$, and the statistic is not normal. The library warns when it can tell.
+# **Nested models** are a second trap. If the smaller one is true, both forecasts converge to
+# the same density, $\sigma^2 \to 0$, and the statistic is not normal. The library warns when it
+# can tell.
 #
 # ## Exercises
 
@@ -246,7 +304,9 @@ table(
 # ```
 
 # %% [markdown]
-# Let $h = w f^*/\int w f^*$, which is a density. The score is a constant times $\int h\log f$. Since the log score is proper, that is largest at $f = h$. The best forecast is the truth tilted by the weight.
+# Let $h = w f^*/\int w f^*$, which is a density. The score is a constant times $\int h\log f$.
+# Since the log score is proper, that is largest at $f = h$. The best forecast is the truth
+# tilted by the weight.
 
 # %% [markdown]
 # ```{solution-end}
@@ -256,7 +316,8 @@ table(
 # ```{exercise} Other scores
 # :label: weighted-likelihood-2
 #
-# Compare `f` and `g` from this chapter by the quadratic and the spherical score. Do they agree with the log score?
+# Compare `f` and `g` from this chapter by the quadratic and the spherical score. Do they agree
+# with the log score?
 # ```
 
 # %% [markdown]
@@ -266,10 +327,13 @@ table(
 
 # %%
 for score in (dl.quadratic_score, dl.spherical_score):
-    print(f"{score.__name__}: t = {dl.equal_score_test(score(f) - score(g)).statistic:.1f}")
+    print(
+        f"{score.__name__}: t = {dl.equal_score_test(score(f) - score(g)).statistic:.1f}"
+    )
 
 # %% [markdown]
-# They do. Both are bounded for a given forecast, so they depend less than the log score on a few extreme days.
+# They do. Both are bounded for a given forecast, so they depend less than the log score on a
+# few extreme days.
 
 # %% [markdown]
 # ```{solution-end}

@@ -1,4 +1,4 @@
-"""Two steps of the book's build: alternative text for figures, and the scorecard's download."""
+"""Small steps of the book's build that no setting covers."""
 
 import html
 import re
@@ -22,11 +22,23 @@ def captions_as_alternative_text(app, doctree, docname):
 
 
 def write_cells(app, error):
+    """The scorecard's download."""
     if error is None:
-        dl.stored_cells()[COLUMNS].to_csv(Path(app.outdir) / "book" / "cells.csv", index=False)
+        dl.stored_cells()[COLUMNS].to_csv(
+            Path(app.outdir) / "book" / "cells.csv", index=False
+        )
+
+
+def drop_thebe(app, pagename, templatename, context, doctree):
+    """Jupyter Book loads this live-code launcher twice, which is a script error."""
+    scripts = context.get("script_files", [])
+    scripts[:] = [
+        s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()
+    ]
 
 
 def setup(app):
+    app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("doctree-resolved", captions_as_alternative_text)
     app.connect("build-finished", write_cells)
     return {"parallel_read_safe": True}

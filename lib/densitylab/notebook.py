@@ -21,8 +21,8 @@ from densitylab.studies.verdicts import note_counts
 
 __all__ = ["beside_print", "figure", "notes_for", "quote", "table", "use_book_style"]
 
-_MARKS = {"agrees": "", "same conclusion": " ~", "differs": " ≠", "not comparable": " ?"}
-_KEY = "Ours above, printed below. ~ same conclusion, ≠ differs, ? not comparable; no mark: agrees."
+_MARKS = {"agrees": "", "same conclusion": "† ", "differs": "≠ ", "not comparable": "? "}
+_KEY = "Ours above, printed below. † same conclusion, ≠ differs, ? not comparable; no mark: agrees."
 
 
 def use_book_style() -> None:
@@ -91,6 +91,8 @@ def _number(value: Any, digits: int) -> str:
 def table(data: Any, caption: str, *, digits: int | dict[Any, int] = 3, index: bool = True) -> None:
     """Show a whole table, rounded to ``digits`` (one number, or one for each column)."""
     frame = pd.DataFrame(data)
+    if frame.index.nlevels == 1:  # Names would add a second, almost empty, row of headings.
+        frame = frame.rename_axis(index=None, columns=[None] * frame.columns.nlevels)
     places = digits if isinstance(digits, dict) else dict.fromkeys(frame, digits)
     text = frame.apply(lambda c: c.astype(object).map(lambda v: _number(v, places.get(c.name, 3))))
     wordy = text.map(len).max(axis=None) > 40
@@ -120,7 +122,7 @@ def beside_print(cells: pd.DataFrame, caption: str) -> None:
     shaped = cells.assign(
         row=cells["row"].mask(both, cells["row"] + " (inferred)"),
         text=[
-            f"{as_printed(c)}{_MARKS[c.verdict]}\n{c.published}\t".replace("-0.", "−0.")
+            f"{_MARKS[c.verdict]}{as_printed(c)}\n{c.published}\t".replace("-0.", "−0.")
             for c in cells.itertuples()
         ],
     )

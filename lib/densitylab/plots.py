@@ -148,8 +148,8 @@ def var_chart(outcomes: Any, var: Any, *, ax: Axes | None = None) -> Axes:
 def traffic_light(hits: Any, *, ax: Axes | None = None) -> Axes:
     """Exceptions of a 1% VaR in the last 250 days, over the green, yellow and red zones."""
     numbers, ax = basel.traffic_light(hits)["exceptions"], _axes(ax)
-    top = max(12, numbers.max() + 1)
-    for low, high, colour in ((-0.5, 4.5, GREEN), (4.5, 9.5, "#F0E442"), (9.5, top, RED)):
+    top = max(12, numbers.max() + 1, ax.get_ylim()[1])  # A shared axis may need more already.
+    for low, high, colour in ((-0.5, 4.5, GREEN), (4.5, 9.5, "#F0E442"), (9.5, basel.DAYS, RED)):
         ax.axhspan(low, high, color=colour, alpha=0.22, linewidth=0)
     ax.plot(numbers, drawstyle="steps-post", color="black", linewidth=1)
     ax.set(ylim=(-0.5, top), ylabel="Exceptions")
