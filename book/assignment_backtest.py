@@ -71,6 +71,9 @@ dl.plots.traffic_light(hits)
 figure("Exceptions of the bank's model in the last 250 days.")
 
 # %% [markdown]
+# With 250 days the VaR is the third worst return, so even independent returns would exceed it
+# on $3/251 = 1.2\%$ of days.
+#
 # **Marking guide.** 10 for the count and the statistic. 10 for two tests of clustering, and for
 # saying how they differ. 5 for the picture. 5 for a real check of look-ahead.
 

@@ -104,7 +104,8 @@ table(dl.battery({"mystery": n}), "The battery for the example student.")
 # :label: assignment-mystery-3
 #
 # Name the flaw and estimate its size. Would Berkowitz's test alone have found it? Does it make
-# the 1% VaR too bold or too cautious, and would Kupiec's test have noticed? Propose a repair.
+# the 1% VaR too bold or too cautious, and would a binomial test of the number of losses beyond
+# it have noticed? Propose a repair.
 # ```
 
 # %% [markdown]

@@ -193,9 +193,9 @@ table(
 )
 
 # %% [markdown]
-# The EWMA passes the ARCH test, so it follows volatility well enough. Jarque-Bera rejects it:
-# its normal tails are too thin. `care.TESTS` is just a dictionary of these four functions, and
-# we will use it often.
+# The ARCH test finds no neglected volatility in these three years. Jarque-Bera rejects the
+# EWMA: its normal tails are too thin. `care.TESTS` is just a dictionary of these four
+# functions, and we will use it often.
 #
 # ## Pitfalls
 #

@@ -138,8 +138,8 @@ table(
 #
 # These p-values are nowhere near the printed ones, while the in-sample ones are. We infer that
 # the paper's GARCH rows are in-sample fits. Its point about *shape* still holds out of sample:
-# Jarque-Bera rejects normal errors and not $t$ errors. Its clean bill of health for GARCH-t
-# does not.
+# Jarque-Bera rejects normal errors and not $t$ errors. Its tentative support for GARCH-t does
+# not.
 #
 # ## The FTSE
 #
@@ -172,7 +172,8 @@ figure(
 # %% [markdown]
 # The cells cannot be compared one by one, but the story is the same. In sample, LR1 does not
 # tell the two GARCH models apart, and GARCH-t alone passes all four tests. On this index LR1
-# even passes the MA and the EWMA. Out of sample every GARCH forecast is rejected.
+# even passes the MA and the EWMA. Out of sample every GARCH forecast is rejected, and here
+# Jarque-Bera rejects the $t$ errors too.
 #
 # ## Pitfalls
 #

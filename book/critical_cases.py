@@ -16,7 +16,7 @@
 # %% [markdown]
 # # The three critical cases
 #
-# Can a badly wrong risk model pass Berkowitz's test, however much data we collect?
+# Can a badly wrong risk model usually pass Berkowitz's test, however much data we collect?
 # {cite:t}`care` show that three of the most common models do. You will learn
 #
 # - to derive each case, and to recognise the Value-at-Risk model behind it;
@@ -215,9 +215,11 @@ quote(".0%", extended=ours["case2 T=4000", "LR2"], short=ours["case3 T=500", "AR
 # calm and wild days also fattens tails. Check the volatility first, and only then change the
 # distribution.
 #
-# **These are in-sample results.** Out of sample the level of volatility drifts away from its
-# estimate, and LR1 often does reject, as the next chapter shows. It is then reacting to that
-# drift, not to the flaws described here.
+# **These are in-sample results.** Out of sample the scores' mean and variance are no longer
+# pinned, and LR1 rejects more often, as the next chapter shows. Even with $\sigma_t$ known, fat
+# tails make their variance noisy and lift its rate well above 5%, as the last chapter's third
+# exercise found. But that rate does not grow with the sample, and a rejection does not point to
+# shape or clustering.
 #
 # ## Exercises
 

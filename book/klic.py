@@ -47,8 +47,9 @@ REPS = 2  # live paths, at two seconds each; the stored run has 200
 # %% [markdown]
 # ## A distance
 #
-# The **KLIC** of a forecast $f_t$ from the truth $f^*_t$ is the log score that it gives away on
-# average,
+# The **log score** of a forecast is $\log f_t(y_t)$, the log density that it gave to what
+# happened; do not confuse it with the normal score. The **KLIC** of a forecast $f_t$ from the
+# truth $f^*_t$ is the log score that it gives away on average,
 #
 # $$
 # \mathrm{KLIC} = E\big[\log f^*_t(y_t) - \log f_t(y_t)\big].
@@ -119,14 +120,16 @@ table(
 #
 # ## The reality check
 #
-# Among many models, one will beat the benchmark by luck. Let $\bar d_k$ be the benchmark's mean
-# loss less that of model $k$. **White's reality check** tests that no model is truly better,
-# with the statistic $\sqrt T\max_k \bar d_k$. Its distribution comes from the *stationary
-# bootstrap*, which resamples blocks of days of random length, and so keeps their dependence.
+# Among many models, one will beat the benchmark by luck. Give each model a loss on each day,
+# here its term in the estimated KLIC. Let $\bar d_k$ be the benchmark's mean loss less that of
+# model $k$. **White's reality check** tests that no model is truly better, with the statistic
+# $\sqrt T\max_k \bar d_k$. Its distribution comes from a *bootstrap*: we recompute the
+# statistic on many resamples of the days, to see how much it varies. The *stationary* bootstrap
+# resamples blocks of days of random length, and so keeps their dependence.
 #
 # White centres every rival as if it were exactly as good as the benchmark. A hopeless but noisy
 # rival then inflates the p-value. **Hansen's version** leaves clearly worse rivals where they
-# are. A *large* p-value means that nothing beats the benchmark.
+# are. A *large* p-value means that no rival has been shown to beat the benchmark.
 #
 # ## The paper's experiment, on one path
 #
@@ -309,7 +312,7 @@ quote(
 # ## Pitfalls
 #
 # **The estimate is biased upwards.** Fitting 13 parameters to pure noise gives $LR \approx 13$,
-# or a KLIC of 0.0016 with 4,000 days. Differences below that mean nothing.
+# or a KLIC of 0.0016 with 4,000 days. Only values above 0.0028 are significant at 5%.
 #
 # **A 1% tail is too thin.** It holds about 40 of 4,000 days, for 13 parameters. The likelihood
 # then has many peaks, and the fit follows noise. `dl.klic` warns when there are fewer than five
@@ -373,7 +376,7 @@ table(ranks, "A wrong distribution against no volatility model at all.", digits=
 
 # %% [markdown]
 # By the log score the scaled $t$ is much the worse, so here volatility matters more. The
-# estimated KLIC misses most of that gap.
+# estimated KLIC ranks the two the wrong way round, because it cannot see neglected volatility.
 
 # %% [markdown]
 # ```{solution-end}

@@ -106,18 +106,18 @@ sizes = {
 table(
     pd.DataFrame(sizes).T,
     "The true size (%) of the chi-square tests, which Table 1 gives in brackets. "
-    "Our copy of those is too garbled to compare.",
+    "Our copy of those is partly garbled, so we do not score them.",
     digits=1,
 )
 
 # %% [markdown]
 # ## Scoring instead of testing
 #
-# The supervisor names an event, and the bank states its probability $P_t$ each day. Let $R_t$
+# The supervisor names an event, and the bank states its probability $P_t$ each day. Let $I_t$
 # be 1 if the event occurs. The **quadratic probability score** is
 #
 # $$
-# \mathrm{QPS} = \frac1T\sum_t 2\,(P_t - R_t)^2 ,
+# \mathrm{QPS} = \frac1T\sum_t 2\,(P_t - I_t)^2 ,
 # $$
 #
 # which runs from 0, for perfect foresight, to 2. The paper uses two events: a return below a
@@ -131,7 +131,7 @@ table(
 # :::
 #
 # :::{prf:proof}
-# $E\,2(P - R)^2 = 2\big[q(1-P)^2 + (1-q)P^2\big] = 2(P - q)^2 + 2q(1-q)$. Only the first term
+# $E\,2(P - I)^2 = 2\big[q(1-P)^2 + (1-q)P^2\big] = 2(P - q)^2 + 2q(1-q)$. Only the first term
 # depends on $P$.
 # :::
 #
@@ -139,7 +139,8 @@ table(
 # [capital formula](value_at_risk.ipynb). Murphy's decomposition splits the score into
 # *uncertainty*, the score of always stating the overall frequency; plus *calibration*, the gap
 # between stated and observed frequencies; minus *resolution*, the ability to tell risky days
-# from safe ones.
+# from safe ones. To observe frequencies we must put the days into bins, which leaves a small
+# remainder.
 #
 # Here it is on the S&P 500, for a return below the 5% quantile of the years before 2005.
 
@@ -288,6 +289,11 @@ quote(
 quote(
     ".0f", ewma_k=ours["lopez-5", "K", "model5"], garch_k=ours["lopez-5", "K", "model7"]
 )
+quote(
+    ".0f",
+    ewma_uc=ours["lopez-5", "LRuc(99)", "model5"],
+    garch_uc=ours["lopez-5", "LRuc(99)", "model7"],
+)
 
 # %% [markdown]
 # **The tests often have low power: survives.** Power is below one half in {glue:text}`weak` of
@@ -301,11 +307,14 @@ quote(
 # picks the truth 50% of the time. And the score needs the true model as a rival, which no
 # supervisor has. Exercise 2 makes the comparison fair.
 #
-# **Shape matters more than dynamics: does not survive as stated.** The evidence was that the
-# EWMA did about as well as the true dynamics, and in the printed tables it nearly *was* the
-# true dynamics. As described, Kuiper's test in Table 5 rejects the EWMA {glue:text}`ewma_k`% of
-# the time, and GARCH with the same wrong shape {glue:text}`garch_k`%. Wrong dynamics add a good
-# deal. In Table 4, a wrong shape is still easier to detect than the EWMA.
+# **Shape is easier to detect than dynamics: not shown.** The paper offers this cautiously, for
+# its own cases. Its evidence was that the EWMA did about as well as the true dynamics, and in
+# the printed tables the EWMA appears to have *had* the true dynamics. As described, the order
+# depends on the test. In Table 5 Kuiper's test rejects the EWMA more often than GARCH with
+# normal errors ({glue:text}`ewma_k`% against {glue:text}`garch_k`%), and the 1% coverage test
+# less often ({glue:text}`ewma_uc`% against {glue:text}`garch_uc`%). Nor can this design
+# separate the two flaws: since $t(6)$ is not scaled, the model with the wrong shape has the
+# wrong variance too.
 #
 # ## Pitfalls
 #
@@ -320,7 +329,7 @@ quote(
 # ```{exercise} An improper score
 # :label: low-power-1
 #
-# Suppose the supervisor used $|P_t - R_t|$. What would a bank report if it believed $q = 0.01$?
+# Suppose the supervisor used $|P_t - I_t|$. What would a bank report if it believed $q = 0.01$?
 # ```
 
 # %% [markdown]

@@ -84,7 +84,7 @@ print(dl.backtest(mine))
 # ## Reading a diagnosis
 #
 # `dl.diagnose` is the part in plain words. It checks five aspects, each with a test that is
-# built to stay quiet about the other four.
+# meant to react mainly to that aspect.
 #
 # | Aspect | What is tested |
 # |---|---|
@@ -103,6 +103,7 @@ dl.diagnose(dl.forecast(returns, "gjr-skewt", start="2015", end="2019"))
 
 # %% [markdown]
 # The model is still rejected, but the clustering is gone and the kurtosis is far closer to 3.
+# It is now a little too wide.
 #
 # ## How often is it right?
 #

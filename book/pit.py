@@ -99,8 +99,8 @@ figure(
 # Gunther and Tay. The proof never asks where the forecast came from, so one set of tools serves
 # a GARCH model, a survey and a trader's hunch.
 #
-# It also tells us what a wrong forecast does. Differentiating the display gives the density of
-# the PIT,
+# It also tells us what a wrong forecast does. For such a forecast the proof's calculation stops
+# at $F^*_t(F_t^{-1}(u))$, and differentiating that gives the density of the PIT,
 #
 # $$
 # q_t(u) = \frac{f^*_t(y)}{f_t(y)} \quad\text{at } y = F_t^{-1}(u).
@@ -117,7 +117,9 @@ figure(
 # ## By hand, and with the library
 #
 # We simulate returns whose volatility changes from day to day and whose errors are Student's
-# $t$ with five degrees of freedom. Since we know the truth, we can issue the correct forecast.
+# $t$ with five degrees of freedom. (The [next chapter](models.ipynb) explains this GARCH
+# process and the other models named here.) Since we know the truth, we can issue the correct
+# forecast.
 
 # %%
 process = dl.GarchProcess(0.03, 0.10, 0.87, distribution=dl.StudentT(5))
@@ -137,7 +139,10 @@ np.allclose(correct.pit, z), np.allclose(correct.normal_scores, n)
 #
 # ## A gallery of failures
 #
-# Now we spoil the forecast in one way at a time and draw three pictures of each.
+# Now we spoil the forecast in one way at a time and draw three pictures of each. One is the
+# histogram of the PITs. A **Q-Q plot** sets the sorted normal scores against the quantiles of
+# $N(0,1)$. A **correlogram** shows the correlation of a series with itself 1, 2, 3 and more
+# days earlier.
 
 # %%
 t5 = dl.StudentT(5)
@@ -226,7 +231,7 @@ table(
 # day. The library works with the logarithm of the nearer tail instead.
 #
 # **Passing is not the same as being useful.** The theorem runs one way. If returns are
-# independent given their own past, but predictable from something else, a forecast that ignores
+# independent of their own past, but predictable from something else, a forecast that ignores
 # that something still has perfect PITs. To choose between forecasts we will need
 # [scores](klic.ipynb).
 #
@@ -278,8 +283,9 @@ shares = {
 table({"% of days": shares}, "Days below the forecast's 1% quantile.", digits=1)
 
 # %% [markdown]
-# The two errors of shape put somewhat too many days in the loss tail. The forecast that ignores
-# volatility has exactly the right share, although it is wrong on almost every day.
+# Only the ignored skew stands out. The share for thin tails is within chance, even on 3,000
+# days. The forecast that ignores volatility has exactly the right share, although it is wrong
+# on almost every day.
 
 # %% [markdown]
 # ```{solution-end}

@@ -55,8 +55,9 @@ use_book_style()
 # :::
 #
 # This says more than that one test fails. The scores are *independent*, so no function of the
-# past predicts any function of them. No regression can find the flaw, however many lags and
-# powers it has.
+# past predicts any function of them. No *slope* on past values can reveal the flaw, however
+# many lags and powers we add. Only the scores' distribution does, for instance the mean of
+# $n_t^4$.
 #
 # :::{prf:proposition} The paper's Proposition 2: right mean only
 # :label: proposition-2
@@ -160,7 +161,8 @@ print(f"by hand {by_hand:.2f}, library {dl.wald(n).statistic:.2f}")
 # %% [markdown]
 # ## The whole battery
 #
-# A joint test says *that* something is wrong. Its parts say *what*.
+# The paper writes $LR_2$ for Berkowitz's joint test, the LR1 of the last three chapters; we
+# call it LR from here on. A joint test says *that* something is wrong. Its parts say *what*.
 #
 # | Row | Test | A rejection points to |
 # |---|---|---|

@@ -44,10 +44,10 @@ quote(
 
 # %% [markdown]
 # We recomputed all {glue:text}`total` cells of the five papers' 17 tables. Run as the papers
-# describe them, {glue:text}`described` agree with print. Allowing for conventions that we
-# inferred from the printed numbers, {glue:text}`either` agree, {glue:text}`same` lead to the
-# same conclusion, {glue:text}`differs` differ, and {glue:text}`other` are not comparable
-# because we lack the data.
+# describe them, with a few silent points settled as listed below, {glue:text}`described` agree
+# with print. Allowing also for our inferred variants, {glue:text}`either` agree,
+# {glue:text}`same` lead to the same conclusion, {glue:text}`differs` differ, and
+# {glue:text}`other` are not comparable because we lack the data.
 #
 # Most of the work reproduces well, and a difference may as easily be ours as theirs. The
 # [verdict rule](conventions.md#verdicts) is the same for every cell.
@@ -91,19 +91,19 @@ quote(".0f", lopez_power=first["lopez-3", "LRuc(99)", "model2"])
 # %% [markdown]
 # | Paper | Claim | Does it hold? |
 # |---|---|---|
-# | `care` | LR tests miss three common wrong models. | **Yes.** LR1 rejects at most {glue:text}`lr_most` of the time. [Chapter](critical_cases.ipynb) |
+# | `care` | LR tests miss three common wrong models. | **Yes.** With the models fitted in sample, LR1 rejects at most {glue:text}`lr_most` of the time. [Chapter](critical_cases.ipynb) |
 # | | Normality and ARCH tests find them and tell them apart. | **Yes**, given a few thousand days. |
 # | | Of four models, only GARCH-t fits the S&P 500 and the FTSE. | **In sample only.** [Chapter](care_empirics.ipynb) |
 # | `regression` | The Wald test has the right size, and power against neglected volatility. | **Yes for the classical test**, with power up to {glue:text}`wald_power`. The robust one that the text describes has size {glue:text}`white_size` at 200 days. [Chapter](size_and_power.ipynb) |
 # | | Both fat tails and volatility dynamics are needed. | **Yes.** [Chapter](three_indices.ipynb) |
 # | | Out of sample the $t$ models fail through negative skew. | **Yes**, and for the S&P 500 and the DAX through their scale too. |
-# | `lopez` | The supervisor's tests often have low power. | **Yes.** Thin tails are caught {glue:text}`lopez_power`% of the time. [Chapter](low_power.ipynb) |
+# | `lopez` | The supervisor's tests often have low power. | **Yes.** Kupiec's test of a 1% VaR catches thin tails {glue:text}`lopez_power`% of the time. [Chapter](low_power.ipynb) |
 # | | The QPS usually prefers the true model. | **Yes**, but that rate is not comparable with a test's power. |
-# | | Shape is easier to detect than dynamics. | **Not as stated.** The evidence rests on an EWMA that appears to have used the true variance. |
+# | | Shape is easier to detect than dynamics. | **Not shown.** The evidence rests on an EWMA that appears to have used the true variance. As described, the order depends on the test. |
 # | `klic` | The KLIC picks the true model. | **Partly.** It rules out normal errors, but cannot tell GARCH from EGARCH. [Chapter](klic.ipynb) |
 # | | The distribution matters more than the volatility model. | **In this design.** Not when the volatility model is poor. |
 # | | The skewed $t$ is rejected. | **No.** It nests the truth. |
-# | `wlr` | The asymptotic test is badly oversized in short samples, and the bootstrap is better. | **Only with many lags.** With the usual number its size is {glue:text}`wlr_size`, like the bootstrap's. [Chapter](weighted_likelihood.ipynb) |
+# | `wlr` | The asymptotic test is oversized in short samples, and the bootstrap is better. | **Only with many lags.** With the usual number its size is {glue:text}`wlr_size`, like the bootstrap's. [Chapter](weighted_likelihood.ipynb) |
 # | | The $t$ and the skewed $t$ beat the GED on the S&P 500. | **Yes on trading days**, and not with holidays padded. [Chapter](which_tails.ipynb) |
 #
 # ## Misprints

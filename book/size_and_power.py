@@ -193,8 +193,8 @@ notes_for(cells)
 # **Power without size means nothing.** Against QML, White's version rejects much more often
 # than the classical one. It does so against the truth, too.
 #
-# **A simulated rate has an error.** With $R$ replications its standard error is
-# $\sqrt{r(1-r)/R}$: about 0.002 for a 5% rate in the stored run, and 0.01 in a live run of 500.
+# **A simulated rate has an error.** With $M$ replications a rate $r$ has the standard error
+# $\sqrt{r(1-r)/M}$: about 0.002 for a 5% rate in the stored run, and 0.01 in a live run of 500.
 #
 # ## Exercises
 
@@ -211,7 +211,7 @@ notes_for(cells)
 # ```
 
 # %% [markdown]
-# Solve $1.96\sqrt{0.05 \times 0.95/R} = 0.005$, which gives $R \approx 7{,}300$.
+# Solve $1.96\sqrt{0.05 \times 0.95/M} = 0.005$, which gives $M \approx 7{,}300$.
 
 # %% [markdown]
 # ```{solution-end}

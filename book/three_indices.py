@@ -276,8 +276,9 @@ notes_for(shape)
 #
 # **Do not expect GJR to rescue a forecast.** Here it changes few decisions.
 #
-# **Expect the model to age.** When volatility moved to a new level, a yearly refit on six years
-# of data was too slow, and the S&P 500 and DAX forecasts were too narrow.
+# **Expect the model to age.** When volatility moved to a new level, the S&P 500 and DAX
+# forecasts became too narrow. Faster refitting repairs little of that, as the last exercise
+# shows.
 #
 # **Mind the loss tail.** A symmetric distribution understates it, and it is the tail that VaR
 # is about.

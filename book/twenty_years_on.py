@@ -102,11 +102,14 @@ table(
 quote(
     lr_normal=rejections.loc["garch-n", "LR1"],
     jb_normal=rejections.loc["garch-n", "JB"],
+    jb_t=rejections.loc["garch-t", "JB"],
 )
 
 # %% [markdown]
-# At that length the old pattern is back for the GARCH models. With normal errors, LR1 rejects
-# in {glue:text}`lr_normal` of the five parts and Jarque-Bera in {glue:text}`jb_normal`.
+# At that length half of the old pattern is back. For GARCH with normal errors, LR1 rejects in
+# {glue:text}`lr_normal` of the five parts and Jarque-Bera in {glue:text}`jb_normal`. But
+# Jarque-Bera now rejects $t$ errors too, in {glue:text}`jb_t` parts. And out of sample LR1
+# usually does reject the two slow models, whose variance is far off for years at a time.
 #
 # ## Newer tests
 #
@@ -120,7 +123,7 @@ quote(
 #
 # **Dynamic quantile.** For a correct VaR, nothing known yesterday predicts $I_t - p$. The **DQ
 # test** regresses it on a constant, the VaR, four of its own lags and yesterday's squared
-# return. The explained sum of squares, divided by $p(1-p)$, is $\chi^2(7)$.
+# return. The sum of the squared fitted values, divided by $p(1-p)$, is $\chi^2(7)$.
 #
 # **Expected shortfall** (ES) is the mean loss on the days of an exception, or equally the
 # average of all VaRs further out:
@@ -226,9 +229,14 @@ for method in ("white", "hansen"):
     check = dl.reality_check(score, benchmark="garch-t", method=method)
     print(f"{check.name}, benchmark garch-t: p = {check.pvalue:.2f}")
 centre = dl.weighted_likelihood_ratio(
-    forecasts["garch-ged"], forecasts["garch-t"], weight="centre"
+    forecasts["garch-ged"],
+    forecasts["garch-t"],
+    weight="centre",
+    correct_for_estimation=True,
 )
-print(f"GED against t in the centre: statistic {centre.statistic:.1f}")
+print(
+    f"GED against t with the centre weight, corrected: statistic {centre.statistic:.1f}"
+)
 
 # %% [markdown]
 # Each of the first four steps helps, and each by less than the one before. White's reality
@@ -239,14 +247,14 @@ print(f"GED against t in the centre: statistic {centre.statistic:.1f}")
 #
 # | Conclusion | 2002 to 2022 |
 # |---|---|
-# | LR tests alone pass wrong models {cite:p}`care` | **Holds** at the papers' sample size. On twenty years LR1 rejects everything. |
+# | LR tests alone pass wrong models {cite:p}`care` | **Holds for case 1**, at the papers' sample size. Out of sample LR1 usually rejects the MA and historical simulation, and on twenty years everything. |
 # | The MA and the EWMA with normal errors are poor {cite:p}`care` | **Holds.** |
-# | GARCH-t gives good density forecasts {cite:p}`regression` | **Does not hold.** It is better than normal errors, but rejected. |
+# | Out of sample GARCH-t beats normal errors, but is still rejected {cite:p}`regression` | **Holds.** |
 # | Skew is the next thing to model {cite:p}`regression` | **Holds.** The skewed $t$ gives the only 1% VaR that passes. |
 # | Asymmetric volatility adds little {cite:p}`regression` | **Does not hold.** It adds more than skew does. |
-# | Coverage tests are weak; scores rank models {cite:p}`lopez` | **Holds.** Kupiec's test passes historical simulation in four parts of five, and every score puts it near the bottom. |
+# | Coverage tests are weak; scores rank models {cite:p}`lopez` | **Partly.** On 1,050 days Kupiec's test usually catches the normal models. It misses historical simulation, which every score puts near the bottom. |
 # | The distribution matters more than the volatility model {cite:p}`klic` | **Only among good volatility models.** The step to GARCH is by far the largest. |
-# | The $t$ beats the GED {cite:p}`wlr` | **Does not hold.** Overall the two are level, and in the centre the GED now leads. |
+# | The $t$ beats the GED {cite:p}`wlr` | **Does not hold.** Overall the two are level, and the centre weight now favours the GED. |
 #
 # One index and one period are thin evidence too. The exercises try another series.
 #

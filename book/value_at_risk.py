@@ -144,7 +144,8 @@ quote(".0%", least=miss.min(), most=miss.max())
 # With $\lambda = V(\sqrt T + 0.155 + 0.24/\sqrt T)$ its p-value is
 # $2\sum_{j\ge1}(4j^2\lambda^2 - 1)e^{-2j^2\lambda^2}$; the paper's version of this formula is
 # garbled. Crnkovic and Drachman, whose proposal this is, pair it with the **BDS test** of
-# independence.
+# independence, which asks whether days that resemble each other are followed by days that do so
+# too.
 #
 # ## By hand, and with the library
 
@@ -167,7 +168,7 @@ dl.kupiec(ewma.exceptions(0.01), 0.01, exact=True)
 
 # %%
 forecasts = [
-    dl.forecast(returns, "historical", start="2005", window=250),
+    dl.forecast(returns, "historical", start="2005", window=500),
     dl.forecast(returns, "ewma", start="2005"),
     dl.forecast(returns, "garch-t", start="2005"),
     dl.forecast(returns, "gjr-skewt", start="2005"),
@@ -246,8 +247,8 @@ figure("The capital charge for holding the S&P 500 under each model.")
 # %% [markdown]
 # The four records differ greatly, yet the EWMA, with twice as many exceptions as the GJR model,
 # needs about the same capital on average. Its higher multiplier only just offsets its lower
-# VaR. Historical simulation is the dearest, because it stays high for a year after each crisis.
-# Note also that every charge peaks *after* the crash.
+# VaR. Historical simulation is the dearest, because it stays high for up to two years after
+# each crisis. Note also that every charge peaks *after* the crash.
 #
 # ## Pitfall: a forecast that is one day off
 #
@@ -275,9 +276,9 @@ table(
 
 # %% [markdown]
 # A large loss inflates its own VaR, and many of the exceptions vanish. With the faster decay, a
-# model that fails badly now passes. No test can notice, because the dates match. The remedy is
-# the check from the [models chapter](models.ipynb): change one day's return, and make sure that
-# this day's forecast stays as it was.
+# model that fails badly now passes. A test may still reject such a model, but cannot tell you
+# that look-ahead is the cause. The remedy is the check from the [models chapter](models.ipynb):
+# change one day's return, and make sure that this day's forecast stays as it was.
 #
 # ## Exercises
 

@@ -75,7 +75,9 @@ REPS = 500  # live replications; the paper uses 1,000
 #
 # and a positive value favours $f$. The $\hat c_j$ are autocovariances of $d_t$, and
 # $\hat\sigma^2$ is the Newey-West, or HAC, variance with $L$ lags. With $w = 1$ this is a
-# likelihood ratio test for models that are not nested. The paper suggests four other weights.
+# likelihood ratio test for models that are not nested. The paper suggests four other weights,
+# for a $y$ with mean 0 and variance 1. The library standardises the outcomes before it applies
+# them.
 
 # %% tags=["hide-input"]
 x = np.linspace(-4, 4, 401)
@@ -124,9 +126,10 @@ dl.weighted_likelihood_ratio(f, g)
 # ## Estimated parameters
 #
 # The forecasts use estimates, and so $\bar d$ inherits their error. Let $\psi_t$ be the
-# derivative of the log score in the parameters, and $B$ the inverse information matrix. An
-# estimate from $m$ days is off by about $B\,\bar\psi$, the mean being taken over those days.
-# That shifts the expected weighted score by $D B\,\bar\psi$, where $D = E[w(y_t)\,\psi_t']$.
+# derivative of the log score in the parameters, and $B$ the inverse of minus its expected
+# second derivative. An estimate from $m$ days is off by about $B\,\bar\psi$, the mean being
+# taken over those days. That shifts the expected weighted score by $D B\,\bar\psi$, where
+# $D = E[w(y_t)\,\psi_t']$.
 #
 # So write $u_t = D B\,\psi_t$ for $f$, less the same for $g$. The paper's **Theorem 1**, an
 # application of a result by West, says that with recursive estimation from $R$ initial days
@@ -141,8 +144,9 @@ dl.weighted_likelihood_ratio(f, g)
 #
 # The extra terms vanish in two cases. If $R$ is much larger than $T$, then $\Pi \approx 0$. And
 # with $w = 1$ and maximum likelihood, $D = E\,\psi_t' = 0$ by the first-order condition, which
-# is the paper's **Theorem 2**. With any other weight they matter. We checked on two regression
-# forecasts that are equally good by symmetry:
+# is the paper's **Theorem 2**; it states that for forecasts with the same explanatory
+# variables. With other weights the terms can matter. We checked on two regression forecasts
+# that are equally good by symmetry:
 
 # %% tags=["hide-input"]
 check = dl.stored_run("wlr-correction").set_index("weight").rename_axis(None)
@@ -199,8 +203,8 @@ beside_print(cells, "Table 1 of the paper: size of the 5% tests, 1,000 replicati
 notes_for(cells)
 
 # %% [markdown]
-# The paper concludes that the asymptotic test over-rejects badly in short samples, and that the
-# bootstrap repairs it. With the usual rule, $L = \lfloor 4(T/100)^{2/9}\rfloor$, we find all
+# The paper finds the asymptotic test oversized with 50 forecasts or fewer, and the bootstrap
+# tests better sized. With the usual rule, $L = \lfloor 4(T/100)^{2/9}\rfloor$, we find all
 # three tests mildly oversized and about equally so. The paper does not state its $L$. The
 # picture shows how much hangs on it.
 

@@ -141,8 +141,10 @@ quote(
 # {glue:text}`by_normal`. With all 1,500, its statistic is {glue:text}`daily_t`, against
 # {glue:text}`live_t` in the live run, so daily refitting changes little.
 #
-# As in the paper, the $t$ wins in the **centre**. We also find that it wins on the **right**,
-# which the paper reports only for the skewed $t$.
+# As in the paper, the $t$ has the higher score with the **centre** weight. We find the same on
+# the **right**, which the paper reports only for the skewed $t$. Remember that weighted scores
+# are [not proper](weighted_likelihood.ipynb): they show where the lead comes from, not which
+# density is right there.
 
 # %% tags=["remove-input"]
 draw_comparison("skewt", "skewed t", 10)

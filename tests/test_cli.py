@@ -181,3 +181,9 @@ def test_fetch_fails_clearly_offline(quotes, run, yahoo, tmp_path):
     status, _, err = run("fetch", "--data", tmp_path)
     assert status == 1 and err.count("\n") == 1 and "could not download" in err
     assert not list(tmp_path.iterdir())
+
+
+def test_pits_of_zero_allow_the_tests_that_need_no_scores(rng):
+    report = dl.backtest(pit=np.r_[0.0, rng.random(300)])
+    assert "Kuiper" in report.pvalues.index and "Berkowitz" not in report.pvalues.index
+    assert "exactly 0" in report.to_html()

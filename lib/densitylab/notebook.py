@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from densitylab import plots
 from densitylab.studies.verdicts import note_counts
 
-__all__ = ["beside_print", "figure", "notes_for", "quote", "table", "use_book_style"]
+__all__ = ["as_printed", "beside_print", "figure", "notes_for", "quote", "table", "use_book_style"]
 
 _MARKS = {"agrees": "", "same conclusion": "† ", "differs": "≠ ", "not comparable": "? "}
 _KEY = "Ours above, printed below. † same conclusion, ≠ differs, ? not comparable; no mark: agrees."

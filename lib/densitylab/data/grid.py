@@ -90,7 +90,7 @@ def _decode(content: bytes, encoding: str | None) -> str:
     text = _INVISIBLE.sub("", text.rstrip("\0"))
     if "\0" in text:
         raise ValueError("it is not a text file: give CSV or xlsx")
-    if re.match(r"\s*(<[!?a-zA-Z][^>]{0,200}>\s*<|[{\[]\s*[\"{\[])", text[:500]):
+    if re.match(r"(?i)\s*(<(!doctype|\?xml|html|head|meta|table)|[{\[]\s*[\"{\[])", text[:500]):
         raise ValueError("it holds a web page, XML or JSON, not a table: give CSV or xlsx")
     return text
 

@@ -1,7 +1,8 @@
 """Read prices, returns or forecasts from a file as people save it."""
 
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,24 +15,17 @@ from densitylab.core import checks
 from densitylab.data.grid import read_grid
 from densitylab.data.table import Table, find_table, key, shown
 
-_PRICE_NAMES = (
-    {"adjclose", "adjustedclose", "closeadj", "closeadjusted", "adjusted", "adjclosingprice"},
-    {"close", "closelast", "lastclose", "closeprice", "closingprice", "closing", "pxlast"}
-    | {"schlusskurs", "schluss", "schlusspreis", "letzterschluss", "cloture", "cierre", "chiusura"}
-    | {
-        "zamkniecie",
-        "slot",
-        "slotkoers",
-        "fechamento",
-        "закрытие",
-        "収盤",
-        "終値",
-        "收盘",
-        "收盘价",
-    },
-    {"last", "lastprice", "price", "kurs", "preis", "zuletzt", "letzter", "dernier", "ultimo"}
-    | {"value", "indexvalue", "level", "indexlevel", "obsvalue", "nav", "prc", "prix", "cours"},
-)
+_CLOSES = {
+    *("close", "closelast", "lastclose", "closeprice", "closingprice", "closing", "pxlast"),
+    *("schlusskurs", "schluss", "schlusspreis", "cloture", "cierre", "chiusura", "zamkniecie"),
+    *("slot", "slotkoers", "fechamento", "закрытие", "終値", "收盘", "收盘价"),
+}
+_ADJUSTED = {"adj", "adjusted", "bereinigt", "bereinigter", "ajustee", "ajustado"}
+_PREVIOUS = {"prev", "previous", "prior", "vortag"}
+_OTHER_PRICES = {
+    *("last", "lastprice", "price", "kurs", "preis", "zuletzt", "letzter", "dernier", "ultimo"),
+    *("value", "indexvalue", "level", "indexlevel", "obsvalue", "nav", "prc", "prix", "cours"),
+}
 RETURN_NAMES = {"return", "returns", "ret", "logreturn", "logreturns", "rendite", "r"}
 _NOT_CLOSES = {
     "open",
@@ -96,19 +90,38 @@ def by_date(table: Table, values: pd.DataFrame, options: ReadOptions) -> pd.Data
     return values[~repeated].set_axis(pd.DatetimeIndex(days[~repeated], name="date")).sort_index()
 
 
-def _choose(table: Table, column: str | int | None, ranks: tuple[set[str], ...], what: str) -> int:
+def _price_columns(table: Table, numeric: list[int]) -> list[int]:
+    """The adjusted closes, else the closes, else other prices. A heading may hold a ticker too."""
+    words = {c: [key(w) for w in re.findall(r"[^\W_]+", table.label(c)[:200])] for c in numeric}
+    closes = [c for c in numeric if _CLOSES & {*words[c]} and not _PREVIOUS & {*words[c]}]
+    # Some headings go on to a footnote, as in "Close: price adjusted for splits".
+    adjusted = [c for c in closes if _ADJUSTED & {*words[c][:2], *words[c][-2:]}]
+    return (
+        table.named({"adjclose", "adjustedclose", "closeadj"}, numeric)
+        or adjusted
+        or [c for c in numeric if words[c][-1:] == ["adjusted"]]
+        or table.named(_CLOSES, numeric)
+        or closes
+        or table.named(_OTHER_PRICES, numeric)
+    )
+
+
+def _return_columns(table: Table, numeric: list[int]) -> list[int]:
+    return table.named(RETURN_NAMES, numeric)
+
+
+def _choose(
+    table: Table,
+    column: str | int | None,
+    recognise: Callable[[Table, list[int]], list[int]],
+    what: str,
+) -> int:
     if table.date_column is None and what == "price":
         raise ValueError("no column of dates was found: each row needs a date such as 2024-01-31")
     if column is not None:
         return table.find(column)
     numeric = table.numeric_columns()
-    for names in ranks:
-        # R and some vendors put the ticker in front, as in GSPC.Close.
-        ticker_first = [c for c in numeric if key(table.label(c).rpartition(".")[2]) in names]
-        if candidates := table.named(names, numeric) or ticker_first:
-            break
-    else:
-        candidates = [c for c in numeric if not _is_row_counter(table, c)]
+    candidates = recognise(table, numeric) or [c for c in numeric if not _is_row_counter(table, c)]
     if len(candidates) == 1 and not table.named(_NOT_CLOSES, candidates):
         return candidates[0]
     if not candidates:
@@ -164,7 +177,7 @@ def read_prices(
         dayfirst=dayfirst, decimal=decimal, encoding=encoding, sheet=sheet, duplicates=duplicates
     )
     with opened(path, options) as table:
-        chosen = _choose(table, column, _PRICE_NAMES, "price")
+        chosen = _choose(table, column, _price_columns, "price")
         values = table.values([chosen], decimal)
         lines = values.index[values[chosen] <= 0]
         if _resembles_returns(values[chosen]) or (
@@ -200,7 +213,7 @@ def read_returns(path: str | Path, column: str | int | None = None, **options: A
     """
     settled = ReadOptions(**options)
     with opened(path, settled) as table:
-        chosen = _choose(table, column, (RETURN_NAMES,), "return")
+        chosen = _choose(table, column, _return_columns, "return")
         values = table.values([chosen], settled.decimal)
         if len(values) >= 30 and (values[chosen] > 0).all():
             raise ValueError(

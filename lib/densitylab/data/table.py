@@ -185,7 +185,8 @@ def find_table(grid: Grid) -> Table:
     table = Table([], headings, date_column, serial, grid.separator)
     for line, cells in body:
         if is_data(cells):
-            _check_row(line, cells, titles)
+            # Only a comma or a blank can split a number in two.
+            _check_row(line, cells, titles if grid.separator in (",", " ") else [])
             table.rows.append((line, cells))
         else:
             _check_other_row(line, cells, table, titles)

@@ -153,8 +153,9 @@ def _explain_volatility(measures: dict[str, Any], features: frozenset[str]) -> t
 def _explain_shape(measures: dict[str, Any], features: frozenset[str]) -> tuple[str, str]:
     problems, advice = [], "a distribution with lighter tails"
     if measures["tails off"]:
-        tails = "thin" if measures["kurtosis"] > 3 else "fat"
-        problems.append(f"its tails are too {tails} (kurtosis {measures['kurtosis']:.1f}, not 3)")
+        kurtosis = measures["kurtosis"]
+        tails = "thin" if kurtosis > 3 else "fat"
+        problems.append(f"its tails are too {tails} (the scores have kurtosis {kurtosis:.1f})")
         advice = "t or GED errors" if tails == "thin" else advice
     if measures["skewed"] or not problems:
         side = "losses" if measures["skewness"] < 0 else "gains"

@@ -58,7 +58,7 @@ def _checked(probabilities: Any, occurred: Any) -> tuple[Array, Array]:
 
 
 def qps(probabilities: Any, occurred: Any) -> Values:
-    r"""The quadratic probability score :math:`\frac{2}{T} \sum_t (P_t - R_t)^2` :cite:p:`lopez`.
+    r"""The quadratic probability score :math:`\frac{2}{T} \sum_t (P_t - I_t)^2` :cite:p:`lopez`.
 
     It runs from 0 to 2, and lower is better.
 

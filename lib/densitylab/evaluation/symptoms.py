@@ -1,4 +1,4 @@
-"""The five checks behind the diagnosis, each built to stay quiet about the other four flaws."""
+"""The five checks behind the diagnosis, each meant to react mainly to its own flaw."""
 
 import numpy as np
 from scipy import special, stats

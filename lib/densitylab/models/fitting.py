@@ -101,9 +101,7 @@ def _settle(estimate: Fit, sample: Array) -> Fit:
 def _update(previous: Fit, sample: Array, first: int, stop: int) -> Fit | None:
     if previous.face is None:
         return None
-    likelihood = previous.likelihood
-    if first != previous.first:
-        likelihood = likelihood.restarted(sample)
+    likelihood = previous.likelihood.restarted(sample)
     top = newton.climb(
         lambda parameters: likelihood.terms(parameters, sample).sum(),
         previous.parameters,

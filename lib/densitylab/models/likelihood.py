@@ -85,7 +85,7 @@ class Likelihood:
         return scaled - scaled.mean() if self._means else scaled
 
     def restarted(self, sample: Array) -> Self:
-        """The same likelihood in the same units, for a sample that starts on another day."""
+        """The same likelihood in the same units, with the start variance of another sample."""
         moved = copy(self)
         moved._backcast = self.volatility.backcast(self._least_squares_residuals(sample))
         return moved

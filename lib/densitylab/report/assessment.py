@@ -13,13 +13,14 @@ from densitylab.core.result import TestResult
 from densitylab.evaluation import basel, coverage, shortfall, timing
 from densitylab.evaluation.diagnosis import Diagnosis, diagnose
 from densitylab.evaluation.divergence import berkowitz_tail
-from densitylab.evaluation.inputs import scores_of_pits
+from densitylab.evaluation.inputs import as_pits, scores_of_pits
 from densitylab.evaluation.likelihood_ratio import berkowitz
 from densitylab.evaluation.moments import jarque_bera
 from densitylab.evaluation.regression import arch_test
 from densitylab.evaluation.uniformity import kuiper
 
 SIZE = 0.05
+_FEWEST_DAYS = 20
 #: Beyond this many days the chi-square p-values serve, and enumeration grows slow.
 _LONGEST_EXACT = 20_000
 
@@ -73,6 +74,7 @@ class Assessment:
                 self.not_run[label] = str(error)
 
     def run(self) -> "Assessment":
+        checks.finite(self.hits, "days to assess", minimum=_FEWEST_DAYS)
         exact = len(self.hits) <= _LONGEST_EXACT
         self.tests = {
             "Kupiec": coverage.kupiec(self.hits, self.level, exact=True),
@@ -86,17 +88,21 @@ class Assessment:
             test = partial(timing.dynamic_quantile_test, self.outcomes, self.var, self.level)
             self._try({"Dynamic quantile": test})
         if self.pit is not None:
+            tail = (self.pit, self.level)
             self._try(
                 {
-                    "Shortfall": partial(shortfall.shortfall_test, self.pit, self.level),
-                    "Shortfall independence": partial(
-                        shortfall.shortfall_independence_test, self.pit, self.level
-                    ),
+                    "Shortfall": partial(shortfall.shortfall_test, *tail),
+                    "Shortfall independence": partial(shortfall.shortfall_independence_test, *tail),
+                    "Kuiper": partial(kuiper, self.pit),
+                }
+            )
+        if self.scores is not None:
+            self._try(
+                {
                     "Berkowitz": partial(berkowitz, self.scores),
                     "Berkowitz tail": partial(berkowitz_tail, self.scores, self.level),
                     "Jarque-Bera": partial(jarque_bera, self.scores),
                     "ARCH": partial(arch_test, self.scores),
-                    "Kuiper": partial(kuiper, self.pit),
                 }
             )
         return self
@@ -110,8 +116,13 @@ def assess_density(name: str, source: DensityForecast | pd.Series, level: float)
         )
         assessment.outcomes, assessment.var = source.outcomes, source.value_at_risk(level)
     else:
-        scores = pd.Series(scores_of_pits(source), source.index)
-        assessment = Assessment(name, level, source < level, source, scores)
+        as_pits(source)
+        assessment = Assessment(name, level, source < level, source)
+        try:
+            assessment.scores = pd.Series(scores_of_pits(source), source.index)
+        except ValueError as error:  # PITs of exactly 0 or 1 still allow the other tests.
+            assessment.not_run["Diagnosis and tests on normal scores"] = str(error)
+            return assessment.run()
     try:
         assessment.diagnosis = replace(diagnose(source, size=SIZE), name=name)
     except ValueError as error:

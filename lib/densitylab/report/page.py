@@ -30,7 +30,10 @@ def _figures(a: Assessment) -> list[tuple[str, str]]:
             figure = Figure(figsize=(7.2, 2.4))
             axes = figure.subplots(1, 3)
             plots.pit_histogram(a.pit, ax=axes[0])
-            plots.qq_plot(a.scores, ax=axes[1])
+            if a.scores is None:
+                axes[1].set_axis_off()
+            else:
+                plots.qq_plot(a.scores, ax=axes[1])
             plots.correlograms(a.pit, powers=[2], lags=min(30, len(a.pit) // 3), axes=axes[2])
             caption = (
                 "PIT histogram, normal Q-Q plot and autocorrelation of the squared centred PIT. "

@@ -24,6 +24,7 @@ from densitylab.report.document import Report
 
 DEFAULT_MODELS = ("historical", "ewma", "garch-n", "garch-t", "gjr-skewt")
 _FEWEST_RETURNS, _LONGEST_DEFAULT_WINDOW = 200, 1000
+_MANY_ZEROS = 0.02
 
 
 @contextmanager
@@ -87,6 +88,11 @@ def evaluate(
             f"{checks.label(days[-1])}. Models are refitted every {refit} days "
             f"on the last {window:,}."
         )
+        if (zeros := (series.loc[days] == 0).mean()) > _MANY_ZEROS:
+            notes.append(
+                f"{zeros:.0%} of the returns are exactly zero, perhaps from padded holidays. "
+                "They raise the middle of every PIT histogram."
+            )
         assessments = {name: assess_density(name, f, level) for name, f in forecasts.items()}
         ranking = _ranking(forecasts)
     return Report(f"Forecasts of {title}", tuple(notes), assessments, ranking)
@@ -98,6 +104,11 @@ def _returns_of(
     if isinstance(source, str) and source in shipped.NAMES and not Path(source).is_file():
         title, series = f"the shipped series {source}", shipped.load_prices(source)
     elif isinstance(source, str | Path):
+        if str(source).isalnum() and not Path(source).exists():
+            known = ", ".join(shipped.NAMES)
+            raise ValueError(
+                f"{source}: there is no such file, nor such a shipped series ({known})"
+            )
         if returns and reading.pop("skip_nonpositive", False):
             raise ValueError("skipping non-positive values applies to prices, not to returns")
         title, series = (

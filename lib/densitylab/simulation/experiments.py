@@ -84,7 +84,7 @@ def experiment(
     runner = Runner(seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)
     rates = runner.means(tasks, reps).droplevel(2, axis="columns")
     # Levels in the order given, so that pandas treats the table as sorted and selects quietly.
-    levels = [list(tasks), list(forecasts), list(tests)]
+    levels: list[list[Any]] = [list(tasks), list(forecasts), list(tests)]
     codes = np.indices([len(level) for level in levels]).reshape(3, -1)
     index = pd.MultiIndex(levels, codes, names=["days", "forecast", "test"])
     return with_errors(rates, reps).reindex(index)
