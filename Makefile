@@ -15,7 +15,7 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
-	$(BIN)/pytest --quiet --nbval --nbval-current-env book/*.ipynb
+	$(BIN)/pytest --quiet --nbval --nbval-current-env book
 
 lab: $(READY)
 	$(BIN)/jupyter lab book

@@ -37,8 +37,8 @@ def compare(name: str, target: float, baseline: Work, ours: Work) -> None:
     ratios, (slow, fast) = times[:, 0] / times[:, 1], 1000 * np.median(times, axis=0)
     ratio = np.median(ratios)
     print(
-        f"| {name} | {slow:.3g} | {fast:.3g} | {ratio:.3g} ({ratios.min():.3g} to "
-        f"{ratios.max():.3g}) | {target:g}: {'met' if ratio >= target else 'missed'} |",
+        f"| {name} | {slow:.3g} | {fast:.3g} | {ratio:.2f} ({ratios.min():.2f} to "
+        f"{ratios.max():.2f}) | {target:g}: {'met' if ratio >= target else 'missed'} |",
         flush=True,
     )
 

@@ -10,7 +10,7 @@ from densitylab.core import checks
 from densitylab.core.checks import Array
 from densitylab.core.density import DensityForecast, Estimation
 from densitylab.models import newton
-from densitylab.models.fitting import Fit, FitError, fit
+from densitylab.models.fitting import Fit, FitError, fit, settle
 from densitylab.models.likelihood import DISTRIBUTIONS, Specification
 from densitylab.models.schedule import Span, windows_by_day
 
@@ -65,6 +65,7 @@ def estimated_forecast(
 
 def _estimation(name: str, last: Fit, data: Array, spans: list[Span]) -> Estimation:
     """Derivatives at the last estimate, which stands in for the parameters' limit."""
+    last = settle(last, data[last.first : last.stop])  # An update carries an older curvature.
     if last.face is None:
         raise FitError(f"the likelihood of {name} is flat at its last estimate: no correction")
     start = spans[0].begin

@@ -41,7 +41,7 @@ def fit(
             return updated
     likelihood = Likelihood(specification, sample)
     estimate = Fit(likelihood, _arch_estimate(likelihood, sample), first, stop, None, stop)
-    return _settle(estimate, sample)
+    return settle(estimate, sample)
 
 
 def _arch_estimate(likelihood: Likelihood, sample: Array) -> Array:
@@ -82,8 +82,8 @@ def _search_gently(likelihood: Likelihood, sample: Array) -> optimize.OptimizeRe
     )
 
 
-def _settle(estimate: Fit, sample: Array) -> Fit:
-    """Polish ``arch``'s estimate; at a kink or on a ridge it stands as it is."""
+def settle(estimate: Fit, sample: Array) -> Fit:
+    """Polish an estimate and measure its curvature; at a kink or on a ridge it stands as it is."""
     likelihood = estimate.likelihood
     a, b = likelihood.constraints()
 

@@ -28,7 +28,7 @@ def fit_garch_batch(returns: Any, *, start_variance: Any = None) -> GarchFits:
 
     The likelihood and constraints are ``arch``'s, with ``start_variance`` as its ``backcast``; by
     default that is each series' mean square. The search takes Newton steps with analytic
-    derivatives from three starting points. A search that does not converge draws a warning.
+    derivatives from four starting points. A search that does not converge draws a warning.
 
     >>> from densitylab import GarchProcess
     >>> paths = GarchProcess(0.1, 0.1, 0.8).simulate(5000, paths=50, seed=0)

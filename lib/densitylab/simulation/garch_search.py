@@ -24,7 +24,7 @@ from densitylab.simulation.garch_kernel import (
 
 Triple = tuple[float, float, float]
 
-#: In short samples the likelihood often has a peak each at high, low and near-unit persistence.
+#: In short samples the likelihood often has several peaks, at different degrees of persistence.
 STARTS = ((0.04, 0.03, 0.93), (0.7, 0.10, 0.2), (0.002, 0.002, 0.996), (0.2, 0.03, 0.77))
 _SMALLEST_OMEGA = 1e-8
 _TOLERANCE = 1e-3
