@@ -35,7 +35,7 @@ STOCK = "jpm"  # your lecturer assigns one of aapl, jpm, ko and xom
 returns = 100 * dl.log_returns(dl.load_prices(STOCK))
 
 # %% [markdown]
-# ```{exercise} Backtest the bank's model (30 marks)
+# ```{exercise} Backtest the bank's model: 30 marks
 # :label: assignment-backtest-1
 #
 # Forecast 2005 to 2013. Count the exceptions of the 1% VaR, compute Kupiec's statistic by hand,
@@ -82,7 +82,7 @@ figure("Exceptions of the bank's model in the last 250 days.")
 # ```
 
 # %% [markdown]
-# ```{exercise} Choose a challenger (35 marks)
+# ```{exercise} Choose a challenger: 35 marks
 # :label: assignment-backtest-2
 #
 # On 2005 to 2013 only, compare at least three other models by a proper score, and choose one.
@@ -118,7 +118,7 @@ print(f"censored score: t = {dl.equal_score_test(tail).statistic:.1f}")
 # ```
 
 # %% [markdown]
-# ```{exercise} The memo (35 marks)
+# ```{exercise} The memo: 35 marks
 # :label: assignment-backtest-3
 #
 # Compute both models' capital charges for 2015 to 2022. Write the memo: your recommendation,

@@ -16,7 +16,7 @@
 # %% [markdown]
 # # Assignment 1: the mystery forecast
 #
-# A colleague has left, and you have inherited her risk model. All you have is 3,000 days of
+# You have inherited a risk model without its documentation. All you have is 3,000 days of
 # outcomes, PITs and 1% VaR. Exactly one thing is wrong with it. Find out what, and convince a
 # reader.
 #
@@ -26,6 +26,7 @@
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import densitylab as dl
@@ -33,10 +34,10 @@ from densitylab.notebook import figure, table, use_book_style
 
 use_book_style()
 STUDENT = 12345678  # replace this with your student number
+FILE = None  # or the name of the file that your lecturer gave you
 
 # %%
-data = dl.mystery_forecast(STUDENT)
-# If you were given a file instead: data = pd.read_csv("mystery.csv")
+data = pd.read_csv(FILE) if FILE else dl.mystery_forecast(STUDENT)
 table(data.head(), "The first five days.")
 
 # %% [markdown]
@@ -44,7 +45,7 @@ table(data.head(), "The first five days.")
 # tails; neglected skew; or volatility that is followed too slowly.
 
 # %% [markdown]
-# ```{exercise} Look first (25 marks)
+# ```{exercise} Look first: 25 marks
 # :label: assignment-mystery-1
 #
 # Draw the PIT histogram, the Q-Q plot of the normal scores, and the correlograms of the centred
@@ -73,7 +74,7 @@ figure("The four pictures for the example student.")
 # ```
 
 # %% [markdown]
-# ```{exercise} Test (35 marks)
+# ```{exercise} Test: 35 marks
 # :label: assignment-mystery-2
 #
 # Compute Berkowitz's statistic by hand, and check it against the library. Then run the battery.
@@ -100,7 +101,7 @@ table(dl.battery({"mystery": n}), "The battery for the example student.")
 # ```
 
 # %% [markdown]
-# ```{exercise} Name it, size it, price it (40 marks)
+# ```{exercise} Name it, size it, price it: 40 marks
 # :label: assignment-mystery-3
 #
 # Name the flaw and estimate its size. Would Berkowitz's test alone have found it? Does it make

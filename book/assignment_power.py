@@ -41,7 +41,7 @@ REPS = 2000
 # $t(7)$ errors. Its wrong forecast is the sample's own distribution, `cases.historical`.
 
 # %% [markdown]
-# ```{exercise} Predict (25 marks)
+# ```{exercise} Predict: 25 marks
 # :label: assignment-power-1
 #
 # Before simulating, derive which of these can have power that tends to one against this
@@ -67,7 +67,7 @@ REPS = 2000
 # ```
 
 # %% [markdown]
-# ```{exercise} Simulate (40 marks)
+# ```{exercise} Simulate: 40 marks
 # :label: assignment-power-2
 #
 # Estimate the size and the power at 500 days of both Wald tests, and of Christoffersen's exact
@@ -108,7 +108,7 @@ table(result, "Size and power of the 5% tests.")
 # ```
 
 # %% [markdown]
-# ```{exercise} Report (35 marks)
+# ```{exercise} Report: 35 marks
 # :label: assignment-power-3
 #
 # Adjust both Wald tests for their size. Then write the report: which half of the claim stands,

@@ -95,8 +95,9 @@ print(dl.backtest(mine))
 # | volatility dynamics | whether the size of an error depends on those of the last day, week and month |
 #
 # Five tests at 5% would flag nearly a quarter of all correct forecasts. Holm's correction
-# prevents that: it multiplies the smallest p-value by five, the next by four, and so on. Let us
-# follow the advice above.
+# prevents that: it multiplies the smallest p-value by five, the next by four, and so on.
+#
+# Now let us follow the advice that our model was given, and try GJR with skewed $t$ errors.
 
 # %%
 dl.diagnose(dl.forecast(returns, "gjr-skewt", start="2015", end="2019"))
