@@ -64,6 +64,11 @@ def test_exact_tests_hold_their_size(name, rng, assert_size):
     assert (result.rejects() == (result.statistic > dl.critical_value(name, 500, 0.1) + 1e-9)).all()
 
 
+def test_asymptotic_critical_values():
+    values = [dl.critical_value(name, 500, 0.01, exact=False) for name in COUNT_TESTS]
+    assert values == pytest.approx(stats.chi2.isf(0.05, [1, 1, 2]))
+
+
 def test_tiny_pvalues_keep_their_digits():
     hits = np.arange(1000) % 8 == 0
     hits[1:40:8] = True

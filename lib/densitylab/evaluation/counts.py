@@ -103,15 +103,22 @@ def null_distribution(test: str, nobs: int, level: float) -> pd.Series:
     return pd.Series(chances, pd.Index(values[firsts], name="statistic"), name="probability")
 
 
-def critical_value(test: str, nobs: int, level: float, *, size: float = 0.05) -> float:
+def critical_value(
+    test: str, nobs: int, level: float, *, size: float = 0.05, exact: bool = True
+) -> float:
     """The exact 1 - ``size`` quantile of a coverage statistic, as in Table 1 of :cite:t:`lopez`.
 
     The statistic is discrete. Rejecting *above* this value has at most the stated size, as the
-    exact p-value does; rejecting *at or above* it, as the paper does, has more.
+    exact p-value does; rejecting *at or above* it, as the paper does, has more. With
+    ``exact=False`` the quantile is that of the limiting chi-square.
 
     >>> round(critical_value("kupiec", 500, 0.01), 3)
     4.813
     """
+    size = checks.probability(size, "size")
+    if not exact:
+        df = 2 if checks.choice(test, TESTS, "test") == "christoffersen" else 1
+        return float(special.chdtri(df, size))
     chances = null_distribution(test, nobs, level)
-    reached = chances.cumsum().to_numpy() >= 1 - checks.probability(size, "size")
+    reached = chances.cumsum().to_numpy() >= 1 - size
     return float(chances.index[reached.argmax() if reached.any() else -1])
