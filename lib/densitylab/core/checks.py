@@ -32,16 +32,15 @@ def finite(source: Any, what: str, *, minimum: int = 1, single: bool = False) ->
     """``source`` as floats, with time along the last axis; ``single`` refuses a batch."""
     if isinstance(source, pd.DataFrame):
         raise ValueError(f"{what} must be one series, not a DataFrame: select a column")
+    if isinstance(source, pd.Series):
+        check_order(source.index, what)
     try:
         if isinstance(source, pd.Series):
             if source.dtype.kind in "mM":
                 raise TypeError("these are dates")
-            check_order(source.index, what)
             values = source.to_numpy(dtype=float, na_value=np.nan)
         else:
             values = np.ma.filled(np.ma.asarray(source, dtype=float), np.nan)
-    except _OrderError:
-        raise
     except (TypeError, ValueError) as error:
         raise ValueError(f"{what} must be numbers ({error})") from None
     if values.ndim == 0 or (single and values.ndim > 1):
@@ -61,19 +60,15 @@ def finite(source: Any, what: str, *, minimum: int = 1, single: bool = False) ->
     return values
 
 
-class _OrderError(ValueError):
-    pass
-
-
 def check_order(index: pd.Index, what: str) -> None:
     """Refuse dates that repeat or do not run from oldest to newest."""
     if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         return
     if not index.is_unique:
         first = label(index[index.duplicated()][0])
-        raise _OrderError(f"{what} have a duplicate date, {first}: keep one row for each day")
+        raise ValueError(f"{what} have a duplicate date, {first}: keep one row for each day")
     if not index.is_monotonic_increasing:
-        raise _OrderError(f"{what} are not in date order, oldest first: use .sort_index()")
+        raise ValueError(f"{what} are not in date order, oldest first: use .sort_index()")
 
 
 def series(source: Any, what: str, *, minimum: int = 1) -> pd.Series:

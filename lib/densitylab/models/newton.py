@@ -38,11 +38,11 @@ def find_face(
 ) -> tuple[Array, Face] | None:
     """Snap to the binding constraints and measure the curvature; None unless it is a peak."""
     binding = a @ parameters - b < _ON_BOUNDARY
-    rows, distinct = np.unique(a[binding], axis=0, return_index=True)
+    rows = np.unique(a[binding], axis=0)
     limits = np.array([b[binding][(a[binding] == row).all(axis=1)].max() for row in rows])
     inward = np.linalg.pinv(rows)
     parameters = parameters + inward @ (limits - rows @ parameters)
-    free = linalg.null_space(rows) if len(distinct) else np.eye(len(parameters))
+    free = linalg.null_space(rows) if len(rows) else np.eye(len(parameters))
     # Large parameters, such as degrees of freedom, take proportionally larger steps.
     free = free * np.maximum(1.0, np.abs(parameters) @ np.abs(free))
     if not free.size:

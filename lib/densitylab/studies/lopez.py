@@ -53,6 +53,10 @@ def _ewma(decay: float, law: str = "normal", *, rescaled: bool = False) -> Model
     return Model(f"EWMA {decay}, {law}", law, variance)
 
 
+def _rescaled_for_kuiper(law: str) -> Model:
+    return replace(_ewma(0.99, law, rescaled=True), rows=("K",))
+
+
 def _ewma_on_true_variance(decay: float) -> Model:
     def variance(returns: Array, true_h: Array) -> Array:
         return decay * true_h[:, -DAYS - 1 : -1] + (1 - decay) * returns[:, -DAYS - 1 : -1] ** 2
@@ -69,6 +73,7 @@ class Segment:
     law: str
     garch: bool
     alternatives: tuple[Model, ...]
+    inferred: dict[int, Model]  # By the number of the model that each stands beside.
 
     @property
     def process(self) -> GarchProcess:
@@ -86,32 +91,41 @@ class Segment:
     @property
     def models(self) -> dict[tuple[str, str], Model]:
         """The alternatives by printed column and variant."""
-        models = {(f"model{i}", "described"): m for i, m in enumerate(self.alternatives, start=2)}
-        if self.garch:
-            models["model4", "inferred"] = _constant(1.5, "t(6)")
-            models["model5", "inferred"] = _ewma_on_true_variance(0.97)
-            models["model6", "inferred"] = _ewma_on_true_variance(0.99)
-            return models
-        for law in _LAWS:
-            for (column, _), model in list(models.items()):
-                if model.label == _ewma(0.99, law).label:
-                    models[column, "inferred"] = replace(
-                        _ewma(0.99, law, rescaled=True), rows=("K",)
-                    )
-        return models
+        described = dict(enumerate(self.alternatives, start=2))
+        variants = {"described": described, "inferred": self.inferred}
+        return {
+            (f"model{number}", variant): model
+            for variant, models in variants.items()
+            for number, model in models.items()
+        }
 
 
 _SMOOTHED = (_ewma(0.97), _ewma(0.99))
 _AGAINST_GARCH = (_constant(1.5), _constant(1), _constant(1, "t(6)"), *_SMOOTHED)
+_INFERRED_FOR_GARCH = {
+    4: _constant(1.5, "t(6)"),
+    5: _ewma_on_true_variance(0.97),
+    6: _ewma_on_true_variance(0.99),
+}
 SEGMENTS = {
-    "lopez-2": Segment("normal", False, (*map(_constant, (0.5, 0.75, 1.25, 1.5)), *_SMOOTHED)),
+    "lopez-2": Segment(
+        "normal",
+        False,
+        (*map(_constant, (0.5, 0.75, 1.25, 1.5)), *_SMOOTHED),
+        {7: _rescaled_for_kuiper("normal")},
+    ),
     "lopez-3": Segment(
         "t(6)",
         False,
         (_constant(1.5), _constant(1), *_SMOOTHED, _ewma(0.97, "t(6)"), _ewma(0.99, "t(6)")),
+        {5: _rescaled_for_kuiper("normal"), 7: _rescaled_for_kuiper("t(6)")},
     ),
-    "lopez-4": Segment("normal", True, (*_AGAINST_GARCH, _true_variance("t(6)"))),
-    "lopez-5": Segment("t(6)", True, (*_AGAINST_GARCH, _true_variance("normal"))),
+    "lopez-4": Segment(
+        "normal", True, (*_AGAINST_GARCH, _true_variance("t(6)")), _INFERRED_FOR_GARCH
+    ),
+    "lopez-5": Segment(
+        "t(6)", True, (*_AGAINST_GARCH, _true_variance("normal")), _INFERRED_FOR_GARCH
+    ),
 }
 
 
