@@ -4,7 +4,7 @@ READY := $(VENV)/.ready
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 
-.PHONY: book test lab notebooks replicate bench handouts wheel clean
+.PHONY: book test lab notebooks replicate bench handouts wheel released lowest clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
@@ -34,6 +34,9 @@ handouts: $(READY)
 
 wheel: handouts
 	$(BIN)/python scripts/check_install.py
+
+released: $(READY)
+	$(BIN)/python scripts/run_released_chapters.py
 
 clean:
 	rm -rf _build dist

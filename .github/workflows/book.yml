@@ -13,6 +13,8 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The released chapters are read from the history.
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
@@ -21,6 +23,7 @@ jobs:
       - run: make test
       - run: make book
       - run: make wheel
+      - run: make released
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html

@@ -1,0 +1,48 @@
+"""Programs and files from each release keep working. Never edit what is in ``released/``."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from densitylab.studies import store, verdicts
+from scripts import interface
+
+FOLDER = Path(__file__).parent / "released"
+
+
+@pytest.fixture(params=sorted(FOLDER.glob("*.json")), ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text(encoding="utf-8"))
+
+
+def test_names_and_arguments(released):
+    current = interface.names()
+    assert released["names"].keys() <= current.keys()
+    for name, old in released["names"].items():
+        new = current[name]
+        positional = [argument for argument in old if argument[1] == "POSITIONAL_OR_KEYWORD"]
+        assert new[: len(positional)] == positional, name
+        assert all(argument in new for argument in old), name
+        added = [argument for argument in new if argument not in old]
+        assert all(default or kind.startswith("VAR_") for _, kind, default in added), name
+
+
+def test_flags(released):
+    current = interface.flags()
+    for flag, (count, choices) in released["flags"].items():
+        assert current[flag][0] == count and set(choices) <= set(current[flag][1]), flag
+
+
+def test_json_keys(released):
+    assert released["json"].keys() <= set(interface.json_keys())
+
+
+def test_a_stored_result_of_format_1_opens_whole():
+    result = store.read(FOLDER / "care-1.csv")
+    assert [result.attrs[key] for key in ("format", "seed", "reps")] == [1, 0, 10_000]
+    lines = (FOLDER / "care-1.csv").read_text(encoding="utf-8").splitlines()
+    headings, *rows = (line.split(",") for line in lines if not line.startswith("#"))
+    assert result.columns.tolist() == headings
+    assert result["replicated"].tolist() == [float(row[3]) for row in rows]
+    assert len(verdicts.judge("care-1", result)) == 48
