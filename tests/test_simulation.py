@@ -120,3 +120,12 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_is_lost(tmp_path):
     pd.testing.assert_frame_equal(remote, small_experiment(jobs=1), check_exact=True)
     local = dl.Runner(jobs=1).means({"a": fatal_once}, 5000)
     pd.testing.assert_frame_equal(survived, local, check_exact=True)
+
+
+def test_a_cluster_without_workers_is_named(monkeypatch):
+    monkeypatch.setattr("densitylab.simulation.runner._PATIENCE", 0.5)
+    with (
+        LocalCluster(host="127.0.0.1", n_workers=0, dashboard_address="127.0.0.1:0") as cluster,
+        pytest.raises(ValueError, match="no workers"),
+    ):
+        small_experiment(scheduler=cluster.scheduler_address)

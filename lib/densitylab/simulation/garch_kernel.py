@@ -9,6 +9,7 @@ import numba
 import numpy as np
 
 from densitylab.core.checks import Array
+from densitylab.simulation.compilation import compiler
 
 LANES = 16
 #: Days taken in one visit to a lane, so that its running sums stay in registers.
@@ -23,7 +24,7 @@ FISHER = 15 * LANES  # 6 rows: ww, wa, wb, aa, ab, bb
 HESSIAN = 21 * LANES  # 6 rows, likewise
 STATE_SIZE = 27 * LANES
 
-compiled = numba.njit(cache=True, error_model="numpy", fastmath={"contract"})
+compiled = compiler(__file__, error_model="numpy", fastmath={"contract"})
 
 
 @compiled

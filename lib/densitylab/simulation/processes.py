@@ -3,13 +3,13 @@
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-import numba
 import numpy as np
 
 from densitylab.core import checks
 from densitylab.core.checks import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Normal
+from densitylab.simulation.compilation import compiler
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ class GarchProcess:
         return Paths(scale * shocks[:, self.burn :], scale, self.distribution)
 
 
-@numba.njit(cache=True)
+@compiler()
 def _garch_scale(shocks: Array, omega: float, alpha: float, beta: float, start: float) -> Array:
     scale = np.empty_like(shocks)
     for path in range(shocks.shape[0]):

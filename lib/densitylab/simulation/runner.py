@@ -5,9 +5,11 @@ are combined in order. So the result is the same for any number of workers.
 """
 
 import sys
+import time
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeAlias
@@ -27,6 +29,8 @@ _Job: TypeAlias = tuple[Any, Task, np.random.SeedSequence, int]
 _Done: TypeAlias = tuple[Any, int, Mapping[Any, Array]]
 
 BLOCK = 128
+#: Seconds for which a cluster may be without any worker.
+_PATIENCE = 30.0
 
 
 @cache
@@ -119,9 +123,26 @@ def _on_cluster(address: str, jobs: Iterable[_Job]) -> Iterator[_Done]:
         for job in jobs:
             pending.append(client.submit(_run_block, job, pure=False))
             if len(pending) >= in_flight:
-                yield pending.popleft().result()
+                yield _awaited(client, pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield _awaited(client, pending.popleft())
+
+
+def _awaited(client: Any, future: Any) -> _Done:
+    """The future's result. Left to itself, Dask would wait for a worker for ever."""
+    last_seen = time.monotonic()
+    while not future.done():
+        with suppress(TimeoutError):
+            return future.result(timeout=1)
+        if client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > _PATIENCE:
+            address = client.scheduler.address
+            raise ValueError(
+                f"the Dask scheduler at {address} has had no workers for {_PATIENCE:g} seconds: "
+                f"start one with `dask worker {address}`"
+            )
+    return future.result()
 
 
 def rate_error(rate: Any, reps: int) -> Any:
