@@ -183,6 +183,31 @@ def test_fetch_fails_clearly_offline(quotes, run, yahoo, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_fetch_stops_at_a_rate_limit(run, monkeypatch, tmp_path):
+    asked = []
+
+    class Refusing:
+        """Stands in below yfinance's own download, which swallows the error."""
+
+        def __init__(self, ticker, *arguments, **options):
+            asked.append(ticker)
+
+        def history(self, **options):
+            raise yfinance.exceptions.YFRateLimitError
+
+    monkeypatch.setattr(yfinance.multi, "Ticker", Refusing)
+    status, _, err = run("fetch", "--data", tmp_path)
+    assert status == 1 and "rate-limit" in err and "connection" not in err
+    assert asked == ["^GSPC"] and not list(tmp_path.iterdir())
+
+
+def test_fetch_leaves_out_the_unfinished_day(run, yahoo, tmp_path):
+    days = pd.date_range(end=pd.Timestamp.now("UTC").date(), periods=3)
+    yahoo["quotes"] = pd.DataFrame({"Close": [10.0, 11.0, 12.0]}, days)
+    run("fetch", "dax", "--data", tmp_path)
+    assert dl.read_prices(tmp_path / "dax.csv").tolist() == [10, 11]
+
+
 def test_pits_of_zero_allow_the_tests_that_need_no_scores(rng):
     report = dl.backtest(pit=np.r_[0.0, rng.random(300)])
     assert "Kuiper" in report.pvalues.index and "Berkowitz" not in report.pvalues.index

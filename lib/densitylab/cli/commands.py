@@ -84,6 +84,8 @@ def fetch(names: list[str], data: str | None = None) -> None:
             print(f"saved {download.fetch(name, folder=data)}")
         except FileExistsError as error:
             print(f"kept: {error}")
+        except download.RateLimitError:
+            raise
         except ValueError as error:
             failures.append((name, error))
     if failures:
