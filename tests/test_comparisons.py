@@ -201,3 +201,12 @@ def test_bad_comparisons_are_refused(pair):
     ):
         with pytest.raises(ValueError, match=message):
             dl.weighted_likelihood_ratio(f, other, **options)
+
+
+def test_a_pvalue_equal_to_the_size_is_in_the_confidence_set(rng):
+    losses = pd.DataFrame(rng.standard_normal((200, 3)))
+    size = dl.model_confidence_set(losses)["pvalue"].min()
+    theirs = MCS(losses, size, 999, 6, seed=0)
+    theirs.compute()
+    ours = dl.model_confidence_set(losses, size=size)
+    assert sorted(ours.index[ours["included"]]) == theirs.included == [0, 1, 2]

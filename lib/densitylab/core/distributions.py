@@ -117,7 +117,7 @@ class _Parametric(Distribution):
             return total(self)
         by_day = np.column_stack(np.broadcast_arrays(*self._shapes()))
         distinct, which = np.unique(by_day, axis=0, return_inverse=True)
-        return np.array([total(type(self)(*shape)) for shape in distinct])[which]
+        return np.array([total(type(self)(*shape)) for shape in distinct])[which.ravel()]
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,6 @@ from densitylab.evaluation import dependence
 
 
 def _checked(losses: Any, resamples: int, seed: int) -> pd.DataFrame:
-
     checks.count(resamples, "resamples", minimum=39)
     checks.count(seed, "seed", minimum=0)
     table = pd.DataFrame(losses)
@@ -148,4 +147,4 @@ def model_confidence_set(
     procedure = MCS(table, size, resamples, dependence.block_length(len(table), block), seed=seed)
     procedure.compute()
     result = pd.DataFrame({"loss": table.mean(), "pvalue": procedure.pvalues["Pvalue"]})
-    return result.assign(included=result["pvalue"] > size).sort_values("loss")
+    return result.assign(included=result["pvalue"] >= size).sort_values("loss")

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from densitylab.core import checks
 from densitylab.core.checks import Array, Values
@@ -64,7 +64,7 @@ def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
             np.multiply(column, residual, out=scores[..., len(moments), size - 1 :])
             moments.append(np.vecdot(column, target))
     stacked = np.stack(moments, axis=-1)
-    solved = linalg.solve(scores @ scores.mT, stacked[..., None], assume_a="pos")
+    solved = np.linalg.solve(scores @ scores.mT, stacked[..., None])
     return np.vecdot(stacked, solved[..., 0])
 
 
