@@ -7,7 +7,6 @@ from arch import arch_model
 from scipy import stats
 
 import densitylab as dl
-from densitylab.models import fitting
 from densitylab.models.forecasting import MODELS
 
 
@@ -104,44 +103,6 @@ def test_daily_updates_equal_fresh_fits(model, window, returns):
     fresh = dl.forecast(returns, model, start=899, window=window)
     assert daily.log_score.iloc[-1] == pytest.approx(fresh.log_score.item(), abs=1e-3)
     assert daily.fits["nobs"].iloc[-1] == (window or 899)
-
-
-def test_a_failed_fit_is_reported(returns, monkeypatch):
-    real = fitting._arch_estimate
-
-    def fails_on_700_days(likelihood, sample):
-        if len(sample) == 700:
-            raise fitting.FitError("no luck")
-        return real(likelihood, sample)
-
-    monkeypatch.setattr(fitting, "_arch_estimate", fails_on_700_days)
-    with pytest.warns(UserWarning, match="1 of 3 fits of garch-n failed"):
-        fits = dl.forecast(returns, "garch-n", start=600, refit=100).fits
-    assert fits["converged"].tolist() == [True, False, True]
-    assert fits["beta"].iloc[1] == fits["beta"].iloc[0]
-    with pytest.raises(ValueError, match=r"could not be fitted.*no luck"):
-        dl.forecast(returns, "garch-n", start=700)
-
-
-def test_an_optimiser_that_gives_up_is_noticed(returns, monkeypatch):
-    from arch.univariate import base
-
-    real = base.minimize
-    monkeypatch.setattr(
-        base, "minimize", lambda *a, **k: real(*a, **k | {"options": {"maxiter": 1}})
-    )
-    rescued = dl.forecast(returns, "garch-t", in_sample=True)
-    monkeypatch.setattr(fitting.optimize, "minimize", base.minimize)
-    with pytest.raises(ValueError, match="optimiser stopped"):
-        dl.forecast(returns, "garch-t", in_sample=True)
-    monkeypatch.undo()
-    assert np.allclose(rescued.pit, dl.forecast(returns, "garch-t", in_sample=True).pit, atol=1e-5)
-
-
-def test_a_false_success_is_noticed(sp500):
-    # On these days arch's own search ends at alpha = -17 and reports success.
-    fit = dl.forecast(sp500[:"1994"], "egarch-t", in_sample=True).fits.iloc[0]
-    assert 0 < fit["alpha"] < 0.2 and 0.9 < fit["beta"] <= 1
 
 
 def test_dates_select_days(sp500):

@@ -1,5 +1,6 @@
 """Input checks. Each names the cause and, where there is one, the remedy."""
 
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -7,6 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from densitylab.core import timeline
 
 Array: TypeAlias = NDArray[Any]
 #: A number for one series, an array for a batch of series.
@@ -28,6 +31,18 @@ def locate(source: Any, flags: Array) -> str:
     return f"at position {position}"
 
 
+def way_to_a_forecast(source: Any) -> str:
+    if type(source).__module__.startswith("arch."):
+        return (
+            "from arch, take p = result.forecast(start=..., align='target'), and on the days that "
+            "it fills build DensityForecast(outcomes, mean=p.mean['h.1'], "
+            "scale=p.variance['h.1'] ** 0.5, distribution=...)"
+        )
+    return (
+        "build one with DensityForecast(outcomes, mean=..., scale=...) or forecast(returns, model)"
+    )
+
+
 def finite(source: Any, what: str, *, minimum: int = 1, single: bool = False) -> Array:
     """``source`` as floats, with time along the last axis; ``single`` refuses a batch."""
     if isinstance(source, pd.DataFrame):
@@ -42,13 +57,26 @@ def finite(source: Any, what: str, *, minimum: int = 1, single: bool = False) ->
         else:
             values = np.ma.filled(np.ma.asarray(source, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{what} must be numbers ({error})") from None
+        from_arch = type(source).__module__.startswith("arch.")
+        detail = f": {way_to_a_forecast(source)}" if from_arch else f" ({error})"
+        raise ValueError(f"{what} must be numbers{detail}") from None
     if values.ndim == 0 or (single and values.ndim > 1):
         raise ValueError(f"{what} must be one series of numbers, not of shape {values.shape}")
+    if values.ndim == 2 and values.shape[0] > values.shape[1] == 1:
+        raise ValueError(
+            f"{what} have shape {values.shape}, which would be {len(values)} series of one day "
+            "(time runs along the last axis): for one series use .ravel()"
+        )
     if values.shape[-1] < minimum or values.size == 0:
         hint = " (time runs along the last axis)" if values.ndim > 1 else ""
         raise ValueError(
             f"too few {what}: {values.shape[-1]} observations{hint}, at least {minimum} needed"
+        )
+    if values.ndim == 2 and values.shape[1] < 10 and values.shape[0] >= 10 * values.shape[1]:
+        warnings.warn(
+            f"{what} of shape {values.shape} are taken as {len(values)} series of "
+            f"{values.shape[1]} days: if each column is a series, transpose them",
+            stacklevel=4,
         )
     if not np.isfinite(values).all():
         missing = np.isnan(values)
@@ -62,13 +90,20 @@ def finite(source: Any, what: str, *, minimum: int = 1, single: bool = False) ->
 
 def check_order(index: pd.Index, what: str) -> None:
     """Refuse dates that repeat or do not run from oldest to newest."""
-    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+    dates = timeline.dates_of(index)
+    if dates is None:
         return
-    if not index.is_unique:
-        first = label(index[index.duplicated()][0])
+    if dates.hasnans:
+        raise ValueError(f"{what} have a missing date, at position {dates.isna().argmax()}")
+    if not dates.is_unique:
+        first = label(dates[dates.duplicated()][0])
         raise ValueError(f"{what} have a duplicate date, {first}: keep one row for each day")
-    if not index.is_monotonic_increasing:
-        raise ValueError(f"{what} are not in date order, oldest first: use .sort_index()")
+    if not dates.is_monotonic_increasing:
+        sortable = dates[index.argsort()].is_monotonic_increasing
+        first_step = "" if sortable else "convert the index with pd.to_datetime, then "
+        raise ValueError(
+            f"{what} are not in date order, oldest first: {first_step}use .sort_index()"
+        )
 
 
 def series(source: Any, what: str, *, minimum: int = 1) -> pd.Series:
@@ -119,7 +154,9 @@ def tail_level(value: Any, what: str = "level") -> float:
     if level > 0.5:
         raise ValueError(
             f"{what} is the tail probability, not the confidence level: "
-            f"for {level:g} pass {1 - level:.6g}"
+            f"for the {100 * level:g}% VaR of a long position pass {1 - level:.6g}. For the upper "
+            f"tail, where a short position loses, pass {1 - level:.6g} too, with tail='upper' "
+            "(--tail upper) in a report, or use forecast.mirrored()"
         )
     return level
 

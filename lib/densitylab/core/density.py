@@ -1,16 +1,19 @@
 """A sequence of one-step-ahead density forecasts, together with the outcomes."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property, partial
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from densitylab.core import checks
+from densitylab.core import alignment, checks, timeline
 from densitylab.core.checks import Array, Values
 from densitylab.core.distributions import Distribution, Normal
+from densitylab.core.recipe import Recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,8 @@ def _estimation_on(estimation: Callable[[], Estimation], days: slice) -> Estimat
 class DensityForecast:
     """The forecast that ``(outcome - mean) / scale`` follows ``distribution``, for each day.
 
-    Every series is dated by the day that is forecast.
+    Every series is dated by the day that is forecast. A mean or a scale that seems to be dated
+    otherwise draws a warning.
 
     Attributes:
         outcomes: What happened.
@@ -50,6 +54,7 @@ class DensityForecast:
         estimation: For a model estimated out of sample, a function that returns its
             :class:`Estimation`.
         features: What an estimated model is free to fit. It nests any model with a subset.
+        recipe: For a forecast from :func:`forecast`, its settings, which advice refers to.
 
     >>> f = DensityForecast([0.01, -0.03, 0.0], scale=0.01)
     >>> f.pit.round(3).tolist(), f.exceptions(0.01).tolist()
@@ -65,6 +70,7 @@ class DensityForecast:
     fits: pd.DataFrame | None = None
     estimation: Callable[[], Estimation] | None = None
     features: frozenset[str] = frozenset()
+    recipe: Recipe | None = None
 
     def __post_init__(self) -> None:
         outcomes = checks.series(self.outcomes, "outcomes")
@@ -74,6 +80,8 @@ class DensityForecast:
             raise ValueError(f"the scale is a standard deviation and must be positive ({where})")
         if not isinstance(self.distribution, Distribution):
             raise ValueError("distribution must be Normal(), StudentT(df), GED(shape) or SkewedT")
+        for name, parameter in self.distribution.dated_parameters().items():
+            checks.same_days(self.outcomes, parameter, f"outcomes and {name}")
         if self.distribution.days not in (None, len(outcomes)):
             raise ValueError(
                 f"the distribution describes {self.distribution.days} days, "
@@ -82,6 +90,8 @@ class DensityForecast:
         object.__setattr__(self, "mean", checks.per_day(self.mean, outcomes, "means"))
         object.__setattr__(self, "scale", scale)
         object.__setattr__(self, "outcomes", outcomes)
+        for doubt in doubts_about_dates(self):
+            warnings.warn(doubt, stacklevel=3)
 
     def __len__(self) -> int:
         return len(self.outcomes)
@@ -104,8 +114,7 @@ class DensityForecast:
 
     @cached_property
     def _transforms(self) -> tuple[Array, Array]:
-        residuals = self.residuals.to_numpy()
-        return self.distribution.cdf(residuals), self.distribution.normal_score(residuals)
+        return self.distribution.transforms(self.residuals.to_numpy())
 
     @property
     def pit(self) -> pd.Series:
@@ -144,9 +153,27 @@ class DensityForecast:
         """True on the days when the loss exceeded the Value-at-Risk."""
         return self._dated(-self.outcomes > self.value_at_risk(level))
 
+    def mirrored(self) -> Self:
+        """The same forecast of minus the outcome: that of a short position, or of losses."""
+        return replace(
+            self,
+            outcomes=-self.outcomes,
+            mean=-self.mean,
+            distribution=self.distribution.mirrored(),
+        )
+
+    def _position(self, day: Any, *, after: bool) -> int:
+        dates = timeline.dates_of(self.outcomes.index)
+        if dates is None or day is None or isinstance(day, Integral):
+            try:
+                return self.outcomes.index.slice_locs(day, day)[after]
+            except (KeyError, TypeError):
+                raise ValueError(f"{day!r} is not among the labels of {self!r}") from None
+        return timeline.position(dates, day, "end" if after else "start", after=after)
+
     def between(self, start: Any = None, end: Any = None) -> Self:
         """The forecasts from ``start`` to ``end``, both included."""
-        days = slice(*self.outcomes.index.slice_locs(start, end))
+        days = slice(self._position(start, after=False), self._position(end, after=True))
         if days.start >= days.stop:
             raise ValueError(f"{self!r} has no days from {start} to {end}")
         return replace(
@@ -157,3 +184,15 @@ class DensityForecast:
             distribution=self.distribution.take(days),
             estimation=self.estimation and partial(_estimation_on, self.estimation, days),
         )
+
+
+def doubts_about_dates(forecast: DensityForecast) -> list[str]:
+    """Signs that a forecast made elsewhere is not dated by the day that it forecasts."""
+    if forecast.recipe:
+        return []
+    outcomes, mean = forecast.outcomes.to_numpy(), forecast.mean.to_numpy()
+    doubts = [
+        alignment.misdated(outcomes - mean, forecast.scale.to_numpy(), "scale"),
+        alignment.mean_knows_outcome(outcomes, mean),
+    ]
+    return [doubt for doubt in doubts if doubt]

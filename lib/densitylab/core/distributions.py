@@ -10,6 +10,7 @@ from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from scipy import integrate, special
 
 from densitylab.core.checks import Array, Values
@@ -57,6 +58,18 @@ class Distribution(ABC):
     def days(self) -> int | None:
         """The number of days described, or None if it is the same on every day."""
 
+    def transforms(self, x: Values) -> tuple[Values, Values]:
+        """The PIT and the normal score of the outcome ``x``."""
+        return self.cdf(x), self.normal_score(x)
+
+    def mirrored(self) -> "Distribution":
+        """The law of minus the outcome."""
+        raise ValueError(f"{type(self).__name__} does not define its mirror image")
+
+    def dated_parameters(self) -> dict[str, pd.Series]:
+        """The parameters that were given as series, whose dates must be the outcomes'."""
+        return {}
+
 
 @dataclass(frozen=True, eq=False)
 class _Parametric(Distribution):
@@ -77,11 +90,20 @@ class _Parametric(Distribution):
         return [getattr(self, shape.name) for shape in fields(self)]
 
     def _require(self, name: str, low: float, high: float = np.inf) -> None:
-        value = np.asarray(getattr(self, name), dtype=float)
+        given = getattr(self, name)
+        if isinstance(given, pd.Series):
+            object.__setattr__(self, "_dated", self.dated_parameters() | {name: given})
+        value = np.asarray(given, dtype=float)
         if not ((value > low) & (value < high)).all():
             limits = f"above {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
             raise ValueError(f"{name} of {type(self).__name__} must be finite and {limits}")
         object.__setattr__(self, name, value if value.ndim else float(value))
+
+    def dated_parameters(self) -> dict[str, pd.Series]:
+        return vars(self).get("_dated", {})
+
+    def mirrored(self) -> Self:
+        return self.take(slice(None))
 
     @property
     def days(self) -> int | None:
@@ -272,6 +294,9 @@ class SkewedT(_Parametric):
         self._require("df", 2)
         self._require("skew", -1, 1)
 
+    def mirrored(self) -> Self:
+        return type(self)(self.df, -self.skew)
+
     def _shift_and_spread(self) -> tuple[Values, Values]:
         """Hansen's a and b: the mean and standard deviation of the stretched t."""
         shift = -4 * self.skew * StudentT(self.df)._partial_mean(0.0)
@@ -319,3 +344,8 @@ class SkewedT(_Parametric):
         t = StudentT(self.df)
         signed_tail = np.where(u < 0, -stretch, stretch) * t.cdf(-np.abs(u))
         return (stretch**2 * t._partial_mean(u) + shift * signed_tail) / spread
+
+
+def hansen_skew(xi: Values) -> Values:
+    """The ``skew`` of the same law as Fernández and Steel's xi, which rugarch and fGarch use."""
+    return (np.square(xi) - 1) / (np.square(xi) + 1)

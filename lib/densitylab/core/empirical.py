@@ -15,21 +15,29 @@ from densitylab.core.distributions import Distribution, Normal
 class Empirical(Distribution):
     """On each day, the empirical distribution of ``history[first:stop]``.
 
-    With k of the W values below the outcome (a tie counts half), the PIT is (k + 1/2) / (W + 1),
-    which stays inside (0, 1) at a record. The quantile is the order statistic at which that PIT
-    crosses p. A sample has no density, so the density scores use a Gaussian kernel estimate.
+    With k of the W values below the outcome, the PIT is (k + 1/2) / (W + 1), which stays inside
+    (0, 1) at a record. The quantile is the order statistic at which that PIT crosses p. A sample
+    has no density, so the density scores use a Gaussian kernel estimate.
+
+    ``lots`` holds a uniform number for each day, which places the outcome among the values that
+    equal it. Counting ties half, as the CDF does, would pile their PITs on one point.
     """
 
     history: Array
     first: Array
     stop: Array
+    lots: Array
+    in_sample: bool
 
     @property
     def days(self) -> int:
         return len(self.first)
 
     def take(self, days: slice) -> Self:
-        return replace(self, first=self.first[days], stop=self.stop[days])
+        return replace(self, first=self.first[days], stop=self.stop[days], lots=self.lots[days])
+
+    def mirrored(self) -> Self:
+        return replace(self, history=-self.history, lots=1 - self.lots)
 
     def _each_day(self, rule: Callable[[Array, Array], Values], argument: Values) -> Array:
         """Apply ``rule(sorted sample, arguments)`` to each run of days that share a sample."""
@@ -47,6 +55,16 @@ class Empirical(Distribution):
             return (below + 0.5) / (len(sample) + 1)
 
         return self._each_day(position, x)
+
+    def transforms(self, x: Values) -> tuple[Array, Array]:
+        pit = self.cdf(x)
+        x, itself = np.broadcast_to(x, self.days), int(self.in_sample)
+        values, counts = np.unique(self.history, return_counts=True)
+        for day in np.flatnonzero(np.isin(x, values[counts > 1])):
+            sample = self.history[self.first[day] : self.stop[day]]
+            ties = np.count_nonzero(sample == x[day]) - itself
+            pit[day] += (np.floor(self.lots[day] * (ties + 1)) - ties / 2) / (len(sample) + 1)
+        return pit, special.ndtri(pit)
 
     def normal_score(self, x: Values) -> Array:
         return special.ndtri(self.cdf(x))

@@ -1,66 +1,109 @@
 """Forecasts from models that are fitted by maximum likelihood."""
 
 import warnings
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import ThreadpoolController
 
 from densitylab.core import checks
 from densitylab.core.checks import Array
 from densitylab.core.density import DensityForecast, Estimation
+from densitylab.core.recipe import Recipe
 from densitylab.models import newton
-from densitylab.models.fitting import Fit, FitError, fit, settle
+from densitylab.models.fitting import Fit, fit, settle
 from densitylab.models.likelihood import DISTRIBUTIONS, Specification
 from densitylab.models.schedule import Span, windows_by_day
+from densitylab.models.search import FitError
+
+_BLAS = ThreadpoolController()
 
 
 def estimated_forecast(
-    returns: pd.Series, name: str, specification: Specification, spans: list[Span]
+    returns: pd.Series, recipe: Recipe, specification: Specification, spans: list[Span]
 ) -> DensityForecast:
-    data = returns.to_numpy()
+    name, data = recipe.model, returns.to_numpy()
     current: Fit | None = None
-    means, scales, shapes, records, failures = [], [], [], [], []
+    days, records, failures = [], [], []
     for span in spans:
         converged = True
         try:
-            current = fit(specification, data, span.first, span.stop, current)
+            with _BLAS.limit(limits=1):  # More threads add in another order, and are no faster.
+                current = fit(specification, data, span.first, span.stop, current)
         except FitError as error:
             day = checks.label(returns.index[span.begin])
             if current is None:
-                raise FitError(
-                    f"{name} could not be fitted for {day}: {error}; "
-                    "try a longer window or a simpler model"
-                ) from None
+                raise FitError(f"{name} could not be fitted for {day}: {error}") from None
             converged = False
             failures.append(f"for {day}, {error}")
-        days = span.end - span.begin
-        mean, scale = current.likelihood.moments(current.parameters, data[current.first : span.end])
-        means.append(mean[-days:])
-        scales.append(scale[-days:])
-        shapes.append(np.tile(current.likelihood.shapes(current.parameters), (days, 1)))
+        forecasts, in_reserve = _guarded(current, data, span)
+        days.append(forecasts)
         records.append(
             current.likelihood.named(current.parameters)
             | {"nobs": current.stop - current.first, "converged": converged}
         )
-    if failures:
-        warnings.warn(
-            f"{len(failures)} of {len(spans)} fits of {name} failed (first {failures[0]}); "
-            "those days keep the previous estimates, see .fits",
-            stacklevel=3,
-        )
+        if specification.volatility == "egarch":
+            records[-1]["days held"] = len(forecasts) if current.unstable_if_free else in_reserve
+    fits = pd.DataFrame(records, index=returns.index[[span.begin for span in spans]])
+    for doubt in _doubts(name, fits, failures):
+        warnings.warn(doubt, stacklevel=3)
+    mean, scale, *shapes = np.vstack(days).T
     assert current is not None
     out_of_sample = spans[0].stop <= spans[0].begin
     return DensityForecast(
         returns.iloc[spans[0].begin :],
-        mean=np.concatenate(means),
-        scale=np.concatenate(scales),
-        distribution=DISTRIBUTIONS[specification.distribution][1](*np.vstack(shapes).T),
+        mean=mean,
+        scale=scale,
+        distribution=DISTRIBUTIONS[specification.distribution][1](*shapes),
         name=name,
-        fits=pd.DataFrame(records, index=returns.index[[span.begin for span in spans]]),
+        fits=fits,
         estimation=partial(_estimation, name, current, data, spans) if out_of_sample else None,
         features=specification.features,
+        recipe=recipe,
     )
+
+
+def _filtered(estimate: Fit, data: Array, span: Span) -> Array:
+    """The mean, the scale and the shapes of each day of the span, in a row."""
+    days = span.end - span.begin
+    mean, scale = estimate.likelihood.moments(estimate.parameters, data[estimate.first : span.end])
+    shapes = np.tile(estimate.likelihood.shapes(estimate.parameters), (days, 1))
+    return np.column_stack([mean[-days:], scale[-days:], shapes])
+
+
+def _guarded(estimate: Fit, data: Array, span: Span) -> tuple[Array, int]:
+    """The forecasts, and on how many days the reserve took over.
+
+    It does so from the first day on which the two scales lie far apart. Both are known the evening
+    before, so this does not look ahead.
+    """
+    forecasts = _filtered(estimate, data, span)
+    if estimate.reserve is None:
+        return forecasts, 0
+    reserve = _filtered(estimate.reserve, data, span)
+    apart = np.maximum.accumulate(np.abs(np.log(forecasts[:, 1] / reserve[:, 1])) > np.log(2))
+    return np.where(apart[:, None], reserve, forecasts), int(apart.sum())
+
+
+def _doubts(name: str, fits: pd.DataFrame, failures: list[str]) -> Iterator[str]:
+    if failures:
+        yield (
+            f"{len(failures)} of {len(fits)} fits of {name} failed (first {failures[0]}); "
+            "those days keep the previous estimates, see .fits"
+        )
+    if "days held" in fits and (held := fits["days held"].sum()):
+        yield (
+            f"the free estimate of {name} makes its variance unstable, so {held:,} days are "
+            "forecast with alpha held at |gamma| or above (see .fits); a longer window, or gjr, "
+            "avoids that"
+        )
+    if "df" in fits and (heavy := fits["df"] < 2.1).any():
+        yield (
+            f"{heavy.sum()} fit(s) of {name}, the first for {checks.label(heavy.idxmax())}, have "
+            "barely 2 degrees of freedom, so their standard deviation means little"
+        )
 
 
 def _estimation(name: str, last: Fit, data: Array, spans: list[Span]) -> Estimation:

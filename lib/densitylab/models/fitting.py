@@ -1,31 +1,33 @@
-"""Maximum likelihood fits through ``arch``, checked before they are used."""
+"""Maximum likelihood fits of ``arch``'s models, checked before they are used."""
 
-import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize
 
 from densitylab.core.checks import Array
 from densitylab.models import newton
 from densitylab.models.likelihood import Likelihood, Specification
+from densitylab.models.search import FitError, highest_peak
 
 #: A sample that differs from the last full fit's by more than this share gets a full fit.
 _UPDATE_SHARE = 0.05
-
-
-class FitError(ValueError):
-    """A model could not be fitted."""
+#: The least share of an error in its variance that an EGARCH filter must forget each day.
+_FORGETTING = 0.01
 
 
 @dataclass(frozen=True)
 class Fit:
+    """``reserve`` is the held EGARCH, for days on which a free one's filter runs away."""
+
     likelihood: Likelihood
     parameters: Array
     first: int
     stop: int
     face: newton.Face | None
     full_fit_stop: int
+    reserve: "Fit | None" = None
+    unstable_if_free: bool = False
 
 
 def fit(
@@ -35,51 +37,48 @@ def fit(
     sample = data[first:stop]
     if np.ptp(sample) == 0:
         raise FitError("the returns in its window are constant")
+    if "t tails" in specification.features and (zeros := np.mean(sample == 0)) > 0.5:
+        raise FitError(
+            f"{zeros:.0%} of the returns in its window are exactly zero, onto which a t "
+            "distribution collapses (leave out days without trading, or use normal errors)"
+        )
     if previous and stop - previous.full_fit_stop <= _UPDATE_SHARE * len(sample):
         updated = _update(previous, sample, first, stop)
         if updated:
             return updated
-    likelihood = Likelihood(specification, sample)
-    estimate = Fit(likelihood, _arch_estimate(likelihood, sample), first, stop, None, stop)
-    return settle(estimate, sample)
+    likelihood = Likelihood(specification, sample, held=specification.volatility == "egarch")
+    parameters = highest_peak(likelihood, sample, likelihood.starts(len(sample)))
+    estimate = settle(Fit(likelihood, parameters, first, stop, None, stop), sample)
+    return _freed(estimate, sample) if likelihood.held else estimate
 
 
-def _arch_estimate(likelihood: Likelihood, sample: Array) -> Array:
-    """``arch``'s estimate or, if that fails a check, a second search of the same likelihood."""
-    a, b = likelihood.constraints()
-    # Every model here nests, or all but nests, a constant normal distribution.
-    floor = -0.5 * (np.log(2 * np.pi * np.mean((sample / likelihood.unit) ** 2)) + 1.02)
-    for search in (_search_with_arch, _search_gently):
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")  # The outcome is checked below instead.
-            found = search(likelihood, sample)
-            feasible = (a @ found.x - b > -1e-5).all()
-            if found.status:
-                problem = f"the optimiser stopped with: {found.message}"
-            elif feasible and likelihood.terms(found.x, sample).mean() >= floor:
-                return found.x
-            else:
-                problem = "the optimiser stopped far from a maximum"
-    raise FitError(problem)
+def _freed(held: Fit, sample: Array) -> Fit:
+    """The EGARCH's free maximum near the held one, if its filter is stable; else the held one."""
+    values = held.likelihood.named(held.parameters)
+    if values["alpha"] > abs(values["gamma"]) + 1e-5:
+        return held
+    likelihood = Likelihood(held.likelihood.specification, sample)
+
+    def stability(parameters: Array) -> float:
+        return _forgetting(likelihood, parameters, sample) - _FORGETTING
+
+    with suppress(FitError):
+        parameters = highest_peak(likelihood, sample, [held.parameters], stability)
+        if likelihood.named(parameters)["alpha"] > 1e-4 and stability(parameters) > 1e-4:
+            free = replace(held, likelihood=likelihood, parameters=parameters, face=None)
+            return settle(replace(free, reserve=held), sample)
+    return replace(held, unstable_if_free=True)
 
 
-def _search_with_arch(likelihood: Likelihood, sample: Array) -> optimize.OptimizeResult:
-    result = likelihood.arch_model(sample).fit(disp="off", show_warning=False)
-    status, message = result.convergence_flag, result.optimization_result.get("message")
-    return optimize.OptimizeResult(x=result.params.to_numpy(), status=status, message=message)
+def _forgetting(likelihood: Likelihood, parameters: Array, sample: Array) -> float:
+    """Minus the mean log of the factor by which an error in log variance passes to the next day.
 
-
-def _search_gently(likelihood: Likelihood, sample: Array) -> optimize.OptimizeResult:
-    """``arch`` maximises the sum, so its first step is huge and can leave an EGARCH stranded."""
-    a, b = likelihood.constraints()
-    return optimize.minimize(
-        lambda parameters: -likelihood.terms(parameters, sample).mean(),
-        likelihood.plain_start(),
-        method="SLSQP",
-        bounds=likelihood.stable_bounds(),
-        constraints=optimize.LinearConstraint(a, lb=b),
-        options={"maxiter": 500, "ftol": 1e-10},
-    )
+    An error changes the standardised return z too, so the factor is not just beta.
+    """
+    values, (mean, scale) = likelihood.named(parameters), likelihood.moments(parameters, sample)
+    z = (sample[likelihood.lost_days :] - mean) / scale
+    factors = values["beta"] - (values["alpha"] * np.abs(z) + values["gamma"] * z) / 2
+    return float(-np.mean(np.log(factors**2 + 1e-4)) / 2)  # The offset smooths the pole at zero.
 
 
 def settle(estimate: Fit, sample: Array) -> Fit:
@@ -108,6 +107,6 @@ def _update(previous: Fit, sample: Array, first: int, stop: int) -> Fit | None:
         previous.face,
         *likelihood.constraints(),
     )
-    if top is None:
+    if top is None or (previous.reserve and _forgetting(likelihood, top, sample) < _FORGETTING):
         return None
     return replace(previous, likelihood=likelihood, parameters=top, first=first, stop=stop)

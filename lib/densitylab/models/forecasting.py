@@ -5,10 +5,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from densitylab.core import checks
+from densitylab.core import checks, plausibility
 from densitylab.core.density import DensityForecast
 from densitylab.core.empirical import Empirical
-from densitylab.models import schedule
+from densitylab.core.recipe import Recipe
+from densitylab.models import proportion, schedule
 from densitylab.models.smoothing import ewma_variance, moving_average_variance
 
 #: The volatility model and the distribution behind each name that is fitted.
@@ -35,6 +36,7 @@ def forecast(
     in_sample: bool = False,
     mean: str | None = None,
     decay: float = 0.94,
+    seed: int = 0,
 ) -> DensityForecast:
     """One-day-ahead density forecasts, out of sample unless asked otherwise.
 
@@ -53,9 +55,11 @@ def forecast(
             ``ewma`` fit nothing, so it does not change them.
         mean: ``"constant"`` (the default), ``"zero"`` or ``"ar1"``, for the fitted models.
         decay: The weight of yesterday's variance in ``ewma``.
+        seed: For ``historical``, seeds the rank of a return that equals some in its window.
 
     If the first fit fails, a ``ValueError`` says why. If a later one fails, the previous estimates
-    stay in use, a warning says so and ``.fits`` marks it.
+    stay in use, a warning says so and ``.fits`` marks it. A warning also names a forecast that is
+    out of all proportion to the returns before it, and an EGARCH that had to be held stable.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))
@@ -87,15 +91,23 @@ def forecast(
         default_start = window or _YEAR
     begin = _first_day(returns, model, default_start if start is None else start, history)
     if model in ("ma", "ewma"):
-        return _smoothed(returns, model, begin, window, decay)
+        smoothed = _smoothed(returns, Recipe(model, None, window, 1, False, begin), decay)
+        return proportion.checked(smoothed, returns)
 
     if in_sample:
         spans = [schedule.Span(0, len(returns), begin, len(returns))]
     else:
         spans = schedule.out_of_sample(begin, len(returns), refit, window)
     if model == "historical":
-        law = Empirical(returns.to_numpy(), *schedule.windows_by_day(spans).T)
-        return DensityForecast(returns.iloc[begin:], distribution=law, name=model)
+        # A stream of its own, unrelated to returns that were simulated with the same seed.
+        rng = np.random.default_rng([checks.count(seed, "seed", minimum=0), 0x74696573])
+        first, stop = schedule.windows_by_day(spans).T
+        law = Empirical(
+            returns.to_numpy(), first, stop, rng.random(len(returns))[begin:], in_sample
+        )
+        recipe = Recipe(model, None, window, refit, in_sample, begin)
+        ranked = DensityForecast(returns.iloc[begin:], distribution=law, name=model, recipe=recipe)
+        return proportion.checked(ranked, returns)
     if (fitted_days := spans[0].stop - spans[0].first) < _FEWEST_DAYS_FITTED:
         raise ValueError(
             f"too few returns to fit {model}: {fitted_days}, at least {_FEWEST_DAYS_FITTED} needed"
@@ -106,7 +118,8 @@ def forecast(
     from densitylab.models.likelihood import MEANS, Specification
 
     specification = Specification(checks.choice(mean or "constant", MEANS, "mean"), *FITTED[model])
-    return estimated_forecast(returns, model, specification, spans)
+    recipe = Recipe(model, specification.mean, window, refit, in_sample, begin)
+    return proportion.checked(estimated_forecast(returns, recipe, specification, spans), returns)
 
 
 def _checked_returns(source: Any, end: Any) -> pd.Series:
@@ -114,9 +127,10 @@ def _checked_returns(source: Any, end: Any) -> pd.Series:
     checks.varying(returns.to_numpy(), "returns")
     if len(returns) >= 30 and (returns > 0).all():
         raise ValueError("every return is positive: these look like prices, see log_returns")
-    if end is None:
-        return returns
-    return returns.iloc[: schedule.position(returns.index, end, "end", after=True)]
+    if end is not None:
+        returns = returns.iloc[: schedule.position(returns.index, end, "end", after=True)]
+    plausibility.warn_about_returns(returns)
+    return returns
 
 
 def _first_day(returns: pd.Series, model: str, start: Any, history: int) -> int:
@@ -134,10 +148,8 @@ def _first_day(returns: pd.Series, model: str, start: Any, history: int) -> int:
     return begin
 
 
-def _smoothed(
-    returns: pd.Series, model: str, begin: int, window: int | None, decay: float
-) -> DensityForecast:
-    data = returns.to_numpy()
+def _smoothed(returns: pd.Series, recipe: Recipe, decay: float) -> DensityForecast:
+    data, model, window, begin = returns.to_numpy(), recipe.model, recipe.window, recipe.history
     if window:
         variance = moving_average_variance(data, window)[begin - window :]
     else:
@@ -147,4 +159,4 @@ def _smoothed(
     if not variance.all():
         where = checks.locate(outcomes, variance == 0)
         raise ValueError(f"{model} forecasts a variance of zero {where}: the returns before are 0")
-    return DensityForecast(outcomes, scale=np.sqrt(variance), name=model)
+    return DensityForecast(outcomes, scale=np.sqrt(variance), name=model, recipe=recipe)

@@ -25,12 +25,14 @@ DISTRIBUTIONS: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
     "skewt": (univariate.SkewStudent, distributions.SkewedT, ("df", "skew")),
 }
 MEANS = {"zero": (), "constant": ("mu",), "ar1": ("mu", "rho")}
-_PLAIN_VOLATILITIES = {
-    "constant": [1.0],
-    "garch": [0.05, 0.05, 0.9],
-    "gjr": [0.05, 0.03, 0.04, 0.9],
-    "egarch": [0.0, 0.1, -0.03, 0.9],
+#: In a short sample the likelihood often has several peaks, at different degrees of persistence.
+_STARTS = {
+    "constant": [[1.0]],
+    "garch": [[0.05, 0.05, 0.9], [0.005, 0.01, 0.985], [0.5, 0.15, 0.35]],
+    "gjr": [[0.05, 0.03, 0.04, 0.9], [0.005, 0.005, 0.01, 0.985], [0.5, 0.1, 0.1, 0.35]],
+    "egarch": [[0.0, 0.1, -0.03, 0.9], [0.0, 0.04, -0.01, 0.985], [0.0, 0.25, -0.05, 0.4]],
 }
+_ONE_PEAK_DAYS = 3000
 _PLAIN_SHAPES = {"df": 8.0, "shape": 1.5, "skew": 0.0}
 _FEATURES = {
     "constant": (),
@@ -59,11 +61,13 @@ class Specification:
 class Likelihood:
     """A model on data that start with its fitting sample.
 
-    The data are divided by the sample's standard deviation. On decimal returns ``arch``'s
-    optimiser can stop at its starting point, or at alpha = 1, and still report success.
+    The data are divided by the sample's standard deviation, so that the same starting values and
+    tolerances serve in any unit.
+
+    ``held`` keeps an EGARCH to alpha >= |gamma|, so that no large return can lower its variance.
     """
 
-    def __init__(self, specification: Specification, sample: Array) -> None:
+    def __init__(self, specification: Specification, sample: Array, *, held: bool = False) -> None:
         self.specification = specification
         self.unit = float(sample.std())
         self.volatility = VOLATILITIES[specification.volatility]()
@@ -72,8 +76,16 @@ class Likelihood:
         self._shapes_from = self._means + self.volatility.num_params
         residuals = self._least_squares_residuals(sample)
         self._backcast = self.volatility.backcast(residuals)
-        self._bounds = [(-np.inf, np.inf)] * self._means + self.volatility.bounds(residuals)
-        self._bounds += self.distribution.bounds(residuals)
+        bounds = [(-np.inf, np.inf)] * self._means + self.volatility.bounds(residuals)
+        self.bounds = np.array(bounds + self.distribution.bounds(residuals), dtype=float)
+        self.names = [
+            *MEANS[specification.mean],
+            *(name.split("[")[0] for name in self.volatility.parameter_names()),
+            *DISTRIBUTIONS[specification.distribution][2],
+        ]
+        self.held = held
+        if specification.volatility == "egarch":  # With alpha below zero its filter turns chaotic.
+            self.bounds[self.names.index("alpha"), 0] = 0.0
         # arch's own variance bounds depend on the whole series, which would look ahead.
         self._variance_bounds = np.empty((0, 2))
 
@@ -90,25 +102,13 @@ class Likelihood:
         moved._backcast = self.volatility.backcast(self._least_squares_residuals(sample))
         return moved
 
-    def arch_model(self, sample: Array) -> Any:
-        options = {"volatility": self.volatility, "distribution": self.distribution}
-        if self.specification.mean == "ar1":
-            return univariate.ARX(sample / self.unit, lags=1, rescale=False, **options)
-        kind = univariate.ConstantMean if self._means else univariate.ZeroMean
-        return kind(sample / self.unit, rescale=False, **options)
-
-    def stable_bounds(self) -> list[tuple[float, float]]:
-        """``arch``'s bounds, and for an EGARCH alpha >= 0: below that its filter turns chaotic."""
-        bounds = list(self._bounds)
-        if self.specification.volatility == "egarch":
-            bounds[self._means + 1] = (0.0, np.inf)
-        return bounds
-
-    def plain_start(self) -> Array:
-        """Starting values that suit most daily returns."""
-        shapes = [_PLAIN_SHAPES[name] for name in DISTRIBUTIONS[self.specification.distribution][2]]
-        volatility = _PLAIN_VOLATILITIES[self.specification.volatility]
-        return np.array([0.0] * self._means + volatility + shapes)
+    def starts(self, days: int) -> list[Array]:
+        """Starting values for a sample of this length."""
+        shapes = [_PLAIN_SHAPES[name] for name in self.names[self._shapes_from :]]
+        volatilities = _STARTS[self.specification.volatility][
+            : 1 if days > _ONE_PEAK_DAYS else None
+        ]
+        return [np.array([0.0] * self._means + start + shapes) for start in volatilities]
 
     @property
     def lost_days(self) -> int:
@@ -147,29 +147,28 @@ class Likelihood:
         residuals, variance = self._filter(parameters, data)
         return self.distribution.loglikelihood(self.shapes(parameters), residuals, variance, True)
 
-    def constraints(self) -> tuple[Array, Array]:
-        """``arch``'s bounds and constraints, as ``a @ parameters >= b``."""
+    def joint_constraints(self) -> tuple[Array, Array]:
+        """The volatility process's constraints, as ``a @ parameters >= b``."""
         a, b = self.volatility.constraints()
-        a = linalg.block_diag(
-            np.zeros((0, self._means)), a, np.zeros((0, self.distribution.num_params))
-        )
-        low, high = np.array(self._bounds, dtype=float).T
+        if self.held:
+            a, b = np.vstack([a, [0, 1, 1, 0], [0, 1, -1, 0]]), np.r_[b, 0, 0]
+        shapes = self.distribution.num_params
+        return linalg.block_diag(np.zeros((0, self._means)), a, np.zeros((0, shapes))), b
+
+    def constraints(self) -> tuple[Array, Array]:
+        """Those, and the bounds in the same form."""
+        (a, b), (low, high) = self.joint_constraints(), self.bounds.T
         identity = np.eye(len(low))
         a, b = np.vstack([a, identity, -identity]), np.r_[b, low, -high]
         return a[np.isfinite(b)], b[np.isfinite(b)]
 
     def named(self, parameters: Array) -> dict[str, float]:
         """The parameters by name, in the data's units."""
-        names = [
-            *MEANS[self.specification.mean],
-            *(name.split("[")[0] for name in self.volatility.parameter_names()),
-            *DISTRIBUTIONS[self.specification.distribution][2],
-        ]
-        values = dict(zip(names, map(float, parameters), strict=True))
+        values = dict(zip(self.names, map(float, parameters), strict=True))
         if self._means:
             values["mu"] *= self.unit
         if self.specification.volatility == "egarch":
             values["omega"] += (1 - values["beta"]) * 2 * np.log(self.unit)
         else:
-            values[names[self._means]] *= self.unit**2
+            values[self.names[self._means]] *= self.unit**2
         return values

@@ -1,6 +1,6 @@
 """Newton steps from parameters that are already close to the maximum.
 
-They serve twice. ``arch``'s optimiser stops at about four digits, which differ between machines;
+They serve twice. The search stops at about five digits, and the next ones differ between machines;
 a few steps settle the rest. And when one day is added to the sample, they move yesterday's
 estimate to today's at a fraction of the cost of a new fit.
 """

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from densitylab.core import checks
+from densitylab.core import checks, timeline
 from densitylab.core.checks import Array
 
 
@@ -25,13 +25,10 @@ def position(index: pd.Index, day: Any, what: str, *, after: bool = False) -> in
     """The position of ``day``, or just ``after`` it. A whole number is a position already."""
     if isinstance(day, Integral):
         return checks.count(day, what, minimum=0) + after
-    if not isinstance(index, pd.DatetimeIndex):
+    dates = timeline.dates_of(index)
+    if dates is None:
         raise ValueError(f"{what} is a date, but the returns have no dates: give a position")
-    try:
-        bound = day if isinstance(day, str) else pd.Timestamp(day)
-        return int(index.slice_locs(bound, bound)[after])
-    except (KeyError, TypeError, ValueError):
-        raise ValueError(f"{what} must be a date such as '2010-01-31', not {day!r}") from None
+    return timeline.position(dates, day, what, after=after)
 
 
 def out_of_sample(start: int, days: int, refit: int | None, window: int | None) -> list[Span]:

@@ -1,0 +1,75 @@
+"""Is a forecast dated by the day that it forecasts?
+
+Volatility forecasts rise on the day *after* a large move. One that rises on the same day has seen
+the outcome, as when it is dated by its origin; one that rises two days later is stale.
+"""
+
+import numpy as np
+from scipy import special
+
+from densitylab.core.checks import Array
+
+_FEWEST_DAYS = 60
+_SHIFT = "date it by the day forecast, usually with .shift(1) or by moving it down one row"
+
+
+def _rank_correlation(first: Array, second: Array) -> float:
+    if not (np.ptp(first) and np.ptp(second)):
+        return 0.0
+    ranks = []
+    for values in (first, second):  # scipy.stats would add half a second to the import.
+        ordered = np.sort(values)
+        ranks.append(ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right"))
+    return float(np.corrcoef(ranks)[0, 1])
+
+
+def misdated(errors: Array, width: Array, what: str) -> str | None:
+    """A warning if ``width``, a scale or a VaR, answers these errors on the wrong day."""
+    if len(errors) < _FEWEST_DAYS or (width <= 0).any() or not np.ptp(width):
+        return None
+    change, shocks = np.diff(np.log(width)), errors[1:] / width[:-1]
+    same_day, next_day, later = (
+        max(
+            _rank_correlation(change[lag:], size[: len(size) - lag])
+            for size in (np.abs(shocks), -shocks)
+        )
+        for lag in range(3)
+    )
+    clear = max(0.25, 4.5 / np.sqrt(len(change)))
+    if same_day > max(clear, next_day):
+        return (
+            f"the {what} seems to know the same day's outcome (its change has rank correlation "
+            f"{same_day:.2f} with that day's move), which hides exceptions. If it is dated by its "
+            f"origin, as arch's forecasts are by default, {_SHIFT}"
+        )
+    if _rises_with_records(shocks, change > 0):
+        return (
+            f"the {what} rises on the very days of the largest losses, so its window seems to "
+            f"include the day forecast, which hides exceptions: {_SHIFT}"
+        )
+    if later > max(clear, 2 * next_day):
+        return (
+            f"the {what} answers large moves after two days, not one (rank correlation "
+            f"{later:.2f}): was it shifted once too often?"
+        )
+    return None
+
+
+def _rises_with_records(shocks: Array, rose: Array) -> bool:
+    """A rolling quantile seldom moves, so a correlation over all days cannot expose it."""
+    rises = int(rose.sum())
+    if not 0 < rises < len(rose) / 5:
+        return False
+    worst = np.argsort(shocks)[:rises]
+    together = int(rose[worst].sum())
+    chance = special.bdtrc(together - 1, rises, rises / len(rose)) if together else 1.0
+    return bool(together >= 0.4 * rises and chance < 1e-5)
+
+
+def mean_knows_outcome(outcomes: Array, mean: Array) -> str | None:
+    """A warning if the mean is a function of the same day's outcome, as a misdated AR(1) is."""
+    if len(outcomes) < _FEWEST_DAYS:
+        return None
+    if abs(_rank_correlation(np.diff(outcomes), np.diff(mean))) < 0.995:
+        return None
+    return f"the mean moves in step with the same day's outcome. If it knew that outcome, {_SHIFT}"

@@ -1,0 +1,84 @@
+"""Values and dates that are more likely a fault in the data than an event in the market."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core import checks, timeline
+from densitylab.core.checks import Array
+
+_MISSING_CODES = (66, 77, 88, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99_999, 999_999)
+#: Moves in the shipped series that look like splits, but happened.
+_GENUINE = {("aapl", "2000-09-29")}
+
+
+def listed(series: pd.Series, flags: Array) -> str:
+    """The first few flagged values, each with its date."""
+    where = "at position" if isinstance(series.index, pd.RangeIndex) else "on"
+    found = [f"{value:.4g} {where} {checks.label(day)}" for day, value in series[flags].items()]
+    return ", ".join(found[:5]) + (f" and {len(found) - 5} more" if len(found) > 5 else "")
+
+
+def _typical(sizes: pd.Series, days: int) -> Array:
+    """The median of the neighbours that are not zero."""
+    sizes = sizes.where(sizes > 0)
+    return sizes.rolling(days, center=True, min_periods=1).median().to_numpy()
+
+
+def implausible_outcomes(outcomes: pd.Series) -> str | None:
+    sizes = outcomes.abs()
+    if np.count_nonzero(sizes) < 20:
+        return None
+    usual = 1.5 * sizes[sizes > 0].median()  # About a standard deviation.
+    ratio = sizes.to_numpy() / np.fmax(1.5 * _typical(sizes, 41), usual)
+    # A split of 4 for 3 is a move of 25% or more. Money has no such yardstick.
+    share = sizes.to_numpy() / (1 if usual < 0.15 else 100 if usual < 15 else np.inf)
+    split = ((share > 0.24) & (ratio > 10)) | ((share > 0.45) & (ratio > 6))
+    flags = (ratio > 25) | split | (sizes.isin(_MISSING_CODES).to_numpy() & (ratio > 6))
+    for day in np.flatnonzero(flags):
+        flags[day] = (outcomes.name, checks.label(outcomes.index[day])) not in _GENUINE
+    if not flags.any():
+        return None
+    return (
+        f"implausible outcome(s): {listed(outcomes, flags)}, where {usual:.2g} is usual. Unless "
+        "the move is real, it may be a split, a slipped decimal or a code for a missing value"
+    )
+
+
+def implausible_widths(widths: pd.Series, what: str) -> str | None:
+    """A scale or a VaR that is out of all proportion to its neighbours."""
+    ratio = widths.to_numpy() / _typical(widths.abs(), 21)
+    flags = ~((ratio > 1 / 8) & (ratio < 8))
+    if not flags.any():
+        return None
+    return (
+        f"implausible {what}: {listed(widths, flags)}, where {widths.median():.2g} is usual. "
+        "It may be a slipped decimal, a wrong sign or a code for a missing value"
+    )
+
+
+def uneven_dates(index: pd.Index) -> str | None:
+    dates = timeline.dates_of(index)
+    if dates is None or len(dates) < 20:
+        return None
+    gaps = timeline.gaps(dates)
+    usual = np.median(gaps)
+    # Markets close for up to twelve days; weekly rows among daily ones come in a run.
+    long = gaps > max(12, 2.5 * usual)
+    spacing = pd.Series(gaps).rolling(15, center=True).median().to_numpy()
+    long |= (spacing > max(4, 2.5 * usual)) | ((spacing < usual / 2.5) & (usual > 4))
+    if not long.any():
+        return None
+    at = int(long.argmax())
+    return (
+        f"the dates are unevenly spaced: rows are usually {usual:.3g} day(s) apart, but "
+        f"{long.sum()} are not, the first from {checks.label(dates[at])} to "
+        f"{checks.label(dates[at + 1])}. Each row counts as one period all the same"
+    )
+
+
+def warn_about_returns(returns: pd.Series) -> None:
+    for doubt in (implausible_outcomes(returns), uneven_dates(returns.index)):
+        if doubt:
+            warnings.warn(doubt, stacklevel=3)
