@@ -114,6 +114,13 @@ def test_level_is_read_from_the_heading(own):
     assert report.assessments["VaR (95%)"].level == 0.05
 
 
+def test_dayfirst_applies_to_the_options_too(run):
+    options = ["--models", "ewma", "--start", "01/08/2022", "--format", "json"]
+    _, out, err = run("evaluate", "sp500", *options, "--dayfirst")
+    assert json.loads(out)["forecasts"][0]["first"] == "2022-08-01" and "Warning" not in err
+    assert "read month first" in run("evaluate", "sp500", *options)[2]
+
+
 def test_users_text_stays_text(rng):
     name = "=1+1<script>alert(1)</script>"
     report = dl.backtest({name: dl.DensityForecast(rng.standard_normal(300))})
@@ -139,6 +146,8 @@ def test_errors_are_one_line(run, own, tmp_path):
         (["evaluate", tmp_path / "nothing.csv"], "no such file"),
         (["evaluate", "dax", "--models", "magic"], "unknown model"),
         (["evaluate", "dax", "--level", 0.99], "pass 0.01"),
+        (["evaluate", "dax", "--models", "ewma", "--refit", 0], "refit must be"),
+        (["evaluate", "dax", "--models", "ewma", "--window", -5], "window must be"),
         (["evaluate", path], "--column"),
         (["backtest", path, "--distribution", "t"], "--df"),
         (["backtest", path, "--pit", "return"], "line "),

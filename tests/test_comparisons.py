@@ -210,3 +210,13 @@ def test_a_pvalue_equal_to_the_size_is_in_the_confidence_set(rng):
     theirs.compute()
     ours = dl.model_confidence_set(losses, size=size)
     assert sorted(ours.index[ours["included"]]) == theirs.included == [0, 1, 2]
+
+
+def test_a_weight_on_estimated_models_names_the_correction(sp500, recwarn):
+    f, g = (dl.forecast(sp500["2015":], m, start="2021") for m in ("garch-t", "garch-ged"))
+    dl.weighted_likelihood_ratio(f, g)
+    dl.weighted_likelihood_ratio(f, g, weight="left", correct_for_estimation=True)
+    assert not recwarn
+    for options in ({"weight": "left"}, {"weight": np.abs, "method": "bootstrap"}):
+        with pytest.warns(UserWarning, match="correct_for_estimation=True"):
+            dl.weighted_likelihood_ratio(f, g, **options)

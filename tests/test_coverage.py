@@ -51,7 +51,9 @@ def test_exact_pvalues_equal_brute_force(name):
     sequences = np.array(list(product([0, 1], repeat=11)))
     chances = np.where(sequences, 0.2, 0.8).prod(axis=1)
     result = COUNT_TESTS[name](sequences, 0.2, exact=True)
-    expected = (result.statistic >= result.statistic[:, None] - 1e-9) @ chances
+    as_large, numbers = result.statistic >= result.statistic[:, None] - 1e-9, sequences.sum(axis=1)
+    rivals = chances * (numbers == numbers[:, None] if name == "independence" else 1)
+    expected = (as_large * rivals).sum(axis=-1) / rivals.sum(axis=-1)
     assert result.pvalue == pytest.approx(expected)
 
 
@@ -61,7 +63,9 @@ def test_exact_tests_hold_their_size(name, rng, assert_size):
     assert dl.null_distribution(name, 500, 0.1).sum() == pytest.approx(1)
     result = COUNT_TESTS[name](hits, 0.1, exact=True)
     assert_size(result.pvalue)
-    assert (result.rejects() == (result.statistic > dl.critical_value(name, 500, 0.1) + 1e-9)).all()
+    beyond = result.statistic > dl.critical_value(name, 500, 0.1) + 1e-9
+    assert_size(~beyond)
+    assert name == "independence" or (result.rejects() == beyond).all()
 
 
 def test_asymptotic_critical_values():
@@ -115,7 +119,7 @@ def test_capital_charge_by_hand_and_without_look_ahead():
         (lambda y: dl.kupiec(y < -2, 0.99), "pass 0.01"),
         (lambda y: dl.christoffersen(y < -2, 5), "between 0 and 1"),
         (lambda y: dl.kupiec(y, 0.01), "True/False"),
-        (lambda y: dl.christoffersen_independence(y < -2, exact=True), "VaR level"),
+        (lambda y: dl.kupiec((y < -2).to_numpy()[:, None], 0.01), "100 series of one day"),
         (lambda y: dl.duration_test(y < -9), "too few exceptions"),
         (lambda y: dl.capital_charge(y, 2.0), "too few"),
     ],

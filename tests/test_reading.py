@@ -238,3 +238,132 @@ def test_size_limit_holds_for_packed_files_too(tmp_path, monkeypatch):
     for name in ("plain", "gz", "xlsx"):
         with pytest.raises(ValueError, match="exceeds the limit"):
             dl.read_prices(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("heading", "spell", "frequency"),
+    [
+        *(("Date", f"{{:{form}}}".format, "MS") for form in ("%Y-%m", "%m/%Y", "%b %Y", "%YM%m")),
+        *(("Month", f"{{:{form}}}".format, "MS") for form in ("%Y%m", "%b-%y", "%Y.%m")),
+        ("", "{:%Y%m}".format, "MS"),
+        ("", lambda day: f"{day.year}Q{day.quarter}", "QS"),
+        ("week", "{:%G-W%V}".format, "W-MON"),
+        ("Year", "{:%Y}".format, "YS"),
+        ("Date", "{:%d%m%Y}".format, "B"),
+        ("", lambda day: int(day.timestamp()), "B"),
+        ("open_time", lambda day: int(day.timestamp()) * 1000, "B"),
+        ("ts", lambda day: int(day.timestamp()) * 10**9, "B"),
+    ],
+)
+def test_notations_of_time_newest_first(heading, spell, frequency, save):
+    days = pd.date_range("1991-01-01", periods=30, freq=frequency)
+    rows = [f"{spell(day)},{price}" for day, price in zip(days, PRICES, strict=True)]
+    prices = dl.read_prices(save([f"{heading},Close", *rows[::-1]]))
+    assert (prices.tolist(), prices.index.tolist()) == (PRICES.tolist(), days.tolist())
+    assert "newest first" in prices.attrs["notes"][-1]
+
+
+def test_what_may_be_dates_is_never_passed_over(save):
+    for heading, cell in (("Date", "day {}"), ("", "T{}x"), ("time", "{}")):
+        rows = [f"{cell.format(9 - i)},{(-1) ** i}" for i in range(5)]
+        with pytest.warns(UserWarning, match="may hold dates"):
+            dl.read_returns(save([f"{heading},Return", *rows]))
+    rows = ["Year,Month,Return", "2021,2,3", "2021,1,-2", "2020,12,1", "2020,11,-4"]
+    assert dl.read_returns(save(rows)).tolist() == [-4, 1, -2, 3]
+
+
+def test_an_annual_table_is_not_appended(save):
+    months = [f"{2001 + i // 12}{i % 12 + 1:02},{(-1) ** i}" for i in range(60)]
+    years = [f"{year},9" for year in range(2001, 2006)]
+    with pytest.warns(UserWarning, match="skipped 7 row"):
+        returns = dl.read_returns(save(["A remark", ",Mkt", *months, "", "Annual", ",Mkt", *years]))
+    assert returns.tolist() == [1, -1] * 30
+
+
+def test_the_date_column_can_be_named(save):
+    rows = ["Date,Close,Traded", *lines("2021-01-04,{p},{d:%Y-%m-%d}")]
+    assert_clean(dl.read_prices(save(rows), date_column="traded"))
+    assert_clean(dl.read_prices(save(rows), date_column=3))
+    with pytest.raises(ValueError, match="not understood as dates"):
+        dl.read_prices(save(rows), date_column="Close")
+
+
+def test_series_side_by_side_keep_their_own_dates(save):
+    rows = [
+        f"{day - pd.DateOffset(years=1):%Y-%m-%d},5,,{row}" if i < 25 else f",,,{row}"
+        for i, (day, row) in enumerate(zip(DAYS, CLEAN[1:], strict=True))
+    ]
+    assert_clean(dl.read_prices(save(["Date,A,,Date,B", *rows]), column="B"))
+
+
+@pytest.mark.parametrize("heading", ["Ticker", "Wertpapier"])
+def test_a_long_file_is_never_spliced(heading, save):
+    rows = [f"Date,{heading},Close", *lines("{d:%Y-%m-%d},AAA,7"), *lines("{d:%Y-%m-%d},BBB,{p}")]
+    for duplicates in (None, "first"):
+        with pytest.raises(ValueError, match=r"2 series.*'AAA', 'BBB'.*--select"):
+            dl.read_prices(save(rows), duplicates=duplicates)
+    assert_clean(dl.read_prices(save(rows), select="bbb"))
+    with pytest.raises(ValueError, match=r"no row matches.*'AAA', 'BBB'"):
+        dl.read_prices(save(rows), select=f"{heading}=CCC")
+    with pytest.warns(UserWarning, match="joined into one"):
+        dl.read_prices(save(["Date,Ticker,Close", *rows[1:16], *rows[46:]]))
+
+
+@pytest.mark.parametrize(
+    ("heading", "template"),
+    [
+        ("date", "{:%Y-%m-%d %H:%M:%S}"),
+        ("date", "{:%Y-%m-%d %I:%M %p}"),
+        ("date,time", "{0:%Y-%m-%d},{0:%H:%M}"),
+        ("<DATE>,<TIME>", "{0:%Y%m%d},{0:%H%M%S}"),
+    ],
+)
+def test_an_intraday_file_gives_the_latest_bar(heading, template, save):
+    bars = [pd.Timestamp(2021, 6, day, hour) for day in (9, 8) for hour in (23, 12, 0)]
+    rows = [f"{heading},close", *(f"{template.format(t)},{t.day}.{t.hour:02}" for t in bars)]
+    with pytest.raises(ValueError, match="intraday"):
+        dl.read_prices(save(rows))
+    with pytest.warns(UserWarning, match="intraday"):
+        assert dl.read_prices(save(rows), duplicates="last").tolist() == [8.23, 9.23]
+
+
+@pytest.mark.parametrize("headings", ["Date,Close,,Summary,", "Date,Close"])
+def test_calculations_at_the_side_are_ignored(headings, save):
+    assert_clean(dl.read_prices(save([headings, CLEAN[1], f"{CLEAN[2]},,Mean,0.01", *CLEAN[3:]])))
+    with pytest.raises(ValueError, match="more cells"):
+        dl.read_prices(save(["Date,Close,", *CLEAN[1:], "2021-05-03,1,005.5"]))
+
+
+def test_letter_codes_are_missing_values(save):
+    with pytest.warns(UserWarning, match="letter code.*line 2, 4"):
+        assert dl.read_returns(save(["id,RET", "7,C", "7,0.1", "7,.B", "7,-0.2"])).size == 2
+
+
+def test_formats_in_a_far_column_cost_nothing(tmp_path):
+    book = openpyxl.Workbook()
+    for line, day in enumerate(pd.bdate_range("2010", periods=2000), start=1):
+        book.active.cell(line, 1, day), book.active.cell(line, 2, line + 0.5)
+        book.active.cell(line, 16384).number_format = "0.0"
+    book.save(tmp_path / "far.xlsx")
+    assert len(dl.read_prices(tmp_path / "far.xlsx")) == 2000
+
+
+@pytest.mark.parametrize(
+    ("name", "write", "kind"),
+    [
+        ("p.dta", pd.DataFrame.to_stata, "Stata"),
+        ("p.csv", lambda table, path: table.to_stata(path, version=118), "Stata"),
+        ("p.pkl.gz", pd.DataFrame.to_pickle, "pickle"),
+        ("p.bin", lambda table, path: table.to_numpy().tofile(path), "not a text file"),
+    ],
+)
+def test_other_formats_are_named(name, write, kind, tmp_path):
+    write(pd.DataFrame({"close": np.arange(300.0)}), tmp_path / name)
+    with pytest.raises(ValueError, match=kind):
+        dl.read_prices(tmp_path / name)
+
+
+def test_too_many_rows_are_refused_before_any_is_parsed(save, monkeypatch):
+    monkeypatch.setattr(grid, "_split", None)
+    with pytest.raises(ValueError, match="limit of 500,000 rows"):
+        dl.read_prices(save(CLEAN[1:2] * 500_002))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from arch import arch_model
 from distributed import Client, LocalCluster
+from scipy import stats
 
 import densitylab as dl
 from densitylab.simulation import cases
@@ -129,3 +130,17 @@ def test_a_cluster_without_workers_is_named(monkeypatch):
         pytest.raises(ValueError, match="no workers"),
     ):
         small_experiment(scheduler=cluster.scheduler_address)
+
+
+def test_an_experiment_counts_the_paths_that_cannot_be_tested():
+    def hits(days, paths, seed):
+        return seed.random((paths, days)) < 0.01
+
+    options = {"days": [250, 2500], "reps": 300, "jobs": 1}
+    with pytest.warns(UserWarning, match=r"could not test \d+ of 300 paths of 250 days"):
+        table = dl.experiment(hits, {"f": lambda h: h}, {"t": dl.duration_test}, **options)
+    sparse = 300 * stats.binom.cdf(2, 250, 0.01)
+    assert table["untested"].tolist() == [pytest.approx(sparse, abs=35), 0]
+    assert table["rate"].between(0.02, 0.25).all()
+    with pytest.raises(ValueError, match=r"pass 0\.01"):
+        dl.experiment(hits, {"f": lambda h: h}, {"t": lambda h: dl.kupiec(h, 0.99)}, **options)

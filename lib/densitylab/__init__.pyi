@@ -31,9 +31,8 @@ from .evaluation.coverage import (
     kupiec as kupiec,
     var_exceptions as var_exceptions,
 )
-from .evaluation.diagnosis import Diagnosis as Diagnosis, Finding as Finding, diagnose as diagnose
+from .evaluation.diagnosis import Diagnosis as Diagnosis, diagnose as diagnose
 from .evaluation.divergence import (
-    berkowitz_tail as berkowitz_tail,
     klic as klic,
     klic_losses as klic_losses,
     true_klic as true_klic,
@@ -44,6 +43,7 @@ from .evaluation.events import (
     qps as qps,
     quantile_event as quantile_event,
 )
+from .evaluation.findings import Finding as Finding
 from .evaluation.likelihood_ratio import (
     berkowitz as berkowitz,
     berkowitz_extended as berkowitz_extended,
@@ -71,6 +71,7 @@ from .evaluation.shortfall import (
     shortfall_independence_test as shortfall_independence_test,
     shortfall_test as shortfall_test,
 )
+from .evaluation.tail import berkowitz_tail as berkowitz_tail
 from .evaluation.timing import (
     duration_test as duration_test,
     dynamic_quantile_test as dynamic_quantile_test,
@@ -89,9 +90,10 @@ from .evaluation.weighted import (
     weighted_likelihood_ratio as weighted_likelihood_ratio,
 )
 from .models.forecasting import forecast as forecast
+from .report.backtesting import backtest as backtest
 from .report.document import Report as Report
+from .report.evaluating import evaluate as evaluate
 from .report.files import backtest_file as backtest_file
-from .report.workflows import backtest as backtest, evaluate as evaluate
 from .simulation.experiments import experiment as experiment
 from .simulation.garch_fit import GarchFits as GarchFits, fit_garch_batch as fit_garch_batch
 from .simulation.mystery import (

@@ -11,11 +11,11 @@ from matplotlib import colors, dates
 from matplotlib.axes import Axes
 from scipy import special, stats
 
-from densitylab.core import checks
+from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation import basel
 from densitylab.evaluation.coverage import checked_var, var_exceptions
-from densitylab.evaluation.inputs import as_pits, as_scores
+from densitylab.evaluation.inputs import as_forecast, as_pits, as_scores
 
 __all__ = [
     "STYLE",
@@ -58,6 +58,12 @@ def _axes(ax: Axes | None) -> Axes:
     return plt.subplots()[1] if ax is None else ax
 
 
+def _dated(series: pd.Series) -> pd.Series:
+    """With an index that matplotlib draws as time."""
+    days = timeline.dates_of(series.index)
+    return series if days is None else series.set_axis(days)
+
+
 def _time_axis(ax: Axes, index: pd.Index) -> None:
     ax.set_xlabel("Date" if isinstance(index, pd.DatetimeIndex) else "Day")
     ax.margins(x=0.01)
@@ -69,7 +75,9 @@ def _time_axis(ax: Axes, index: pd.Index) -> None:
 
 def pit_histogram(z: Any, *, bins: int = 20, ax: Axes | None = None) -> Axes:
     """The PITs' histogram, with the band that holds 95% of the bars of a correct forecast."""
-    counts = np.histogram(as_pits(z, single=True), checks.count(bins, "bins", minimum=2), (0, 1))
+    counts = np.histogram(
+        as_pits(z, single=True, ties=True), checks.count(bins, "bins", minimum=2), (0, 1)
+    )
     return pit_histogram_from_counts(counts[0], ax=ax)
 
 
@@ -130,7 +138,8 @@ def forecast_bands(
 ) -> Axes:
     """The outcomes inside the band that leaves the probability ``level`` in each tail."""
     level, ax = checks.tail_level(level), _axes(ax)
-    low, high, outcomes = forecast.quantile(level), forecast.quantile(1 - level), forecast.outcomes
+    outcomes = _dated(as_forecast(forecast).outcomes)
+    low, high = (_dated(forecast.quantile(p)) for p in (level, 1 - level))
     label = f"{100 * (1 - 2 * level):g}% band"
     ax.fill_between(outcomes.index, low, high, color=SKY, alpha=0.45, linewidth=0, label=label)
     _outcomes(ax, outcomes, (outcomes < low) | (outcomes > high), "outside")
@@ -140,14 +149,14 @@ def forecast_bands(
 def var_chart(outcomes: Any, var: Any, *, ax: Axes | None = None) -> Axes:
     """The outcomes above minus the Value-at-Risk, with the exceptions marked."""
     hits, ax = var_exceptions(outcomes, var), _axes(ax)
-    ax.plot(-checked_var(var, hits), color=BLUE, linewidth=0.9, label="minus VaR")
-    _outcomes(ax, checks.per_day(outcomes, hits, "outcomes"), hits, "exceptions")
+    ax.plot(-_dated(checked_var(var, hits)), color=BLUE, linewidth=0.9, label="minus VaR")
+    _outcomes(ax, _dated(checks.per_day(outcomes, hits, "outcomes")), _dated(hits), "exceptions")
     return ax
 
 
 def traffic_light(hits: Any, *, ax: Axes | None = None) -> Axes:
     """Exceptions of a 1% VaR in the last 250 days, over the green, yellow and red zones."""
-    numbers, ax = basel.traffic_light(hits)["exceptions"], _axes(ax)
+    numbers, ax = _dated(basel.traffic_light(hits)["exceptions"]), _axes(ax)
     top = max(12, numbers.max() + 1, ax.get_ylim()[1])  # A shared axis may need more already.
     for low, high, colour in ((-0.5, 4.5, GREEN), (4.5, 9.5, "#F0E442"), (9.5, basel.DAYS, RED)):
         ax.axhspan(low, high, color=colour, alpha=0.22, linewidth=0)
@@ -159,15 +168,16 @@ def traffic_light(hits: Any, *, ax: Axes | None = None) -> Axes:
 
 
 def rejection_map(pvalues: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """A table of p-values as a picture: a cross below 5%, and two below 1%."""
+    """A table of p-values as a picture: a cross below 5%, and two below 1%; names as typed."""
     ax = _axes(ax)
     marks = (pvalues.to_numpy() < 0.05).astype(int) + (pvalues.to_numpy() < 0.01)
     shades = colors.ListedColormap(["#EEEEEE", "#F5D08A", RED])
     ax.pcolormesh(marks, cmap=shades, vmin=0, vmax=2, edgecolor="white", linewidth=1.5)
     for (row, column), number in np.ndenumerate(marks):
         ax.text(column + 0.5, row + 0.5, "×" * number, ha="center", va="center", fontsize=8)
-    ax.set_xticks(np.arange(marks.shape[1]) + 0.5, pvalues.columns, rotation=45, ha="right")
-    ax.set_yticks(np.arange(marks.shape[0]) + 0.5, pvalues.index)
+    rows, columns = (np.arange(length) + 0.5 for length in marks.shape)
+    ax.set_xticks(columns, pvalues.columns, rotation=45, ha="right", parse_math=False)
+    ax.set_yticks(rows, pvalues.index, parse_math=False)
     ax.set_ylim(marks.shape[0], 0)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)

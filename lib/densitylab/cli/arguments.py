@@ -52,6 +52,7 @@ def _evaluate(parser: Any) -> None:
     add("--end", type=_day, metavar="DATE", help="the last day forecast")
     add("--window", type=int, metavar="DAYS", help="days fitted on (default: up to 1000)")
     add("--refit", type=int, metavar="DAYS", help="days between fits (default: 250)")
+    add("--mean", choices=["constant", "zero", "ar1"], help="of fitted models (default: constant)")
     add("--calendar", choices=["trading", "weekdays"], help="weekdays pads holidays")
     add("--skip-nonpositive", action="store_true", help="treat prices of 0 or less as missing")
     _report_options(parser)
@@ -67,18 +68,20 @@ def _backtest(parser: Any) -> None:
     add("source", metavar="FORECASTS", help="a CSV or xlsx file with one row for each day")
     add("--pit", metavar="COLUMN", help="PITs")
     add("--outcome", metavar="COLUMN", help="returns, or profit and loss")
-    add("--var", metavar="COLUMN", help="Value-at-Risk as a positive loss")
+    add("--var", metavar="COLUMN", help="Value-at-Risk: a positive loss, or a negative quantile")
     add("--mean", metavar="COLUMN", help="the forecast mean (default: 0)")
     add("--scale", metavar="COLUMN", help="the forecast standard deviation")
     add("--distribution", choices=["normal", "t", "ged", "skewt"], help="(default: by parameters)")
     for name, owner in (("df", "t and skewt"), ("shape", "ged"), ("skew", "skewt")):
         add(f"--{name}", metavar="X", help=f"for {owner}: a number or a column")
+    add("--skew-form", choices=["hansen", "xi"], help="symmetry is 0 (hansen) or 1 (rugarch's xi)")
     _report_options(parser)
 
 
 def _report_options(parser: Any) -> None:
     add = parser.add_argument
     add("--level", type=float, metavar="P", help="the VaR's tail probability (default: 0.01)")
+    add("--tail", choices=["lower", "upper"], help="upper: a short position, or a column of losses")
     add("--format", choices=["text", "json", "csv"], help="what is printed (default: text)")
     add("--html", metavar="FILE", help="also write a report with figures")
     group = parser.add_argument_group("for ambiguous files")
@@ -89,6 +92,8 @@ def _report_options(parser: Any) -> None:
     )
     group.add_argument("--decimal", metavar="MARK", help="the decimal mark, . or ,")
     group.add_argument("--duplicates", choices=["first", "last"], help="the row kept for a date")
+    group.add_argument("--date-column", metavar="COLUMN", help="the heading or number of the dates")
+    group.add_argument("--select", metavar="NAME", help="one series of a long file, such as AAPL")
     group.add_argument("--sheet", metavar="NAME", help="the worksheet")
     group.add_argument("--encoding", metavar="NAME", help="the code page, such as cp1251")
 

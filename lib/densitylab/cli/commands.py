@@ -70,7 +70,13 @@ def _report(
 def evaluate(source: str, **options: Any) -> None:
     if "models" in options:
         options["models"] = ",".join(options["models"]).split(",")
-    _report(dl.evaluate, source, **options)
+    from densitylab.report.evaluating import IN_TERMINAL  # Loads arch.
+
+    before = IN_TERMINAL.set(True)
+    try:
+        _report(dl.evaluate, source, **options)
+    finally:
+        IN_TERMINAL.reset(before)
 
 
 def backtest(source: str, **options: Any) -> None:

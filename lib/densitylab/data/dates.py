@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
 
@@ -20,7 +20,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: number
     for number, names in enumerate(_MONTH_NAMES, start=1)
     for name in names.split()
@@ -43,7 +43,7 @@ _LONGEST = 60
 Spelling = date | tuple[int, int, int]
 
 
-def _date(year: int, month: int, day: int) -> date | None:
+def make_date(year: int, month: int, day: int) -> date | None:
     if year < 100:  # Prices lie in the past.
         year += 2000 if year <= date.today().year % 100 + 1 else 1900
     try:
@@ -53,48 +53,45 @@ def _date(year: int, month: int, day: int) -> date | None:
 
 
 def _in_order(numbers: tuple[int, int, int], order: str) -> date | None:
-    return _date(*(numbers[position] for position in _ORDERS[order]))
+    return make_date(*(numbers[position] for position in _ORDERS[order]))
 
 
-def spelling(cell: Any, *, serial: bool = False) -> Spelling | None:
-    """Read one cell. With ``serial``, a bare number is a spreadsheet day or a Unix time."""
+def open_order(*numbers: Any) -> Spelling | None:
+    """Three numbers that are a date in some order."""
+    return numbers if any(_in_order(numbers, order) for order in _ORDERS) else None
+
+
+def plain_text(text: str) -> str:
+    """In lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(c for c in letters if not unicodedata.combining(c)).lower()
+
+
+def spelling(cell: Any) -> Spelling | None:
+    """Read one cell that spells out year, month and day."""
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
     text = str(cell)
     if len(text) > _LONGEST:
         return None
     if _ISO.fullmatch(text):
-        return _date(int(text[:4]), int(text[5:7]), int(text[8:]))
+        return make_date(int(text[:4]), int(text[5:7]), int(text[8:]))
     if re.fullmatch(r"(19|20)\d{6}", text):
-        return _date(int(text[:4]), int(text[4:6]), int(text[6:]))
+        return make_date(int(text[:4]), int(text[4:6]), int(text[6:]))
     if re.fullmatch(r"\d+([.,]\d+)?", text):
-        return _from_serial(float(text.replace(",", "."))) if serial else None
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    plain = _TIME.sub("", plain.lower())
+        return None
+    plain = _TIME.sub("", plain_text(text))
     words = [word for word in re.findall(r"[^\W\d]+", plain) if not _FILLER.fullmatch(word)]
     digits = re.findall(r"\d+", plain)
     if any(len(group) not in (1, 2, 4) for group in digits) or re.search(r"[:;|%\t]", plain):
         return None
-    if len(words) == 1 and words[0] in _MONTHS and len(digits) == 2:
+    if len(words) == 1 and words[0] in MONTHS and len(digits) == 2:
         day, year = digits[::-1] if len(digits[0]) == 4 else digits
-        return _date(int(year), _MONTHS[words[0]], int(day))
+        return make_date(int(year), MONTHS[words[0]], int(day))
     if words or len(digits) != 3 or re.search(r"\d,\d|^[-+]", plain):
         return None
     numbers = (int(digits[0]), int(digits[1]), int(digits[2]))
-    if len(digits[0]) == 4:
-        return _date(*numbers)
-    return numbers if any(_in_order(numbers, order) for order in _ORDERS) else None
-
-
-def _from_serial(number: float) -> date | None:
-    if 10_000 < number < 80_000:
-        return date(1899, 12, 30) + timedelta(int(number))
-    seconds = number / 1000 if number > 1e11 else number
-    return datetime.fromtimestamp(seconds, UTC).date() if 1e8 < seconds < 4e9 else None
-
-
-def looks_like_date(cell: Any) -> bool:
-    return spelling(cell) is not None
+    return make_date(*numbers) if len(digits[0]) == 4 else open_order(*numbers)
 
 
 def settle(spellings: list[Spelling], lines: list[int], dayfirst: bool | None) -> list[date]:

@@ -14,14 +14,18 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from densitylab.data.dates import looks_like_date
+from densitylab.data.formats import refuse_foreign
+from densitylab.data.notations import looks_like_date
 from densitylab.data.numbers import is_missing, looks_like_number
 
 SIZE_LIMIT = 100_000_000
+#: Every cell becomes a Python object, so these bound time and memory where the size does not.
+ROW_LIMIT, CELL_LIMIT = 500_000, 10_000_000
 Row = tuple[int, list[Any]]
 
 _SEPARATORS = (";", "\t", "|", ",")
 _SAMPLE_LINES = 300
+_SCAN_LIMIT = 500_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -39,11 +43,16 @@ class Grid:
     separator: str | None
 
 
+def cell_at(cells: list[Any], column: int) -> Any:
+    return cells[column] if column < len(cells) else ""
+
+
 def read_grid(path: Path, encoding: str | None, sheet: str | None) -> Grid:
     if not path.is_file():
         raise ValueError("it is a folder, not a file" if path.is_dir() else "there is no such file")
     _check_size(path.stat().st_size)
     content = path.read_bytes()
+    refuse_foreign(content, path)
     try:
         if content.startswith(b"\x1f\x8b"):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(SIZE_LIMIT + 1)
@@ -56,14 +65,20 @@ def read_grid(path: Path, encoding: str | None, sheet: str | None) -> Grid:
             content = _only_member(archive)
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         raise ValueError(f"the file is damaged or locked ({error})") from None
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("this is an old or a locked Excel file: save it as xlsx or CSV")
+    refuse_foreign(content, path)  # Again, now that it is unpacked.
     return _resplit(_read_text(_decode(content, encoding)))
 
 
 def _check_size(size: int) -> None:
     if size > SIZE_LIMIT:
         raise ValueError("it exceeds the limit of 100 MB (unpacked): keep only the columns needed")
+
+
+def _check_counts(rows: int, cells: int = 0) -> None:
+    if rows > ROW_LIMIT:
+        raise ValueError(f"it exceeds the limit of {ROW_LIMIT:,} rows: keep one daily series")
+    if cells > CELL_LIMIT:
+        raise ValueError(f"it exceeds the limit of {CELL_LIMIT:,} cells: keep the columns needed")
 
 
 def _only_member(archive: zipfile.ZipFile) -> bytes:
@@ -76,8 +91,9 @@ def _only_member(archive: zipfile.ZipFile) -> bytes:
 def _decode(content: bytes, encoding: str | None) -> str:
     encoding = encoding or next((n for mark, n in _MARKS.items() if content.startswith(mark)), None)
     head = content[:2000]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if encoding is None and abs(odd - even) > len(head) / 4:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -133,6 +149,7 @@ def _fitness(rows: list[Row]) -> tuple[int, int, int]:
 
 
 def _read_text(text: str) -> Grid:
+    _check_counts(max(text.count("\n"), text.count("\r")))
     sample = [line[:5000] for line in islice(io.StringIO(text, newline=None), _SAMPLE_LINES)]
 
     def fitness(separator: str) -> tuple[int, ...]:
@@ -146,6 +163,7 @@ def _read_text(text: str) -> Grid:
     best, blanks = fitness(separator), fitness(" ")
     if blanks[0] > 2 * best[0] or (not best[0] and blanks[1] > 2 * best[1]):
         separator = " "
+    _check_counts(0, text.count(separator) if separator != " " else len(text) // 8)
     return Grid(list(_split(io.StringIO(text, newline=None), separator)), separator)
 
 
@@ -187,15 +205,19 @@ def _read_workbook(content: bytes, sheet: str | None) -> Grid:
 
 def _sheet_rows(page: Any) -> list[Row]:
     page.reset_dimensions()  # Some programs declare a wrong size.
-    rows, cell_count = [], 0
+    rows: list[Row] = []
+    scanned = kept = 0
     for line, values in enumerate(page.iter_rows(values_only=True), start=1):
         # Empty cells cost nothing in the file, so the file's size does not bound their number.
-        cell_count += len(values) + 1
-        _check_size(4 * cell_count)
+        if (scanned := scanned + len(values) + 100) > _SCAN_LIMIT:
+            raise ValueError("the sheet is formatted far beyond its data: copy those to a new one")
+        filled = (i for i, value in enumerate(values, start=1) if value is not None)
+        width = max(islice(filled, len(values) - values.count(None)), default=0)
         cells = [
             "" if v is None else _clean(_INVISIBLE.sub("", v)) if isinstance(v, str) else v
-            for v in values
+            for v in values[:width]
         ]
         if any(cell != "" for cell in cells):
             rows.append((line, cells))
+            _check_counts(len(rows), kept := kept + width)
     return rows

@@ -1,19 +1,23 @@
 """Read prices, returns or forecasts from a file as people save it."""
 
-import re
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from densitylab.core import checks
+from densitylab.core import checks, plausibility
+from densitylab.data import rows
 from densitylab.data.grid import read_grid
-from densitylab.data.table import Table, find_table, key, shown
+from densitylab.data.headings import shown, words
+from densitylab.data.layout import find_table
+from densitylab.data.table import Table
 
 _CLOSES = {
     *("close", "closelast", "lastclose", "closeprice", "closingprice", "closing", "pxlast"),
@@ -21,7 +25,7 @@ _CLOSES = {
     *("slot", "slotkoers", "fechamento", "закрытие", "終値", "收盘", "收盘价"),
 }
 _ADJUSTED = {"adj", "adjusted", "bereinigt", "bereinigter", "ajustee", "ajustado"}
-_PREVIOUS = {"prev", "previous", "prior", "vortag"}
+_NOT_THE_CLOSE = {"prev", "previous", "prior", "vortag", "time", "date"}
 _OTHER_PRICES = {
     *("last", "lastprice", "price", "kurs", "preis", "zuletzt", "letzter", "dernier", "ultimo"),
     *("value", "indexvalue", "level", "indexlevel", "obsvalue", "nav", "prc", "prix", "cours"),
@@ -50,6 +54,8 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     duplicates: str | None = None
+    date_column: str | int | None = None
+    select: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -59,47 +65,47 @@ class ReadOptions:
 
 
 @contextmanager
-def opened(path: str | Path, options: ReadOptions) -> Iterator[Table]:
-    """The file's table. Errors inside the block get the file's name; skipped rows are reported."""
+def opened(
+    path: str | Path, options: ReadOptions, choose: Callable[[Table], list[int]]
+) -> Iterator[Table]:
+    """The file's table, dated for the columns that ``choose`` picks.
+
+    Errors inside the block get the file's name. Skipped rows and doubts become warnings.
+    """
     try:
-        table = find_table(read_grid(Path(path).expanduser(), options.encoding, options.sheet))
+        grid = read_grid(Path(path).expanduser(), options.encoding, options.sheet)
+        table = find_table(grid, options.date_column, choose)
+        if options.select is not None:
+            rows.select(table, str(options.select))
         yield table
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     for reason, lines in table.skipped.items():
         listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
-        message = f"{Path(path).name}: skipped {len(lines)} row(s) with {reason} (line {listed})"
-        warnings.warn(message, stacklevel=4)
+        table.doubts.append(f"skipped {len(lines)} row(s) with {reason} (line {listed})")
+    for doubt in table.doubts:
+        warnings.warn(f"{file_name(path)}: {doubt}", stacklevel=4)
 
 
-def by_date(table: Table, values: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
-    """Rows indexed by line become rows indexed by date, oldest first."""
-    days = table.dates(options.dayfirst).loc[values.index]
-    repeated = days.duplicated(options.duplicates or "first")
-    if options.duplicates is None:
-        conflicts = repeated & ~values.assign(day=days).duplicated()
-        if conflicts.any():
-            line = conflicts.idxmax()
-            raise ValueError(
-                f"line {line} repeats the date {checks.label(days[line])} of line "
-                f"{(days == days[line]).idxmax()} with another value: remove one, or choose with "
-                "--duplicates first or last"
-            )
-    for line in days.index[repeated]:
-        table.skip(line, "a repeated date")
-    return values[~repeated].set_axis(pd.DatetimeIndex(days[~repeated], name="date")).sort_index()
+def file_name(path: str | Path) -> str:
+    """The name as text that can be printed, even if the system holds it in another encoding."""
+    name = Path(path).name
+    try:
+        return name.encode().decode()
+    except UnicodeError:
+        return os.fsencode(name).decode("cp1252", errors="replace")
 
 
 def _price_columns(table: Table, numeric: list[int]) -> list[int]:
     """The adjusted closes, else the closes, else other prices. A heading may hold a ticker too."""
-    words = {c: [key(w) for w in re.findall(r"[^\W_]+", table.label(c)[:200])] for c in numeric}
-    closes = [c for c in numeric if _CLOSES & {*words[c]} and not _PREVIOUS & {*words[c]}]
+    parts = {c: words(table.label(c)) for c in numeric}
+    closes = [c for c in numeric if _CLOSES & {*parts[c]} and not _NOT_THE_CLOSE & {*parts[c]}]
     # Some headings go on to a footnote, as in "Close: price adjusted for splits".
-    adjusted = [c for c in closes if _ADJUSTED & {*words[c][:2], *words[c][-2:]}]
+    adjusted = [c for c in closes if _ADJUSTED & {*parts[c][:2], *parts[c][-2:]}]
     return (
         table.named({"adjclose", "adjustedclose", "closeadj"}, numeric)
         or adjusted
-        or [c for c in numeric if words[c][-1:] == ["adjusted"]]
+        or [c for c in numeric if parts[c][-1:] == ["adjusted"]]
         or table.named(_CLOSES, numeric)
         or closes
         or table.named(_OTHER_PRICES, numeric)
@@ -117,7 +123,10 @@ def _choose(
     what: str,
 ) -> int:
     if table.date_column is None and what == "price":
-        raise ValueError("no column of dates was found: each row needs a date such as 2024-01-31")
+        raise ValueError(
+            "no column of dates was found: each row needs a date such as 2024-01-31; "
+            "if there is one, name it with --date-column"
+        )
     if column is not None:
         return table.find(column)
     numeric = table.numeric_columns()
@@ -138,12 +147,9 @@ def _is_row_counter(table: Table, column: int) -> bool:
 
 
 def _series(table: Table, values: pd.DataFrame, options: ReadOptions) -> pd.Series:
-    dated = table.date_column is not None
-    series = (by_date(table, values, options) if dated else values.reset_index(drop=True)).iloc[
-        :, 0
-    ]
+    series = rows.in_order(table, values, options.dayfirst, options.duplicates).iloc[:, 0]
     series = series.rename(table.label(values.columns[0]))
-    series.attrs = {"column": series.name, "skipped": table.skipped}
+    series.attrs = {"column": series.name, "skipped": table.skipped, "notes": table.notes}
     return series
 
 
@@ -157,12 +163,15 @@ def read_prices(
     sheet: str | None = None,
     duplicates: str | None = None,
     skip_nonpositive: bool = False,
+    date_column: str | int | None = None,
+    select: str | None = None,
 ) -> pd.Series:
-    """Daily prices from a CSV or xlsx file of up to 100 MB, oldest first.
+    """Prices from a CSV or xlsx file of up to 100 MB and 500,000 rows, oldest first.
 
     The adjusted close is taken, or else the close, and the series is named after that column.
-    Skipped rows draw a warning, and ``attrs["skipped"]`` lists their lines. The options are needed
-    only where the file is ambiguous, and an error then names the line and the option.
+    Skipped rows draw a warning, and ``attrs["skipped"]`` lists their lines; ``attrs["notes"]`` says
+    how the file was read. The options are needed only where the file is ambiguous, and an error
+    then names the line and the option.
 
     Args:
         column: The heading of the price column, or its number counted from 1.
@@ -170,14 +179,24 @@ def read_prices(
         decimal: The decimal mark, ``"."`` or ``","``.
         encoding: The code page, if headings are neither Unicode nor Western European.
         sheet: The worksheet, if several hold data.
-        duplicates: Keep the ``"first"`` or the ``"last"`` row of a date with several prices.
+        duplicates: Keep the ``"first"`` or the ``"last"`` row of a date with several prices. In an
+            intraday file that is the earliest or the latest.
         skip_nonpositive: Treat prices of zero or less as missing.
+        date_column: The heading or the number of the column of dates.
+        select: The series to take from a file of several, such as ``"AAA"`` or ``"TICKER=AAA"``.
     """
     options = ReadOptions(
-        dayfirst=dayfirst, decimal=decimal, encoding=encoding, sheet=sheet, duplicates=duplicates
+        dayfirst=dayfirst,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        duplicates=duplicates,
+        date_column=date_column,
+        select=select,
     )
-    with opened(path, options) as table:
-        chosen = _choose(table, column, _price_columns, "price")
+    choose = partial(_choose, column=column, recognise=_price_columns, what="price")
+    with opened(path, options, lambda table: [choose(table)]) as table:
+        chosen = choose(table)
         values = table.values([chosen], decimal)
         lines = values.index[values[chosen] <= 0]
         if _resembles_returns(values[chosen]) or (
@@ -212,12 +231,15 @@ def read_returns(path: str | Path, column: str | int | None = None, **options: A
     Dates are optional. The options are those of :func:`read_prices`, without ``skip_nonpositive``.
     """
     settled = ReadOptions(**options)
-    with opened(path, settled) as table:
-        chosen = _choose(table, column, _return_columns, "return")
+    choose = partial(_choose, column=column, recognise=_return_columns, what="return")
+    with opened(path, settled, lambda table: [choose(table)]) as table:
+        chosen = choose(table)
         values = table.values([chosen], settled.decimal)
         if len(values) >= 30 and (values[chosen] > 0).all():
             raise ValueError(
                 f"every value under {shown(table.label(chosen))} is positive, so these are prices "
                 "(leave out --returns) or gross returns (subtract 1)"
             )
-        return _series(table, values, settled)
+        returns = _series(table, values, settled)
+    plausibility.warn_about_returns(returns)
+    return returns

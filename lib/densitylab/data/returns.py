@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from densitylab.core import checks
+from densitylab.core import checks, plausibility, timeline
 
 CALENDARS = ("trading", "weekdays")
 
@@ -15,7 +15,8 @@ def log_returns(prices: Any, *, calendar: str = "trading") -> pd.Series:
     """Log returns in decimals, each dated by the day on which it ends.
 
     ``calendar="trading"`` uses the days as given. ``"weekdays"`` repeats the last price on each
-    missing weekday, so that a holiday has a return of zero.
+    missing weekday, so that a holiday has a return of zero. A move that looks like a split or a
+    slip, and a long gap between dates, each draw a warning.
 
     >>> prices = pd.Series([100, 102], pd.to_datetime(["2024-07-03", "2024-07-05"]))
     >>> log_returns(prices, calendar="weekdays").round(4).tolist()
@@ -26,15 +27,18 @@ def log_returns(prices: Any, *, calendar: str = "trading") -> pd.Series:
     if (prices <= 0).any():
         where = checks.locate(prices, prices.to_numpy() <= 0)
         raise ValueError(f"prices must be positive, and one is not ({where}): are these returns?")
-    if calendar == "weekdays":
-        prices = _on_weekdays(prices)
-    return np.log(prices).diff().iloc[1:]
+    returns = np.log(prices).diff().iloc[1:]
+    plausibility.warn_about_returns(returns)
+    return np.log(_on_weekdays(prices)).diff().iloc[1:] if calendar == "weekdays" else returns
 
 
 def _on_weekdays(prices: pd.Series) -> pd.Series:
-    if not isinstance(prices.index, pd.DatetimeIndex):
+    dates = timeline.dates_of(prices.index)
+    if dates is None:
         raise ValueError("the weekday calendar needs prices that are indexed by date")
-    prices = prices.set_axis(prices.index.normalize())
+    if (unit := timeline.unit(dates)) not in ("day", "period"):
+        raise ValueError(f"the weekday calendar needs daily prices, and these are a {unit} apart")
+    prices = prices.set_axis(dates.normalize())
     checks.check_order(prices.index, "prices")
     if weekend := int((prices.index.day_of_week >= 5).sum()):
         warnings.warn(

@@ -1,12 +1,13 @@
 """The 1996 Basel rules for internal models: zones, multiplier and capital charge."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from densitylab.core import checks
+from densitylab.core import checks, timeline
 from densitylab.evaluation.coverage import checked_var, var_exceptions
 from densitylab.evaluation.inputs import as_hits
 
@@ -47,6 +48,8 @@ def traffic_light(hits: Any, *, window: int = DAYS, level: float = LEVEL) -> pd.
     """
     window = checks.count(window, "window")
     flags = pd.Series(as_hits(hits, window, single=True))
+    if isinstance(hits, pd.Series) and (unit := timeline.unit(hits.index)) != "day":
+        warnings.warn(f"Basel's zones are for days, and these are {unit}s", stacklevel=2)
     numbers = flags.rolling(window).sum().iloc[window - 1 :]
     days = hits.index[window - 1 :] if isinstance(hits, pd.Series) else numbers.index
     return basel_zones(numbers, nobs=window, level=level).set_axis(days)

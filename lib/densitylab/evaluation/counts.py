@@ -1,6 +1,7 @@
 """The coverage statistics as functions of counts, and their exact null distributions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -34,53 +35,74 @@ def independence_statistic(n00: Values, n01: Values, n10: Values, n11: Values) -
     return np.maximum(2 * ratio, 0.0)
 
 
-def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tuple[Array, Array]]:
-    """Statistics and their log probabilities, leaving out those below about exp(-depth).
+def _orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array]:
+    """The independence statistics that ``hits`` exceptions can give, and their log probabilities.
 
-    A sequence's statistic depends only on its number of exceptions, the number of runs they form,
-    and whether it starts and ends with one. Splitting x exceptions into r runs can be done in
-    C(x - 1, r - 1) ways, and likewise for the quiet days between them.
+    A sequence's statistic depends only on the number of runs that its exceptions form, and whether
+    it starts and ends with one. Splitting x exceptions into r runs can be done in C(x - 1, r - 1)
+    ways, and likewise for the quiet days between them. Chances below exp(-depth) may be left out.
     """
+    quiet = nobs - hits
+    if not hits or not quiet:
+        return np.zeros(1), np.zeros(1)
+
+    def log_choose(total: int, chosen: Values) -> Values:
+        return -np.log(total + 1) - special.betaln(chosen + 1, total - chosen + 1)
+
+    # Hoeffding's bound on the hypergeometric number of runs.
+    reach, centre = np.sqrt(depth * min(hits, quiet) / 2) + 3, hits * quiet / nobs
+    span = np.arange(max(1, int(centre - reach)), min(hits, int(centre + reach)) + 1)
+    runs, (starts, ends) = np.repeat(span, 4), np.tile([[0, 0, 1, 1], [0, 1, 0, 1]], len(span))
+    gaps = runs + 1 - starts - ends
+    possible = (gaps >= 1) & (gaps <= quiet)
+    runs, starts, ends, gaps = (values[possible] for values in (runs, starts, ends, gaps))
+    ways = log_choose(hits - 1, runs - 1) + log_choose(quiet - 1, gaps - 1)
+    statistic = independence_statistic(quiet - gaps, runs - starts, runs - ends, hits - runs)
+    return statistic, ways - log_choose(nobs, hits)
+
+
+def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tuple[Array, Array]]:
+    """Statistics and their log probabilities, leaving out those below about exp(-depth)."""
     log_mass = stats.binom.logpmf(np.arange(nobs + 1), nobs, level)
     likely = np.flatnonzero(log_mass > -depth)
     coverage = coverage_statistic(likely, nobs, level)
     if test == "kupiec":
         yield coverage, log_mass[likely]
         return
-    log_factorial = special.gammaln(np.arange(nobs + 1) + 1)
-
-    def log_choose(total: int, chosen: Values) -> Values:
-        return log_factorial[total] - log_factorial[chosen] - log_factorial[total - chosen]
-
     for hits, base in zip(likely.tolist(), coverage * (test == "christoffersen"), strict=True):
-        quiet = nobs - hits
-        if not hits or not quiet:
-            yield np.array([base]), log_mass[[hits]]
-            continue
-        # Hoeffding's bound on the hypergeometric number of runs.
-        reach = np.sqrt((depth + log_mass[hits]) * min(hits, quiet) / 2) + 3
-        centre = hits * quiet / nobs
-        span = np.arange(max(1, int(centre - reach)), min(hits, int(centre + reach)) + 1)
-        runs, (starts, ends) = np.repeat(span, 4), np.tile([[0, 0, 1, 1], [0, 1, 0, 1]], len(span))
-        gaps = runs + 1 - starts - ends
-        possible = (gaps >= 1) & (gaps <= quiet)
-        runs, starts, ends, gaps = (values[possible] for values in (runs, starts, ends, gaps))
-        ways = log_choose(hits - 1, runs - 1) + log_choose(quiet - 1, gaps - 1)
-        statistic = independence_statistic(quiet - gaps, runs - starts, runs - ends, hits - runs)
-        yield base + statistic, log_mass[hits] + ways - log_choose(nobs, hits)
+        statistic, log_chances = _orderings(hits, nobs, depth + log_mass[hits])
+        yield base + statistic, log_mass[hits] + log_chances
 
 
-def exact_pvalue(test: str, statistic: Values, nobs: int, level: float) -> Values:
-    """The probability of a statistic at least as large, with independent exceptions."""
+def _upper_tail(
+    statistic: Values, outcomes: Callable[[float], Iterable[tuple[Array, Array]]]
+) -> Values:
     observed, which = np.unique(statistic, return_inverse=True)
     # A p-value is of the order exp(-statistic / 2); beyond 1600 it is 0 in floating point.
     depth = min(observed[observed < 1600].max(initial=0) / 2 + 45, 790)
     mass = np.zeros(len(observed) + 1)
-    for values, log_probabilities in _outcomes(test, nobs, level, depth):
+    for values, log_probabilities in outcomes(depth):
         reached = observed.searchsorted(values + TIE, side="right")
         mass += np.bincount(reached, np.exp(log_probabilities), len(mass))
     upper_tails = np.minimum(np.cumsum(mass[::-1])[::-1][1:], 1.0)
     return upper_tails[which].reshape(np.shape(statistic))
+
+
+def exact_pvalue(test: str, statistic: Values, nobs: int, level: float) -> Values:
+    """The probability of a statistic at least as large, for a correct VaR model."""
+    return _upper_tail(statistic, partial(_outcomes, test, nobs, level))
+
+
+def conditional_pvalue(statistic: Values, hits: Values, nobs: int) -> Values:
+    """The probability of an independence statistic as large, given the number of exceptions."""
+    statistic, pvalue = np.asarray(statistic), np.empty(np.shape(statistic))
+
+    def outcomes(number: int, depth: float) -> list[tuple[Array, Array]]:
+        return [_orderings(number, nobs, depth)]
+
+    for number in np.unique(hits).tolist():
+        pvalue[hits == number] = _upper_tail(statistic[hits == number], partial(outcomes, number))
+    return pvalue
 
 
 def null_distribution(test: str, nobs: int, level: float) -> pd.Series:
@@ -108,9 +130,10 @@ def critical_value(
 ) -> float:
     """The exact 1 - ``size`` quantile of a coverage statistic, as in Table 1 of :cite:t:`lopez`.
 
-    The statistic is discrete. Rejecting *above* this value has at most the stated size, as the
-    exact p-value does; rejecting *at or above* it, as the paper does, has more. With
-    ``exact=False`` the quantile is that of the limiting chi-square.
+    The statistic is discrete. Rejecting *above* this value has at most the stated size;
+    rejecting *at or above* it, as the paper does, has more. For ``"independence"`` that holds only
+    if ``level`` is the true rate: :func:`christoffersen_independence` does without that assumption.
+    With ``exact=False`` the quantile is that of the limiting chi-square.
 
     >>> round(critical_value("kupiec", 500, 0.01), 3)
     4.813

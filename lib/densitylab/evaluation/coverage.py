@@ -8,11 +8,20 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from densitylab.core import checks
+from densitylab.core import alignment, checks, plausibility
 from densitylab.core.checks import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import counts
 from densitylab.evaluation.inputs import as_hits
+
+
+def paired(outcomes: Any, var: Any) -> tuple[pd.Series, pd.Series]:
+    """Both as series on the same days, which either may supply."""
+    returns = checks.series(outcomes, "outcomes")
+    if isinstance(var, pd.Series) and not isinstance(outcomes, pd.Series):
+        checks.same_days(outcomes, var, "outcomes and VaR values")
+        returns.index = var.index
+    return returns, checks.per_day(var, returns, "VaR values")
 
 
 def checked_var(var: Any, outcomes: pd.Series) -> pd.Series:
@@ -21,7 +30,7 @@ def checked_var(var: Any, outcomes: pd.Series) -> pd.Series:
     if var.median() <= 0:
         raise ValueError(
             "VaR must be a positive loss, but most values are negative or zero: "
-            "if these are return quantiles, change their sign"
+            "if these are return quantiles, change their sign, as backtest does"
         )
     return var
 
@@ -32,10 +41,7 @@ def var_exceptions(outcomes: Any, var: Any) -> pd.Series:
     >>> var_exceptions([0.01, -0.03, -0.02], [0.02, 0.02, 0.02]).tolist()
     [False, True, False]
     """
-    returns = checks.series(outcomes, "outcomes")
-    if isinstance(var, pd.Series) and not isinstance(outcomes, pd.Series):
-        checks.same_days(outcomes, var, "outcomes and VaR values")
-        returns.index = var.index
+    returns, var = paired(outcomes, var)
     var = checked_var(var, returns)
     typical = returns.abs().mean()
     if len(returns) >= 30 and typical and not 0.1 < var.median() / typical < 40:
@@ -44,6 +50,19 @@ def var_exceptions(outcomes: Any, var: Any) -> pd.Series:
             "are both in the same units (decimals, percent or money)?",
             stacklevel=2,
         )
+    idle = (var == 0) & (returns == 0)
+    if idle.any():
+        warnings.warn(
+            f"on {idle.sum()} days both the VaR and the outcome are 0. They cannot be exceptions, "
+            "so leave them out before testing, as backtest does",
+            stacklevel=2,
+        )
+    for doubt in (
+        alignment.misdated(returns[~idle].to_numpy(), var[~idle].to_numpy(), "VaR"),
+        plausibility.implausible_widths(var[~idle], "VaR"),
+    ):
+        if doubt:
+            warnings.warn(doubt, stacklevel=2)
     return (-returns > var).rename("exception")
 
 
@@ -106,13 +125,15 @@ def christoffersen_independence(
     r"""Christoffersen's test that an exception today makes one tomorrow no more or less likely.
 
     :math:`LR_{ind}` compares a first-order Markov chain with independent draws :cite:p:`lopez`.
-    Only the ``exact`` p-value depends on ``level``.
+    The ``exact`` p-value counts the orderings of the exceptions that there were, so it holds
+    whatever their true rate, and ``level`` does not enter.
 
     >>> christoffersen_independence([0] * 100 + [1] * 4 + [0] * 100).rejects()
     True
     """
     values = as_hits(hits, 2)
-    level = None if level is None else checks.tail_level(level)
+    if level is not None:
+        checks.tail_level(level)
     transitions = _transitions(values)
     result = chi_square_result(
         "Christoffersen test of independence",
@@ -124,9 +145,8 @@ def christoffersen_independence(
     )
     if not exact:
         return result
-    if level is None:
-        raise ValueError("the exact p-value depends on the VaR level: pass it, as in (hits, 0.01)")
-    return _made_exact(result, "independence", level)
+    pvalue = counts.conditional_pvalue(result.statistic, values.sum(axis=-1), result.nobs)
+    return replace(result, name=f"{result.name} (exact)", pvalue=pvalue)
 
 
 def christoffersen(hits: Any, level: float, *, exact: bool = False) -> TestResult:

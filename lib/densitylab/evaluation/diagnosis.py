@@ -1,33 +1,30 @@
 """What is wrong with a density forecast, in plain words."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass
 from html import escape
 from textwrap import fill
 from typing import Any
 
 import pandas as pd
+from scipy import special
 
-from densitylab.core import checks
+from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
-from densitylab.evaluation.inputs import scores_of_pits
-from densitylab.evaluation.symptoms import critical_case, symptoms
+from densitylab.evaluation.advice import Spelling, as_arguments, follows_volatility
+from densitylab.evaluation.findings import Finding, findings
+from densitylab.evaluation.history import History, history
+from densitylab.evaluation.inputs import as_pits, scores_of_pits
+from densitylab.evaluation.misreadings import is_gross
+from densitylab.evaluation.symptoms import examine
+from densitylab.evaluation.ties import untied
 
 _FEWEST_DAYS = 100
 _CASES = {
-    1: "critical case 1: the volatility is tracked, but the shape of the distribution is wrong",
-    2: "critical case 2: thin tails and neglected volatility, as with one normal for all days",
-    3: "critical case 3: right on average but not day by day, as with historical simulation",
+    1: "critical case 1: a wrong shape, with no sign in this sample of neglected volatility",
+    2: "critical case 2: thin tails and neglected volatility together",
+    3: "critical case 3: no flaw shows on average, but it is wrong day by day",
 }
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One flaw: its aspect, its p-value after Holm's correction, what it is and what to try."""
-
-    aspect: str
-    pvalue: float
-    problem: str
-    advice: str
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,8 +36,11 @@ class Diagnosis:
         nobs: The number of days.
         size: The chance of flagging anything at all in a correct forecast.
         pvalues: The corrected p-value of each aspect.
-        findings: The aspects that are flagged, the clearest first.
+        findings: The flaws, the clearest first.
         case: The critical case (1, 2 or 3) that the pattern resembles, or None.
+        when: The ``worst_stretch``, the ``worst_days`` and the exceptions ``by_year``.
+        unit: What one observation stands for, such as a day or a month.
+        notes: How the input was read, where that was not obvious.
     """
 
     name: str
@@ -49,6 +49,10 @@ class Diagnosis:
     pvalues: pd.Series
     findings: tuple[Finding, ...]
     case: int | None
+    _: KW_ONLY
+    when: History | None = None
+    unit: str = "day"
+    notes: tuple[str, ...] = ()
 
     @property
     def rejected(self) -> bool:
@@ -59,110 +63,116 @@ class Diagnosis:
     def headline(self) -> str:
         """The decision in one sentence."""
         decision = "rejected" if self.rejected else "not rejected"
-        return f"{self.name}: {decision} at the {100 * self.size:g}% level on {self.nobs:,} days."
+        sample = f"{self.nobs:,} {self.unit}s"
+        return f"{self.name}: {decision} at the {100 * self.size:g}% level on {sample}."
 
     @property
     def remarks(self) -> list[str]:
         """The explanation, a paragraph for each flaw."""
         if not self.rejected:
-            return ["No check found a flaw. One may still exist that this sample cannot show."]
+            passed = "No flaw stands out from chance. One may exist that this sample cannot show."
+            return [passed, *self.notes]
         remarks = [
-            f"{flaw.aspect.capitalize()} ({_p(flaw.pvalue)}): {flaw.problem}. Try {flaw.advice}."
-            for flaw in self.findings
+            f"{f.aspect.capitalize()} ({p_text(f.pvalue)}): {f.problem}. Try {f.advice}."
+            for f in self.findings
         ]
-        return remarks + ([f"This resembles {_CASES[self.case]}."] if self.case else [])
+        remarks += [f"This resembles {_CASES[self.case]}."] if self.case else []
+        return [*remarks, *(self.when.sentences() if self.when else []), *self.notes]
 
     def __repr__(self) -> str:
-        items = (
-            fill(text, 80, initial_indent="- ", subsequent_indent="  ") for text in self.remarks
-        )
-        return "\n".join([self.headline, *items])
+        return "\n".join([self.headline, *map(bullet, self.remarks)])
 
     def _repr_html_(self) -> str:
         items = "".join(f"<li>{escape(text)}</li>" for text in self.remarks)
         return f'<div class="diagnosis"><p><b>{escape(self.headline)}</b></p><ul>{items}</ul></div>'
 
 
-def _p(pvalue: float) -> str:
+def bullet(text: str) -> str:
+    return fill(text, 80, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
+
+
+def p_text(pvalue: float) -> str:
     return "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"
 
 
-def diagnose(forecast: Any, *, size: float = 0.05) -> Diagnosis:
-    """Say what is wrong with a forecast or its PITs, and what to try next.
+def diagnose(forecast: Any, *, size: float = 0.05, level: float = 0.01, seed: int = 0) -> Diagnosis:
+    """Say what is wrong with a forecast or its PITs, when it failed, and what to try next.
 
-    Five aspects are checked: location, scale, autocorrelation, shape (tails and skew) and
-    volatility dynamics. Holm's correction keeps the chance of any false alarm near ``size``.
+    Six aspects are checked: location, scale, autocorrelation, shape (tails and skew), volatility
+    dynamics, and the loss tail beyond the VaR at ``level``. Holm's correction keeps the chance of
+    any false alarm near ``size``. PITs on a grid, from ranks or rounding, are first spread at
+    random within their cells, with ``seed``.
 
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "historical", window=500)
     >>> diagnose(f).findings[0].aspect
     'volatility dynamics'
     """
-    size = checks.probability(size, "size")
-    scores = checks.finite(scores_of_pits(forecast, _FEWEST_DAYS), "PITs", single=True)
-    pvalues, measures = symptoms(scores)
-    findings = [
-        Finding(
-            aspect,
-            float(pvalues[aspect]),
-            *_explain(aspect, measures, getattr(forecast, "features", frozenset())),
+    size, level = checks.probability(size, "size"), checks.tail_level(level)
+    return diagnose_evidence(Evidence.of(forecast, level, seed), size, as_arguments)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the checks look at. ``cells`` is the size of the PITs' grid, if they were spread."""
+
+    forecast: DensityForecast | None
+    pit: pd.Series
+    hits: pd.Series
+    level: float
+    cells: int | None
+
+    @classmethod
+    def of(cls, source: Any, level: float, seed: int = 0) -> "Evidence":
+        forecast = source if isinstance(source, DensityForecast) else None
+        pit = forecast.pit if forecast else checks.series(source, "PITs")
+        spread, cells = untied(pit.to_numpy() if forecast else as_pits(pit, ties=True), seed)
+        pit = pd.Series(spread, pit.index, name=pit.name)
+        hits = pit < level
+        if forecast:
+            with suppress(ValueError):  # A short window of past returns has no such quantile.
+                hits = forecast.exceptions(level)
+        return cls(forecast, pit, hits, level, cells)
+
+    @property
+    def scores(self) -> pd.Series:
+        if self.cells:
+            return special.ndtri(self.pit)
+        return pd.Series(scores_of_pits(self.forecast or self.pit, ties=True), self.pit.index)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        spread = (
+            f"The PITs lie on a grid of {self.cells} cells, from ranks or rounding, so each was "
+            "drawn at random within its cell."
         )
-        for aspect in sorted(pvalues, key=lambda aspect: pvalues[aspect])
-        if pvalues[aspect] <= size
-    ]
+        return (spread,) if self.cells else ()
+
+    def history(self) -> History:
+        details = {"pit": self.pit}
+        if self.forecast:
+            with suppress(ValueError):
+                var = self.forecast.value_at_risk(self.level)
+                details = {"loss": -self.forecast.outcomes, "var": var}
+        return history(self.hits, self.level, details)
+
+
+def diagnose_evidence(evidence: Evidence, size: float, spell: Spelling) -> Diagnosis:
+    forecast, index = evidence.forecast, evidence.pit.index
+    checks.finite(evidence.pit, "PITs", minimum=_FEWEST_DAYS)
+    seen = examine(evidence.scores.to_numpy(), size, evidence.level, evidence.hits.to_numpy())
+    found, case = findings(seen, index, forecast, spell), int(seen.case)
+    # Cases 2 and 3 ignore volatility, which a model that follows it imperfectly does not.
+    if (case > 1 and forecast and follows_volatility(forecast)) or is_gross(seen.measures):
+        case = 0
     return Diagnosis(
-        forecast.name if isinstance(forecast, DensityForecast) else "The forecast",
-        len(scores),
+        forecast.name if forecast else "The forecast",
+        len(index),
         size,
-        pd.Series(pvalues, dtype=float),
-        tuple(findings),
-        int(critical_case(pvalues, measures, size)) or None,
+        pd.Series(seen.pvalues, dtype=float),
+        found,
+        case or None,
+        when=evidence.history(),
+        unit=timeline.unit(index),
+        notes=evidence.notes,
     )
-
-
-def _explain(aspect: str, measures: dict[str, Any], features: frozenset[str]) -> tuple[str, str]:
-    if aspect == "location":
-        side = "above" if measures["mean"] > 0 else "below"
-        gap = f"{abs(measures['mean']):.2f} standard deviations {side} the forecast"
-        return f"outcomes lie on average {gap}", "estimating the mean, or on more recent days"
-    if aspect == "scale":
-        width = "narrow, so risk is understated" if measures["sd"] > 1 else "wide"
-        spread = f"the normal scores have standard deviation {measures['sd']:.2f}, not 1"
-        return f"the forecast is too {width}: {spread}", "refitting more often"
-    if aspect == "autocorrelation":
-        problem = f"past errors predict the next (correlation {measures['rho']:.2f} at one day)"
-        return problem, "an autoregressive mean, such as mean='ar1'"
-    if aspect == "shape":
-        return _explain_shape(measures, features)
-    return _explain_volatility(measures, features)
-
-
-def _explain_volatility(measures: dict[str, Any], features: frozenset[str]) -> tuple[str, str]:
-    if features & {"threshold", "egarch"}:
-        advice = "another window, refitting more often, or more information about volatility"
-    elif "garch" in features or not measures["lasting"]:
-        advice = "a volatility model that treats losses and gains differently, such as GJR"
-    else:
-        advice = "a volatility model that reacts faster, such as GARCH"
-    strength = f"(rank correlation {measures['persistence']:.2f} with the last month)"
-    if measures["lasting"]:
-        return f"large errors cluster, so it follows volatility too slowly {strength}", advice
-    return f"it reacts to shocks at the wrong pace, but errors hardly cluster {strength}", advice
-
-
-def _explain_shape(measures: dict[str, Any], features: frozenset[str]) -> tuple[str, str]:
-    problems, advice = [], "a distribution with lighter tails"
-    if measures["tails off"]:
-        kurtosis = measures["kurtosis"]
-        tails = "thin" if kurtosis > 3 else "fat"
-        problems.append(f"its tails are too {tails} (the scores have kurtosis {kurtosis:.1f})")
-        advice = "t or GED errors" if tails == "thin" else advice
-    if measures["skewed"] or not problems:
-        side = "losses" if measures["skewness"] < 0 else "gains"
-        problems.append(
-            f"large {side} outweigh the other side (skewness {measures['skewness']:.2f})"
-        )
-        advice = "a skewed distribution, such as the skewed t"
-    if "skew" in features:
-        advice = "refitting more often, since the shape may change over time"
-    return " and ".join(problems), advice

@@ -76,6 +76,11 @@ def klic(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) ->
 def klic_losses(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) -> pd.Series:
     """Each day's term of :func:`klic`, as a loss for :func:`reality_check`.
 
+    These losses see only the flaws that the fitted alternative can describe, and neglected
+    volatility is not one of them. Historical simulation, whose scores are normal on average, can
+    therefore beat a GARCH model that the log score clearly prefers. Use them only among models that
+    all follow the volatility, and check the result with ``-forecast.log_score`` as the loss.
+
     >>> len(klic_losses(np.random.default_rng(0).standard_normal(100), order=0))
     97
     """
@@ -97,33 +102,3 @@ def true_klic(truth: Distribution, forecast: Distribution) -> float:
         return float(np.exp(truth.logpdf(x)) * (truth.logpdf(x) - forecast.logpdf(x)))
 
     return integrate.quad(integrand, -np.inf, 0)[0] + integrate.quad(integrand, 0, np.inf)[0]
-
-
-def berkowitz_tail(n: Any, level: float) -> TestResult:
-    r"""Berkowitz's tail test: the censored KLIC with normal errors and no lags.
-
-    Scores above :math:`\Phi^{-1}(level)` only count as being above it. The null is
-    :math:`\mu = 0, \sigma = 1` in that censored normal, with two degrees of freedom. With an empty
-    tail the statistic is :math:`-2 T \log(1 - level)` and the estimates are NaN.
-
-    >>> berkowitz_tail(np.random.default_rng(0).standard_t(4, 2000) / np.sqrt(2), 0.01).rejects()
-    True
-    """
-    scores, level = as_scores(n), checks.tail_level(level)
-    cutoff, nobs = special.ndtri(level), scores.shape[-1]
-
-    def one(row: Array) -> tuple[float, float, float]:
-        if row.min() >= cutoff:
-            return -2 * nobs * np.log1p(-level), np.nan, np.nan
-        ratios, fit = _log_ratios(row, 0, 0, cutoff)
-        return 2 * ratios.sum(), fit.intercept, fit.scale
-
-    statistic, mean, scale = np.moveaxis(np.apply_along_axis(one, -1, scores), -1, 0)
-    return chi_square_result(
-        "Berkowitz tail test",
-        f"the lowest {100 * level:g}% of the normal scores are those of a standard normal",
-        statistic,
-        2,
-        nobs,
-        {"points in the tail": (scores < cutoff).sum(axis=-1), "mean": mean, "sd": scale},
-    )

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from densitylab.core import checks
+from densitylab.core import checks, timeline
 from densitylab.core.checks import Array, Values
 from densitylab.core.density import DensityForecast
-from densitylab.evaluation.inputs import as_hits
+from densitylab.evaluation.inputs import as_forecast, as_hits
 
 
 def _event(forecast: DensityForecast, threshold: Any) -> pd.DataFrame:
@@ -27,9 +27,12 @@ def quantile_event(forecast: DensityForecast, history: Any, level: float) -> pd.
     [[0.159, True], [0.159, False]]
     """
     past = checks.series(history, "past outcomes", minimum=2)
-    days = forecast.outcomes.index
-    dated = isinstance(past.index, pd.DatetimeIndex) and isinstance(days, pd.DatetimeIndex)
-    if dated and past.index[-1] >= days[0]:
+    before, days = (timeline.dates_of(s.index) for s in (past, as_forecast(forecast).outcomes))
+    if (
+        before is not None
+        and days is not None
+        and before.tz_localize(None)[-1] >= days.tz_localize(None)[0]
+    ):
         raise ValueError("history overlaps the days that are forecast: end it before the first")
     return _event(forecast, np.quantile(past, checks.tail_level(level)))
 
@@ -43,7 +46,7 @@ def loss_event(forecast: DensityForecast, loss: float, *, value: Any = None) -> 
     >>> loss_event(DensityForecast([-0.02, 0.0], scale=0.01), 0.01)["occurred"].tolist()
     [True, False]
     """
-    loss = checks.probability(loss, "loss")
+    forecast, loss = as_forecast(forecast), checks.probability(loss, "loss")
     if value is None:
         return _event(forecast, np.log1p(-loss))
     return _event(forecast, -loss * checks.per_day(value, forecast.outcomes, "portfolio values"))

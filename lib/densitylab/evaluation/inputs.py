@@ -1,5 +1,6 @@
-"""The three kinds of input that tests take: normal scores, PITs and exceptions."""
+"""The kinds of input that tests take: forecasts, normal scores, PITs and exceptions."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,29 @@ from densitylab.core.density import DensityForecast
 FEWEST = 10
 
 
-def as_scores(source: Any, minimum: int = FEWEST, *, single: bool = False) -> Array:
+def as_forecast(source: Any) -> DensityForecast:
+    if isinstance(source, DensityForecast):
+        return source
+    way = checks.way_to_a_forecast(source)
+    raise ValueError(f"a DensityForecast is needed, not {type(source).__name__}: {way}")
+
+
+def _warn_of_ties(values: Array, what: str) -> None:
+    """A look at the start of the first series is enough to see a coarse grid or a pile."""
+    sample = values[(0,) * (values.ndim - 1)][:500]
+    counts = np.unique(sample, return_counts=True)[1]
+    if len(sample) >= 50 and (len(counts) <= len(sample) / 4 or counts.max() > 0.15 * len(sample)):
+        warnings.warn(
+            f"many {what} are tied, as ranks, rounding or outcomes of zero make them, and that "
+            "alone can make a test reject: diagnose and backtest spread ranks at random",
+            stacklevel=4,
+        )
+
+
+def as_scores(
+    source: Any, minimum: int = FEWEST, *, single: bool = False, ties: bool = False
+) -> Array:
+    """Ties draw a warning, unless ``ties`` allows them."""
     if isinstance(source, DensityForecast):
         source = source.normal_scores
     values = checks.finite(source, "normal scores", minimum=max(minimum, FEWEST), single=single)
@@ -22,10 +45,12 @@ def as_scores(source: Any, minimum: int = FEWEST, *, single: bool = False) -> Ar
             "all values lie between 0 and 1, so these look like PITs: this test takes normal "
             "scores (forecast.normal_scores, or scipy.stats.norm.ppf of the PITs)"
         )
+    if not ties:
+        _warn_of_ties(values, "normal scores")
     return values
 
 
-def as_pits(source: Any, minimum: int = 5, *, single: bool = False) -> Array:
+def as_pits(source: Any, minimum: int = 5, *, single: bool = False, ties: bool = False) -> Array:
     if isinstance(source, DensityForecast):
         source = source.pit
     values = checks.finite(source, "PITs", minimum=minimum, single=single)
@@ -35,14 +60,17 @@ def as_pits(source: Any, minimum: int = 5, *, single: bool = False) -> Array:
             f"PITs lie between 0 and 1, but there is {values[outside][0]:g} "
             f"{checks.locate(source, outside)}: were normal scores or percentages given?"
         )
-    return checks.varying(values, "PITs")
+    checks.varying(values, "PITs")
+    if not ties:
+        _warn_of_ties(values, "PITs")
+    return values
 
 
-def scores_of_pits(source: Any, minimum: int = FEWEST) -> Array:
+def scores_of_pits(source: Any, minimum: int = FEWEST, *, ties: bool = False) -> Array:
     """Normal scores from PITs, or from a forecast, which knows them in the far tails too."""
     if isinstance(source, DensityForecast):
-        return as_scores(source, minimum)
-    values = as_pits(source, minimum)
+        return as_scores(source, minimum, ties=ties)
+    values = as_pits(source, minimum, ties=ties)
     edge = (values == 0) | (values == 1)
     if edge.any():
         raise ValueError(

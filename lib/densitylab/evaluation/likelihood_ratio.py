@@ -8,19 +8,23 @@ from scipy.optimize import elementwise
 from densitylab.core import checks
 from densitylab.core.checks import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import as_scores
 from densitylab.evaluation.least_squares import Regression, autoregress, lagged, regress
 
 # A deviance here is minus twice the Gaussian log likelihood, without its constant.
 
 
-def berkowitz(n: Any, *, likelihood: str = "conditional") -> TestResult:
+def berkowitz(
+    n: Any, *, likelihood: str = "conditional", exact: bool = False, seed: int = 0
+) -> TestResult:
     r"""Berkowitz's joint test of zero mean, unit variance and no autocorrelation.
 
     Fits :math:`n_t - \mu = \rho (n_{t-1} - \mu) + \varepsilon_t` and compares
     :math:`LR = 2 [L(\hat\mu, \hat\sigma^2, \hat\rho) - L(0, 1, 0)]` with :math:`\chi^2(3)`:
     equation (4) of :cite:t:`care`. The ``"conditional"`` likelihood takes the first score as
-    given; the ``"exact"`` one draws it from the stationary distribution.
+    given; the ``"exact"`` one draws it from the stationary distribution. With ``exact=True`` the
+    p-value is simulated with ``seed``, which matters only in short samples.
 
     >>> n = np.random.default_rng(0).standard_normal(500)
     >>> berkowitz(n).rejects(), berkowitz(1.2 * n).rejects()
@@ -28,7 +32,7 @@ def berkowitz(n: Any, *, likelihood: str = "conditional") -> TestResult:
     """
     values = as_scores(n)
     used, deviance, estimates = _ar1(values, likelihood)
-    return chi_square_result(
+    result = chi_square_result(
         f"Berkowitz joint test ({likelihood} likelihood)",
         "normal scores have mean 0, variance 1 and no autocorrelation",
         np.vecdot(used, used) - deviance,
@@ -36,6 +40,10 @@ def berkowitz(n: Any, *, likelihood: str = "conditional") -> TestResult:
         used.shape[-1],
         estimates,
     )
+    if not exact:
+        return result
+    nobs = values.shape[-1]
+    return nulls.against_normal_scores(result, berkowitz, nobs, seed, likelihood=likelihood)
 
 
 def berkowitz_independence(n: Any, *, likelihood: str = "conditional") -> TestResult:

@@ -8,6 +8,7 @@ from scipy import special
 from densitylab.core import checks
 from densitylab.core.checks import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import as_scores
 
 
@@ -22,17 +23,18 @@ def shape_moments(values: Array) -> tuple[Values, Values]:
     )
 
 
-def jarque_bera(n: Any) -> TestResult:
+def jarque_bera(n: Any, *, exact: bool = False, seed: int = 0) -> TestResult:
     r"""The Jarque-Bera test: :math:`T [S^2 / 6 + (K - 3)^2 / 24]` against :math:`\chi^2(2)`.
 
     It ignores the mean and the variance, so it complements :func:`berkowitz` :cite:p:`care`.
+    The chi-square makes small p-values too small; ``exact`` simulates them with ``seed``.
 
     >>> jarque_bera(np.random.default_rng(0).standard_t(5, 1000)).rejects()
     True
     """
     values = as_scores(n)
     nobs, (skewness, kurtosis) = values.shape[-1], shape_moments(values)
-    return chi_square_result(
+    result = chi_square_result(
         "Jarque-Bera test",
         "normal scores have skewness 0 and kurtosis 3",
         nobs * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24),
@@ -40,6 +42,7 @@ def jarque_bera(n: Any) -> TestResult:
         nobs,
         {"skewness": skewness, "kurtosis": kurtosis},
     )
+    return nulls.against_normal_scores(result, jarque_bera, nobs, seed) if exact else result
 
 
 def skewness_test(n: Any) -> TestResult:

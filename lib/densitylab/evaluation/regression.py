@@ -8,6 +8,7 @@ from scipy import special
 from densitylab.core import checks
 from densitylab.core.checks import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import as_scores
 from densitylab.evaluation.least_squares import Regression, autoregress, lagged
 
@@ -89,15 +90,21 @@ def coefficient_test(n: Any, lag: int, *, mean_lags: int = 1) -> TestResult:
     )
 
 
-def arch_test(n: Any, *, lags: int = 5) -> TestResult:
+def arch_test(n: Any, *, lags: int = 5, exact: bool = False, seed: int = 0) -> TestResult:
     r"""The F test that ``lags`` lags of :math:`n_t^2` do not predict :math:`n_t^2` :cite:p:`care`.
+
+    Squares are far from normal, so the F law makes small p-values too small; ``exact`` simulates
+    them with ``seed``.
 
     >>> arch_test(np.random.default_rng(0).standard_normal(500)).df
     (5, 489)
     """
     lags = checks.count(lags, "lags")
     fit = autoregress(as_scores(n, 3 * lags + 2) ** 2, lags)
-    return f_test("ARCH F test", "past squared scores do not predict the squared score", fit)
+    result = f_test("ARCH F test", "past squared scores do not predict the squared score", fit)
+    if not exact:
+        return result
+    return nulls.against_normal_scores(result, arch_test, fit.nobs + lags, seed, lags=lags)
 
 
 def cubes_test(n: Any, *, lags: int = 5) -> TestResult:

@@ -8,6 +8,7 @@ from scipy import special
 
 from densitylab.core import checks
 from densitylab.core.density import DensityForecast
+from densitylab.evaluation.inputs import as_forecast
 
 
 def _squared_integral(forecast: DensityForecast) -> pd.Series:
@@ -20,6 +21,7 @@ def quadratic_score(forecast: DensityForecast) -> pd.Series:
     >>> round(float(quadratic_score(DensityForecast([0.0])).iloc[0]), 4)
     0.5158
     """
+    forecast = as_forecast(forecast)
     return (2 * np.exp(forecast.log_score) - _squared_integral(forecast)).rename(forecast.name)
 
 
@@ -29,6 +31,7 @@ def spherical_score(forecast: DensityForecast) -> pd.Series:
     >>> round(float(spherical_score(DensityForecast([0.0])).iloc[0]), 4)
     0.7511
     """
+    forecast = as_forecast(forecast)
     return (np.exp(forecast.log_score) / np.sqrt(_squared_integral(forecast))).rename(forecast.name)
 
 
@@ -40,6 +43,7 @@ def crps(forecast: DensityForecast) -> pd.Series:
     >>> round(float(crps(DensityForecast([0.0], mean=0.1, scale=0.4)).iloc[0]), 7)
     0.1033999
     """
+    forecast = as_forecast(forecast)
     standard = forecast.distribution.crps(forecast.residuals.to_numpy())
     return (forecast.scale * standard).rename(forecast.name)
 
@@ -53,6 +57,7 @@ def censored_likelihood_score(forecast: DensityForecast, threshold: Any) -> pd.S
     >>> censored_likelihood_score(DensityForecast([-2.0, 1.0]), 0.0).round(3).tolist()
     [-2.919, -0.693]
     """
+    forecast = as_forecast(forecast)
     threshold = checks.per_day(threshold, forecast.outcomes, "thresholds")
     standard = ((threshold - forecast.mean) / forecast.scale).to_numpy()
     above = special.log_ndtr(-forecast.distribution.normal_score(standard))

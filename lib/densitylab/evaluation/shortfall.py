@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.checks import Array, Values
 from densitylab.core.result import TestResult, chi_square_result, two_sided_normal
+from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import as_pits
 
 
@@ -14,12 +16,13 @@ def _cumulative_violations(z: Any, level: float, minimum: int) -> Array:
     return np.maximum(1 - as_pits(z, minimum) / checks.tail_level(level), 0.0)
 
 
-def shortfall_test(z: Any, level: float) -> TestResult:
+def shortfall_test(z: Any, level: float, *, exact: bool = False, seed: int = 0) -> TestResult:
     r"""Du and Escanciano's unconditional test of expected shortfall, from PITs.
 
     :math:`H_t = \max(1 - z_t / p, 0)` is the share of the VaR levels below p that day t breaches.
     The statistic :math:`\sqrt T (\bar H - p / 2) / \sqrt{p (1/3 - p/4)}` is standard normal, and
-    positive if the tail risk is understated.
+    positive if the tail risk is understated. With few days in the tail it is skewed; ``exact``
+    simulates the p-value with ``seed``.
 
     >>> shortfall_test(np.random.default_rng(0).random(1000) ** 1.3, 0.025).rejects()
     True
@@ -27,7 +30,7 @@ def shortfall_test(z: Any, level: float) -> TestResult:
     violations = _cumulative_violations(z, level, 10)
     nobs, mean = violations.shape[-1], violations.mean(axis=-1)
     statistic = np.sqrt(nobs) * (mean - level / 2) / np.sqrt(level * (1 / 3 - level / 4))
-    return TestResult(
+    result = TestResult(
         "Du-Escanciano unconditional test",
         f"losses reach into the {100 * level:g}% tail as often and as far as forecast",
         statistic,
@@ -36,12 +39,22 @@ def shortfall_test(z: Any, level: float) -> TestResult:
         nobs,
         {"mean violation": mean, "expected": level / 2},
     )
+    if not exact:
+        return result
+    tails = nulls.tail_pits(nobs, level, seed)
+    sums = np.diff(tails.indptr) - tails.sum(axis=1) / level
+    gap, gaps = (np.abs(total - nobs * level / 2) for total in (nobs * mean, sums))
+    return nulls.simulated(result, nulls.share_as_large(gap, gaps))
 
 
-def shortfall_independence_test(z: Any, level: float, *, lags: int = 5) -> TestResult:
+def shortfall_independence_test(
+    z: Any, level: float, *, lags: int = 5, exact: bool = False, seed: int = 0
+) -> TestResult:
     r"""Du and Escanciano's conditional test: :math:`T \sum_j \hat\rho_j^2` against a chi-square.
 
-    :math:`\hat\rho_j` are the first ``lags`` autocorrelations of :math:`H_t` about p / 2.
+    :math:`\hat\rho_j` are the first ``lags`` autocorrelations of :math:`H_t` about p / 2. With few
+    days in the tail the chi-square rejects far too often. The ``exact`` p-value is from random
+    reorderings of the days, drawn with ``seed``, so it judges their timing alone.
 
     >>> z = np.random.default_rng(0).random(1000)
     >>> z[500:505] = 0.001
@@ -52,17 +65,44 @@ def shortfall_independence_test(z: Any, level: float, *, lags: int = 5) -> TestR
     violations = _cumulative_violations(z, level, 2 * lags + 10)
     if not violations.any(axis=-1).all():
         raise ValueError(f"no PIT lies below {level:g}, so there are no tail losses to correlate")
-    centred = violations - level / 2
-    variance = np.mean(centred**2, axis=-1)
-    correlations = [
-        np.mean(centred[..., lag:] * centred[..., :-lag], axis=-1) / variance
-        for lag in range(1, lags + 1)
-    ]
-    return chi_square_result(
+    batch, nobs = violations.shape[:-1], violations.shape[-1]
+    rows = violations.reshape(-1, nobs)
+    statistic, first = _box_pierce(sparse.csr_array(rows), level, lags)
+    result = chi_square_result(
         "Du-Escanciano conditional test",
         f"losses in the {100 * level:g}% tail do not cluster",
-        centred.shape[-1] * np.sum(np.square(correlations), axis=0),
+        statistic.reshape(batch),
         lags,
-        centred.shape[-1],
-        {"first autocorrelation": correlations[0]},
+        nobs,
+        {"first autocorrelation": first.reshape(batch)},
     )
+    if not exact:
+        return result
+    rng = nulls.generator(seed)
+    pvalues = [
+        nulls.share_as_large(observed, _box_pierce(_reordered(row, rng), level, lags)[0])
+        for observed, row in zip(statistic, rows, strict=True)
+    ]
+    return nulls.simulated(result, np.reshape(pvalues, batch), "permuted")
+
+
+def _box_pierce(violations: sparse.csr_array, level: float, lags: int) -> tuple[Array, Array]:
+    """Each row's statistic and first autocorrelation, from its few days in the tail alone."""
+    nobs, centre = violations.shape[1], level / 2
+
+    def covariance(lag: int) -> Values:
+        later, earlier = violations[:, lag:], violations[:, : nobs - lag]
+        products = later.multiply(earlier).sum(axis=1)
+        return (products - centre * (later + earlier).sum(axis=1)) / (nobs - lag) + centre**2
+
+    correlations = np.array([covariance(lag) for lag in range(1, lags + 1)]) / covariance(0)
+    return nobs * np.sum(correlations**2, axis=0), correlations[0]
+
+
+def _reordered(violations: Array, rng: np.random.Generator) -> sparse.csr_array:
+    nobs, depths = len(violations), violations[violations > 0]
+    draws = nulls.draws_for(nobs)
+    days = nulls.scattered_days(nobs, len(depths), draws, rng)
+    shuffled = rng.permuted(np.tile(depths, (draws, 1)), axis=1)
+    starts = len(depths) * np.arange(draws + 1)
+    return sparse.csr_array((shuffled.ravel(), days.ravel(), starts), shape=(draws, nobs))

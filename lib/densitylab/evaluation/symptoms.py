@@ -1,18 +1,24 @@
-"""The five checks behind the diagnosis, each meant to react mainly to its own flaw."""
+"""The six checks behind the diagnosis, each meant to react mainly to its own flaw."""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
 
 from densitylab.core.checks import Array, Values
 from densitylab.core.result import two_sided_normal
+from densitylab.evaluation import basel, scans
 from densitylab.evaluation.dependence import default_lags, long_run_variance
 from densitylab.evaluation.least_squares import lagged, regress
 from densitylab.evaluation.moments import shape_moments, unit_variance_test
 from densitylab.evaluation.regression import f_test
 
-_MONTH = 22
+MONTH = 22
 #: In long samples slight flaws are significant too. These sizes make one a critical case.
 _LASTING, _FAT = 0.05, 3.5
+#: How the loss tail's chance of a false alarm is shared among its checks.
+_TAIL_SHARES = {"too many": 0.35, "too few": 0.15, "depth": 0.25, "cluster": 0.15, "recent": 0.1}
 
 
 def _mean_is_zero(values: Array) -> Values:
@@ -28,19 +34,68 @@ def _autocorrelation(centred: Array) -> Values:
     return 2 * np.minimum(special.chdtrc(1, squares[0]), special.chdtrc(5, sum(squares)))
 
 
-def _volatility(errors: Array) -> tuple[Values, Values]:
-    """Does the size of an error depend on the sizes of the last day, week and month?
-
-    Returns the p-value, and the correlation with the last month alone. Ranks ignore fat tails.
+def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
+    """Does an error's size depend on those of the last day, week and month, on the last week's
+    signs, or on the period? Ranks ignore fat tails.
     """
-    ranks = stats.rankdata(np.abs(errors), axis=-1) / errors.shape[-1] - 0.5
-    sums = np.cumsum(np.concatenate([np.zeros_like(ranks[..., :1]), ranks], axis=-1), axis=-1)
-    today = ranks[..., _MONTH:]
-    recent = [
-        sums[..., _MONTH:-1] - sums[..., _MONTH - days : -1 - days] for days in (1, 5, _MONTH)
-    ]
-    persistence = stats.pearsonr(today, recent[-1], axis=-1).statistic
-    return f_test("", "", regress(today, recent)).pvalue, persistence
+    nobs = errors.shape[-1]
+    ranks = stats.rankdata(np.abs(errors), axis=-1) / (nobs + 1)
+    today = ranks[..., MONTH:] - 0.5
+
+    def recent(values: Array, days: int) -> Array:
+        sums = scans.running_sums(values)
+        return sums[..., MONTH:-1] - sums[..., MONTH - days : -1 - days]
+
+    past = [recent(ranks - 0.5, days) for days in (1, 5, MONTH)]
+    past.append(recent(np.sign(errors) * ranks, 5))
+    day, week, month, signed = (_correlation(today, values) for values in past)
+    clustering, stretch = f_test("", "", regress(today, past)).pvalue, scans.wrong_width(ranks)
+    noise = 2 / np.sqrt(nobs)
+    measures = {
+        "persistence": month,
+        "lasting": month > np.maximum(noise, _LASTING),
+        "overreacts": np.min([day, week, month], axis=0) < -np.maximum(noise, month),
+        "leverage": signed < -1.5 * noise,
+        "stretch": stretch,
+        "drifts": stretch.pvalue < clustering,
+    }
+    return np.minimum(clustering / 0.8, stretch.pvalue / 0.2), measures
+
+
+def _correlation(first: Array, second: Array) -> Values:
+    first, second = (values - values.mean(axis=-1, keepdims=True) for values in (first, second))
+    return np.vecdot(first, second) / np.sqrt(np.vecdot(first, first) * np.vecdot(second, second))
+
+
+def exception_checks(hits: Array, level: float) -> tuple[dict[str, Values], dict[str, Any]]:
+    """P-values for the number of exceptions: in all, in the worst stretch and in Basel's year."""
+    nobs, number = hits.shape[-1], hits.sum(axis=-1)
+    days = min(nobs, basel.DAYS)
+    chance = special.bdtrc(hits[..., -days:].sum(axis=-1) - 1, days, level)
+    stretches = {
+        "cluster": scans.most_exceptions(hits, level),
+        "recent": scans.Stretch(nobs - days, days, chance),
+    }
+    pvalues = {
+        "too many": special.bdtrc(number - 1, nobs, level),
+        "too few": special.bdtr(number, nobs, level),
+    }
+    pvalues |= {check: stretch.pvalue for check, stretch in stretches.items()}
+    return pvalues, {"hits": hits, "level": level, **stretches}
+
+
+def _loss_tail(scores: Array, hits: Array, level: float) -> tuple[Values, dict[str, Any]]:
+    """Below the VaR, log(level / PIT) is exponential, so k such depths add up to a gamma."""
+    pvalues, measures = exception_checks(hits, level)
+    nobs, depths = scores.shape[-1], np.maximum(np.log(level) - special.log_ndtr(scores), 0)
+    total, reach = depths.sum(axis=-1), 12 * np.sqrt(nobs * level) + 40
+    numbers = np.arange(max(1, int(nobs * level - reach)), min(nobs, int(nobs * level + reach)) + 1)
+    chances = special.gammaincc(numbers, np.asarray(total)[..., None])
+    pvalues["depth"] = np.where(total > 0, chances @ stats.binom.pmf(numbers, nobs, level), 1.0)
+    shared = np.array([pvalues[check] / share for check, share in _TAIL_SHARES.items()])
+    measures["tail check"] = np.array(list(_TAIL_SHARES))[shared.argmin(axis=0)]
+    measures["deep"] = special.gammaincc(np.maximum(hits.sum(axis=-1), 1), total) < 0.05
+    return shared.min(axis=0), measures
 
 
 def _holm(pvalues: Array) -> Array:
@@ -50,13 +105,19 @@ def _holm(pvalues: Array) -> Array:
     return np.minimum(np.take_along_axis(steps, np.argsort(order, axis=-1), -1), 1.0)
 
 
-def symptoms(scores: Array) -> tuple[dict[str, Values], dict[str, Values]]:
+def symptoms(
+    scores: Array, level: float = 0.01, hits: Array | None = None
+) -> tuple[dict[str, Values], dict[str, Any]]:
     """Holm-corrected p-values by aspect, and the measures that describe each flaw."""
     nobs, mean = scores.shape[-1], scores.mean(axis=-1)
     centred, deviation = scores - mean[..., None], scores.std(axis=-1)
     standard = centred / deviation[..., None]
     rho = np.vecdot(standard[..., 1:], standard[..., :-1]) / nobs
-    volatility, persistence = _volatility(centred[..., 1:] - rho[..., None] * centred[..., :-1])
+    yesterday = np.insert(centred[..., :-1], 0, 0.0, axis=-1)
+    volatility, dynamics = _volatility(centred - rho[..., None] * yesterday)
+    tail, losses = _loss_tail(
+        scores, scores < special.ndtri(level) if hits is None else hits, level
+    )
     tails, skew = (test(scores, axis=-1).pvalue for test in (stats.kurtosistest, stats.skewtest))
     # The exact tests mistake other flaws for their own, and the robust ones overreject in short
     # samples. So location and scale are flagged only if both kinds agree.
@@ -66,6 +127,7 @@ def symptoms(scores: Array) -> tuple[dict[str, Values], dict[str, Values]]:
         "autocorrelation": _autocorrelation(centred),
         "shape": 2 * np.minimum(tails, skew),
         "volatility dynamics": volatility,
+        "loss tail": tail,
     }
     corrected = _holm(np.stack(list(raw.values()), axis=-1))
     skewness, kurtosis = shape_moments(scores)
@@ -77,20 +139,82 @@ def symptoms(scores: Array) -> tuple[dict[str, Values], dict[str, Values]]:
         "kurtosis": kurtosis,
         "tails off": tails <= np.maximum(skew, 0.01),
         "skewed": _mean_is_zero(standard * (standard**2 - 3)) <= 0.05,
-        "persistence": persistence,
-        "lasting": persistence > np.maximum(2 / np.sqrt(nobs), _LASTING),
+        "steady": volatility > 0.05,
+        "robust widths": (
+            np.median(np.abs(centred), axis=-1) / special.ndtri(0.75),
+            np.mean(np.abs(centred), axis=-1) / np.sqrt(2 / np.pi),
+        ),
+        **dynamics,
+        **losses,
     }
     return dict(zip(raw, np.moveaxis(corrected, -1, 0), strict=True)), measures
 
 
-def critical_case(pvalues: dict[str, Values], measures: dict[str, Values], size: float) -> Values:
-    """1, 2 or 3 for the critical case that the flaws resemble, and 0 for none.
+@dataclass(frozen=True, eq=False)
+class Examination:
+    """The symptoms of one series of scores, or of a batch.
 
-    There is none if the clearest flaw is one that a likelihood ratio test sees.
+    ``one_day`` and ``one_stretch`` say that the clearest flaw goes once that episode is mended.
+    The ``later`` symptoms are then those of the mended scores, and otherwise the first ones again.
     """
-    shape, volatility = pvalues["shape"], pvalues["volatility dynamics"]
-    seen = np.min([pvalues[aspect] for aspect in ("location", "scale", "autocorrelation")], axis=0)
-    clusters = (volatility <= size) & measures["lasting"]
-    fat = (shape <= size) & measures["tails off"] & (measures["kurtosis"] > _FAT)
-    conditions = [seen < np.minimum(shape, volatility), clusters & fat, clusters, shape <= size]
-    return np.select(conditions, [0, 2, 3, 1], 0)
+
+    scores: Array
+    size: float
+    pvalues: dict[str, Values]
+    measures: dict[str, Any]
+    one_day: Values
+    one_stretch: Values
+    later_pvalues: dict[str, Values]
+    later_measures: dict[str, Any]
+
+    def flagged(self, pvalues: dict[str, Values]) -> list[str]:
+        return [aspect for aspect, pvalue in pvalues.items() if pvalue <= self.size]
+
+    @property
+    def case(self) -> Values:
+        """1, 2 or 3 for the critical case that the flaws resemble, and 0 for none.
+
+        There is none if a likelihood ratio test would see the clearest flaw, or if an episode
+        accounts for the tails.
+        """
+        pvalues, measures, size = self.pvalues, self.measures, self.size
+        shape, volatility = pvalues["shape"], pvalues["volatility dynamics"]
+        average = np.minimum(pvalues["location"], pvalues["scale"])
+        seen = np.minimum(average, pvalues["autocorrelation"]) < np.minimum(shape, volatility)
+        clusters = (volatility <= size) & measures["lasting"]
+        fat = (shape <= size) & measures["tails off"] & (measures["kurtosis"] > _FAT)
+        conditions = [
+            seen | self.one_day,
+            clusters & (np.minimum(average, shape) > size),
+            self.one_stretch,
+            clusters & fat,
+            (shape <= size) & measures["steady"],
+        ]
+        return np.select(conditions, [0, 3, 0, 2, 1], 0)
+
+
+def examine(
+    scores: Array, size: float, level: float = 0.01, hits: Array | None = None
+) -> Examination:
+    first = pvalues, measures = symptoms(scores, level, hits)
+    table, nobs = np.array(list(pvalues.values())), scores.shape[-1]
+    clearest, rejected = table.argmin(axis=0), table.min(axis=0) <= size
+
+    def cured_by(mended: Array, stands_out: Values) -> Values:
+        if not np.any(stands_out & rejected):
+            return np.zeros_like(rejected)
+        after = np.array(list(symptoms(mended, level)[0].values()))
+        return stands_out & rejected & (np.take_along_axis(after, clearest[None], 0)[0] > size)
+
+    sizes = np.abs(scores)
+    without_day = np.where(np.arange(nobs) == sizes.argmax(axis=-1, keepdims=True), 0.0, scores)
+    one_day = cured_by(without_day, 2 * nobs * special.ndtr(-sizes.max(axis=-1)) < 0.001)
+    inside = measures["stretch"].covers(nobs)
+    width = np.sqrt(np.mean(scores**2, axis=-1, where=inside, keepdims=True))
+    rescaled = np.divide(scores, width, out=scores.copy(), where=inside & (width > 0))
+    one_stretch = cured_by(rescaled, ~one_day & (measures["stretch"].pvalue <= size))
+    mended = np.select(
+        [one_day[..., None], one_stretch[..., None]], [without_day, rescaled], scores
+    )
+    later = symptoms(mended, level) if np.any(one_day | one_stretch) else first
+    return Examination(scores, size, pvalues, measures, one_day, one_stretch, *later)

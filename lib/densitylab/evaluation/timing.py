@@ -1,14 +1,15 @@
 """Tests of when exceptions happen: their durations, and whether they can be predicted."""
 
-from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg, sparse
 
 from densitylab.core import checks
 from densitylab.core.checks import Array
 from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation import nulls
 from densitylab.evaluation.coverage import checked_var, var_exceptions
 from densitylab.evaluation.inputs import as_hits
 from densitylab.evaluation.least_squares import lagged
@@ -17,62 +18,89 @@ from densitylab.evaluation.least_squares import lagged
 _SHAPE_LIMITS = (0.001, 10.0)
 
 
-def duration_test(hits: Any, *, resamples: int | None = None, seed: int = 0) -> TestResult:
+def duration_test(
+    hits: Any, *, exact: bool = False, resamples: int | None = None, seed: int = 0
+) -> TestResult:
     r"""The Weibull duration test: do the waits between exceptions have a memory?
 
     The waits get the density :math:`a^b b d^{b-1} e^{-(ad)^b}`, with the first and the last one
     censored, as in R's rugarch. The null is b = 1, and b < 1 means clustering. The
     :math:`\chi^2(1)` p-value treats whole days as continuous and is too small when exceptions are
-    frequent; ``resamples`` replaces it with one from that many random reorderings of the days.
+    few or frequent. The ``exact`` one is from random reorderings of the days, drawn with ``seed``;
+    giving their number as ``resamples`` implies it.
 
     >>> duration_test([0] * 200 + [1, 0, 0] * 6 + [0] * 300 + [1]).estimates["shape"] < 1
     True
     """
     values = as_hits(hits)
-    if (fewest := values.sum(axis=-1).min()) < 3:
+    nobs, numbers = values.shape[-1], values.sum(axis=-1)
+    if (fewest := numbers.min()) < 3:
         raise ValueError(f"too few exceptions for the duration test: {fewest}, at least 3 needed")
-    statistic, shape = np.moveaxis(np.apply_along_axis(_weibull, -1, values), -1, 0)
+    draws = nulls.draws_for(nobs) if exact else 0
+    if resamples is not None:
+        draws = checks.count(resamples, "resamples", minimum=19)
+    statistic, shape, pvalue = (np.empty(np.shape(numbers)) for _ in range(3))
+    for number in np.unique(numbers).tolist():
+        rows = numbers == number
+        days = np.nonzero(values[rows])[-1].reshape(-1, number)
+        statistic[rows], shape[rows] = _weibull(days, nobs)
+        if draws:
+            pvalue[rows] = nulls.share_as_large(
+                statistic[rows], _reordered_durations(nobs, number, draws, seed)
+            )
     result = chi_square_result(
         "Weibull duration test",
         "the wait for the next exception does not depend on the time since the last",
         statistic,
         1,
-        values.shape[-1],
-        {"exceptions": values.sum(axis=-1), "shape": shape},
+        nobs,
+        {"exceptions": numbers, "shape": shape},
     )
-    if resamples is None:
-        return result
-    rng = np.random.default_rng(checks.count(seed, "seed", minimum=0))
-    as_large = sum(
-        np.apply_along_axis(_weibull, -1, rng.permuted(values, axis=-1))[..., 0] >= statistic - 1e-9
-        for _ in range(checks.count(resamples, "resamples", minimum=19))
-    )
-    return replace(
-        result, name=f"{result.name} (permuted)", pvalue=(as_large + 1) / (resamples + 1)
-    )
+    return nulls.simulated(result, pvalue, "permuted") if draws else result
 
 
-def _weibull(hits: Array) -> tuple[float, float]:
-    days = np.flatnonzero(hits) + 1
-    complete = np.log(np.diff(days))
-    censored = [wait for wait in (0 if hits[0] else days[0], len(hits) - days[-1]) if wait]
-    logs = np.r_[complete, np.log(censored)]
-
-    def profile(shape: float) -> float:
-        log_rate = np.log(len(complete) / np.exp(shape * logs).sum())
-        return len(complete) * (log_rate + np.log(shape) - 1) + (shape - 1) * complete.sum()
-
-    best = optimize.minimize_scalar(lambda shape: -profile(shape), bounds=_SHAPE_LIMITS)
-    return 2 * (-best.fun - profile(1.0)), best.x
+@lru_cache(maxsize=128)
+def _reordered_durations(nobs: int, number: int, draws: int, seed: int) -> Array:
+    return _weibull(nulls.scattered_days(nobs, number, draws, nulls.generator(seed)), nobs)[0]
 
 
-def dynamic_quantile_test(outcomes: Any, var: Any, level: float, *, lags: int = 4) -> TestResult:
+def _weibull(days: Array, nobs: int) -> tuple[Array, Array]:
+    """The statistic and the shape for each row of exception days, which count from 0."""
+    first = np.where(days[:, 0], days[:, 0] + 1, 0)
+    waits = np.column_stack([np.diff(days), first, nobs - 1 - days[:, -1]])
+    logs, complete = np.log(np.maximum(waits, 1)), days.shape[1] - 1
+    mean_log = logs[:, :complete].mean(axis=1)
+
+    def powers(shape: Array) -> Array:
+        return np.exp(shape[:, None] * logs) * (waits > 0)
+
+    def profile(shape: Array) -> Array:
+        return complete * (np.log(shape / powers(shape).sum(axis=1)) + shape * mean_log)
+
+    shape = ones = np.ones(len(days))
+    for _ in range(100):  # The profile is concave, so short Newton steps find its peak.
+        weights = powers(shape)
+        weights /= weights.sum(axis=1, keepdims=True)
+        mean = np.vecdot(weights, logs)
+        spread = np.vecdot(weights, logs**2) - mean**2
+        step = (1 / shape + mean_log - mean) / (1 / shape**2 + spread)
+        previous, shape = shape, np.clip(shape + np.maximum(step, -shape / 2), *_SHAPE_LIMITS)
+        if np.abs(shape - previous).max() < 1e-7:
+            break
+    return 2 * (profile(shape) - profile(ones)), shape
+
+
+def dynamic_quantile_test(
+    outcomes: Any, var: Any, level: float, *, lags: int = 4, exact: bool = False, seed: int = 0
+) -> TestResult:
     r"""The dynamic quantile test: can anything known yesterday predict today's exception?
 
     With :math:`h_t = I_t - p` regressed on a constant, the VaR, ``lags`` lags of h and yesterday's
     squared outcome, as in R's GAS, the statistic is :math:`\sum_t \hat h_t^2 / (p (1 - p))`. It has
     one degree of freedom for each linearly independent regressor, and rejects too often when only
-    a handful of exceptions are expected.
+    a handful of exceptions are expected. The ``exact`` p-value is from independent exceptions,
+    simulated with ``seed``; it holds the VaR and the squared outcomes fixed, so it is not exact to
+    the letter.
 
     >>> y = np.random.default_rng(0).standard_normal(1000)
     >>> dynamic_quantile_test(y, 1.0, 0.05).rejects()
@@ -82,17 +110,12 @@ def dynamic_quantile_test(outcomes: Any, var: Any, level: float, *, lags: int = 
     returns = checks.finite(outcomes, "outcomes", minimum=3 * lags + 10, single=True)
     hits = var_exceptions(outcomes, var)
     surprises = hits.to_numpy() - level
-    design = np.column_stack(
-        [
-            np.ones(len(returns) - lags),
-            checked_var(var, hits).to_numpy()[lags:],
-            *lagged(surprises, lags, lags),
-            *lagged(returns**2, 1, lags),
-        ]
-    )
+    known = [np.ones(len(returns) - lags), checked_var(var, hits).to_numpy()[lags:]]
+    known += lagged(returns**2, 1, lags)
+    design = np.column_stack([*known, *lagged(surprises, lags, lags)])
     design /= np.maximum(np.abs(design).max(axis=0), np.finfo(float).tiny)
     coefficients, _, rank, _ = np.linalg.lstsq(design, surprises[lags:], rcond=1e-10)
-    return chi_square_result(
+    result = chi_square_result(
         "Dynamic quantile test",
         f"given the past, the probability of an exception is always {level:g}",
         np.sum((design @ coefficients) ** 2) / (level * (1 - level)),
@@ -100,3 +123,33 @@ def dynamic_quantile_test(outcomes: Any, var: Any, level: float, *, lags: int = 
         len(design),
         {"exceptions": int(hits.sum())},
     )
+    if not exact:
+        return result
+    basis = linalg.orth(design[:, : len(known)], rcond=1e-10)
+    draws = _explained_squares(basis, level, lags, seed) / (level * (1 - level))
+    # The simulated regressions are solved with a tiny ridge, which this allows for.
+    return nulls.simulated(result, nulls.share_as_large(result.statistic * (1 - 1e-6), draws))
+
+
+@lru_cache(maxsize=2)
+def _simulated_lags(
+    nobs: int, level: float, lags: int, seed: int
+) -> tuple[list[sparse.csr_array], Array]:
+    """Simulated exceptions at lags 0 to ``lags``, and each sample's products of them."""
+    hits = nulls.tail_pits(nobs, level, seed).sign()
+    shifted = [hits[:, lags - lag : nobs - lag] for lag in range(lags + 1)]
+    products = [[first.multiply(second).sum(axis=1) for second in shifted] for first in shifted]
+    return shifted, np.moveaxis(np.array(products), -1, 0)
+
+
+def _explained_squares(basis: Array, level: float, lags: int, seed: int) -> Array:
+    """The fitted sum of squares of simulated exceptions, on their lags and on ``basis``.
+
+    The basis is orthonormal and spans a constant, so it can be partialled out of the products.
+    """
+    shifted, products = _simulated_lags(len(basis) + lags, level, lags, seed)
+    loads = np.stack([hits @ basis for hits in shifted], axis=1)
+    rest = products - loads @ loads.mT
+    slopes = np.linalg.solve(rest[:, 1:, 1:] + 1e-9 * np.eye(lags), rest[:, 1:, :1])
+    surprise = loads[:, 0] - level * basis.sum(axis=0)
+    return np.vecdot(surprise, surprise) + np.vecdot(slopes[..., 0], rest[:, 1:, 0])

@@ -50,7 +50,8 @@ def weighted_likelihood_ratio(
         standardise: The mean and standard deviation with which outcomes enter a named weight. By
             default those of the outcomes, whose sampling error the test ignores.
         correct_for_estimation: Add the terms of the paper's Theorem 1 for estimated parameters to
-            the asymptotic variance.
+            the asymptotic variance. With a weight and estimated models the test rejects far too
+            often without them, and warns.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))
@@ -76,6 +77,12 @@ def weighted_likelihood_ratio(
         if method != "asymptotic":
             raise ValueError("the correction for estimation applies to the asymptotic method only")
         variance = _corrected_variance(differences, weights, f, g, lags)
+    elif np.ptp(weights) and (f.estimation or g.estimation):
+        warnings.warn(
+            "with a weight, the error of estimated parameters does not vanish, and a test at 5% "
+            "can reject a true null 20% of the time or more: pass correct_for_estimation=True",
+            stacklevel=2,
+        )
     region = weight if isinstance(weight, str) else "own"
     name = f"Weighted likelihood ratio test ({region} weight, {method})"
     null = f"{f.name} and {g.name} have the same expected score (positive favours {f.name})"

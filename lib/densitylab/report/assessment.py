@@ -1,5 +1,6 @@
 """Everything that can be said about one forecast, given what its maker supplied."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -7,27 +8,35 @@ from typing import Any
 
 import pandas as pd
 
-from densitylab.core import checks
+from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult
 from densitylab.evaluation import basel, coverage, shortfall, timing
-from densitylab.evaluation.diagnosis import Diagnosis, diagnose
-from densitylab.evaluation.divergence import berkowitz_tail
-from densitylab.evaluation.inputs import as_pits, scores_of_pits
+from densitylab.evaluation.advice import Spelling, as_arguments
+from densitylab.evaluation.diagnosis import Diagnosis, Evidence, diagnose_evidence, p_text
+from densitylab.evaluation.history import times
 from densitylab.evaluation.likelihood_ratio import berkowitz
 from densitylab.evaluation.moments import jarque_bera
 from densitylab.evaluation.regression import arch_test
+from densitylab.evaluation.tail import berkowitz_tail
 from densitylab.evaluation.uniformity import kuiper
+from densitylab.report import verdict as verdicts
+from densitylab.report.verdict import SIZE
 
-SIZE = 0.05
 _FEWEST_DAYS = 20
-#: Beyond this many days the chi-square p-values serve, and enumeration grows slow.
+#: Beyond this many days the chi-square serves for conditional coverage; enumeration grows slow.
 _LONGEST_EXACT = 20_000
+#: From this many days on the chi-square serves for Berkowitz's joint test.
+_SHORTEST_ASYMPTOTIC = 250
 
 
 @dataclass(eq=False)
 class Assessment:
-    """One forecast's diagnosis, backtests and data. ``not_run`` says why a test is missing."""
+    """One forecast's verdict, backtests and data. ``not_run`` says why a test is missing.
+
+    ``verdict`` is the ``diagnosis`` where there is one, and otherwise rests on the exceptions.
+    ``zoned`` is false where the exceptions are not those that Basel counts.
+    """
 
     name: str
     level: float
@@ -39,98 +48,122 @@ class Assessment:
     diagnosis: Diagnosis | None = None
     tests: dict[str, TestResult] = field(default_factory=dict)
     not_run: dict[str, str] = field(default_factory=dict)
+    zoned: bool = True
+    verdict: Diagnosis = field(init=False)
 
     @property
     def zone(self) -> str | None:
-        """The Basel zone of the last 250 days, for a 1% VaR."""
-        if self.level != basel.LEVEL or len(self.hits) < basel.DAYS:
+        """The Basel zone of the last 250 days, for a daily 1% VaR."""
+        daily = self.zoned and timeline.unit(self.hits.index) == "day"
+        if not daily or self.level != basel.LEVEL or len(self.hits) < basel.DAYS:
             return None
-        return str(basel.traffic_light(self.hits.iloc[-basel.DAYS :])["zone"].iloc[0])
+        return str(basel.basel_zones(self.hits.iloc[-basel.DAYS :].sum())["zone"].iloc[0])
 
     @property
     def var_summary(self) -> str:
-        """The number and the timing of the exceptions, in words."""
+        """The number and the timing of the exceptions, in words that agree with the verdict."""
         number, expected = int(self.hits.sum()), self.level * len(self.hits)
-        count = "which is not rejected"
-        if self.tests["Kupiec"].rejects(SIZE):
+        kupiec, independence = self.tests["Kupiec"], self.tests["Independence"]
+        count, many = "a number that chance can explain", number > expected
+        if kupiec.rejects(SIZE) and self.verdict.rejected:
+            count = "too many: risk is understated" if many else "too few: it is cautious"
+        elif kupiec.rejects(SIZE):
             count = (
-                "too many: risk is understated" if number > expected else "too few: it is cautious"
+                f"which is {'high' if many else 'low'} ({p_text(kupiec.pvalue)} for this test "
+                "alone), but among so many checks not conclusive"
             )
-        text = f"The {100 * self.level:g}% VaR was exceeded {number} times against {expected:.1f} "
+        text = f"The {100 * self.level:g}% VaR was exceeded {times(number)} against {expected:.1f} "
         text += f"expected, {count}."
-        if self.tests["Independence"].rejects(SIZE):
-            counts = self.tests["Independence"].estimates
-            clustered = counts["n11"] * counts["n00"] > counts["n01"] * counts["n10"]
-            text += (
-                " Exceptions come in clusters." if clustered else " Exceptions avoid each other."
-            )
+        if independence.rejects(SIZE) and self.verdict.rejected:
+            clusters = verdicts.clustered(independence)
+            text += f" Exceptions {'come in clusters' if clusters else 'avoid each other'}."
         return text + (f" The last 250 days are in Basel's {self.zone} zone." if self.zone else "")
 
-    def _try(self, tests: dict[str, Callable[[], TestResult]]) -> None:
+    @property
+    def remarks(self) -> list[str]:
+        """All that the report says below the verdict's headline."""
+        years = self.verdict.when.years_sentence() if self.verdict.when else []
+        missing = [f"{test} not run: {why}." for test, why in self.not_run.items()]
+        return [*self.verdict.remarks, self.var_summary, *years, *missing]
+
+    def _try(self, tests: dict[str, Callable[..., TestResult]], *data: Any) -> None:
         for label, test in tests.items():
             try:
-                self.tests[label] = test()
+                self.tests[label] = test(*data)
             except ValueError as error:
                 self.not_run[label] = str(error)
 
     def run(self) -> "Assessment":
+        """Run every test that the data allow, each with a p-value that holds its size."""
         checks.finite(self.hits, "days to assess", minimum=_FEWEST_DAYS)
-        exact = len(self.hits) <= _LONGEST_EXACT
+        nobs = len(self.hits)
+        at_level: dict[str, Any] = {"level": self.level, "exact": True}
         self.tests = {
             "Kupiec": coverage.kupiec(self.hits, self.level, exact=True),
-            "Independence": coverage.christoffersen_independence(
-                self.hits, self.level, exact=exact
+            "Independence": coverage.christoffersen_independence(self.hits, exact=True),
+            "Christoffersen": coverage.christoffersen(
+                self.hits, self.level, exact=nobs <= _LONGEST_EXACT
             ),
-            "Christoffersen": coverage.christoffersen(self.hits, self.level, exact=exact),
         }
-        self._try({"Duration": partial(timing.duration_test, self.hits)})
+        self._try({"Duration": partial(timing.duration_test, exact=True)}, self.hits)
         if self.var is not None:
-            test = partial(timing.dynamic_quantile_test, self.outcomes, self.var, self.level)
-            self._try({"Dynamic quantile": test})
+            test = partial(timing.dynamic_quantile_test, **at_level)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", UserWarning)  # The VaR was checked on its way in.
+                self._try({"Dynamic quantile": test}, self.outcomes, self.var)
         if self.pit is not None:
-            tail = (self.pit, self.level)
-            self._try(
-                {
-                    "Shortfall": partial(shortfall.shortfall_test, *tail),
-                    "Shortfall independence": partial(shortfall.shortfall_independence_test, *tail),
-                    "Kuiper": partial(kuiper, self.pit),
-                }
-            )
+            on_pits: dict[str, Any] = {
+                "Shortfall": partial(shortfall.shortfall_test, **at_level),
+                "Shortfall independence": partial(
+                    shortfall.shortfall_independence_test, **at_level
+                ),
+                "Kuiper": kuiper,
+            }
+            self._try(on_pits, self.pit)
         if self.scores is not None:
-            self._try(
-                {
-                    "Berkowitz": partial(berkowitz, self.scores),
-                    "Berkowitz tail": partial(berkowitz_tail, self.scores, self.level),
-                    "Jarque-Bera": partial(jarque_bera, self.scores),
-                    "ARCH": partial(arch_test, self.scores),
-                }
-            )
+            on_scores: dict[str, Any] = {
+                "Berkowitz": partial(berkowitz, exact=nobs < _SHORTEST_ASYMPTOTIC),
+                "Berkowitz tail": partial(berkowitz_tail, **at_level),
+                "Jarque-Bera": partial(jarque_bera, exact=True),
+                "ARCH": partial(arch_test, exact=True),
+            }
+            self._try(on_scores, self.scores)
+        self.verdict = verdicts.with_tests(self.diagnosis or self._judge_exceptions(), self.tests)
+        self.diagnosis = self.diagnosis and self.verdict
         return self
 
+    def _judge_exceptions(self) -> Diagnosis:
+        details = {"pit": self.pit}
+        if self.var is not None and self.outcomes is not None:
+            details = {"loss": -self.outcomes, "var": self.var}
+        return verdicts.of_exceptions(self.name, self.hits, self.level, self.tests, details)
 
-def assess_density(name: str, source: DensityForecast | pd.Series, level: float) -> Assessment:
+
+def assess_density(
+    name: str, source: DensityForecast | pd.Series, level: float, spell: Spelling = as_arguments
+) -> Assessment:
     """Assess a forecast, or its PITs."""
+    evidence = Evidence.of(source, level)
+    assessment = Assessment(name, level, evidence.hits, evidence.pit)
     if isinstance(source, DensityForecast):
-        assessment = Assessment(
-            name, level, source.exceptions(level), source.pit, source.normal_scores
-        )
         assessment.outcomes, assessment.var = source.outcomes, source.value_at_risk(level)
-    else:
-        as_pits(source)
-        assessment = Assessment(name, level, source < level, source)
-        try:
-            assessment.scores = pd.Series(scores_of_pits(source), source.index)
-        except ValueError as error:  # PITs of exactly 0 or 1 still allow the other tests.
-            assessment.not_run["Diagnosis and tests on normal scores"] = str(error)
-            return assessment.run()
+    elif evidence.cells and evidence.cells * level < 5:
+        assessment.zoned = False
+        warnings.warn(
+            f"the PITs' {evidence.cells} cells are too coarse to say which days broke the "
+            f"{100 * level:g}% VaR: the exceptions are partly drawn at random, and get no zone",
+            stacklevel=1,
+        )
+    missing = "Diagnosis and tests on normal scores"
     try:
-        assessment.diagnosis = replace(diagnose(source, size=SIZE), name=name)
+        assessment.scores = evidence.scores  # PITs of exactly 0 or 1 still allow the other tests.
+        missing = "Diagnosis"
+        assessment.diagnosis = replace(diagnose_evidence(evidence, SIZE, spell), name=name)
     except ValueError as error:
-        assessment.not_run["Diagnosis"] = str(error)
+        assessment.not_run[missing] = str(error)
     return assessment.run()
 
 
-def assess_var(name: str, outcomes: Any, var: Any, level: float) -> Assessment:
+def assess_var(name: str, outcomes: pd.Series, var: pd.Series, level: float) -> Assessment:
     hits = coverage.var_exceptions(outcomes, var)
-    outcomes, var = checks.per_day(outcomes, hits, "outcomes"), coverage.checked_var(var, hits)
     return Assessment(name, level, hits, outcomes=outcomes, var=var).run()

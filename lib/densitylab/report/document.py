@@ -12,6 +12,7 @@ import pandas as pd
 
 from densitylab.core.checks import label
 from densitylab.data import atomic
+from densitylab.evaluation.diagnosis import Diagnosis, bullet
 from densitylab.report.assessment import Assessment
 
 JSON_FORMAT = 1
@@ -21,8 +22,13 @@ RANKING_NOTE = (
     "model in it."
 )
 TESTS_NOTE = (
-    "P-values, each for one test alone. Of many tests, some reject a sound model by chance."
+    "P-values, each for one test alone. Of many tests, some reject a sound model by chance, "
+    "so the verdict above weighs them together."
 )
+
+
+def p_cell(pvalue: float) -> str:
+    return "<0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
 
 
 def _json_safe(value: Any) -> Any:
@@ -46,7 +52,8 @@ class Report:
     Attributes:
         title: What was assessed.
         notes: The conventions used, and every warning that arose.
-        assessments: For each forecast by name: its ``diagnosis``, its ``tests`` and its ``hits``.
+        assessments: For each forecast by name: its ``verdict``, ``tests`` and ``hits``, and for a
+            density its ``diagnosis``, which is then the verdict.
         ranking: Mean scores, best first, if there are several density forecasts.
     """
 
@@ -63,12 +70,11 @@ class Report:
 
     def to_text(self) -> str:
         """The report as the terminal shows it."""
-        parts = [self.title, *(fill(note, 100) for note in self.notes)]
+        parts = [self.title, *(fill(note, 100, break_on_hyphens=False) for note in self.notes)]
         for a in self.assessments.values():
-            lines = [a.var_summary, *(f"{test} not run: {why}." for test, why in a.not_run.items())]
-            parts += ["", repr(a.diagnosis) if a.diagnosis else f"{a.name}:"]
-            parts += [fill(line, 80, initial_indent="- ", subsequent_indent="  ") for line in lines]
-        parts += ["", TESTS_NOTE, self.pvalues.to_string(float_format="{:.3f}".format, na_rep="-")]
+            parts += ["", a.verdict.headline, *map(bullet, a.remarks)]
+        table = self.pvalues.to_string(float_format=p_cell, na_rep="-")
+        parts += ["", fill(TESTS_NOTE, 100), table]
         if self.ranking is not None:
             parts += ["", fill(f"Ranking. {RANKING_NOTE}", 100)]
             parts.append(self.ranking.to_string(float_format="{:.5g}".format))
@@ -102,7 +108,7 @@ class Report:
         """A web page with figures that needs no other file, also written to ``path`` if given."""
         from densitylab.report.page import render  # Loads matplotlib.
 
-        html = render(self, ranking_note=RANKING_NOTE, tests_note=TESTS_NOTE)
+        html = render(self, ranking_note=RANKING_NOTE, tests_note=TESTS_NOTE, p_cell=p_cell)
         if path is not None:
             atomic.write_text(Path(path), html)
         return html
@@ -116,20 +122,26 @@ class Report:
         return f'<iframe title="Report" style="{style}" srcdoc="{escape(self.to_html())}"></iframe>'
 
 
-def _assessment_json(a: Assessment) -> dict[str, Any]:
-    diagnosis = a.diagnosis and {
-        "rejected": a.diagnosis.rejected,
-        "case": a.diagnosis.case,
-        "pvalues": a.diagnosis.pvalues.to_dict(),
-        "findings": [asdict(finding) for finding in a.diagnosis.findings],
-        "text": [a.diagnosis.headline, *a.diagnosis.remarks],
+def _diagnosis_json(diagnosis: Diagnosis) -> dict[str, Any]:
+    return {
+        "rejected": diagnosis.rejected,
+        "case": diagnosis.case,
+        "pvalues": diagnosis.pvalues.to_dict(),
+        "findings": [asdict(finding) for finding in diagnosis.findings],
+        "text": [diagnosis.headline, *diagnosis.remarks],
     }
+
+
+def _assessment_json(a: Assessment) -> dict[str, Any]:
     return {
         "name": a.name,
         "days": len(a.hits),
         "first": label(a.hits.index[0]),
         "last": label(a.hits.index[-1]),
-        "diagnosis": diagnosis,
+        "unit": a.verdict.unit,
+        "verdict": _diagnosis_json(a.verdict),
+        "when": a.verdict.when and asdict(a.verdict.when),
+        "diagnosis": a.diagnosis and _diagnosis_json(a.diagnosis),
         "var": {
             "level": a.level,
             "exceptions": int(a.hits.sum()),

@@ -1,34 +1,40 @@
 """From a file of the user's own forecasts to a report."""
 
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from densitylab.core import checks
 from densitylab.core.density import DensityForecast
-from densitylab.core.distributions import GED, Normal, SkewedT, StudentT
-from densitylab.data.forecast_files import ROLES, level_in_heading, read_forecasts
+from densitylab.data.forecast_files import ROLES, read_forecasts
+from densitylab.data.headings import key, means_losses, read_var_heading, shown
 from densitylab.data.numbers import to_number
-from densitylab.data.reading import ReadOptions
+from densitylab.data.reading import ReadOptions, file_name
+from densitylab.report.backtesting import backtest
 from densitylab.report.document import Report
-from densitylab.report.workflows import backtest, noting
+from densitylab.report.notes import noting
+from densitylab.report.own_laws import law_of
 
-_LAWS: dict[str, Any] = {"normal": Normal, "t": StudentT, "ged": GED, "skewt": SkewedT}
 _SHAPES = ("df", "shape", "skew")
 
 
 def backtest_file(
-    path: str | Path, *, level: float | None = None, distribution: str | None = None, **options: Any
+    path: str | Path,
+    *,
+    level: float | None = None,
+    distribution: str | None = None,
+    tail: str | None = None,
+    skew_form: str | None = None,
+    **options: Any,
 ) -> Report:
     """:func:`backtest` on the forecasts in a CSV or xlsx file.
 
     Columns are recognised by their headings, or named with ``pit``, ``outcome``, ``var``, ``mean``,
     ``scale``, ``df``, ``shape`` and ``skew``; the last three may be numbers instead. The scale is a
-    standard deviation, and ``distribution`` is ``normal``, ``t``, ``ged`` or ``skewt``. ``level``
-    is 0.01 unless the VaR's heading states another. Other options: see :func:`read_prices`.
+    standard deviation, and ``distribution`` is ``normal``, ``t``, ``ged`` or ``skewt``, whose
+    ``skew_form`` is ``hansen`` or rugarch's ``xi``. ``level`` is what the file states, or else
+    0.01. The report's notes say how the file was read. Other options: see :func:`read_prices`.
     """
     chosen = {role: str(options.pop(role)) for role in ROLES if role in options}
     numbers = {role: to_number(chosen[role], ".") for role in _SHAPES if role in chosen}
@@ -36,42 +42,66 @@ def backtest_file(
     notes: list[str] = []
     with noting(notes):
         named = {role: heading for role, heading in chosen.items() if role not in fixed}
-        data = read_forecasts(path, named, ReadOptions(**options))
-    headings = data.attrs["columns"]
-    notes.append("Columns: " + ", ".join(f"'{h}' as {role}" for role, h in headings.items()) + ".")
-    inputs = {role: data[role].rename(headings[role]) for role in ("pit", "var") if role in data}
-    if "var" in data:
-        inputs["outcomes"] = data["outcome"]
-    if "scale" in data:
-        inputs["forecasts"] = _density(data, fixed, distribution)
-        notes.append(
-            "The scale is read as the standard deviation"
-            + ("." if "mean" in data else ", with mean 0.")
+        data = read_forecasts(path, named, ReadOptions(**options), level)
+        headings = data.attrs["columns"]
+        used = [role for role in headings if role not in _SHAPES or data[role].any()]
+        listed = ", ".join(f"'{headings[role]}' as {role}" for role in used)
+        notes += [f"Columns: {listed}.", *data.attrs["notes"]]
+        series = {role: data[role].rename(headings[role]) for role in data}
+        inputs = {role: series[role] for role in ("pit", "var") if role in data}
+        if "var" in data:
+            inputs["outcomes"] = series["outcome"]
+        if "scale" in data:
+            how = {"name": distribution, "skew_form": skew_form, "rugarch": data.attrs["rugarch"]}
+            inputs["forecasts"] = _density(series, fixed, how, notes)
+        elif distribution or fixed:
+            raise ValueError(
+                f"{path}: a distribution needs a column of scales: name it with --scale"
+            )
+        level = _level(path, data.attrs, notes) if level is None else level
+        _check_tail(path, headings.get("var", ""), tail, headings.get("outcome"))
+    report = backtest(level=level, tail=tail, **inputs)
+    notes = list(dict.fromkeys([*notes, *report.notes]))
+    return replace(report, title=f"Backtest of {file_name(path)}", notes=tuple(notes))
+
+
+def _level(path: str | Path, attrs: dict[Any, Any], notes: list[str]) -> float:
+    heading = attrs["columns"].get("var")
+    stated = read_var_heading(heading or "")
+    if stated.level:
+        notes.append(f"The level is read from the heading {shown(heading)}.")
+        return stated.level
+    if attrs["level"]:
+        notes.append(f"The level is read from the column {shown(attrs['level'][0])}.")
+        return attrs["level"][1]
+    if stated.unclear:
+        raise ValueError(
+            f"{path}: the heading {shown(heading)} does not say clearly at which level this VaR "
+            "is: give its tail probability with --level, such as 0.01 for a 99% VaR"
         )
-    elif distribution or fixed:
-        raise ValueError(f"{path}: a distribution needs a column of scales: name it with --scale")
-    if level is None:
-        level = level_in_heading(headings.get("var", "")) or 0.01
-    report = backtest(level=level, **inputs)
-    return replace(report, title=f"Backtest of {Path(path).name}", notes=(*notes, *report.notes))
+    if heading:
+        notes.append("The file states no level, so 1% is assumed: give another with --level.")
+    return 0.01
 
 
-def _density(data: pd.DataFrame, fixed: Mapping[str, float], name: str | None) -> DensityForecast:
-    shapes = {role: data[role].to_numpy() for role in _SHAPES if role in data} | dict(fixed)
-    needs = {law: [shape.name for shape in fields(kind)] for law, kind in _LAWS.items()}
-    if name is None:
-        name = next((law for law in _LAWS if set(needs[law]) == set(shapes)), "")
-        if not name:
-            raise ValueError(f"no distribution has just {' and '.join(shapes)}: see --distribution")
-    needed = needs[checks.choice(name, _LAWS, "distribution")]
-    if missing := [shape for shape in needed if shape not in shapes]:
-        raise ValueError(f"the {name} distribution needs --{missing[0]}, a number or a column")
-    if unused := [shape for shape in fixed if shape not in needed]:
-        raise ValueError(f"the {name} distribution has no parameter {unused[0]}")
+def _check_tail(path: str | Path, heading: str, tail: str | None, outcome: str | None) -> None:
+    """rugarch names a quantile by its own probability, so alpha(99%) lies in the upper tail."""
+    upper = key(heading).startswith("alpha") and (read_var_heading(heading).probability or 0) > 0.5
+    if upper and tail is None and not means_losses(outcome):
+        raise ValueError(
+            f"{path}: {shown(heading)} is a quantile in the upper tail: test it with --tail upper"
+        )
+
+
+def _density(
+    series: dict[str, pd.Series], fixed: dict[str, float], how: dict[str, Any], notes: list[str]
+) -> DensityForecast:
+    outcomes, mean, scale = series["outcome"], series.get("mean", 0.0), series["scale"]
+    columns = {role: series[role].to_numpy() for role in _SHAPES if role in series}
+    residuals = ((outcomes - mean) / scale).to_numpy()
+    name, law = law_of(columns, fixed, residuals, notes=notes, **how)
+    centre = "" if "mean" in series else " with mean 0"
+    notes.append(f"The scale is read as the standard deviation of a {name} distribution{centre}.")
     return DensityForecast(
-        data["outcome"],
-        mean=data.get("mean", 0.0),
-        scale=data["scale"],
-        distribution=_LAWS[name](*(shapes[shape] for shape in needed)),
-        name=f"{name} forecast",
+        outcomes, mean=mean, scale=scale, distribution=law, name=f"{name} forecast"
     )

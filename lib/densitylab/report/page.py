@@ -43,11 +43,11 @@ def _figures(a: Assessment) -> list[tuple[str, str]]:
     return figures
 
 
-def render(report: Any, **texts: str) -> str:
+def render(report: Any, **wording: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("densitylab.report", "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    return environment.get_template("page.html").render(report=report, figures=_figures, **texts)
+    return environment.get_template("page.html").render(report=report, figures=_figures, **wording)

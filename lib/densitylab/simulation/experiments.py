@@ -1,5 +1,6 @@
 """Size and power experiments from a process, forecasts and tests."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.checks import Array
-from densitylab.simulation.runner import Runner, with_errors
+from densitylab.simulation.runner import Runner, rate_error
 
 Steps = Mapping[str, Callable[[Any], Any]]
 
@@ -23,21 +24,53 @@ def rejections(
     rng: np.random.Generator,
     paths: int,
 ) -> dict[tuple[str, str, float], Array]:
-    """One block of an experiment: which paths each test rejects, by forecast, test and size."""
+    """One block of an experiment: which paths each test rejects, by forecast, test and size.
+
+    A path that a test refuses gets NaN.
+    """
     simulated = getattr(process, "simulate", process)(days, paths=paths, seed=rng)
     outcomes: dict[tuple[str, str, float], Array] = {}
     for forecast_name, forecast in forecasts.items():
         transformed = forecast(simulated)
         for test_name, test in tests.items():
-            result = test(transformed)
-            pvalues = np.asarray(getattr(result, "pvalue", result), dtype=float)
-            if pvalues.shape != (paths,) or not ((pvalues >= 0) & (pvalues <= 1)).all():
+            pvalues, refused = _pvalues(test, transformed, paths)
+            if pvalues.shape != (paths,) or not ((pvalues >= 0) & (pvalues <= 1) | refused).all():
                 raise ValueError(
                     f"test {test_name!r} on forecast {forecast_name!r} must give one p-value "
                     f"between 0 and 1 for each of {paths} paths (got shape {pvalues.shape})"
                 )
-            outcomes |= {(forecast_name, test_name, size): pvalues <= size for size in sizes}
+            for size in sizes:
+                outcomes[forecast_name, test_name, size] = np.where(
+                    refused, np.nan, pvalues <= size
+                )
     return outcomes
+
+
+def _pvalues(test: Callable[[Any], Any], batch: Any, paths: int) -> tuple[Array, Array]:
+    """The p-values, and which paths were refused, as for having too few exceptions."""
+
+    def of(part: Any) -> Array:
+        result = test(part)
+        return np.asarray(getattr(result, "pvalue", result), dtype=float)
+
+    try:
+        return of(batch), np.zeros(paths, bool)
+    except ValueError:
+        if not isinstance(batch, np.ndarray | list) or len(batch) != paths:
+            raise
+    pvalues, refused = np.full(paths, np.nan), np.zeros(paths, bool)
+    for path in range(paths):
+        try:
+            pvalues[path] = of(batch[path : path + 1]).item()
+        except ValueError:
+            refused[path] = True
+    return pvalues, refused
+
+
+def _tallies(block: Callable[..., dict], rng: np.random.Generator, paths: int) -> dict[Any, Array]:
+    outcomes = block(rng, paths).items()
+    rejected = {("rejected", *key[:2]): flags == 1 for key, flags in outcomes}
+    return rejected | {("tested", *key[:2]): ~np.isnan(flags) for key, flags in outcomes}
 
 
 def experiment(
@@ -65,6 +98,9 @@ def experiment(
         reps: Replications for each sample size.
         size: The nominal size of the tests.
 
+    If a test refuses some paths, as the duration test does with fewer than three exceptions, the
+    rate is that among the others; a warning and a column ``untested`` then give their number.
+
     The remaining options are those of :class:`Runner`.
 
     >>> import densitylab as dl
@@ -80,11 +116,30 @@ def experiment(
             raise ValueError(f"{what} must be a dictionary of named functions")
     lengths = [checks.count(n, "days") for n in (days if isinstance(days, Iterable) else [days])]
     sizes = [checks.probability(size, "size")]
-    tasks = {n: partial(rejections, process, forecasts, tests, n, sizes) for n in lengths}
+    blocks = {n: partial(rejections, process, forecasts, tests, n, sizes) for n in lengths}
     runner = Runner(seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)
-    rates = runner.means(tasks, reps).droplevel(2, axis="columns")
+    shares = runner.means({n: partial(_tallies, block) for n, block in blocks.items()}, reps)
     # Levels in the order given, so that pandas treats the table as sorted and selects quietly.
-    levels: list[list[Any]] = [list(tasks), list(forecasts), list(tests)]
+    levels: list[list[Any]] = [list(blocks), list(forecasts), list(tests)]
     codes = np.indices([len(level) for level in levels]).reshape(3, -1)
     index = pd.MultiIndex(levels, codes, names=["days", "forecast", "test"])
-    return with_errors(rates, reps).reindex(index)
+    rejected, tested = (
+        pd.Series([round(reps * shares.loc[n, (what, *names)]) for n, *names in index], index)
+        for what in ("rejected", "tested")
+    )
+    ever = tested.groupby(["forecast", "test"], sort=False).sum()
+    if not ever.all():  # Then the call itself is at fault, and the test's own error says why.
+        forecast, test = ever.idxmin()
+        simulate, rng = getattr(process, "simulate", process), np.random.default_rng(seed)
+        tests[test](forecasts[forecast](simulate(max(lengths), paths=1, seed=rng)))
+    rate = rejected / tested
+    table = pd.DataFrame({"rate": rate, "se": rate_error(rate, tested)})
+    if (tested < reps).any():
+        n, forecast, test = tested.idxmin()
+        table["untested"] = reps - tested
+        warnings.warn(
+            f"{test!r} could not test {reps - tested.min()} of {reps} paths of {n} days from "
+            f"{forecast!r}; rates are among the paths tested, see the column 'untested'",
+            stacklevel=2,
+        )
+    return table

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core.checks import Array
-from densitylab.evaluation.symptoms import critical_case, symptoms
+from densitylab.evaluation.symptoms import examine
 from densitylab.simulation.cases import CASES, true_forecast
 from densitylab.studies.care import PROCESS
 from densitylab.studies.design import Settings, Study
@@ -15,9 +15,8 @@ from densitylab.studies.design import Settings, Study
 def _block(days: int, rng: np.random.Generator, size: int) -> dict[tuple[str, str], Array]:
     paths, outcomes = PROCESS.simulate(days, paths=size, seed=rng), {}
     for truth, forecast in {"correct": true_forecast, **CASES}.items():
-        pvalues, measures = symptoms(forecast(paths))
-        case = critical_case(pvalues, measures, 0.05)
-        rejected = np.min(list(pvalues.values()), axis=0) <= 0.05
+        seen = examine(forecast(paths), 0.05)
+        case, rejected = seen.case, np.min(list(seen.pvalues.values()), axis=0) <= 0.05
         outcomes[truth, "not rejected"] = ~rejected
         outcomes |= {(truth, f"case{number}"): case == number for number in (1, 2, 3)}
         outcomes[truth, "other flaw"] = rejected & (case == 0)

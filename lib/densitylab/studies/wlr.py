@@ -1,5 +1,6 @@
 """Giacomini, "Comparing Density Forecasts via Weighted Likelihood Ratio Tests": the simulations."""
 
+import warnings
 from collections.abc import Iterable
 from functools import partial
 
@@ -135,7 +136,9 @@ def _correction_block(
         row = {}
         for weight in ("uniform", "centre", "tails"):
             test = partial(weighted_likelihood_ratio, f, g, weight=weight)
-            plain, corrected = test(), test(correct_for_estimation=True)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "with a weight")  # That is what is measured.
+                plain, corrected = test(), test(correct_for_estimation=True)
             row[weight, "true variance"] = days * plain.estimates["mean difference"] ** 2
             for name, result in (("plain", plain), ("corrected", corrected)):
                 row[weight, f"{name} variance"] = days * result.estimates["standard error"] ** 2

@@ -1,5 +1,6 @@
 """Giacomini, "Comparing Density Forecasts via Weighted Likelihood Ratio Tests": the S&P 500."""
 
+import warnings
 from collections.abc import Iterable
 from functools import partial
 
@@ -37,10 +38,13 @@ def comparisons(forecasts: dict[str, DensityForecast], sizes: Iterable[int]) -> 
         for name in ("t", "skewt"):
             rival = forecasts[name].between(first)
             for weight in WEIGHTS:
-                plain, corrected, resampled = (
-                    weighted_likelihood_ratio(ged, rival, weight=weight, **options)
-                    for options in _options(weight)
-                )
+                with warnings.catch_warnings():
+                    # The paper's uncorrected test stands beside the corrected one.
+                    warnings.filterwarnings("ignore", "with a weight")
+                    plain, corrected, resampled = (
+                        weighted_likelihood_ratio(ged, rival, weight=weight, **options)
+                        for options in _options(weight)
+                    )
                 rows.append(
                     {"rival": name, "weight": weight, "n": days}
                     | {"statistic": plain.statistic, "pvalue": plain.pvalue}

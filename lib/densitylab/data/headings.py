@@ -1,0 +1,100 @@
+"""What a heading says: its words, a VaR's level and horizon, and whether it means losses."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+_USUAL_LEVELS = {0.1, 0.05, 0.04, 0.025, 0.02, 0.01, 0.005, 0.001, 0.0005, 0.0003}
+#: Levels written without their decimal mark. 10 is left out, being the usual horizon too.
+_RUN_TOGETHER = {
+    **{"975": 0.975, "995": 0.995, "999": 0.999, "950": 0.95, "990": 0.99},
+    **{"1": 0.01, "01": 0.01, "001": 0.01, "5": 0.05, "05": 0.05, "005": 0.05},
+    **{"2.5": 0.025, "025": 0.025, "0025": 0.025},
+}
+_HORIZON = re.compile(
+    r"(\d+|one|five|ten)[ _.-]*(d|days?|tage?s?|steps?|w|weeks?|m|months?|y|years?)(?![a-z])"
+    r"|(?<![a-z])(?:horizon|h|t ?\+)[ _.=:]*(\d+)"
+)
+_DAYS_IN = {"w": 5, "m": 21, "y": 250}
+_NUMBER = re.compile(r"(\d+(?:\.\d+)?|(?<![a-z.])\.\d+)[ _]?(%|pc|per ?cent|prozent)?")
+_LOSSES = {"loss", "losses", "verlust", "verluste", "perte", "pertes", "perdida", "perdita"}
+_GAINS = {"profit", "profits", "gain", "gains", "pnl", "p", "gewinn", "return", "returns"}
+
+
+def key(heading: Any) -> str:
+    """A heading without case, accents, punctuation or a remark in brackets."""
+    text = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", str(heading)[:200]) or str(heading)[:200]
+    return "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if c.isalnum())
+
+
+def words(heading: Any) -> list[str]:
+    return [key(word) for word in re.findall(r"[^\W_]+", str(heading)[:200])]
+
+
+def shown(cell: Any) -> str:
+    """A cell for a message: on one line, and not too long."""
+    text = str(cell)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def means_losses(heading: Any) -> bool:
+    """True for "Loss" and "DailyLoss", but not for "Profit and loss"."""
+    parts = {*words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)))}
+    return bool(parts & _LOSSES) and not parts & _GAINS
+
+
+@dataclass(frozen=True)
+class VarHeading:
+    """``probability`` is as written, so 0.95 or 0.05; ``unclear`` marks unexplained numbers."""
+
+    probability: float | None
+    horizon: int
+    unclear: bool
+
+    @property
+    def level(self) -> float | None:
+        return self.probability and tail_of(self.probability)
+
+
+def tail_of(probability: float) -> float:
+    return round(min(probability, 1 - probability), 10)
+
+
+def read_var_heading(heading: Any) -> VarHeading:
+    """The level and the horizon in a heading.
+
+    >>> read_var_heading("VaR (97.5%, 10 days)")
+    VarHeading(probability=0.975, horizon=10, unclear=False)
+    """
+    text = unicodedata.normalize("NFKC", str(heading)[:200]).lower()
+    if re.fullmatch(r"column \d+", text):
+        return VarHeading(None, 1, False)
+    spans = [_days(*match) for match in _HORIZON.findall(text)]
+    text = re.sub(r"(\d+)[,_p](\d+)( ?%)?", _with_decimal_point, _HORIZON.sub(" ", text))
+    numbers = _NUMBER.findall(text)
+    marked = {round(float(digits) / 100, 10) for digits, mark in numbers if mark}
+    bare = {_usual(digits) for digits, mark in numbers if not mark} - {None}
+    stated = marked or {p for p in bare if p and p > 0.5} or bare
+    probability = stated.pop() if len(stated) == 1 else None
+    probability = probability if probability and probability < 1 else None
+    horizon = max((days for days in spans if days < 60), default=1)  # Longer ones are windows.
+    return VarHeading(probability, horizon, probability is None and (bool(numbers) or horizon > 1))
+
+
+def _days(number: str, unit: str, bare: str) -> int:
+    count = {"one": 1, "five": 5, "ten": 10}.get(number) or int(number or bare)
+    return count * _DAYS_IN.get(unit[:1], 1)
+
+
+def _with_decimal_point(match: re.Match[str]) -> str:
+    """97_5 and 2,5 are one number, but 99_1 is two."""
+    joined = f"{match[1]}.{match[2]}"
+    decimal = _usual(joined) or (match[3] and "_" not in match[0])
+    return joined + (match[3] or "") if decimal else match[0]
+
+
+def _usual(digits: str) -> float | None:
+    value = float(digits)
+    probability = _RUN_TOGETHER.get(digits) or (value / 100 if value >= 90 else value)
+    return round(probability, 10) if tail_of(probability) in _USUAL_LEVELS else None

@@ -1,0 +1,119 @@
+"""What to try against a flaw, given what is known of the forecast. Never what it has already."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from densitylab.core.density import DensityForecast
+from densitylab.core.distributions import GED, Normal, SkewedT, StudentT
+from densitylab.core.recipe import Recipe
+
+#: Writes changes to the arguments of ``forecast`` as this user would type them.
+Spelling: TypeAlias = Callable[[dict[str, Any]], str]
+_OFTEN = 20
+_STATIC = {"normal": "n", "scaled-t": "t", "historical": "t", "ma": "t", "ewma": "t"}
+
+
+@dataclass(frozen=True)
+class Advice:
+    text: str
+    change: dict[str, Any] = field(default_factory=dict)
+
+
+def as_arguments(change: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in change.items())
+
+
+def advise(
+    flaw: str, measures: dict[str, Any], forecast: DensityForecast | None, spell: Spelling
+) -> Advice:
+    """``flaw`` is location, scale, autocorrelation, thin, fat, skew or volatility."""
+    if forecast is None or forecast.recipe is None:
+        return Advice(_for_own_model(flaw, measures, forecast))
+    found = _another_model(flaw, measures, forecast.recipe) or _fresher_estimates(forecast.recipe)
+    if found is None:
+        return Advice("choosing among models by their scores: no setting here is aimed at this")
+    return Advice(f"{found.text} ({spell(found.change)})", found.change)
+
+
+def follows_volatility(forecast: DensityForecast) -> bool:
+    """Whether the scale moves from day to day, and not just with a long window or a refit."""
+    if forecast.recipe:
+        return "garch" in forecast.recipe.model or forecast.recipe.model[:3] in ("gjr", "ewm")
+    return bool(np.abs(np.diff(np.log(forecast.scale))).mean() > 0.007)
+
+
+def _another_model(flaw: str, measures: dict[str, Any], recipe: Recipe) -> Advice | None:
+    dynamic = recipe.model not in _STATIC
+    volatility, law = recipe.model.split("-") if dynamic else ("garch", _STATIC[recipe.model])
+    fitted = {} if recipe.mean else {"model": f"{volatility}-{law}"}
+    if flaw == "autocorrelation":
+        ar1 = Advice("an autoregressive mean", fitted | {"mean": "ar1"})
+        return None if recipe.mean == "ar1" else ar1
+    if flaw == "location":
+        estimated = Advice("estimating the mean", fitted | {"mean": "constant"})
+        return estimated if recipe.mean == "zero" or recipe.model in ("ma", "ewma") else None
+    if flaw == "volatility" and measures["leverage"] and volatility == "garch":
+        text = "a GJR volatility, which rises more after losses than after gains"
+        return Advice(text, {"model": f"gjr-{law}"})
+    if flaw == "skew" and law != "skewt":
+        return Advice("skewed t errors", {"model": f"{volatility}-skewt"})
+    if flaw == "fat" and law in ("n", "t"):
+        return Advice("GED errors, whose tails can be thin", {"model": f"{volatility}-ged"})
+    if flaw == "thin" and (law in ("n", "ged") or recipe.model in ("ma", "ewma")):
+        model = "scaled-t" if recipe.model == "normal" else f"{volatility}-t"
+        return Advice("t errors", {"model": model})
+    return None if dynamic else Advice("a fitted GARCH volatility", {"model": f"garch-{law}"})
+
+
+def _fresher_estimates(recipe: Recipe) -> Advice | None:
+    if recipe.in_sample or recipe.model in ("ma", "ewma"):
+        return None
+    change: dict[str, Any] = {}
+    if recipe.refit is None or recipe.refit > 2 * _OFTEN:
+        change["refit"] = _OFTEN
+    if recipe.window is None and recipe.history >= 250:
+        change["window"] = min(recipe.history, 1000)
+    return (
+        Advice("more recent estimates, in case the process has changed", change) if change else None
+    )
+
+
+def _for_own_model(flaw: str, measures: dict[str, Any], forecast: DensityForecast | None) -> str:
+    law = type(forecast.distribution) if forecast else None
+    if flaw == "location":
+        way = "raising" if measures["mean"] > 0 else "lowering"
+        return f"{way} the mean by that much, and testing the result on other days"
+    if flaw == "scale":
+        return f"multiplying the scale by {measures['sd']:.2f}, and testing that on other days"
+    if flaw == "autocorrelation":
+        if measures["rho"] > 0.4:
+            return "testing only forecasts that do not overlap, or else a mean that follows errors"
+        return "adding a share of the latest errors to the mean, as an autoregression does"
+    if flaw == "volatility":
+        return _for_own_volatility(measures, forecast)
+    if flaw == "skew":
+        lower = measures["skewness"] < 0
+        if law is SkewedT:
+            return f"a {'lower' if lower else 'higher'} skew parameter"
+        more = f"more weight on large {'losses' if lower else 'gains'}"
+        return more + (", as a skewed t can give" if law else " than it has")
+    thin = flaw == "thin"
+    if law in (StudentT, SkewedT):
+        return f"{'fewer' if thin else 'more'} degrees of freedom"
+    if law is GED:
+        return f"a {'smaller' if thin else 'larger'} shape parameter"
+    example = ", such as a t's" if thin else ", such as a GED's with a shape above 2"
+    return f"{'fatter' if thin else 'thinner'} tails{example if law is Normal else ' than it has'}"
+
+
+def _for_own_volatility(measures: dict[str, Any], forecast: DensityForecast | None) -> str:
+    if measures["leverage"]:
+        return "a scale that rises further after losses than it does, and less after gains"
+    if forecast and not follows_volatility(forecast):
+        return "a scale that follows recent volatility, as in GARCH"
+    if measures["overreacts"]:
+        return "a scale that reacts less to the latest moves"
+    return "a scale that reacts faster to large moves"

@@ -1,0 +1,176 @@
+"""The flaws that an examination shows, in words."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core import timeline
+from densitylab.core.density import DensityForecast
+from densitylab.evaluation.advice import Advice, Spelling, advise
+from densitylab.evaluation.history import day_name, times
+from densitylab.evaluation.misreadings import is_gross, misreading
+from densitylab.evaluation.symptoms import MONTH, Examination
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One flaw: its aspect, its corrected p-value, what it is and what to try.
+
+    For a forecast from :func:`forecast`, ``change`` holds that advice as new arguments.
+    """
+
+    aspect: str
+    pvalue: float
+    problem: str
+    advice: str
+    change: dict[str, Any] = field(default_factory=dict, hash=False)
+
+
+def findings(
+    seen: Examination, index: pd.Index, forecast: DensityForecast | None, spell: Spelling
+) -> tuple[Finding, ...]:
+    """The clearest first. Flaws that one day or one stretch accounts for are reported as one."""
+    flagged = sorted(seen.flagged(seen.pvalues), key=lambda aspect: seen.pvalues[aspect])
+    if not flagged:
+        return ()
+    question = None if forecast and forecast.recipe else misreading(forecast, seen.measures)
+    if question and is_gross(seen.measures) and "scale" in flagged:
+        problem = _scale(seen.measures) + ", which upsets every other check"
+        return (Finding("scale", float(seen.pvalues["scale"]), problem, question),)
+    lasting = [aspect for aspect in flagged if aspect in seen.flagged(seen.later_pvalues)]
+    flaws = {aspect: _flaw(aspect, seen.later_measures, index) for aspect in lasting}
+    advice = {
+        a: advise(flaw, seen.later_measures, forecast, spell) for a, (flaw, _) in flaws.items()
+    }
+    if "loss tail" in flaws and len(flaws) > 1:  # The tail shows what the others cause.
+        cause = next(aspect for aspect in flaws if aspect != "loss tail")
+        advice["loss tail"] = Advice(f"mending the {cause} first", advice[cause].change)
+    found = [
+        Finding(a, float(seen.pvalues[a]), flaws[a][1], advice[a].text, advice[a].change)
+        for a in lasting
+    ]
+    if explained := [aspect for aspect in flagged if aspect not in lasting]:
+        rest = (
+            replace(finding, problem=f"apart from that, {finding.problem}") for finding in found
+        )
+        return (_episode(seen, explained, index, forecast, spell), *rest)
+    if question:
+        found[0] = replace(found[0], advice=f"{question} If not, try {found[0].advice}")
+    return tuple(found)
+
+
+def _episode(
+    seen: Examination,
+    explained: list[str],
+    index: pd.Index,
+    forecast: DensityForecast | None,
+    spell: Spelling,
+) -> Finding:
+    aspect, unit = explained[0], timeline.unit(index)
+    *others, last = explained
+    checks = f"checks of {', '.join(others)} and {last}" if others else f"{last} check"
+    if seen.one_day:
+        day = int(np.abs(seen.scores).argmax())
+        problem = (
+            f"one {unit}, {day_name(index, day)}, lies far outside the forecast (normal score "
+            f"{seen.scores[day]:.1f}). Without it the {checks} would pass"
+        )
+        thin = advise("thin", seen.measures, forecast, spell)
+        advice = Advice(
+            f"checking the data for that {unit}; if it is real, {thin.text}", thin.change
+        )
+    else:
+        days = np.flatnonzero(seen.measures["stretch"].covers(len(index)))
+        width = np.sqrt(np.mean(seen.scores[days] ** 2))
+        tail = ", and its loss tail too thin" if width > 1 and "loss tail" in explained else ""
+        aspect = "volatility dynamics" if "volatility dynamics" in explained else aspect
+        problem = (
+            f"from about {day_name(index, days[0])} to {day_name(index, days[-1])} the forecast is "
+            f"too {'narrow' if width > 1 else 'wide'}{tail}: the normal scores have a spread of "
+            f"{width:.2f}, not 1. Apart from that the {checks} would pass"
+        )
+        faster = advise("volatility", seen.measures | {"overreacts": False}, forecast, spell)
+        advice = Advice(f"finding out what changed then, or {faster.text}", faster.change)
+    return Finding(aspect, float(seen.pvalues[explained[0]]), problem, advice.text, advice.change)
+
+
+def _flaw(aspect: str, measures: dict[str, Any], index: pd.Index) -> tuple[str, str]:
+    """The flaw's name for the advice, and its description."""
+    if aspect == "location":
+        side = "above" if measures["mean"] > 0 else "below"
+        gap = f"{abs(measures['mean']):.2f} standard deviations {side} the forecast"
+        return aspect, f"outcomes lie on average {gap}"
+    if aspect == "scale":
+        return aspect, _scale(measures)
+    if aspect == "autocorrelation":
+        lag = f"correlation {measures['rho']:.2f} at one {timeline.unit(index)}"
+        return aspect, f"past errors predict the next ({lag})"
+    if aspect == "shape":
+        return _shape(measures)
+    if aspect == "loss tail":
+        return _cause_in_tail(measures), loss_tail(measures, index)
+    return "volatility", _volatility(measures, index)
+
+
+def _scale(measures: dict[str, Any]) -> str:
+    width = "narrow, so risk is understated" if measures["sd"] > 1 else "wide"
+    spread = f"the normal scores have standard deviation {measures['sd']:#.3g}, not 1"
+    return f"the forecast is too {width}: {spread}"
+
+
+def _volatility(measures: dict[str, Any], index: pd.Index) -> str:
+    recent = f"the last {MONTH} {timeline.unit(index)}s"
+    strength = f"(rank correlation {measures['persistence']:.2f} with {recent})"
+    if measures["lasting"]:
+        return f"large errors cluster, so it follows volatility too slowly {strength}"
+    if measures["leverage"]:
+        return "errors are larger after losses than after gains"
+    if measures["overreacts"]:
+        return "a large error tends to be followed by small ones, so it overreacts to shocks"
+    if measures["drifts"]:
+        days = np.flatnonzero(measures["stretch"].covers(len(index)))
+        period = f"from about {day_name(index, days[0])} to {day_name(index, days[-1])}"
+        return f"its width fits some periods better than others, and worst {period}"
+    return f"the size of an error depends on the latest ones, but not for long {strength}"
+
+
+def _shape(measures: dict[str, Any]) -> tuple[str, str]:
+    problems, flaw = [], "thin" if measures["kurtosis"] > 3 else "fat"
+    if measures["tails off"]:
+        kurtosis = f"the scores have kurtosis {measures['kurtosis']:.1f}"
+        problems.append(f"its tails are too {flaw} ({kurtosis})")
+    if measures["skewed"] or not problems:
+        side, flaw = "losses" if measures["skewness"] < 0 else "gains", "skew"
+        problems.append(
+            f"large {side} outweigh the other side (skewness {measures['skewness']:.2f})"
+        )
+    return flaw, " and ".join(problems)
+
+
+def _cause_in_tail(measures: dict[str, Any]) -> str:
+    """No other check names a cause, so take the one that the measures lean to."""
+    if measures["tail check"] in ("cluster", "recent"):
+        return "volatility"
+    if measures["tail check"] == "too few":
+        return "scale" if measures["sd"] < 0.97 else "skew" if measures["skewness"] > 0 else "fat"
+    return "scale" if measures["sd"] > 1.1 else "skew" if measures["skewness"] < -0.2 else "thin"
+
+
+def loss_tail(measures: dict[str, Any], index: pd.Index) -> str:
+    hits, level, check = measures["hits"], measures["level"], measures["tail check"]
+    where = ""
+    if check in ("recent", "cluster"):
+        days = np.flatnonzero(measures[check].covers(len(hits)))
+        if check == "cluster":  # From its first exception to its last.
+            days = np.arange(days[hits[days]][0], days[hits[days]][-1] + 1)
+        hits, where = hits[days], f" from {day_name(index, days[0])} to {day_name(index, days[-1])}"
+    count = (
+        f"the {100 * level:g}% VaR was exceeded {times(hits.sum())}{where} against "
+        f"{level * len(hits):.1f} expected"
+    )
+    if check == "too few":
+        return f"the loss tail is too fat: {count}"
+    depth = ", and by more than forecast" if check == "depth" and measures["deep"] else ""
+    return f"the loss tail is too thin: {count}{depth}"

@@ -1,0 +1,83 @@
+"""When a forecast failed: its worst stretch, its worst days, and its exceptions by year."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core import checks, timeline
+from densitylab.evaluation.scans import most_exceptions
+
+
+def times(number: int) -> str:
+    return "once" if number == 1 else f"{number} times"
+
+
+def day_name(index: pd.Index, position: int) -> str:
+    name = checks.label(index[position])
+    return name if timeline.dates_of(index) is not None else f"position {name}"
+
+
+@dataclass(frozen=True)
+class History:
+    """Plain records, as in the JSON report. ``by_year`` is empty without dates."""
+
+    worst_stretch: dict[str, Any] | None
+    worst_days: list[dict[str, Any]]
+    by_year: list[dict[str, Any]]
+
+    def sentences(self) -> list[str]:
+        found = []
+        if stretch := self.worst_stretch:
+            chance = "; chance can explain that" if stretch["pvalue"] > 0.05 else ""
+            found.append(
+                f"Worst stretch: {stretch['exceptions']} exceptions from {stretch['first']} to "
+                f"{stretch['last']}, where {stretch['expected']:.2g} would be expected{chance}."
+            )
+        if self.worst_days:
+            found.append(f"Worst exceptions: {'; '.join(map(_worst_day, self.worst_days))}.")
+        return found
+
+    def years_sentence(self) -> list[str]:
+        counts = [f"{y['exceptions']} in {y['year']}" for y in self.by_year if y["exceptions"]]
+        if len(self.by_year) < 2 or not counts:
+            return []
+        rest = "; none in any other" if len(counts) < len(self.by_year) else ""
+        full_years = [year["expected"] for year in self.by_year[1:-1]]
+        usual = f", with {np.median(full_years):.2g} expected in each" if full_years else ""
+        return [f"Exceptions by year{usual}: {', '.join(counts)}{rest}."]
+
+
+def _worst_day(day: dict[str, Any]) -> str:
+    if "var" in day:
+        loss, var = (
+            f"{v:,.0f}" if abs(v) >= 1000 else f"{v:.3g}" for v in (day["loss"], day["var"])
+        )
+        return f"{day['day']}, a loss of {loss} against a VaR of {var}"
+    return f"{day['day']}, with a PIT of {day['pit']:.2g}"
+
+
+def history(hits: pd.Series, level: float, details: dict[str, pd.Series]) -> History:
+    """``details`` holds each day's ``loss`` and ``var``, or its ``pit``."""
+    flags, index = hits.to_numpy(bool), hits.index
+    window = most_exceptions(flags, level)
+    days = np.flatnonzero(flags & window.covers(len(flags)))
+    stretch: dict[str, Any] | None = None
+    if len(days) > 1:
+        stretch = {"first": day_name(index, days[0]), "last": day_name(index, days[-1])}
+        stretch |= {"exceptions": len(days), "expected": level * int(days[-1] - days[0] + 1)}
+        stretch["pvalue"] = float(window.pvalue)
+    table = pd.DataFrame({name: np.asarray(values) for name, values in details.items()})[flags]
+    excess = table["loss"] / table["var"].abs() if "var" in table else -table["pit"]
+    worst = [
+        {"day": day_name(index, day), **table.loc[day].to_dict()}
+        for day in excess.nlargest(3).index
+    ]
+    dates = timeline.dates_of(index)
+    years = [] if dates is None else pd.Series(flags).groupby(dates.year.to_numpy())
+    by_year = [
+        {"year": int(year), "exceptions": int(own.sum()), "expected": level * len(own)}
+        for year, own in years
+    ]
+    return History(stretch, worst, by_year)

@@ -1,0 +1,58 @@
+"""Flaws that a slip in units or conventions would explain, put as a question."""
+
+from typing import Any
+
+import numpy as np
+
+from densitylab.core.checks import Values
+from densitylab.core.density import DensityForecast
+from densitylab.core.distributions import Distribution, SkewedT, StudentT, hansen_skew
+
+_UNITS = {
+    252**0.5: "an annual volatility",
+    100: "in percent, with outcomes in decimals",
+    0.01: "in decimals, with outcomes in percent",
+    100 * 252**0.5: "an annual volatility in percent",
+    10**0.5: "for ten days",
+}
+#: A log likelihood this much higher is hard to put down to chance.
+_CLEARLY = 8.0
+
+
+def is_gross(measures: dict[str, Any]) -> bool:
+    """Whether the width is off by more than a working model's would be."""
+    return all(not 1 / 2 < width < 2 for width in measures["robust widths"])
+
+
+def misreading(forecast: DensityForecast | None, measures: dict[str, Any]) -> str | None:
+    """What to check in a rejected forecast that was made elsewhere."""
+    guess = _guess(forecast, measures) if forecast else None
+    if not is_gross(measures):
+        return guess and f"checking the conventions: is {guess}?"
+    question = guess or "the scale a variance, annualised, or in other units"
+    return (
+        f"checking the units first: is {question}? It must be the standard deviation of one "
+        "outcome, in the outcomes' units"
+    )
+
+
+def _guess(forecast: DensityForecast, measures: dict[str, Any]) -> str | None:
+    errors, scale = (forecast.outcomes - forecast.mean).to_numpy(), forecast.scale.to_numpy()
+    law = forecast.distribution
+
+    def fit(scale: Values, law: Distribution = law) -> float:
+        return float(np.sum(law.logpdf(errors / scale) - np.log(scale)))
+
+    readings = {f"the scale {unit}": fit(scale / factor) for factor, unit in _UNITS.items()}
+    readings["the scale a variance"] = fit(np.sqrt(scale))
+    if isinstance(law, StudentT) and measures["sd"] > 1:
+        text = "the scale that of a textbook t, which is sqrt((df - 2) / df) times the one needed"
+        readings[text] = fit(scale * np.sqrt(law.df / (law.df - 2)))
+    if isinstance(law, SkewedT) and np.all(law.skew > 0.5):
+        text = "the skew rugarch's xi, which is (xi² - 1) / (xi² + 1) in Hansen's form"
+        readings[text] = fit(scale, SkewedT(law.df, hansen_skew(law.skew)))
+    best = max(readings, key=lambda reading: readings[reading])
+    # A slip must explain the flaw about as well as the best constant factor on the scale does.
+    usual = np.mean(np.abs(errors / scale)) / 0.77
+    rescaled = max(fit(scale * usual * factor) for factor in np.geomspace(0.7, 1.6, 15))
+    return best if readings[best] > max(fit(scale) + _CLEARLY, rescaled - _CLEARLY / 2) else None

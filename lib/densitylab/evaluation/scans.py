@@ -1,0 +1,72 @@
+"""The stretch of days in which a forecast did worst. P-values allow for the search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from densitylab.core.checks import Array, Values
+
+_EXCEPTION_WINDOWS = (10, 20, 60, 125, 250)
+_SHORTEST, _GROWTH = 10, 1.2
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """``length`` days from the position ``first``, for one series or for each of a batch."""
+
+    first: Values
+    length: Values
+    pvalue: Values
+
+    def covers(self, nobs: int) -> Array:
+        offsets = np.arange(nobs) - np.asarray(self.first)[..., None]
+        return (offsets >= 0) & (offsets < np.asarray(self.length)[..., None])
+
+
+def running_sums(values: Array) -> Array:
+    """Cumulative sums that start at zero, so that a window's sum is a difference."""
+    return np.cumsum(np.insert(values, 0, 0, axis=-1), axis=-1)
+
+
+def _clearest(candidates: list[tuple[Values, int, Values]], searches: float) -> Stretch:
+    firsts, lengths, pvalues = (np.array(part) for part in zip(*candidates, strict=True))
+    best = pvalues.argmin(axis=0)
+    first = np.take_along_axis(firsts, best[None], 0)[0]
+    return Stretch(first, lengths[best], np.minimum(searches * pvalues.min(axis=0), 1.0))
+
+
+def most_exceptions(hits: Array, level: float) -> Stretch:
+    """The window whose number of exceptions is the least likely.
+
+    If any window holds k exceptions, so does one that starts with an exception. About T p windows
+    do, and each needs k - 1 more, which bounds the p-value.
+    """
+    nobs, sums = hits.shape[-1], running_sums(hits.astype(int))
+    candidates = []
+    for length in sorted({min(length, nobs) for length in _EXCEPTION_WINDOWS}):
+        counts = sums[..., length:] - sums[..., :-length]
+        most = counts.max(axis=-1)
+        chance = np.where(most > 1, special.bdtrc(np.maximum(most - 2, 0), length - 1, level), 1.0)
+        candidates.append((counts.argmax(axis=-1), length, chance))
+    return _clearest(candidates, max(len(candidates) * nobs * level, 1.0))
+
+
+def wrong_width(ranks: Array) -> Stretch:
+    """The window in which errors are largest, or smallest, given the ``ranks`` of their sizes.
+
+    Each rank in (0, 1) is replaced by that quantile of a squared normal. A window's sum is then at
+    most as variable as a chi-square, whatever the tails and the overall width of the errors.
+    """
+    nobs, sums = ranks.shape[-1], running_sums(special.ndtri((1 + ranks) / 2) ** 2)
+    steps = np.arange(int(np.log(nobs / 3 / _SHORTEST) / np.log(_GROWTH)) + 1)
+    candidates, searches = [], 0
+    for length in np.rint(_SHORTEST * _GROWTH**steps).astype(int).tolist():
+        firsts = np.arange(nobs - length, -1, -(length // 10))
+        totals = sums[..., firsts + length] - sums[..., firsts]
+        candidates += [
+            (firsts[totals.argmax(axis=-1)], length, special.chdtrc(length, totals.max(axis=-1))),
+            (firsts[totals.argmin(axis=-1)], length, special.chdtr(length, totals.min(axis=-1))),
+        ]
+        searches += 2 * len(firsts)
+    return _clearest(candidates, searches)

@@ -1,0 +1,125 @@
+"""From a user's own forecasts to a report."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+from densitylab.core import checks, plausibility, timeline
+from densitylab.core.density import DensityForecast, doubts_about_dates
+from densitylab.data.headings import read_var_heading, shown
+from densitylab.evaluation.batteries import by_name
+from densitylab.evaluation.coverage import paired
+from densitylab.evaluation.inputs import as_pits
+from densitylab.report.assessment import Assessment, assess_density, assess_var
+from densitylab.report.document import Report
+from densitylab.report.notes import losses_are_high, noting, zeros_note
+from densitylab.report.ranking import ranking
+
+
+def backtest(
+    forecasts: Any = None,
+    *,
+    pit: Any = None,
+    outcomes: Any = None,
+    var: Any = None,
+    level: float = 0.01,
+    tail: str | None = None,
+) -> Report:
+    """Diagnose and backtest your own forecasts.
+
+    Give ``forecasts`` (a :class:`DensityForecast`, or a list or dictionary of them), or ``pit``, or
+    ``outcomes`` with ``var``, a loss that is exceeded with probability ``level``. A VaR that is
+    negative throughout is read as a quantile of the outcomes, and days with neither a VaR nor an
+    outcome are left out; the report's notes say so.
+
+    ``tail`` is where losses lie: ``"lower"``, or ``"upper"`` for a short position and for outcomes
+    that are losses. By default it is the lower one, unless the outcomes are named like "loss".
+
+    >>> report = backtest(outcomes=[0.01, -0.01] * 120 + [-0.03] * 10, var=0.02)
+    >>> report.assessments["VaR"].zone
+    'red'
+    """
+    level = checks.tail_level(level)
+    if (outcomes is None) != (var is None) or (forecasts is None and pit is None and var is None):
+        raise ValueError("give forecasts, or pit=..., or both outcomes=... and var=...")
+    notes = [f"The VaR level is {100 * level:g}%."]
+    with noting(notes):
+        named = {} if forecasts is None else {str(k): f for k, f in by_name(forecasts).items()}
+        for given in named.values():
+            if not isinstance(given, DensityForecast):
+                way = checks.way_to_a_forecast(given)
+                raise ValueError(
+                    f"forecasts must be DensityForecast objects: {way}; pass PITs as pit=..."
+                )
+        realised = next((f.outcomes for f in named.values()), outcomes)
+        upper = losses_are_high(tail, getattr(realised, "name", ""), notes)
+        assessments = {}
+        for name, given in named.items():
+            _examine_density(given, notes)
+            named[name] = given.mirrored() if upper else given
+            assessments[name] = assess_density(name, named[name], level)
+        if pit is not None:
+            name, pit = _name(pit, "PITs", assessments), checks.series(pit, "PITs")
+            as_pits(pit, ties=True)
+            assessments[name] = assess_density(name, 1 - pit if upper else pit, level)
+        if var is not None:
+            name = _name(var, "VaR", assessments)
+            assessments[name] = _assess_own_var(name, outcomes, var, level, upper, notes)
+        table = ranking(named)
+    unit = timeline.unit(next(iter(assessments.values())).hits.index)
+    if unit != "day":
+        notes.append(f"The rows are {unit}s, not days, so there is no Basel zone.")
+    return Report("Backtest", tuple(dict.fromkeys(notes)), assessments, table)
+
+
+def _name(series: Any, default: str, taken: Iterable[str]) -> str:
+    name = str(getattr(series, "name", None) or default)
+    return f"{name} ({default})" if name in taken else name
+
+
+def _examine_density(forecast: DensityForecast, notes: list[str]) -> None:
+    plausibility.warn_about_returns(forecast.outcomes)
+    notes += zeros_note(forecast.outcomes)
+    odd = None if forecast.recipe else plausibility.implausible_widths(forecast.scale, "scale")
+    for doubt in filter(None, [*doubts_about_dates(forecast), odd]):
+        warnings.warn(doubt, stacklevel=1)
+
+
+def _assess_own_var(
+    name: str, outcomes: Any, var: Any, level: float, upper: bool, notes: list[str]
+) -> Assessment:
+    outcomes, var = paired(outcomes, var)
+    idle = (var == 0) & (outcomes == 0)
+    if idle.any() and not idle.all():
+        notes.append(
+            f"{idle.sum():,} of {len(idle):,} days have a VaR and an outcome of 0. With no "
+            "position they cannot be exceptions, so they are left out."
+        )
+    plausibility.warn_about_returns(outcomes)
+    outcomes, var = outcomes[~idle | idle.all()], var[~idle | idle.all()]
+    notes += zeros_note(outcomes)
+    if var.median() < 0:
+        var = -var
+        notes.append("The VaR is negative, so it is read as a quantile: the loss is minus that.")
+    outcomes = -outcomes if upper else outcomes
+    if (outcomes >= 0).all():
+        warnings.warn(
+            "no outcome is a loss. If these are losses, pass tail='upper' (--tail upper); if they "
+            "are prices or values, give their changes",
+            stacklevel=1,
+        )
+    assessment = assess_var(name, outcomes, var, level)
+    stated = read_var_heading(name if "var" in name.lower() or "%" in name else "")
+    if stated.level not in (None, level):
+        warnings.warn(
+            f"{shown(name)} suggests the level {stated.level:g}, but {level:g} is tested",
+            stacklevel=1,
+        )
+    if stated.horizon > 1:
+        assessment.zoned = False
+        warnings.warn(
+            f"{shown(name)} suggests a horizon of {stated.horizon} days. The tests hold only if "
+            "each outcome covers as many days and no two overlap, and there is no Basel zone",
+            stacklevel=1,
+        )
+    return assessment

@@ -1,0 +1,186 @@
+"""From prices to forecasts by several models, and to a report on them."""
+
+import warnings
+from collections.abc import Iterable
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from densitylab.core import checks, timeline
+from densitylab.core.density import DensityForecast
+from densitylab.data import shipped
+from densitylab.data.reading import file_name, read_prices, read_returns
+from densitylab.data.returns import log_returns
+from densitylab.evaluation.advice import as_arguments
+from densitylab.models import schedule
+from densitylab.models.forecasting import FITTED, MODELS, forecast
+from densitylab.models.likelihood import MEANS
+from densitylab.models.search import FitError
+from densitylab.report.assessment import assess_density
+from densitylab.report.document import Report
+from densitylab.report.notes import losses_are_high, noting, zeros_note
+from densitylab.report.ranking import ranking
+
+DEFAULT_MODELS = ("historical", "ewma", "garch-n", "garch-t", "gjr-skewt")
+#: Set by the command line, whose user needs advice in flags rather than in arguments.
+IN_TERMINAL = ContextVar("in_terminal", default=False)
+_FEWEST_RETURNS, _LONGEST_DEFAULT_WINDOW = 200, 1000
+
+
+def evaluate(
+    source: Any,
+    *,
+    returns: bool = False,
+    models: Iterable[str] = DEFAULT_MODELS,
+    level: float = 0.01,
+    start: Any = None,
+    end: Any = None,
+    window: int | None = None,
+    refit: int = 250,
+    calendar: str = "trading",
+    mean: str | None = None,
+    tail: str | None = None,
+    **reading: Any,
+) -> Report:
+    """Forecast a series out of sample with several models; diagnose, backtest and rank them.
+
+    Args:
+        source: A file, the name of a shipped series, or a series of prices.
+        returns: The source holds returns, not prices.
+        models: Names as in :func:`forecast`.
+        level: The tail probability of the VaR.
+        start: The first day forecast; by default the day after the first window.
+        end: The last day forecast.
+        window: The rolling window; by default 1,000 days, or half of a shorter series.
+        refit: Days between fits.
+        calendar: As in :func:`log_returns`.
+        mean: The fitted models' mean, as in :func:`forecast`.
+        tail: ``"upper"`` for a short position, as in :func:`backtest`.
+        reading: Options of :func:`read_prices`. ``dayfirst`` applies to ``start`` and ``end`` too.
+
+    >>> evaluate("dax", models=["ewma", "garch-t"]).ranking.index.tolist()
+    ['garch-t', 'ewma']
+    """
+    level = checks.tail_level(level)
+    names = [
+        checks.choice(m, MODELS, "model") for m in ([models] if isinstance(models, str) else models)
+    ]
+    _check_settings(names, window, refit, mean)
+    notes: list[str] = []
+    with noting(notes):
+        start = timeline.settled(start, "start", reading.get("dayfirst"))
+        end = timeline.settled(end, "end", reading.get("dayfirst"))
+        title, series = _returns_of(source, returns, calendar, reading, notes)
+        if losses_are_high(tail, series.name if returns else "", notes):
+            series = -series
+        if end is not None:
+            series = series.iloc[: schedule.position(series.index, end, "end", after=True)]
+        checks.finite(series, "returns", minimum=_FEWEST_RETURNS)
+        history = (
+            len(series) // 2 if start is None else schedule.position(series.index, start, "start")
+        )
+        if window is None:
+            window = min(max(history, 100), _LONGEST_DEFAULT_WINDOW)
+        fitting = {"window": window, "refit": refit, "mean": mean}
+        forecasts = _forecasts(series, names, window if start is None else start, fitting)
+        notes += [_design(forecasts), *zeros_note(next(iter(forecasts.values())).outcomes)]
+        assessments = {
+            name: assess_density(name, f, level, _spell) for name, f in forecasts.items()
+        }
+        table = ranking(forecasts)
+    return Report(f"Forecasts of {title}", tuple(notes), assessments, table)
+
+
+def _check_settings(
+    models: list[str], window: int | None, refit: int | None, mean: str | None
+) -> None:
+    """Here, since a model that has no use for a setting would never look at it."""
+    if window is not None:
+        checks.count(window, "window", minimum=2)
+    if refit is not None and refit != "auto":
+        checks.count(refit, "refit")
+    if mean is not None:
+        checks.choice(mean, MEANS, "mean")
+        if mean != "zero" and not FITTED.keys() & models:
+            raise ValueError(
+                f"{', '.join(models)}: only fitted models, such as garch-t, have a mean"
+            )
+
+
+def _spell(change: dict[str, Any]) -> str:
+    if IN_TERMINAL.get():
+        flags = (f"--{'models' if name == 'model' else name} {new}" for name, new in change.items())
+        return " ".join(flags)
+    models = {"models": [change["model"]]} if "model" in change else {}
+    return as_arguments(models | {name: new for name, new in change.items() if name != "model"})
+
+
+def _design(forecasts: dict[str, DensityForecast]) -> str:
+    days = next(iter(forecasts.values())).outcomes.index
+    unit, first, last = timeline.unit(days), checks.label(days[0]), checks.label(days[-1])
+    parts = [f"{len(days):,} one-{unit} forecasts out of sample, {first} to {last}."]
+    for recipe in (f.recipe for f in forecasts.values() if f.recipe and f.recipe.window):
+        if recipe.model in FITTED:
+            how = f"refitted every {recipe.refit} {unit}s" if recipe.refit else "fitted once"
+            parts.append(
+                f"Models with parameters are {how} on the last {recipe.window:,}, "
+                f"and their mean is {recipe.mean}."
+            )
+        else:
+            parts.append(f"Each {unit}, {recipe.model} uses the last {recipe.window:,}.")
+    if unit != "day":
+        parts.append(f"The rows are {unit}s, not days, so there is no Basel zone.")
+    return " ".join(dict.fromkeys(parts))
+
+
+def _returns_of(
+    source: Any, returns: bool, calendar: str, reading: dict[str, Any], notes: list[str]
+) -> tuple[str, pd.Series]:
+    if isinstance(source, str) and source in shipped.NAMES and not Path(source).is_file():
+        title, series = f"the shipped series {source}", shipped.load_prices(source)
+    elif isinstance(source, str | Path):
+        if str(source).isalnum() and not Path(source).exists():
+            known = ", ".join(shipped.NAMES)
+            raise ValueError(
+                f"{source}: there is no such file, nor such a shipped series ({known})"
+            )
+        if returns and reading.pop("skip_nonpositive", False):
+            raise ValueError("skipping non-positive values applies to prices, not to returns")
+        title, series = (
+            file_name(source),
+            (read_returns if returns else read_prices)(source, **reading),
+        )
+        notes.append(f"{'Returns' if returns else 'Prices'} are from the column '{series.name}'.")
+        notes += series.attrs["notes"]
+        reading = {}
+    else:
+        series = checks.series(source, "returns" if returns else "prices")
+        title = "the series" if series.name is None else str(series.name)
+    if unknown := reading.keys() - {"dayfirst"}:
+        raise ValueError(f"unknown option for a series that is not a file: {', '.join(unknown)}")
+    if returns and calendar != "trading":
+        raise ValueError("a calendar applies to prices: returns are used as they are given")
+    return title, series if returns else log_returns(series, calendar=calendar)
+
+
+def _forecasts(
+    series: pd.Series, models: list[str], start: Any, fitting: dict[str, Any]
+) -> dict[str, DensityForecast]:
+    own: dict[str, dict[str, Any]] = {
+        "ewma": {},
+        "ma": {"window": min(fitting["window"], 250)},
+        "historical": {"window": fitting["window"]},
+    }
+    forecasts, failure = {}, ValueError("name at least one model")
+    for model in dict.fromkeys(models):
+        options = own.get(model, fitting)
+        try:
+            forecasts[model] = forecast(series, model, start=start, **options)
+        except FitError as error:
+            failure = error
+            warnings.warn(f"left out, because {error}", stacklevel=1)
+    if not forecasts:
+        raise failure
+    return forecasts

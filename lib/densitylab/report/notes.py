@@ -1,0 +1,50 @@
+"""What a report says about its input."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+
+from densitylab.core import checks
+from densitylab.data.headings import means_losses, shown
+
+TAILS = ("lower", "upper")
+_MANY_ZEROS = 0.02
+
+
+@contextmanager
+def noting(notes: list[str]) -> Iterator[None]:
+    """Put every warning into the report, where its reader will see it."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for warning in caught:
+        note = f"Warning: {warning.message}"
+        if (note := note if note.endswith("?") else f"{note}.") not in notes:
+            notes.append(note)
+
+
+def losses_are_high(tail: str | None, heading: object, notes: list[str]) -> bool:
+    """Whether the upper tail is the one at risk: as told, or because the outcomes are losses."""
+    if tail is not None:
+        if upper := checks.choice(tail, TAILS, "tail") == "upper":
+            notes.append(
+                "The upper tail is tested: outcomes change sign, so that a rise is a loss."
+            )
+        return upper
+    if upper := means_losses(heading):
+        notes.append(
+            f"{shown(heading)} is read as losses, so high values are bad and its sign is changed. "
+            "If losses are its negative values, pass tail='lower' (--tail lower)."
+        )
+    return upper
+
+
+def zeros_note(outcomes: pd.Series) -> list[str]:
+    if (zeros := (outcomes == 0).mean()) <= _MANY_ZEROS:
+        return []
+    return [
+        f"{zeros:.0%} of the outcomes are exactly zero, perhaps from days without trading. They "
+        "count like any other day, raise the middle of a PIT histogram, and cannot be exceptions."
+    ]

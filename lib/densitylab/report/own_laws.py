@@ -1,0 +1,103 @@
+"""Which distribution the parameters in a file of forecasts describe."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from densitylab.core import checks
+from densitylab.core.checks import Array, Values
+from densitylab.core.distributions import GED, Distribution, Normal, SkewedT, StudentT, hansen_skew
+
+LAWS: dict[str, Any] = {"normal": Normal, "t": StudentT, "ged": GED, "skewt": SkewedT}
+SKEW_FORMS = ("hansen", "xi")
+_NEEDS = {law: [shape.name for shape in fields(kind)] for law, kind in LAWS.items()}
+#: A log likelihood this much higher is hard to put down to chance.
+_CLEARLY = 3.0
+
+
+def law_of(
+    columns: dict[str, Array],
+    numbers: dict[str, float],
+    residuals: Array,
+    *,
+    name: str | None,
+    skew_form: str | None,
+    rugarch: bool,
+    notes: list[str],
+) -> tuple[str, Distribution]:
+    """The law's name and the law, from parameters in ``columns`` or given as ``numbers``."""
+    # rugarch writes every column, with zeros in those that its distribution lacks.
+    unused = [role for role in columns if not columns[role].any()]
+    shapes: dict[str, Values] = {
+        role: values
+        for role, values in columns.items()
+        if role not in unused or (role == "skew" and not rugarch and "df" in columns | numbers)
+    } | numbers
+    if name == "skewt" and "skew" in unused:
+        shapes["skew"] = columns["skew"]
+    if "shape" in shapes and "df" not in shapes and _shape_is_df(shapes, residuals, name, rugarch):
+        shapes["df"] = shapes.pop("shape")
+        numbers = {role: number for role, number in numbers.items() if role != "shape"}
+        notes.append("The shape is read as a t's degrees of freedom, as R's packages name them.")
+    if name is None:
+        name = next((law for law in LAWS if set(_NEEDS[law]) == set(shapes)), "")
+        if not name:
+            raise ValueError(f"no distribution has just {' and '.join(shapes)}: see --distribution")
+    needed = _NEEDS[checks.choice(name, LAWS, "distribution")]
+    if missing := [shape for shape in needed if shape not in shapes]:
+        raise ValueError(f"the {name} distribution needs --{missing[0]}, a number or a column")
+    if extra := [shape for shape in numbers if shape not in needed]:
+        raise ValueError(f"the {name} distribution has no parameter {extra[0]}")
+    if ignored := [shape for shape in shapes if shape not in needed]:
+        notes.append(f"The {name} distribution does not use the file's {' and '.join(ignored)}.")
+    if name == "skewt":
+        shapes["skew"] = _as_hansens(shapes, residuals, skew_form, rugarch, notes)
+    return name, LAWS[name](*(shapes[shape] for shape in needed))
+
+
+def _fit(law: Distribution, residuals: Array) -> float:
+    return float(np.sum(law.logpdf(residuals)))
+
+
+def _shape_is_df(
+    shapes: dict[str, Values], residuals: Array, name: str | None, rugarch: bool
+) -> bool:
+    """A GED for returns has a shape of about 1 to 2, where no t with a variance exists."""
+    if name is not None:
+        return name in ("t", "skewt")
+    shape = shapes["shape"]
+    if np.min(shape) <= 2 or np.median(shape) < 2.5:
+        return False
+    if rugarch or "skew" in shapes:
+        return True
+    if _fit(GED(shape), residuals) < _fit(StudentT(shape), residuals) + _CLEARLY:
+        raise ValueError(
+            f"a shape of {np.median(shape):.3g} may be a t's degrees of freedom or a GED's shape: "
+            "choose with --distribution t or --distribution ged"
+        )
+    return False
+
+
+def _as_hansens(
+    shapes: dict[str, Values], residuals: Array, form: str | None, rugarch: bool, notes: list[str]
+) -> Values:
+    """Hansen's skew is 0 for symmetry, and Fernández and Steel's xi is 1."""
+    df, skew = shapes["df"], shapes["skew"]
+    if form is None and np.min(skew) > 0:
+        if rugarch or np.max(skew) >= 1:
+            form = "xi"
+        elif np.median(skew) > 0.5:
+            hansen, xi = (_fit(SkewedT(df, s), residuals) for s in (skew, hansen_skew(skew)))
+            if hansen < xi + _CLEARLY:
+                raise ValueError(
+                    f"a skew of {np.median(skew):.3g} is mild as rugarch's xi, where 1 is "
+                    "symmetric, but extreme as Hansen's: choose with --skew-form xi or hansen"
+                )
+    if checks.choice(form or ("xi" if rugarch else "hansen"), SKEW_FORMS, "skew form") == "hansen":
+        notes.append("The skew is read as Hansen's, which is 0 for symmetry.")
+        return skew
+    if np.min(skew) <= 0:
+        raise ValueError("this skew is not positive, so it is no xi of a skewed t: see --skew-form")
+    notes.append("The skew is read as rugarch's xi, and converted by (xi² - 1) / (xi² + 1).")
+    return hansen_skew(skew)

@@ -1,0 +1,112 @@
+"""One verdict for a forecast, from all the evidence that its report prints."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from densitylab.core import timeline
+from densitylab.core.result import TestResult
+from densitylab.evaluation.diagnosis import Diagnosis
+from densitylab.evaluation.findings import Finding, loss_tail
+from densitylab.evaluation.history import history
+from densitylab.evaluation.symptoms import exception_checks
+
+SIZE = 0.05
+#: A printed p-value this small rejects, whatever the diagnosis saw. That adds few false alarms,
+#: since the tests overlap with its checks.
+DECISIVE = 0.001
+#: How a VaR's chance of a false alarm is shared: among the checks of the number of exceptions,
+#: and among the tests of their timing.
+_NUMBER_SHARES = {"too many": 0.4, "too few": 0.2, "cluster": 0.1, "recent": 0.06}
+_TIMING_SHARES = {"Independence": 0.08, "Duration": 0.08, "Dynamic quantile": 0.08}
+_USUAL_LEVELS = (0.01, 0.025, 0.05, 0.1)
+_FASTER = "a VaR that rises faster after large moves"
+
+
+def of_exceptions(
+    name: str,
+    hits: pd.Series,
+    level: float,
+    tests: dict[str, TestResult],
+    details: dict[str, pd.Series],
+) -> Diagnosis:
+    """The verdict where only exceptions can be judged; ``details`` as in :func:`history`."""
+    raw, measures = exception_checks(hits.to_numpy(), level)
+    number = {check: float(raw[check]) / share for check, share in _NUMBER_SHARES.items()}
+    timing = {t: tests[t].pvalue / share for t, share in _TIMING_SHARES.items() if t in tests}
+    check, test = (min(group, key=lambda key: group[key]) for group in (number, timing))
+    overall = min(("too many", "too few"), key=lambda key: number[key])
+    check = overall if number[overall] <= SIZE else check
+    pvalues = pd.Series({"loss tail": min(number.values()), "timing": timing[test]}).clip(upper=1)
+    findings = []
+    if pvalues["loss tail"] <= SIZE:
+        problem = loss_tail(measures | {"tail check": check}, hits.index)
+        advice = f"finding out what changed then, or {_FASTER}"
+        if check == overall:
+            advice = _for_the_number(hits, level, details)
+        findings.append(Finding("loss tail", pvalues["loss tail"], problem, advice))
+        timing.pop("Dynamic quantile", None)  # It answers to a wrong number too.
+        test = min(timing, key=lambda key: timing[key])
+    if timing[test] <= SIZE:
+        findings.append(Finding("timing", timing[test], *_timing(test, tests[test])))
+    ordered = tuple(sorted(findings, key=lambda finding: finding.pvalue))
+    when, unit = history(hits, level, details), timeline.unit(hits.index)
+    return Diagnosis(name, len(hits), SIZE, pvalues, ordered, None, when=when, unit=unit)
+
+
+def _for_the_number(hits: pd.Series, level: float, details: dict[str, pd.Series]) -> str:
+    number, nobs = int(hits.sum()), len(hits)
+    if "var" not in details:
+        return f"a {'wider' if number > level * nobs else 'narrower'} forecast"
+    ratios = (details["loss"] / details["var"])[details["var"] > 0]
+    stretch = ratios.quantile(1 - level)
+    # A few huge losses move the quantile, but only wrong units move the typical day as far.
+    typical = ratios.abs().median() * stats.norm.isf(min(level, 0.25)) / stats.norm.isf(0.25)
+    if stretch <= 0:
+        return "checking the signs: hardly any outcome is a loss"
+    if max(stretch, typical) < 0.4 or min(stretch, typical) > 2.5:
+        return (
+            f"checking the units first: the VaR would have to be {stretch:.3g} times what it is. "
+            "It must be a loss over one period in the outcomes' units, and no variance"
+        )
+    remedy = f"multiplying the VaR by {stretch:.2f}, and testing that on other days"
+    others = {p: stats.binomtest(number, nobs, p).pvalue for p in _USUAL_LEVELS if p != level}
+    other = max(others, key=lambda p: others[p])
+    if others[other] < 0.1 or not number:
+        return remedy
+    return (
+        f"checking the level: so many exceptions would suit a {100 * other:g}% VaR "
+        f"(level={other:g}, or --level {other:g}). If {100 * level:g}% is meant, try {remedy}"
+    )
+
+
+def clustered(independence: TestResult) -> bool:
+    counts = independence.estimates
+    return bool(counts["n11"] * counts["n00"] > counts["n01"] * counts["n10"])
+
+
+def _timing(test: str, result: TestResult) -> tuple[str, str]:
+    if test == "Dynamic quantile":
+        problem = "the VaR itself and the latest outcomes predict exceptions"
+        return problem, "comparing the exceptions at high and at low VaR, and after large moves"
+    if clustered(result) if test == "Independence" else result.estimates["shape"] < 1:
+        return "exceptions come in clusters", _FASTER
+    return "exceptions are spaced too evenly for chance", "a VaR that reacts less to an exception"
+
+
+def with_tests(verdict: Diagnosis, tests: dict[str, TestResult]) -> Diagnosis:
+    """No verdict passes a forecast that one of the printed tests rejects decisively."""
+    test = min(tests, key=lambda name: np.nan_to_num(tests[name].pvalue, nan=1.0))
+    result = tests[test]
+    if verdict.rejected or result.pvalue > DECISIVE:
+        return verdict
+    finding = Finding(
+        "other tests",
+        result.pvalue * SIZE / DECISIVE,
+        f"the {test} test clearly rejects that {result.null}, though no check singles out a cause",
+        "looking at the worst stretch and the worst exceptions, and at the report's figures",
+    )
+    pvalues = pd.concat([verdict.pvalues, pd.Series({finding.aspect: finding.pvalue})])
+    return replace(verdict, findings=(finding,), pvalues=pvalues)

@@ -1,0 +1,135 @@
+"""Files of forecasts as other programs write them. All numbers here are made up."""
+
+import os
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import densitylab as dl
+from densitylab.cli import main
+from densitylab.core.distributions import hansen_skew
+from densitylab.data.headings import read_var_heading
+
+DAYS = pd.bdate_range("2020-01-01", periods=400, name="date")
+SCALE = 0.01 + 0.003 * np.sin(np.arange(400) / 20)
+Y = SCALE * dl.StudentT(5).sample(np.random.default_rng(0), 400)
+VAR = -SCALE * dl.StudentT(5).ppf(0.05)
+HITS = (-Y > VAR).tolist()
+
+
+@pytest.fixture
+def backtest(tmp_path):
+    def run(columns, **options):
+        pd.DataFrame(columns, DAYS).to_csv(tmp_path / "f.csv")
+        report = dl.backtest_file(tmp_path / "f.csv", **options)
+        return next(iter(report.assessments.values())), " ".join(report.notes)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("level", "headings"),
+    [
+        (0.05, "VaR (95%, 1 day)|VaR(0.95)|VaR 5%|var_0_05|1-day 95% VaR|alpha.5..|VaR_95_1|VaR05"),
+        (0.025, "VaR 2.5%|VaR 97,5 %|VaR_97_5|VaR975|VaR(.025)|var_2p5pct|VaR 97.5 (2024)"),
+        (0.01, "VaR 99% 10d|VaR1|HS 250d VaR 99|VaR(99,1)|VaR_t+1_99|EWMA 0.94 VaR 1%|VaR5d_99"),
+        (0.005, "VaR 99.5%|VaR 0.5%|VaR995"),
+        (None, "VaR|VaR_1d|VaR (one day, EUR)|VaR_5d|VaR10|VaR 250|VaR 95%/99%|column 5"),
+    ],
+)
+def test_levels_in_headings(level, headings):
+    assert {h: read_var_heading(h).level for h in headings.split("|")} == dict.fromkeys(
+        headings.split("|"), level
+    )
+
+
+def test_the_level_is_read_assumed_aloud_or_asked_for(backtest):
+    for columns in ({"VaR (95%, 1 day)": VAR}, {"GARCH VaR95": VAR}, {"VaR": VAR, "level": 0.95}):
+        a, notes = backtest({"PnL": Y, **columns})
+        assert (a.level, a.hits.tolist()) == (0.05, HITS) and "level is read from" in notes
+    a, notes = backtest({"PnL": Y, "VaR": VAR})
+    assert "1% is assumed" in notes and "--level 0.05" in a.verdict.findings[0].advice
+    with pytest.raises(ValueError, match="--level"):
+        backtest({"PnL": Y, "VaR_5d": VAR})
+    a, notes = backtest({"PnL": Y, "VaR_5d": VAR}, level=0.01)
+    assert "horizon of 5 days" in notes and a.zone is None
+    assert "suggests the level 0.05" in backtest({"PnL": Y, "VaR 95": VAR}, level=0.01)[1]
+
+
+def test_negative_var_and_several_levels(backtest):
+    columns = {"alpha(1%)": -2 * VAR, "alpha(5%)": -VAR, "alpha(95%)": VAR, "realized": Y}
+    a, notes = backtest(columns, var="alpha(5%)")
+    assert (a.level, a.hits.tolist()) == (0.05, HITS) and "read as a quantile" in notes
+    assert backtest(columns, level=0.01)[0].name == "alpha(1%)"
+    with pytest.raises(ValueError, match="--tail upper"):
+        backtest(columns, var="alpha(95%)")
+    assert backtest(columns, var="alpha(95%)", tail="upper")[0].hits.tolist() == (Y > VAR).tolist()
+
+
+@pytest.mark.parametrize("heading", ["loss", "Daily Loss (EUR)", "Verlust", "realizedLosses"])
+def test_a_column_of_losses(heading, backtest):
+    a, notes = backtest({heading: -Y, "VaR95": VAR})
+    assert a.hits.tolist() == HITS and "read as losses" in notes
+    assert backtest({heading: Y, "VaR95": VAR}, tail="lower")[0].hits.tolist() == HITS
+    assert backtest({heading: -Y, "sd": SCALE, "df": 5}, level=0.05)[0].hits.tolist() == HITS
+    assert backtest({"Profit/Loss": Y, "VaR95": VAR})[0].hits.tolist() == HITS
+
+
+def rugarch(skew, shape):
+    return {"Mu": 0, "Sigma": SCALE, "Skew": skew, "Shape": shape, "Shape(GIG)": 0, "Realized": Y}
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "law"),
+    [
+        (rugarch(0, 0), {}, dl.Normal()),
+        (rugarch(0, 0), {"distribution": "normal"}, dl.Normal()),
+        (rugarch(0, 5), {}, dl.StudentT(5)),
+        (rugarch(0, 1.3), {}, dl.GED(1.3)),
+        (rugarch(0.93, 5), {}, dl.SkewedT(5, hansen_skew(0.93))),
+        (rugarch(1.2, 5), {"distribution": "skewt", "df": "Shape"}, dl.SkewedT(5, 0.44 / 2.44)),
+        ({"y": Y, "sd": SCALE, "nu": 5, "skew": -0.1}, {}, dl.SkewedT(5, -0.1)),
+        ({"y": Y, "sd": SCALE, "nu": 5, "skew": 0.9}, {"skew_form": "hansen"}, dl.SkewedT(5, 0.9)),
+        ({"y": Y, "sd": SCALE, "shape": 5}, {"distribution": "t"}, dl.StudentT(5)),
+    ],
+)
+def test_parameters_conventions(columns, options, law, backtest):
+    assert backtest(columns, **options)[0].pit.to_numpy() == pytest.approx(law.cdf(Y / SCALE))
+
+
+def test_an_open_convention_is_asked_for(backtest):
+    with pytest.raises(ValueError, match="--skew-form"):
+        backtest({"y": Y, "sd": SCALE}, df=5, skew=0.93)
+    with pytest.raises(ValueError, match="--distribution t"):
+        backtest({"y": Y, "sd": SCALE, "shape": 5})
+
+
+@pytest.mark.parametrize("xi", [0.7, 1.3])
+def test_xi_is_fernandez_and_steels(xi):
+    grid = np.linspace(-200, 200, 2_000_001)
+    mass = stats.t.pdf(np.where(grid < 0, grid * xi, grid / xi), 5)
+    mass /= mass.sum()
+    mean = mass @ grid
+    x = (grid[990_000] - mean) / np.sqrt(mass @ (grid - mean) ** 2)
+    assert dl.SkewedT(5, hansen_skew(xi)).cdf(x) == pytest.approx(mass[:990_000].sum(), abs=1e-4)
+
+
+def test_a_long_file_of_models(tmp_path):
+    table = pd.DataFrame({"return": Y, "VaR95": VAR}, DAYS)
+    both = pd.concat([table.assign(model="a"), table.assign(model="b", VaR95=2 * VAR)])
+    both.sort_index(ascending=False).to_csv(tmp_path / "f.csv")
+    with pytest.raises(ValueError, match=r"2 series under 'model'.*--select"):
+        dl.backtest_file(tmp_path / "f.csv", duplicates="first")
+    report = dl.backtest_file(tmp_path / "f.csv", select="a")
+    assert report.assessments["VaR95"].hits.tolist() == HITS
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow only Unicode names")
+def test_a_file_name_in_latin_1(tmp_path):
+    path = tmp_path / os.fsdecode(b"pr\xe9vision.csv")
+    pd.DataFrame({"return": Y, "VaR95": VAR}, DAYS).to_csv(path)
+    assert main(["backtest", str(path), "--html", str(tmp_path / "r.html")]) == 0
+    assert "prévision.csv" in (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -1,0 +1,209 @@
+"""Series as people pass them: any index, either sign, and perhaps dated by the wrong day."""
+
+import io
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from arch import arch_model
+
+import densitylab as dl
+from densitylab.data.shipped import NAMES
+
+INDEXES = {
+    "iso text": lambda days: days.strftime("%Y-%m-%d"),
+    "text with a zone": lambda days: days.tz_localize("America/New_York").astype(str),
+    "day first": lambda days: days.strftime("%d.%m.%Y"),
+    "month first": lambda days: days.strftime("%m/%d/%Y"),
+    "month names": lambda days: days.strftime("%b %d, %Y"),
+    "date objects": lambda days: pd.Index(days.date),
+    "numbers": lambda days: days.strftime("%Y%m%d").astype(int),
+    "periods": lambda days: days.to_period("D"),
+    "time zone": lambda days: days.tz_localize("Asia/Tokyo"),
+    "closing time": lambda days: days + pd.Timedelta(hours=16),
+    "ticker and date": lambda days: pd.MultiIndex.from_product([["X"], days]),
+}
+
+
+@pytest.fixture
+def returns(sp500):
+    return sp500["2009":"2012"]
+
+
+def warned(report):
+    return " ".join(note for note in report.notes if note.startswith("Warning"))
+
+
+@pytest.mark.parametrize("kind", INDEXES)
+def test_any_dates_work_like_a_datetime_index(kind, returns):
+    other = returns.set_axis(INDEXES[kind](returns.index))
+    expected = dl.forecast(returns, "ewma", start="2011-01-03", end="2012-06-29")
+    for start, end in (("2011", "2012-06"), (datetime(2011, 1, 3), date(2012, 6, 29))):
+        assert (
+            dl.forecast(other, "ewma", start=start, end=end).pit.tolist() == expected.pit.tolist()
+        )
+    f = dl.forecast(other, "ewma")
+    assert len(f.between(datetime(2011, 1, 3), pd.Timestamp("2012-06-29"))) == len(expected)
+    assert [year["year"] for year in dl.diagnose(f).when.by_year] == [2009, 2010, 2011, 2012]
+    assert "data:image" in dl.backtest(f).to_html()
+    with pytest.raises(ValueError, match="not in date order"):
+        dl.evaluate(np.exp(other.cumsum()).iloc[::-1])
+
+
+def test_an_ambiguous_start_says_how_it_was_read(returns):
+    with pytest.warns(UserWarning, match="month first, as 2011-01-08"):
+        dl.forecast(returns, "ewma", start="01/08/2011")
+    assert dl.forecast(returns, "ewma", start="15/08/2011").pit.index[0] == pd.Timestamp(
+        "2011-08-15"
+    )
+
+
+def test_columns_are_not_taken_for_batches_in_silence(rng):
+    with pytest.raises(ValueError, match="ravel"):
+        dl.binomial_test(rng.random((1000, 1)) < 0.01, 0.01)
+    with pytest.warns(UserWarning, match="transpose"):
+        dl.kupiec(rng.random((1000, 3)) < 0.01, 0.01)
+
+
+@pytest.mark.parametrize("options", [{}, {"o": 1}, {"vol": "EGARCH", "o": 1}])
+def test_a_forecast_dated_by_its_origin_draws_a_warning(options, sp500):
+    y = 100 * sp500["2004":"2012"]
+    predicted = arch_model(y, **options).fit(last_obs="2009", disp="off").forecast(start="2009")
+    scale, y = np.sqrt(predicted.variance["h.1"]), y["2009":]
+    with pytest.warns(UserWarning, match=r"same day's outcome.*shift\(1\)"):
+        f = dl.DensityForecast(y, scale=scale)
+    assert "same day" in warned(dl.backtest(f))
+    assert "same day" in warned(dl.backtest(outcomes=y, var=2.33 * scale))
+    assert not warned(dl.backtest(dl.DensityForecast(y[1:], scale=scale.shift()[1:])))
+    assert "two days" in warned(dl.backtest(outcomes=y[2:], var=2.33 * scale.shift(2)[2:]))
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda y: 2.33 * y.rolling(60).std(),
+        lambda y: 2.33 * y.rolling(500).std(),
+        lambda y: -y.rolling(250).quantile(0.01),
+        lambda y: -y.rolling(500).quantile(0.05, "lower"),
+    ],
+)
+def test_a_window_that_includes_the_day_draws_a_warning(rule, sp500):
+    var, y = rule(sp500), sp500["2005":"2012"]
+    assert "shift(1)" in warned(dl.backtest(outcomes=y, var=var["2005":"2012"]))
+    assert not warned(dl.backtest(outcomes=y, var=var.shift()["2005":"2012"]))
+
+
+def test_a_mean_that_knows_the_outcome_draws_a_warning(returns):
+    with pytest.warns(UserWarning, match="mean moves in step"):
+        dl.DensityForecast(returns, mean=-0.1 * returns, scale=0.01)
+
+
+@pytest.mark.parametrize("share", [0.4, 0.7])
+def test_days_without_a_position_are_left_out(share, rng):
+    active = np.arange(5000) % 10 >= 10 * share
+    outcomes = rng.standard_normal(5000) * active
+    report = dl.backtest(outcomes=outcomes, var=2.33 * active)
+    a = report.assessments["VaR"]
+    assert (len(a.hits), a.hits.sum()) == (active.sum(), np.sum(outcomes < -2.33))
+    assert not a.verdict.rejected and "left out" in " ".join(report.notes)
+
+
+def test_parameters_on_other_dates_are_refused(returns):
+    df = pd.Series(5.0, returns.index)
+    assert len(
+        dl.DensityForecast(returns, scale=0.01, distribution=dl.StudentT(df)).between("2012")
+    )
+    moved = df.shift(1, "D")
+    for law in (dl.StudentT(moved), dl.GED(moved), dl.SkewedT(df, moved / 50)):
+        with pytest.raises(ValueError, match="different dates"):
+            dl.DensityForecast(returns, scale=0.01, distribution=law)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(dl.crps, dl.quadratic_score, dl.spherical_score, dl.backtest, dl.plots.forecast_bands),
+        lambda given: dl.censored_likelihood_score(given, 0),
+        lambda given: dl.loss_event(given, 0.01),
+        lambda given: dl.quantile_event(given, [1, 2], 0.1),
+        lambda given: dl.backtest({"a": given}),
+    ],
+)
+def test_what_is_no_forecast_is_shown_the_way(call, returns):
+    with pytest.raises(ValueError, match=r"DensityForecast\(outcomes"):
+        call(returns.to_numpy())
+    with pytest.raises(ValueError, match="align='target'"):
+        call(arch_model(100 * returns).fit(disp="off").forecast())
+
+
+@pytest.mark.parametrize("model", ["gjr-skewt", "historical"])
+def test_the_upper_tail(model, returns):
+    f = dl.forecast(returns, model, window=500, refit=None)
+    with pytest.raises(ValueError, match=r"long position pass 0\.01.*short position.*--tail upper"):
+        dl.backtest(f, level=0.99)
+    assert f.mirrored().pit.to_numpy() == pytest.approx(1 - f.pit.to_numpy())
+    report = dl.backtest(
+        f, pit=f.pit, outcomes=f.outcomes, var=f.quantile(0.95), level=0.05, tail="upper"
+    )
+    for a in report.assessments.values():
+        assert a.hits.tolist() == (f.outcomes > f.quantile(0.95)).tolist()
+
+
+def test_evaluating_a_short_position(returns):
+    short = dl.evaluate(returns, returns=True, models=["ewma"], tail="upper").assessments["ewma"]
+    f = dl.forecast(returns, "ewma", start=len(returns) // 2)
+    assert short.hits.tolist() == (f.pit > 0.99).tolist()
+
+
+def test_names_are_drawn_as_typed():
+    name = r"US$ 10% vs A$ \x"
+    ax = dl.plots.rejection_map(pd.DataFrame(0.5, [name], [name]))
+    ax.figure.savefig(io.BytesIO())
+    assert ax.get_yticklabels()[0].get_text() == name
+
+
+@pytest.mark.parametrize("factor", [1 / 4, 1 / 2, 2 / 3, 10, 1000])
+def test_a_split_or_a_slip_is_dated(factor):
+    prices = dl.load_prices("sp500")["2012":"2015"].copy()
+    prices["2014-06-09":] *= factor
+    with pytest.warns(UserWarning, match="implausible.*2014-06-09"):
+        dl.log_returns(prices)
+
+
+def test_codes_and_slips_in_forecasts_are_dated(returns):
+    bad_day = returns.index == "2011-03-01"
+    var = pd.Series(0.03, returns.index)
+    for outcomes, values in (
+        (returns.mask(bad_day, -99), var),
+        ((100 * returns).mask(bad_day, -99.99), 100 * var),
+        (returns, var.mask(bad_day, 9999)),
+        (returns, var.mask(bad_day, -0.03)),
+        (returns, var.mask(bad_day, 0.003)),
+    ):
+        assert "2011-03-01" in warned(dl.backtest(outcomes=outcomes, var=values))
+    f = dl.DensityForecast(returns, scale=var.mask(bad_day, 3) / 2)
+    assert "2011-03-01" in warned(dl.backtest(f))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", NAMES)
+def test_the_shipped_series_are_plausible(name):
+    assert len(dl.log_returns(dl.load_prices(name))) > 1000
+
+
+def test_spacing_is_named():
+    prices = dl.load_prices("sp500")
+    for uneven in (
+        prices.drop(prices["2001-03":"2001-05"].index),
+        pd.concat([prices[:"1995"].resample("W").last().iloc[:-1], prices["1996":]]),
+    ):
+        with pytest.warns(UserWarning, match="unevenly spaced"):
+            dl.log_returns(uneven)
+    report = dl.evaluate(prices.resample("W").last(), models=["ewma"])
+    assert "one-week" in report.notes[0] and "weeks" in report.assessments["ewma"].verdict.headline
+    assert report.assessments["ewma"].zone is None
+    with pytest.warns(UserWarning, match="these are weeks"):
+        dl.traffic_light(report.assessments["ewma"].hits)
+    with pytest.raises(ValueError, match="a month apart"):
+        dl.log_returns(prices.resample("MS").last(), calendar="weekdays")

@@ -1,0 +1,236 @@
+"""One verdict weighs everything, says when, claims only what was shown, and gives usable advice."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal, stats
+
+import densitylab as dl
+from densitylab.cli import main
+from densitylab.data.shipped import NAMES
+from densitylab.evaluation import scans, symptoms
+
+DAYS = pd.bdate_range("2015-01-01", periods=1000)
+GARCH = dl.GarchProcess(0.05, 0.1, 0.85)
+
+
+def said(diagnosis):
+    return " ".join(diagnosis.remarks)
+
+
+def test_a_thin_loss_tail_rejects():
+    report = dl.evaluate("xom", models=["garch-t"], start="2008-01-01", end="2008-12-31")
+    a = report.assessments["garch-t"]
+    assert (a.hits.sum(), a.zone, a.diagnosis.rejected) == (10, "red", True)
+    assert "the loss tail is too thin" in a.diagnosis.findings[0].problem
+
+
+@pytest.mark.parametrize("days", [250, 1000, 4000])
+def test_a_red_zone_always_rejects(days, rng):
+    z = rng.uniform(0.01, 1, days)
+    z[-250::25] = rng.uniform(0.007, 0.01, 10)
+    z[:-250:160] = 0.005
+    outcomes = stats.norm.ppf(z)
+    report = dl.backtest(pit=z, outcomes=outcomes, var=stats.norm.isf(0.01))
+    assert all(a.zone == "red" and a.verdict.rejected for a in report.assessments.values())
+
+
+def test_a_decisive_test_rejects_what_the_diagnosis_missed(rng):
+    z = rng.random(1000)
+    z = np.where(abs(z - 0.5) < 0.12, 0.5 + np.sign(z - 0.5) * rng.uniform(0.11, 0.12, 1000), z)
+    a = dl.backtest(pit=z).assessments["PITs"]
+    assert not dl.diagnose(z).rejected and a.tests["Kuiper"].pvalue < 0.001
+    assert a.diagnosis.rejected and "Kuiper" in said(a.verdict)
+
+
+def test_words_on_the_var_never_contradict_the_verdict(rng):
+    z = rng.uniform(0.01, 1, 1000)
+    z[rng.choice(1000, 18, replace=False)] = rng.uniform(0.003, 0.01, 18)
+    a = dl.backtest(pit=z).assessments["PITs"]
+    assert a.tests["Kupiec"].rejects() and not a.verdict.rejected
+    assert "not conclusive" in a.var_summary and "understated" not in a.var_summary
+
+
+def test_false_alarms_of_whole_reports(assert_size):
+    paths, rejected = GARCH.simulate(250, paths=300, seed=0), []
+    for path in range(300):
+        f = paths.true_forecast(path)
+        report = dl.backtest(f, outcomes=f.outcomes, var=f.value_at_risk(0.01))
+        rejected.append([a.verdict.rejected for a in report.assessments.values()])
+        assert not any(note.startswith("Warning") for note in report.notes)
+    assert np.mean(rejected, axis=0).max() < 0.05 + 3 * np.sqrt(0.05 * 0.95 / 300)
+
+
+def test_scans_and_the_tail_check_hold_their_size(rng):
+    scores = rng.standard_normal((4000, 500))
+    ranks = stats.rankdata(np.abs(rng.standard_t(3, scores.shape)), axis=-1) / 501
+    for pvalues in (
+        scans.most_exceptions(scores < stats.norm.ppf(0.05), 0.05).pvalue,
+        scans.wrong_width(ranks).pvalue,
+        symptoms._loss_tail(scores, scores < stats.norm.ppf(0.01), 0.01)[0],
+    ):
+        assert 0 < np.mean(pvalues <= 0.05) <= 0.05 and np.mean(pvalues <= 0.005) <= 0.007
+
+
+def test_the_report_says_when():
+    outcomes = pd.Series(np.tile([0.5, -0.5], 500), DAYS)
+    outcomes[["2015-03-02", "2017-05-01", "2017-05-03", "2017-05-09"]] = [-3, -2.5, -6, -4]
+    report = dl.backtest(outcomes=outcomes, var=2.0)
+    when = json.loads(report.to_json())["forecasts"][0]["when"]
+    assert [day["day"] for day in when["worst_days"]] == ["2017-05-03", "2017-05-09", "2015-03-02"]
+    assert [year["exceptions"] for year in when["by_year"]] == [1, 0, 3, 0]
+    assert list(when["worst_stretch"].values())[:3] == ["2017-05-01", "2017-05-09", 3]
+    assert all("1 in 2015, 3 in 2017" in text for text in (report.to_text(), report.to_html()))
+
+
+@pytest.mark.parametrize(("first", "stop", "factor"), [(940, 1000, 2), (300, 450, 0.5)])
+def test_a_period_is_named(first, stop, factor, rng):
+    named = []
+    for outcomes in rng.standard_normal((30, 1000)):
+        outcomes[first:stop] *= factor
+        text = dl.diagnose(dl.DensityForecast(pd.Series(outcomes, DAYS))).remarks[0]
+        ends = re.search(r"from about (\S+) to (\S+) the forecast is too", text)
+        named.append(
+            bool(ends) and np.abs(DAYS.searchsorted([*ends.groups()]) - [first, stop]).max() < 40
+        )
+    assert np.mean(named) >= 0.8
+
+
+@pytest.mark.parametrize("move", [-9, 14])
+def test_one_day_is_named(move, rng):
+    outcomes = pd.Series(rng.standard_normal(1000), DAYS)
+    outcomes["2016-06-24"] = move
+    diagnosis = dl.diagnose(dl.DensityForecast(outcomes))
+    assert "one day, 2016-06-24" in diagnosis.findings[0].problem and diagnosis.case is None
+
+
+@pytest.mark.parametrize(
+    ("slip", "question"),
+    [
+        (np.square, "a variance"),
+        (lambda scale: scale * 250**0.5, "an annual volatility"),
+        (lambda scale: scale * 100, "in percent"),
+        (lambda scale: scale / 7, "other units"),
+        (lambda scale: scale * 0.6**0.5, "textbook t"),
+    ],
+)
+def test_a_slip_in_the_scale_is_asked_about(slip, question):
+    law = dl.StudentT(5)
+    path = dl.GarchProcess(5e-6, 0.1, 0.85, distribution=law).simulate(1500, seed=0)
+    f = dl.DensityForecast(path.returns[0], scale=slip(path.scale[0]), distribution=law)
+    assert question in dl.diagnose(f).findings[0].advice and "refit" not in said(dl.diagnose(f))
+
+
+def test_a_slip_in_a_var_is_asked_about(rng):
+    outcomes = rng.standard_normal(1000)
+    for var, question in ((1.645, "suit a 5% VaR"), (2.33 * 16, "units"), (2.33 / 5, "units")):
+        assert question in said(dl.backtest(outcomes=outcomes, var=var).assessments["VaR"].verdict)
+
+
+def test_volatility_is_never_called_tracked():
+    for returns in GARCH.simulate(1000, paths=30, seed=0).returns:
+        assert "tracked" not in said(dl.diagnose(dl.DensityForecast(returns)))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_garch_model_is_not_likened_to_one_without_volatility(name):
+    f = dl.forecast(dl.log_returns(dl.load_prices(name)), "gjr-skewt", start=1000, refit=None)
+    assert dl.diagnose(f).case in (None, 1) and "historical" not in said(dl.diagnose(f.pit))
+
+
+@pytest.mark.parametrize("model", ["historical", "ewma", "ma", "normal", "garch-t", "gjr-skewt"])
+def test_advice_can_be_followed_and_is_new(model):
+    returns = dl.log_returns(dl.load_prices("ko"))[:"2010"]
+    options = {"model": model, "start": 1000}
+    f = dl.forecast(returns, **options)
+    assert dl.diagnose(f).findings
+    for finding in dl.diagnose(f).findings:
+        followed = dl.forecast(returns, **options | finding.change, end=1050)
+        assert finding.change and followed.recipe != f.recipe
+        assert all(getattr(f.recipe, name) != value for name, value in finding.change.items())
+
+
+def test_advice_is_in_the_users_own_terms(capsys):
+    main(["evaluate", "sp500", "--models", "historical", "--format", "json"])
+    assert "(--models garch-t --mean ar1)" in capsys.readouterr().out
+    report = dl.evaluate("sp500", models=["historical"])
+    assert "(models=['garch-t'], mean='ar1')" in report.to_json()
+    assert main(["evaluate", "dax", "--models", "garch-t", "ewma", "--mean", "ar1"]) == 0
+    assert "mean is ar1" in " ".join(capsys.readouterr().out.split())
+    with pytest.raises(ValueError, match="only fitted models"):
+        dl.evaluate("dax", models=["ewma"], mean="ar1")
+
+
+def test_own_models_are_not_told_to_adopt_what_they_have(rng):
+    outcomes = dl.StudentT(4).sample(rng, 4000)
+    advice = (
+        dl.diagnose(dl.DensityForecast(outcomes, distribution=dl.StudentT(30))).findings[0].advice
+    )
+    assert advice == "fewer degrees of freedom"
+
+
+def garch(rng, law=None):
+    process = dl.GarchProcess(0.05, 0.1, 0.85, distribution=law or dl.Normal())
+    return process.simulate(3500, seed=rng).returns[0]
+
+
+def with_leverage(rng):
+    returns, variance = rng.standard_normal(3500), 1.0
+    for day, shock in enumerate(returns):
+        returns[day] = np.sqrt(variance) * shock
+        variance = 0.05 + (0.3 * (shock < 0) * shock**2 + 0.8) * variance
+    return returns
+
+
+FLAWS = {
+    "mean": (lambda rng: garch(rng) + 0.15, {"model": "garch-n", "mean": "zero"}),
+    "autocorrelation": (lambda rng: signal.lfilter([1], [1, -0.2], garch(rng)), {"model": "ewma"}),
+    "fat tails": (lambda rng: garch(rng, dl.StudentT(5)), {"model": "garch-n"}),
+    "thin tails": (lambda rng: garch(rng, dl.GED(4)), {"model": "garch-t"}),
+    "skew": (lambda rng: garch(rng, dl.SkewedT(8, -0.3)), {"model": "garch-t"}),
+    "volatility": (garch, {"model": "historical", "window": 500}),
+    "leverage": (with_leverage, {"model": "garch-n"}),
+    "drift": (
+        lambda rng: garch(rng) * np.geomspace(1, 3, 3500),
+        {"model": "garch-n", "refit": None},
+    ),
+}
+
+
+@pytest.mark.parametrize("flaw", FLAWS)
+def test_following_the_advice_helps(flaw, rng):
+    simulate, options = FLAWS[flaw]
+    returns = simulate(rng)
+    before = dl.forecast(returns, start=1000, **options)
+    finding = dl.diagnose(before).findings[0]
+    after = dl.forecast(returns, start=1000, **options | finding.change)
+    assert after.log_score.mean() > before.log_score.mean()
+    assert dl.diagnose(after).pvalues[finding.aspect] > finding.pvalue
+
+
+@pytest.mark.parametrize(
+    "onto_grid",
+    [
+        lambda z: (np.floor(20 * z) + 0.5) / 20,
+        lambda z: np.ceil(20 * z) / 20,
+        lambda z: np.floor(20 * z) / 19,
+        lambda z: np.round(np.ceil(50 * z) / 51, 4),
+        lambda z: np.round(z, 2),
+    ],
+)
+def test_pits_on_a_grid_are_spread(onto_grid, rng):
+    pits = onto_grid(rng.random((60, 1000)))
+    assert np.mean([dl.diagnose(z).rejected for z in pits]) < 0.15
+    a = dl.backtest(pit=pits[0]).assessments["PITs"]
+    assert a.tests["Kuiper"].pvalue > 0.001 and a.zone is None and "grid" in said(a.verdict)
+    assert dl.diagnose(onto_grid(rng.random(1000) ** 1.3)).rejected
+
+
+def test_single_tests_warn_of_ties(rng):
+    pits = (np.floor(20 * rng.random(1000)) + 0.5) / 20
+    for call in (lambda: dl.kuiper(pits), lambda: dl.jarque_bera(stats.norm.ppf(pits))):
+        with pytest.warns(UserWarning, match="are tied"):
+            call()
