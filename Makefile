@@ -4,7 +4,7 @@ READY := $(VENV)/.ready
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 
-.PHONY: book test lab notebooks replicate bench handouts wheel released lowest clean
+.PHONY: book test lab notebooks replicate bench handouts wheel released lowest sizes sweep clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
@@ -37,6 +37,15 @@ wheel: handouts
 
 released: $(READY)
 	$(BIN)/python scripts/run_released_chapters.py
+
+lowest:
+	$(PYTHON) scripts/check_lowest.py
+
+sizes: $(READY)
+	$(BIN)/python scripts/measure_sizes.py
+
+sweep: $(READY)
+	$(BIN)/python scripts/sweep_models.py
 
 clean:
 	rm -rf _build dist

@@ -34,10 +34,13 @@ def backtest(tmp_path):
     ("level", "headings"),
     [
         (0.05, "VaR (95%, 1 day)|VaR(0.95)|VaR 5%|var_0_05|1-day 95% VaR|alpha.5..|VaR_95_1|VaR05"),
+        (0.05, "VaR.0.05|q0.05|VaR 95 (30d window)"),
         (0.025, "VaR 2.5%|VaR 97,5 %|VaR_97_5|VaR975|VaR(.025)|var_2p5pct|VaR 97.5 (2024)"),
         (0.01, "VaR 99% 10d|VaR1|HS 250d VaR 99|VaR(99,1)|VaR_t+1_99|EWMA 0.94 VaR 1%|VaR5d_99"),
         (0.005, "VaR 99.5%|VaR 0.5%|VaR995"),
         (None, "VaR|VaR_1d|VaR (one day, EUR)|VaR_5d|VaR10|VaR 250|VaR 95%/99%|column 5"),
+        (None, "VaR t(5)|VaR Desk 5|VaR EWMA 0.95|VaR(t-1)|VaR_model1|VaR.1|VaR (HS 250)"),
+        (0.005, "VaR 1 in 200|VaR 1/200"),
     ],
 )
 def test_levels_in_headings(level, headings):
@@ -69,13 +72,34 @@ def test_negative_var_and_several_levels(backtest):
     assert backtest(columns, var="alpha(95%)", tail="upper")[0].hits.tolist() == (Y > VAR).tolist()
 
 
-@pytest.mark.parametrize("heading", ["loss", "Daily Loss (EUR)", "Verlust", "realizedLosses"])
+@pytest.mark.parametrize(
+    "heading", ["loss", "Daily Loss (EUR)", "Verlust", "Loss/(Gain)", "realizedLosses"]
+)
 def test_a_column_of_losses(heading, backtest):
     a, notes = backtest({heading: -Y, "VaR95": VAR})
     assert a.hits.tolist() == HITS and "read as losses" in notes
     assert backtest({heading: Y, "VaR95": VAR}, tail="lower")[0].hits.tolist() == HITS
     assert backtest({heading: -Y, "sd": SCALE, "df": 5}, level=0.05)[0].hits.tolist() == HITS
-    assert backtest({"Profit/Loss": Y, "VaR95": VAR})[0].hits.tolist() == HITS
+    assert backtest({heading: Y, "VaR95": -VAR})[0].hits.tolist() == HITS
+
+
+@pytest.mark.parametrize("heading", ["Profit/Loss", "Net income (loss)", "Win/Loss"])
+def test_a_heading_of_gains_may_mention_losses(heading, backtest):
+    assert backtest({heading: Y, "VaR95": VAR}, outcome=heading)[0].hits.tolist() == HITS
+
+
+def test_terms_stated_outside_the_heading(backtest, tmp_path):
+    assert backtest({"PnL": Y, "VaR": VAR, "Conf_Level": 95})[0].level == 0.05
+    assert "suggests the level" in backtest({"PnL": Y, "VaR": VAR, "CL": 0.95}, level=0.01)[1]
+    assert backtest({"PnL": Y, "VaR": VAR, "alpha": 0.05, "Level": 5})[0].level == 0.01
+    a, notes = backtest({"PnL": Y, "VaR": VAR, "Horizon": 10})
+    assert "horizon of 10 days" in notes and a.zone is None
+    text = pd.DataFrame({"PnL": Y, "VaR": VAR}, DAYS).to_csv()
+    (tmp_path / "t.csv").write_text(f"Confidence level: 95%\nHorizon: 10 days\n{text}")
+    report = dl.backtest_file(tmp_path / "t.csv")
+    assert report.assessments["VaR"].level == 0.05 and "horizon of 10" in report.notes[-1]
+    with pytest.raises(ValueError, match="no column is called"):
+        backtest({"PnL": Y, "VaR (95%)": VAR}, var="VaR (99%)")
 
 
 def rugarch(skew, shape):
@@ -105,6 +129,9 @@ def test_an_open_convention_is_asked_for(backtest):
         backtest({"y": Y, "sd": SCALE}, df=5, skew=0.93)
     with pytest.raises(ValueError, match="--distribution t"):
         backtest({"y": Y, "sd": SCALE, "shape": 5})
+    for other_law in (rugarch(0.2, 2.8), rugarch(0.9, 1.4), rugarch(1, 5) | {"Shape(GIG)": -0.5}):
+        with pytest.raises(ValueError, match="give its PITs"):
+            backtest(other_law)
 
 
 @pytest.mark.parametrize("xi", [0.7, 1.3])

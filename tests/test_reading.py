@@ -249,7 +249,14 @@ def test_size_limit_holds_for_packed_files_too(tmp_path, monkeypatch):
         ("", lambda day: f"{day.year}Q{day.quarter}", "QS"),
         ("week", "{:%G-W%V}".format, "W-MON"),
         ("Year", "{:%Y}".format, "YS"),
-        ("Date", "{:%d%m%Y}".format, "B"),
+        *(
+            ("Date", f"{{:{form}}}".format, "B")
+            for form in ("%d%m%Y", "%Y%m%d 16:00:00", "X%Y.%m.%d")
+        ),
+        *(("Date", f"{{:{form}}}".format, "B") for form in ("%Y%m%d1600", "%d%b%Y:00:00:00")),
+        ("Year,Month,Day", "{0.year},{0.month},{0.day}".format, "B"),
+        ("year,month", "{0.year},{0:%b}".format, "MS"),
+        ("date", lambda day: day.toordinal() + 366, "B"),
         ("", lambda day: int(day.timestamp()), "B"),
         ("open_time", lambda day: int(day.timestamp()) * 1000, "B"),
         ("ts", lambda day: int(day.timestamp()) * 10**9, "B"),
@@ -264,12 +271,10 @@ def test_notations_of_time_newest_first(heading, spell, frequency, save):
 
 
 def test_what_may_be_dates_is_never_passed_over(save):
-    for heading, cell in (("Date", "day {}"), ("", "T{}x"), ("time", "{}")):
-        rows = [f"{cell.format(9 - i)},{(-1) ** i}" for i in range(5)]
+    for heading, cell in (("Date", "day {}"), ("", "T{}x"), ("time", "{}"), ("COB", "4461{}")):
+        rows = [f"EQ,{cell.format(9 - i)},{(-1) ** i}" for i in range(5)]
         with pytest.warns(UserWarning, match="may hold dates"):
-            dl.read_returns(save([f"{heading},Return", *rows]))
-    rows = ["Year,Month,Return", "2021,2,3", "2021,1,-2", "2020,12,1", "2020,11,-4"]
-    assert dl.read_returns(save(rows)).tolist() == [-4, 1, -2, 3]
+            dl.read_returns(save([f"Book,{heading},Return", *rows]))
 
 
 def test_an_annual_table_is_not_appended(save):
@@ -294,6 +299,26 @@ def test_series_side_by_side_keep_their_own_dates(save):
         for i, (day, row) in enumerate(zip(DAYS, CLEAN[1:], strict=True))
     ]
     assert_clean(dl.read_prices(save(["Date,A,,Date,B", *rows]), column="B"))
+    rows = lines("5,{d:2019-%m-%d},{p},{d:%Y-%m-%d}")
+    assert_clean(dl.read_prices(save(["A,DateA,B,DateB", *rows]), column="B"))
+    long = [f"{day:%Y-%m-%d},5" for day in pd.bdate_range("2010", periods=600)]
+    rows = [*long[:570], *(f"{a},{b}" for a, b in zip(long[570:], CLEAN[1:], strict=True))]
+    with pytest.warns(UserWarning, match="skipped 570"):
+        assert_clean(dl.read_prices(save(["Date,A,Date,B", *rows]), column="B"))
+
+
+@pytest.mark.parametrize(
+    ("headings", "template"),
+    [
+        ("date,PERMNO,NAMEENDT,PRC", "{d:%Y-%m-%d},14593,2023-12-29,{p}"),
+        ("Date,Volume,Settlement Date,Close", "{d:%Y-%m-%d},7,{d:2022-%m-%d},{p}"),
+        ("Inception Date,NAV Date,NAV", "2001-01-01,{d:%Y-%m-%d},{p}"),
+        ("Date,Close,Stock Splits,Day name", "{d:%Y-%m-%d},{p},{d.month},{d:%A}"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_other_dates_and_labels_do_not_take_over(headings, template, save):
+    assert_clean(dl.read_prices(save([headings, *lines(template)])))
 
 
 @pytest.mark.parametrize("heading", ["Ticker", "Wertpapier"])
@@ -367,3 +392,9 @@ def test_too_many_rows_are_refused_before_any_is_parsed(save, monkeypatch):
     monkeypatch.setattr(grid, "_split", None)
     with pytest.raises(ValueError, match="limit of 500,000 rows"):
         dl.read_prices(save(CLEAN[1:2] * 500_002))
+
+
+def test_day_numbers_from_another_origin_are_doubted(save):
+    rows = [f"{(day - pd.Timestamp('1970')).days},5" for day in DAYS]
+    with pytest.warns(UserWarning, match="R and Stata"):
+        dl.read_prices(save(["date,close", *rows]))

@@ -163,7 +163,7 @@ def test_names_are_drawn_as_typed():
     assert ax.get_yticklabels()[0].get_text() == name
 
 
-@pytest.mark.parametrize("factor", [1 / 4, 1 / 2, 2 / 3, 10, 1000])
+@pytest.mark.parametrize("factor", [1 / 4, 1 / 2, 4 / 5, 10, 1000])
 def test_a_split_or_a_slip_is_dated(factor):
     prices = dl.load_prices("sp500")["2012":"2015"].copy()
     prices["2014-06-09":] *= factor
@@ -182,6 +182,9 @@ def test_codes_and_slips_in_forecasts_are_dated(returns):
         (returns, var.mask(bad_day, 0.003)),
     ):
         assert "2011-03-01" in warned(dl.backtest(outcomes=outcomes, var=values))
+    run = (returns.index >= "2011-03-01") & (returns.index < "2011-09")
+    assert "2011-03-01" in warned(dl.backtest(outcomes=returns.mask(run, -99.99), var=var))
+    assert "2011-03-01" in warned(dl.backtest(outcomes=returns, var=var.mask(run, 9999)))
     f = dl.DensityForecast(returns, scale=var.mask(bad_day, 3) / 2)
     assert "2011-03-01" in warned(dl.backtest(f))
 

@@ -28,6 +28,15 @@ jobs:
         with:
           path: _build/html
 
+  lowest-versions:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make lowest
+
   publish:
     if: github.event_name == 'push'
     needs: build

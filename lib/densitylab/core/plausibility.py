@@ -20,21 +20,30 @@ def listed(series: pd.Series, flags: Array) -> str:
     return ", ".join(found[:5]) + (f" and {len(found) - 5} more" if len(found) > 5 else "")
 
 
+def _without_codes(sizes: pd.Series) -> pd.Series:
+    """Zeros and codes come in runs, which would otherwise set their own standard."""
+    real = sizes.where((sizes > 0) & ~sizes.isin(_MISSING_CODES))
+    return real if real.count() else sizes
+
+
 def _typical(sizes: pd.Series, days: int) -> Array:
-    """The median of the neighbours that are not zero."""
-    sizes = sizes.where(sizes > 0)
-    return sizes.rolling(days, center=True, min_periods=1).median().to_numpy()
+    """The median of the neighbours, or NaN in a long run of zeros and codes."""
+    return _without_codes(sizes).rolling(days, center=True, min_periods=1).median().to_numpy()
 
 
 def implausible_outcomes(outcomes: pd.Series) -> str | None:
     sizes = outcomes.abs()
     if np.count_nonzero(sizes) < 20:
         return None
-    usual = 1.5 * sizes[sizes > 0].median()  # About a standard deviation.
+    usual = 1.5 * _without_codes(sizes).median()  # About a standard deviation.
     ratio = sizes.to_numpy() / np.fmax(1.5 * _typical(sizes, 41), usual)
-    # A split of 4 for 3 is a move of 25% or more. Money has no such yardstick.
+    # A split of 5 for 4 is a move of 20% or more. Money has no such yardstick.
     share = sizes.to_numpy() / (1 if usual < 0.15 else 100 if usual < 15 else np.inf)
-    split = ((share > 0.24) & (ratio > 10)) | ((share > 0.45) & (ratio > 6))
+    split = (
+        ((share > 0.18) & (ratio > 15))
+        | ((share > 0.24) & (ratio > 10))
+        | ((share > 0.45) & (ratio > 6))
+    )
     flags = (ratio > 25) | split | (sizes.isin(_MISSING_CODES).to_numpy() & (ratio > 6))
     for day in np.flatnonzero(flags):
         flags[day] = (outcomes.name, checks.label(outcomes.index[day])) not in _GENUINE
@@ -48,12 +57,13 @@ def implausible_outcomes(outcomes: pd.Series) -> str | None:
 
 def implausible_widths(widths: pd.Series, what: str) -> str | None:
     """A scale or a VaR that is out of all proportion to its neighbours."""
-    ratio = widths.to_numpy() / _typical(widths.abs(), 21)
+    usual = _without_codes(widths.abs()).median()
+    ratio = widths.to_numpy() / np.nan_to_num(_typical(widths.abs(), 21), nan=usual)
     flags = ~((ratio > 1 / 8) & (ratio < 8))
     if not flags.any():
         return None
     return (
-        f"implausible {what}: {listed(widths, flags)}, where {widths.median():.2g} is usual. "
+        f"implausible {what}: {listed(widths, flags)}, where {usual:.2g} is usual. "
         "It may be a slipped decimal, a wrong sign or a code for a missing value"
     )
 

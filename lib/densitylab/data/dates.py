@@ -29,13 +29,15 @@ MONTHS = {
 }
 _FILLER = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so|st|nd|rd|th|of|de"
-    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|lundi|mardi|mercredi|jeudi|vendredi|[年月日]"
+    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|lundi|mardi|mercredi|jeudi|vendredi|[年月日гx]|년|월|일"
 )
 _TIME = re.compile(
-    r"(?<=\d)(,? +(at +)?|t)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?"
+    r"(?<=\d)(,? +(at +)?|t|(?<=\d{4}):)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?"
     r" ?([ap]\.?m\.?)? ?[a-z]{0,4} ?([-+][\d:]+)?$"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
+#: 20240131, perhaps with a time of day.
+PACKED = re.compile(r"(?:19|20)\d{6}(?:\.0|[ T]*([012]\d):?([0-5]\d):?([0-5]\d)?Z?)?")
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
 _LONGEST = 60
 
@@ -76,12 +78,13 @@ def spelling(cell: Any) -> Spelling | None:
         return None
     if _ISO.fullmatch(text):
         return make_date(int(text[:4]), int(text[5:7]), int(text[8:]))
-    if re.fullmatch(r"(19|20)\d{6}", text):
-        return make_date(int(text[:4]), int(text[4:6]), int(text[6:]))
+    if PACKED.fullmatch(text):
+        return make_date(int(text[:4]), int(text[4:6]), int(text[6:8]))
     if re.fullmatch(r"\d+([.,]\d+)?", text):
         return None
     plain = _TIME.sub("", plain_text(text))
-    words = [word for word in re.findall(r"[^\W\d]+", plain) if not _FILLER.fullmatch(word)]
+    words = re.findall(r"[^\W\d]+", unicodedata.normalize("NFC", plain))
+    words = [word for word in words if not _FILLER.fullmatch(word)]
     digits = re.findall(r"\d+", plain)
     if any(len(group) not in (1, 2, 4) for group in digits) or re.search(r"[:;|%\t]", plain):
         return None

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from densitylab.data import rows
+from densitylab.data import numbers, rows
 from densitylab.data.headings import key, means_losses, read_var_heading, words
 from densitylab.data.reading import RETURN_NAMES, ReadOptions, opened
 from densitylab.data.table import Table
+from densitylab.data.var_terms import var_terms
 
 _LEVELS = ("", "1", "5", "01", "05", "001", "005", "90", "95", "975", "99", "1pct", "5pct")
 ROLES = {
@@ -18,15 +19,16 @@ ROLES = {
     | {"outcome", "outcomes", "y", "actual", "realized", "realised", "pnl", "pl"}
     | {"profitloss", "profitandloss"},
     "var": {stem + level for stem in ("var", "valueatrisk") for level in _LEVELS},
-    "mean": {"mean", "mu", "loc", "location"},
-    "scale": {"scale", "sigma", "sd", "std", "stdev", "volatility", "vol"},
-    "df": {"df", "nu", "dof"},
+    "mean": {"mean", "mu", "loc", "location", "muhat"},
+    "scale": {"scale", "sigma", "sd", "std", "stdev", "volatility", "vol", "sigmahat"},
+    "df": {"df", "nu", "dof", "eta", "degreesoffreedom"},
     "shape": {"shape"},
     "skew": {"skew", "lambda", "xi"},
 }
 _KINDS = {"pit", "var", "scale"}
-_LEVEL_NAMES = {"level", "varlevel", "confidence", "confidencelevel", "conf", "alpha", "quantile"}
 _ABOUT_A_VAR = {"breach", "exception", "exceptions", "hit", "violation", "flag", "level", "es"}
+_ABOUT_A_VAR |= {"limit", "stop", "expected", "max", "cumulative"}
+OTHER_LAWS = "only normal, t, ged and skewt are known here, so give its PITs or its VaR instead"
 
 
 def read_forecasts(
@@ -34,8 +36,8 @@ def read_forecasts(
 ) -> pd.DataFrame:
     """One column for each role in the file. Of several VaR columns, ``level`` may pick one.
 
-    ``attrs`` has the ``columns``' headings, ``notes`` on the reading, the heading and value of a
-    column that states the ``level``, and whether the layout is that of ``rugarch``.
+    ``attrs`` has the ``columns``' headings, ``notes`` on the reading, the ``terms`` of the VaR,
+    and whether the layout is that of ``rugarch``.
     """
     with opened(path, options, lambda t: [*_assign_roles(t, chosen, level).values()]) as table:
         columns = _assign_roles(table, chosen, level)
@@ -43,13 +45,25 @@ def read_forecasts(
         values = _without_idle_days(table, table.values(distinct, options.decimal), columns)
         _check_ranges(values, columns)
         values = rows.in_order(table, values, options.dayfirst, options.duplicates)
-        stated = _level_column(table) if "var" in columns and level is None else None
+        terms = var_terms(table, columns["var"]) if "var" in columns else None
+        spare = [c for c in table.numeric_columns() if c not in distinct and table.headings[c]]
+        if spare:
+            table.notes.append(f"Not used: {table.listing(spare)}.")
+        rugarch = _is_rugarch(table, columns)
     values = values[list(columns.values())].set_axis(list(columns), axis=1)
     headings = {role: table.label(c) for role, c in columns.items()}
-    rugarch = {"Mu", "Sigma", "Shape", "Skew"} <= {*map(table.label, range(len(table.headings)))}
-    rugarch |= key(headings.get("skew", "")) == "xi"
-    values.attrs = {"columns": headings, "notes": table.notes, "level": stated, "rugarch": rugarch}
+    values.attrs = {"columns": headings, "notes": table.notes, "terms": terms, "rugarch": rugarch}
     return values
+
+
+def _is_rugarch(table: Table, columns: dict[str, int]) -> bool:
+    labels = {table.label(column): column for column in range(len(table.headings))}
+    if "scale" in columns and "Shape(GIG)" in labels:
+        first = table.cells(labels["Shape(GIG)"]).iloc[0]
+        if numbers.to_number(first, numbers.evident_mark([first]) or "."):
+            raise ValueError(f"this is a generalised hyperbolic distribution: {OTHER_LAWS}")
+    xi = "skew" in columns and key(table.label(columns["skew"])) == "xi"
+    return xi or {"Mu", "Sigma", "Shape", "Skew"} <= labels.keys()
 
 
 def _assign_roles(table: Table, chosen: Mapping[str, str], level: float | None) -> dict[str, int]:
@@ -86,7 +100,7 @@ def _assign_roles(table: Table, chosen: Mapping[str, str], level: float | None) 
 
 
 def _is_loss(heading: str) -> bool:
-    return means_losses(heading) and not _is_var(heading) and "expected" not in words(heading)
+    return means_losses(heading) and not _is_var(heading) and not _ABOUT_A_VAR & {*words(heading)}
 
 
 def _is_var(heading: str) -> bool:
@@ -104,20 +118,6 @@ def _var_columns(table: Table, free: list[int], plain: list[int], level: float |
     return asked or plain or ([] if other_kinds else loose)
 
 
-def _level_column(table: Table) -> tuple[str, float] | None:
-    for column in table.named(_LEVEL_NAMES, table.numeric_columns()):
-        cells = table.cells(column)
-        stated = {read_var_heading(f"VaR {cell}").level for cell in cells.unique() if cell != ""}
-        if len(stated) > 1 and None not in stated:
-            raise ValueError(
-                f"the level under {table.shown(column)} changes: keep one, as in "
-                f"--select '{table.label(column)}={cells.iloc[0]}'"
-            )
-        if len(stated) == 1 and (level := stated.pop()):
-            return table.label(column), level
-    return None
-
-
 def _without_idle_days(table: Table, values: pd.DataFrame, columns: dict[str, int]) -> pd.DataFrame:
     if "scale" not in columns:
         return values
@@ -131,7 +131,8 @@ def _check_ranges(values: pd.DataFrame, columns: dict[str, int]) -> None:
     if "pit" in columns and not (inside := values[columns["pit"]].between(0, 1)).all():
         line = inside.idxmin()
         raise ValueError(
-            f"line {line}: a PIT lies between 0 and 1, not at {values[columns['pit']][line]:g}"
+            f"line {line}: a PIT lies between 0 and 1, not at {values[columns['pit']][line]:g}; "
+            "if that column holds no PITs, name the forecast with --scale or --var"
         )
     if "scale" in columns and not (positive := values[columns["scale"]] > 0).all():
         raise ValueError(f"line {positive.idxmin()}: the scale must be positive")

@@ -24,7 +24,7 @@ ROW_LIMIT, CELL_LIMIT = 500_000, 10_000_000
 Row = tuple[int, list[Any]]
 
 _SEPARATORS = (";", "\t", "|", ",")
-_SAMPLE_LINES = 300
+SAMPLE_ROWS = 300
 _SCAN_LIMIT = 500_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -150,7 +150,7 @@ def _fitness(rows: list[Row]) -> tuple[int, int, int]:
 
 def _read_text(text: str) -> Grid:
     _check_counts(max(text.count("\n"), text.count("\r")))
-    sample = [line[:5000] for line in islice(io.StringIO(text, newline=None), _SAMPLE_LINES)]
+    sample = [line[:5000] for line in islice(io.StringIO(text, newline=None), SAMPLE_ROWS)]
 
     def fitness(separator: str) -> tuple[int, ...]:
         try:
@@ -197,7 +197,9 @@ def _read_workbook(content: bytes, sheet: str | None) -> Grid:
     if not tables:
         raise ValueError(f"there is no sheet {sheet!r}, only {', '.join(book.sheetnames)}")
     grids = {name: _resplit(Grid(rows, None)) for name, rows in tables.items()}
-    filled = [name for name, grid in grids.items() if max(_fitness(grid.rows[:300])[:2]) > 1]
+    filled = [
+        name for name, grid in grids.items() if max(_fitness(grid.rows[:SAMPLE_ROWS])[:2]) > 1
+    ]
     if len(filled) > 1:
         raise ValueError(f"several sheets hold data ({', '.join(filled)}): choose one with --sheet")
     return grids[(filled or list(grids))[0]]

@@ -14,12 +14,17 @@ _RUN_TOGETHER = {
 }
 _HORIZON = re.compile(
     r"(\d+|one|five|ten)[ _.-]*(d|days?|tage?s?|steps?|w|weeks?|m|months?|y|years?)(?![a-z])"
-    r"|(?<![a-z])(?:horizon|h|t ?\+)[ _.=:]*(\d+)"
+    r"|(?<![a-z])(?:horizon|h|t ?[-+])[ _.=:]*(\d+)"
 )
 _DAYS_IN = {"w": 5, "m": 21, "y": 250}
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?|(?<![a-z.])\.\d+)[ _]?(%|pc|per ?cent|prozent)?")
+#: What may stand between "VaR" and a level that has no percent sign.
+_LEADS_TO_LEVEL = re.compile(
+    r"(var|risk|alpha\.?|level|confidence|conf|cl|[^a-z][pqa])[ _(\[@=:,-]*(at *)?$"
+)
 _LOSSES = {"loss", "losses", "verlust", "verluste", "perte", "pertes", "perdida", "perdita"}
 _GAINS = {"profit", "profits", "gain", "gains", "pnl", "p", "gewinn", "return", "returns"}
+_GAINS |= {"win", "income", "earnings", "revenue"}
 
 
 def key(heading: Any) -> str:
@@ -39,9 +44,11 @@ def shown(cell: Any) -> str:
 
 
 def means_losses(heading: Any) -> bool:
-    """True for "Loss" and "DailyLoss", but not for "Profit and loss"."""
-    parts = {*words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)))}
-    return bool(parts & _LOSSES) and not parts & _GAINS
+    """True for "DailyLoss" and "Loss/(gain)", not for "Profit and loss" or "Income (loss)"."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:200])
+    parts = {*words(re.sub(r"\(.*?\)", " ", text))}
+    signed = re.search(r"(?i)loss(es)?[ =:]*(\+|positive|are positive)", text)
+    return bool(signed or (parts & _LOSSES and not parts & _GAINS))
 
 
 @dataclass(frozen=True)
@@ -70,16 +77,28 @@ def read_var_heading(heading: Any) -> VarHeading:
     text = unicodedata.normalize("NFKC", str(heading)[:200]).lower()
     if re.fullmatch(r"column \d+", text):
         return VarHeading(None, 1, False)
+    text = text.replace("weekly", "1w").replace("monthly", "1m")
+    text = re.sub(r"\d+[ -]?[a-z]* window", " ", text)
+    text = re.sub(r"(?<![\d.])1(?:[ _-]in[ _-]|/)([1-9]\d+)", lambda m: f"{100 / int(m[1])}%", text)
     spans = [_days(*match) for match in _HORIZON.findall(text)]
     text = re.sub(r"(\d+)[,_p](\d+)( ?%)?", _with_decimal_point, _HORIZON.sub(" ", text))
-    numbers = _NUMBER.findall(text)
-    marked = {round(float(digits) / 100, 10) for digits, mark in numbers if mark}
-    bare = {_usual(digits) for digits, mark in numbers if not mark} - {None}
-    stated = marked or {p for p in bare if p and p > 0.5} or bare
-    probability = stated.pop() if len(stated) == 1 else None
-    probability = probability if probability and probability < 1 else None
+    marked, bare = set(), set()
+    for number in _NUMBER.finditer(text):
+        digits, before, after = number[1], text[: number.start()], text[number.end() :]
+        if number[2]:
+            marked.add(round(float(digits) / 100, 10))
+            continue
+        # Away from "VaR", as in t(5) or EWMA 0.95, a number is a level only if like 99 or 0.05.
+        beside = _LEADS_TO_LEVEL.search(before) or after.lstrip("_ ").startswith("var")
+        if beside or (_usual(digits) and not 0.05 < float(digits) < 90):
+            bare.add(_usual(digits))
+    known = {p for p in bare if p}
+    stated = marked or {p for p in known if p > 0.5} or known
+    probability = min(stated) if len(stated) == 1 and 0 < min(stated) < 1 else None
     horizon = max((days for days in spans if days < 60), default=1)  # Longer ones are windows.
-    return VarHeading(probability, horizon, probability is None and (bool(numbers) or horizon > 1))
+    return VarHeading(
+        probability, horizon, not probability and (bool(marked | bare) or horizon > 1)
+    )
 
 
 def _days(number: str, unit: str, bare: str) -> int:

@@ -7,10 +7,11 @@ from itertools import pairwise
 from typing import Any
 
 from densitylab.data import numbers
-from densitylab.data.date_columns import DATE_NAMES, DateColumn, find_dates
-from densitylab.data.grid import Grid, Row, cell_at
+from densitylab.data.date_columns import DATE_NAMES, DateColumn, find_dates, with_joined_dates
+from densitylab.data.grid import SAMPLE_ROWS, Grid, Row, cell_at
 from densitylab.data.headings import key, shown
-from densitylab.data.table import SAMPLE_ROWS, Table
+from densitylab.data.side_by_side import own_dates
+from densitylab.data.table import Table
 
 
 def _filled_width(cells: list[Any]) -> int:
@@ -30,16 +31,21 @@ def find_table(
     rows and the dates of the columns that ``choose`` picks."""
     if not grid.rows:
         raise ValueError("the file is empty")
-    dates = find_dates(grid.rows[:SAMPLE_ROWS], wanted_dates)
+    dates = find_dates(grid.rows, wanted_dates)
+    if (not dates or not dates.notation.evident) and (joined := with_joined_dates(grid)):
+        found = find_dates(joined.rows, None)
+        grid, dates = (joined, found) if found and found.notation.evident else (grid, dates)
     titles, body = _split_at_data(grid, dates)
     columns = max(len(cells) for cells in [*titles, *(cells for _, cells in body)])
     headings = [
         [text for cells in titles if (text := " ".join(str(cell_at(cells, c)).split()))]
         for c in range(columns)
     ]
-    table = Table([], headings, dates, grid.separator)
-    if dates and dates.others:
-        table.dates = _own_dates(replace(table, rows=body), choose)
+    above = grid.rows[: len(grid.rows) - len(body)]
+    preamble = [" ".join(str(cell) for cell in cells if cell != "") for _, cells in above]
+    table = Table([], headings, dates, grid.separator, preamble)
+    if dates:
+        table.dates = own_dates(replace(table, rows=body), choose, forced=wanted_dates is not None)
     for line, cells in body:
         if _is_data(cells, table.dates):
             # Only a comma or a blank can split a number in two.
@@ -49,23 +55,6 @@ def find_table(
             _check_other_row(line, cells, table, titles)
             table.skip(line, "no date" if dates else "no numbers")
     return table
-
-
-def _own_dates(table: Table, choose: Callable[[Table], list[int]]) -> DateColumn:
-    """A block starts at a date column that follows numbers, and runs to the next such column."""
-    assert table.dates
-    dated, numeric = sorted([table.dates.column, *table.dates.others]), table.numeric_columns()
-    starts = [b for a, b in pairwise(dated) if any(a < c < b for c in numeric)]
-    blocks = {max((s for s in starts if s < c), default=dated[0]) for c in choose(table)}
-    column, *rest = sorted(blocks)
-    if any(not table.cells(other).equals(table.cells(column)) for other in rest):
-        raise ValueError(
-            f"the columns needed have dates of their own, in columns {column + 1} and "
-            f"{rest[0] + 1}, which differ: align them, or name one with --date-column"
-        )
-    if column == dated[0] and not any(s <= table.dates.column for s in starts):
-        return table.dates
-    return replace(table.dates, column=column, others=tuple(c for c in dated if c != column))
 
 
 def _split_at_data(grid: Grid, dates: DateColumn | None) -> tuple[list[list[Any]], list[Row]]:
@@ -83,8 +72,13 @@ def _split_at_data(grid: Grid, dates: DateColumn | None) -> tuple[list[list[Any]
     first = next(
         (i for i, row in enumerate(sample) if i > heading_row and starts_data(row[1])), None
     )
+    if first is None and dates is None:  # Most of its columns hold words.
+        first = next((i for i, row in enumerate(sample) if _is_data(row[1], None)), None)
     if first is None:
-        raise ValueError("no rows of data were found: the file needs a column of numbers")
+        raise ValueError(
+            "no rows of data were found: the file needs a row for each date, with a number in it "
+            "(not a formula without its value)"
+        )
     # Damaged rows at the top are data too, to be reported, not headings to be passed over.
     while date_column is not None and first - 1 > heading_row:
         cells = sample[first - 1][1]

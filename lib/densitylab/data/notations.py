@@ -6,9 +6,20 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-from densitylab.data.dates import MONTHS, Spelling, make_date, open_order, plain_text, spelling
+from densitylab.data.dates import (
+    MONTHS,
+    PACKED,
+    Spelling,
+    make_date,
+    open_order,
+    plain_text,
+    spelling,
+)
 
-_CLOCK = re.compile(r"(?i)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m)?")
+_CLOCK = re.compile(
+    r"(?i)(?<!\d)(\d\d?)(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap]m)) ?(?:([ap])\.?m)?"
+)
+_MATLAB_OFFSET = 693_960
 
 
 @dataclass(frozen=True)
@@ -65,10 +76,11 @@ def _year(cell: Any) -> date | None:
 
 
 def _moment(cell: Any) -> datetime | None:
-    """A spreadsheet's day number, or Unix time in seconds or in a thousandth of any of those."""
+    """A spreadsheet's or MATLAB's day number, or Unix time in anything down to nanoseconds."""
     if not re.fullmatch(r"\d{5,19}([.,]\d+)?", str(cell)):
         return None
     number = float(str(cell).replace(",", "."))
+    number -= _MATLAB_OFFSET * (700_000 < number < 770_000)
     if 10_000 < number < 80_000:
         return datetime(1899, 12, 30) + timedelta(number)
     while number > 1e11:
@@ -83,7 +95,7 @@ def _serial(cell: Any) -> Spelling | None:
 CALENDAR = Notation("dates", spelling, evident=True)
 PERIODS = Notation("months, quarters or weeks", _period, evident=True)
 YEAR_AND_MONTH = Notation("year and month", _year_and_month)
-SERIAL = Notation("spreadsheet days or Unix times (UTC)", _serial)
+SERIAL = Notation("day numbers or Unix times (UTC)", _serial)
 YEARS = Notation("years", _year)
 SHORT_YEARS = Notation("month and year", _month_and_short_year)
 #: Where two read a column equally well, the earlier is taken.
@@ -104,10 +116,12 @@ def looks_like_date(cell: Any) -> bool:
 
 def seconds_into_day(cell: Any) -> float | None:
     """The time of day in a cell, if it has one."""
+    if packed := PACKED.fullmatch(str(cell)):
+        return sum(int(part or 0) * 60 ** (2 - i) for i, part in enumerate(packed.groups()))
     moment = cell if isinstance(cell, datetime | time) else _moment(cell)
     if moment is not None:
         return 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
     if not (clock := _CLOCK.search(str(cell)[:80])):
         return None
     hours = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
-    return 3600 * hours + 60 * int(clock[2]) + float(clock[3] or 0)
+    return 3600 * hours + 60 * int(clock[2] or 0) + float(clock[3] or 0)

@@ -25,7 +25,7 @@ _CLOSES = {
     *("slot", "slotkoers", "fechamento", "закрытие", "終値", "收盘", "收盘价"),
 }
 _ADJUSTED = {"adj", "adjusted", "bereinigt", "bereinigter", "ajustee", "ajustado"}
-_NOT_THE_CLOSE = {"prev", "previous", "prior", "vortag", "time", "date"}
+_NOT_THE_CLOSE = {"prev", "previous", "prior", "vortag", "time", "date", "benchmark", "yield"}
 _OTHER_PRICES = {
     *("last", "lastprice", "price", "kurs", "preis", "zuletzt", "letzter", "dernier", "ultimo"),
     *("value", "indexvalue", "level", "indexlevel", "obsvalue", "nav", "prc", "prix", "cours"),
@@ -102,8 +102,9 @@ def _price_columns(table: Table, numeric: list[int]) -> list[int]:
     closes = [c for c in numeric if _CLOSES & {*parts[c]} and not _NOT_THE_CLOSE & {*parts[c]}]
     # Some headings go on to a footnote, as in "Close: price adjusted for splits".
     adjusted = [c for c in closes if _ADJUSTED & {*parts[c][:2], *parts[c][-2:]}]
+    adjusted = [c for c in adjusted if not {"non", "not"} & {*parts[c]}]
     return (
-        table.named({"adjclose", "adjustedclose", "closeadj"}, numeric)
+        table.named({"adjclose", "adjustedclose", "closeadj", "adjprice", "adjustedprice"}, numeric)
         or adjusted
         or [c for c in numeric if parts[c][-1:] == ["adjusted"]]
         or table.named(_CLOSES, numeric)
@@ -210,7 +211,8 @@ def read_prices(
         if len(lines) and not skip_nonpositive:
             raise ValueError(
                 f"line {lines[0]}: the price {values[chosen][lines[0]]:g} is not positive: "
-                "mend it, or leave such rows out with --skip-nonpositive"
+                "mend it (CRSP's minus only marks a bid-ask midpoint), or leave such rows out with "
+                "--skip-nonpositive"
             )
         for line in lines:
             table.skip(line, "a price that is not positive")

@@ -7,14 +7,20 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.data import notations, numbers
-from densitylab.data.date_columns import YEAR_NAMES, names_time
-from densitylab.data.headings import key, shown, words
+from densitylab.data.date_columns import names_time
+from densitylab.data.grid import cell_at
+from densitylab.data.headings import key, shown
 from densitylab.data.table import Table
 
+_NUMBERED = {"permno", "gvkey", "cusip", "wkn", "id"}
 _IDENTIFIERS = {
-    *("ticker", "tic", "symbol", "permno", "gvkey", "isin", "cusip", "ric", "wkn", "name", "code"),
-    *("asset", "stock", "instrument", "security", "series", "model", "portfolio", "desk", "id"),
+    *("name", "ticker", "tic", "symbol", "isin", "ric", "company", "asset", "stock", "instrument"),
+    *("security", "series", "model", "portfolio", "desk"),
 }
+_MANY_REPEATS = (
+    "so many repeats suggest several series, which need a column that names them (see --select), "
+    "or the wrong column of dates (see --date-column)"
+)
 
 
 def select(table: Table, wanted: str) -> None:
@@ -48,7 +54,8 @@ def in_order(
     """``values``, whose rows are lines and whose columns are the table's, oldest first."""
     if table.dates is None:
         _doubt_one_series(table, values)
-        return _undated(table, values).reset_index(drop=True)
+        _doubt_order(table, values)
+        return values.reset_index(drop=True)
     days = table.read_dates(dayfirst).loc[values.index]
     moments = days + _times(table).loc[values.index] if days.duplicated().any() else days
     _refuse_several_series(table, values, moments)
@@ -58,9 +65,13 @@ def in_order(
     values, intraday = values.loc[days.index], moments.nunique() > days.nunique()
     repeated = days.duplicated(duplicates or "first")
     conflicts = repeated & ~values.assign(day=days).duplicated()
+    many = not intraday and conflicts.sum() > max(10, len(days) / 10)
+    if many:
+        table.doubts.append(f"{conflicts.sum()} dates have several values: {_MANY_REPEATS}")
     if duplicates is None and conflicts.any():
         line = conflicts.idxmax()
         remedy = "remove one, or choose with --duplicates first or last"
+        remedy = _MANY_REPEATS if many else remedy
         if intraday:
             remedy = "the file is intraday; --duplicates last keeps the last row of each day"
         raise ValueError(
@@ -75,11 +86,17 @@ def in_order(
 
 def _note_dates(table: Table, moments: pd.Series) -> None:
     assert table.dates
-    if table.dates.others or table.dates.notation is not notations.CALENDAR:
+    if not table.dates.alone or table.dates.notation is not notations.CALENDAR:
         column = table.dates.column
         heading = f" ({table.shown(column)})" if table.headings[column] else ""
         table.notes.append(
             f"Time is from column {column + 1}{heading}, read as {table.dates.notation.name}."
+        )
+    early = table.dates.notation is notations.SERIAL and moments.max().year < 1975
+    if early and (moments.dt.day_of_week >= 5).any():
+        table.doubts.append(
+            f"its day numbers are read as a spreadsheet's, which ends it in {moments.max().year}: "
+            "those of R and Stata count from another day, so write them as dates"
         )
     if not moments.is_monotonic_increasing:
         order = "newest first" if moments.is_monotonic_decreasing else "not in date order"
@@ -92,10 +109,10 @@ def _times(table: Table) -> pd.Series:
     own, seconds = table.dates.column, 0.0
     for column in [own, *(c for c in range(len(table.headings)) if c != own)]:
         cells = table.cells(column)
-        counted = column != own and table.named({"time", "hour", "uhrzeit"}, [column])
-        if counted and str(cells.iloc[0]).isdigit():  # Such as 93000; only its order matters.
+        counted = column != own and table.named({"time", "hour", "uhrzeit", "heure"}, [column])
+        if counted and numbers.looks_like_number(cells.iloc[0]):  # Only the order of 93000 matters.
             seconds = cells.map(lambda cell: numbers.to_number(cell, ".")).astype(float) / 10
-        elif column == own or re.match(r"\d\d?:\d\d", str(cells.iloc[0])):
+        elif column == own or counted or re.match(r"\d\d?:\d\d", str(cells.iloc[0])):
             seconds = cells.map(notations.seconds_into_day).astype(float)
         else:
             continue
@@ -105,7 +122,11 @@ def _times(table: Table) -> pd.Series:
 
 
 def _is_identifier(table: Table, column: int) -> bool:
-    return bool(_IDENTIFIERS & {*words(table.label(column))})
+    heading, cells = key(table.label(column)), table.rows[0][1]
+    numeric = numbers.looks_like_number(cell_at(cells, column))
+    return heading in _NUMBERED or (
+        (heading.removesuffix("name") or heading) in _IDENTIFIERS and not numeric
+    )
 
 
 def _varying_identifiers(table: Table, used: list[int]) -> list[int]:
@@ -137,6 +158,8 @@ def _refuse_several_series(table: Table, values: pd.DataFrame, moments: pd.Serie
         pairs = pd.DataFrame({"moment": moments, "series": table.cells(column).loc[moments.index]})
         if pairs.duplicated().sum() < 0.9 * repeats:
             example = str(pairs["series"].iloc[0])[:40]
+            if numbers.looks_like_number(example):  # Other columns may hold that number too.
+                example = f"{table.label(column)}={example}"
             raise ValueError(
                 f"it holds {_series_under(table, column)}: choose one, as in --select {example!r}"
             )
@@ -150,30 +173,23 @@ def _doubt_one_series(table: Table, values: pd.DataFrame) -> None:
         )
 
 
-def _undated(table: Table, values: pd.DataFrame) -> pd.DataFrame:
+def _doubt_order(table: Table, values: pd.DataFrame) -> None:
     """Rows count as oldest first, but never in silence beside a column that may say otherwise."""
-    others = [c for c in range(len(table.headings)) if c not in values.columns]
-    for column in sorted(others, key=lambda c: key(table.label(c)) not in YEAR_NAMES):
+    for column in (c for c in range(len(table.headings)) if c not in values.columns):
         cells = table.cells(column).loc[values.index]
         counted = cells.map(lambda cell: numbers.to_number(cell, ".")).astype(float)
         named = any(map(names_time, table.headings[column]))
         if counted.notna().all():
-            falling = counted.is_monotonic_decreasing and counted.nunique() > 1
-            if falling and key(table.label(column)) in YEAR_NAMES:
-                table.notes.append("The years ran backwards, so the rows are turned round.")
-                return values.iloc[::-1]
-            if named and counted.is_monotonic_increasing:
-                break
-            suspect = named or (column == 0 and falling)
+            falling = counted.is_monotonic_decreasing and counted.nunique() > len(counted) / 2
+            suspect = falling or (named and not counted.is_monotonic_increasing)
         else:
             digits = cells.head(50).map(lambda cell: bool(re.search(r"\d", str(cell))))
             suspect = named or (digits.all() and counted.isna().all() and cells.is_unique)
         if suspect:
             table.doubts.append(
-                f"{table.shown(column)} may hold dates, but {shown(cells.iloc[0])} is not "
-                "understood as one, so the rows are taken to be oldest first: write dates like "
-                "2024-01-31"
+                f"{table.shown(column)} may hold dates, but {shown(cells.iloc[0])} is not taken "
+                "for one, so the rows count as days, oldest first: see --date-column, or write "
+                "dates like 2024-01-31"
             )
-            return values
-    table.notes.append("The file has no dates: its rows are taken as days, oldest first.")
-    return values
+            return
+    table.notes.append("No dates were found: the rows count as days, oldest first.")

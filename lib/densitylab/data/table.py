@@ -8,10 +8,9 @@ import pandas as pd
 
 from densitylab.data import dates, numbers
 from densitylab.data.date_columns import DateColumn
-from densitylab.data.grid import Row, cell_at
+from densitylab.data.grid import SAMPLE_ROWS, Row, cell_at
 from densitylab.data.headings import key, shown
 
-SAMPLE_ROWS = 300
 #: Such as CRSP's B and C, and SAS's .A, which say why a value is missing.
 _CODE = re.compile(r"\.?[A-Za-z]")
 
@@ -21,13 +20,14 @@ class Table:
     """Data rows under their headings, and what the reader has to tell the user about them.
 
     ``skipped`` maps each reason to the lines left out for it. ``notes`` say how the file was read,
-    and ``doubts`` become warnings.
+    and ``doubts`` become warnings. ``preamble`` holds the text of each row above the data.
     """
 
     rows: list[Row]
     headings: list[list[str]]
     dates: DateColumn | None
     separator: str | None
+    preamble: list[str]
     skipped: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -70,10 +70,12 @@ class Table:
     def find(self, wanted: str | int) -> int:
         """The column with this heading, or with this number counted from 1."""
         columns = list(range(len(self.headings)))
+        digits = re.sub(r"\D", "", str(wanted))  # A key lacks those in brackets, as in VaR (99%).
+        alike = [c for c in columns if digits in re.sub(r"\D", "", self.label(c))]
         matches = (
             [c for c in columns if self.label(c) == wanted]
-            or [c for c in columns if key(self.label(c)) == key(wanted)]
-            or self.named({key(wanted)}, columns)
+            or [c for c in alike if key(self.label(c)) == key(wanted)]
+            or self.named({key(wanted)}, alike)
             or [c for c in columns if str(c + 1) == str(wanted)]
         )
         if len(matches) != 1:

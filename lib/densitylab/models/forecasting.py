@@ -1,5 +1,6 @@
 """One call from returns to density forecasts."""
 
+import warnings
 from typing import Any, Literal
 
 import numpy as np
@@ -127,6 +128,11 @@ def _checked_returns(source: Any, end: Any) -> pd.Series:
     checks.varying(returns.to_numpy(), "returns")
     if len(returns) >= 30 and (returns > 0).all():
         raise ValueError("every return is positive: these look like prices, see log_returns")
+    if len(returns) >= 100 and returns.diff().var() < 0.1 * returns.var():
+        warnings.warn(
+            "each return is almost the one before: are these levels, or cumulative returns?",
+            stacklevel=3,
+        )
     if end is not None:
         returns = returns.iloc[: schedule.position(returns.index, end, "end", after=True)]
     plausibility.warn_about_returns(returns)

@@ -52,7 +52,9 @@ def backtest(
                     f"forecasts must be DensityForecast objects: {way}; pass PITs as pit=..."
                 )
         realised = next((f.outcomes for f in named.values()), outcomes)
-        upper = losses_are_high(tail, getattr(realised, "name", ""), notes)
+        # A negative VaR shows that losses are negative, whatever their heading.
+        negative = var is not None and paired(outcomes, var)[1].median() < 0
+        upper = losses_are_high(tail, "" if negative else getattr(realised, "name", ""), notes)
         assessments = {}
         for name, given in named.items():
             _examine_density(given, notes)
@@ -116,10 +118,14 @@ def _assess_own_var(
             stacklevel=1,
         )
     if stated.horizon > 1:
-        assessment.zoned = False
-        warnings.warn(
-            f"{shown(name)} suggests a horizon of {stated.horizon} days. The tests hold only if "
-            "each outcome covers as many days and no two overlap, and there is no Basel zone",
-            stacklevel=1,
-        )
+        over_several_days(assessment, stated.horizon)
     return assessment
+
+
+def over_several_days(assessment: Assessment, horizon: int) -> None:
+    assessment.zoned = False
+    warnings.warn(
+        f"{shown(assessment.name)} seems to have a horizon of {horizon} days. The tests hold only "
+        "if each outcome covers as many days and no two overlap, and there is no Basel zone",
+        stacklevel=1,
+    )

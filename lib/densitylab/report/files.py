@@ -1,5 +1,6 @@
 """From a file of the user's own forecasts to a report."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,8 @@ from densitylab.data.forecast_files import ROLES, read_forecasts
 from densitylab.data.headings import key, means_losses, read_var_heading, shown
 from densitylab.data.numbers import to_number
 from densitylab.data.reading import ReadOptions, file_name
-from densitylab.report.backtesting import backtest
+from densitylab.data.var_terms import VarTerms
+from densitylab.report.backtesting import backtest, over_several_days
 from densitylab.report.document import Report
 from densitylab.report.notes import noting
 from densitylab.report.own_laws import law_of
@@ -58,29 +60,38 @@ def backtest_file(
             raise ValueError(
                 f"{path}: a distribution needs a column of scales: name it with --scale"
             )
-        level = _level(path, data.attrs, notes) if level is None else level
+        terms = data.attrs["terms"]
+        level = _level(path, level, terms, notes)
         _check_tail(path, headings.get("var", ""), tail, headings.get("outcome"))
     report = backtest(level=level, tail=tail, **inputs)
-    notes = list(dict.fromkeys([*notes, *report.notes]))
-    return replace(report, title=f"Backtest of {file_name(path)}", notes=tuple(notes))
+    notes += report.notes
+    if terms and terms.horizon > 1:
+        with noting(notes):
+            over_several_days(list(report.assessments.values())[-1], terms.horizon)
+    return replace(
+        report, title=f"Backtest of {file_name(path)}", notes=tuple(dict.fromkeys(notes))
+    )
 
 
-def _level(path: str | Path, attrs: dict[Any, Any], notes: list[str]) -> float:
-    heading = attrs["columns"].get("var")
-    stated = read_var_heading(heading or "")
-    if stated.level:
-        notes.append(f"The level is read from the heading {shown(heading)}.")
-        return stated.level
-    if attrs["level"]:
-        notes.append(f"The level is read from the column {shown(attrs['level'][0])}.")
-        return attrs["level"][1]
-    if stated.unclear:
+def _level(
+    path: str | Path, given: float | None, terms: VarTerms | None, notes: list[str]
+) -> float:
+    if terms is None:
+        return 0.01 if given is None else given
+    if given is not None:
+        if terms.level not in (None, given) and not terms.source.startswith("the heading"):
+            message = f"{terms.source} suggests the level {terms.level:g}, but {given:g} is tested"
+            warnings.warn(message, stacklevel=1)
+        return given
+    if terms.level:
+        notes.append(f"The level is read from {terms.source}.")
+        return terms.level
+    if terms.unclear:
         raise ValueError(
-            f"{path}: the heading {shown(heading)} does not say clearly at which level this VaR "
-            "is: give its tail probability with --level, such as 0.01 for a 99% VaR"
+            f"{path}: {terms.unclear} does not say clearly at which one level this VaR is: give "
+            "its tail probability with --level, such as 0.01 for a 99% VaR"
         )
-    if heading:
-        notes.append("The file states no level, so 1% is assumed: give another with --level.")
+    notes.append("No level was found in the file, so 1% is assumed: give another with --level.")
     return 0.01
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from densitylab.core import checks
 from densitylab.core.checks import Array, Values
 from densitylab.core.distributions import GED, Distribution, Normal, SkewedT, StudentT, hansen_skew
+from densitylab.data.forecast_files import OTHER_LAWS
 
 LAWS: dict[str, Any] = {"normal": Normal, "t": StudentT, "ged": GED, "skewt": SkewedT}
 SKEW_FORMS = ("hansen", "xi")
@@ -43,7 +44,10 @@ def law_of(
     if name is None:
         name = next((law for law in LAWS if set(_NEEDS[law]) == set(shapes)), "")
         if not name:
-            raise ValueError(f"no distribution has just {' and '.join(shapes)}: see --distribution")
+            raise ValueError(
+                f"no distribution has just {' and '.join(shapes)}: if that is no parameter of it, "
+                f"see --distribution; otherwise {OTHER_LAWS}"
+            )
     needed = _NEEDS[checks.choice(name, LAWS, "distribution")]
     if missing := [shape for shape in needed if shape not in shapes]:
         raise ValueError(f"the {name} distribution needs --{missing[0]}, a number or a column")
@@ -64,12 +68,12 @@ def _shape_is_df(
     shapes: dict[str, Values], residuals: Array, name: str | None, rugarch: bool
 ) -> bool:
     """A GED for returns has a shape of about 1 to 2, where no t with a variance exists."""
-    if name is not None:
-        return name in ("t", "skewt")
     shape = shapes["shape"]
-    if np.min(shape) <= 2 or np.median(shape) < 2.5:
+    if name is not None:
+        return name in ("t", "skewt") and np.min(shape) > 2
+    if np.min(shape) <= 2:
         return False
-    if rugarch or "skew" in shapes:
+    if "skew" in shapes or (rugarch and np.median(shape) >= 3):
         return True
     if _fit(GED(shape), residuals) < _fit(StudentT(shape), residuals) + _CLEARLY:
         raise ValueError(
@@ -83,7 +87,7 @@ def _as_hansens(
     shapes: dict[str, Values], residuals: Array, form: str | None, rugarch: bool, notes: list[str]
 ) -> Values:
     """Hansen's skew is 0 for symmetry, and Fernández and Steel's xi is 1."""
-    df, skew = shapes["df"], shapes["skew"]
+    df, skew, stated = shapes["df"], shapes["skew"], form is not None
     if form is None and np.min(skew) > 0:
         if rugarch or np.max(skew) >= 1:
             form = "xi"
@@ -97,7 +101,10 @@ def _as_hansens(
     if checks.choice(form or ("xi" if rugarch else "hansen"), SKEW_FORMS, "skew form") == "hansen":
         notes.append("The skew is read as Hansen's, which is 0 for symmetry.")
         return skew
-    if np.min(skew) <= 0:
-        raise ValueError("this skew is not positive, so it is no xi of a skewed t: see --skew-form")
+    if np.min(skew) <= 0 or (not stated and np.median(skew) < 0.5):
+        raise ValueError(
+            f"a skew of {np.median(skew):.3g} is unlike the xi of a skewed t, which is near 1: "
+            f"see --skew-form; if this is another distribution, {OTHER_LAWS}"
+        )
     notes.append("The skew is read as rugarch's xi, and converted by (xi² - 1) / (xi² + 1).")
     return hansen_skew(skew)

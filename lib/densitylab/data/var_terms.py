@@ -1,0 +1,65 @@
+"""The level and the horizon that a file states for its VaR, wherever it states them."""
+
+from dataclasses import dataclass
+
+from densitylab.data import numbers
+from densitylab.data.headings import key, read_var_heading, shown, tail_of, words
+from densitylab.data.table import Table
+
+_CONFIDENCE = {"confidence", "conf", "cl", "konfidenzniveau", "varlevel"}
+_HORIZONS = {"horizon", "holdingperiod", "haltedauer", "varhorizon"}
+
+
+@dataclass(frozen=True)
+class VarTerms:
+    """``source`` says where the level stands; ``unclear`` where a number may be one."""
+
+    level: float | None
+    source: str
+    unclear: str
+    horizon: int
+
+
+def var_terms(table: Table, column: int) -> VarTerms:
+    """From the VaR's own heading, else from a column, else from the rows above the table."""
+    heading = read_var_heading(table.label(column))
+    remarks = [
+        (read_var_heading(row), row)
+        for row in table.preamble
+        if {*words(row)} & (_CONFIDENCE | _HORIZONS | {"var", "holding"})
+        and not any(title in row for titles in table.headings for title in titles[-1:] if title[2:])
+    ]
+    horizons = [heading.horizon, *(stated.horizon for stated, _ in remarks)]
+    for other in table.named(_HORIZONS, table.numeric_columns()):
+        horizons.append(int(numbers.to_number(table.cells(other).iloc[0], ".") or 1))
+    candidates = (
+        {heading.level: f"the heading {table.shown(column)}"} if heading.level else None,
+        _in_columns(table),
+        {stated.level: f"the line {shown(row)}" for stated, row in remarks if stated.level},
+    )
+    found: dict[float, str] = next(filter(None, candidates), {})
+    if len(found) == 1:
+        return VarTerms(*found.popitem(), "", max(horizons))
+    unclear = [f"the heading {table.shown(column)}"] * heading.unclear + list(found.values())
+    unclear += [
+        f"the line {shown(row)}" for stated, row in remarks if stated.unclear and "%" in row
+    ]
+    return VarTerms(None, "", next(iter(unclear), ""), max(horizons))
+
+
+def _in_columns(table: Table) -> dict[float, str]:
+    found: dict[float, str] = {}
+    for column in table.numeric_columns():
+        heading = table.label(column)
+        surely = key(heading) in _CONFIDENCE or bool(_CONFIDENCE & {*words(heading)[:1]})
+        if not surely and key(heading) not in ("level", "alpha", "quantile"):
+            continue
+        values = {numbers.to_number(str(c).replace(",", "."), ".") for c in table.cells(column)}
+        shares = {v / 100 if v >= 80 or (surely and v >= 1) else v for v in values if v}
+        if not all(0 < share < 1 and tail_of(share) <= 0.2 for share in shares) or len(shares) > 5:
+            continue
+        if key(heading) == "alpha" and min(shares) < 0.5:  # It may be a GARCH model's.
+            table.notes.append(f"{table.shown(column)} is not taken for the level: see --level.")
+        else:
+            found |= {tail_of(share): f"the column {table.shown(column)}" for share in shares}
+    return found
