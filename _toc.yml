@@ -50,5 +50,6 @@ parts:
       - file: book/data
       - file: book/commands
       - file: book/api
+      - file: book/reliability
       - file: book/performance
       - file: book/bibliography

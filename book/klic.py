@@ -195,6 +195,12 @@ losses = pd.DataFrame({name: dl.klic_losses(f) for name, f in forecasts.items()}
 dl.reality_check(losses, benchmark="GARCH normal", seed=0)
 
 # %% [markdown]
+# Use these losses only among models that all follow the volatility, as these six do. The fitted
+# density for the scores has a constant variance, so a forecast that neglects volatility is not
+# charged for it. On real returns historical simulation can then beat GARCH-t clearly while the
+# log score says the opposite. With such a model among the candidates, give the reality check
+# `-f.log_score` as the loss.
+#
 # ## Two hundred paths
 #
 # One path is one draw. To judge the printed numbers we repeat the whole experiment, here a few

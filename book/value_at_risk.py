@@ -164,6 +164,11 @@ dl.kupiec(ewma.exceptions(0.01), 0.01, exact=True)
 # With only two or three exceptions expected, the $\chi^2$ is a poor guide. `exact=True` adds up
 # the probabilities of all counts that are at least as extreme.
 #
+# The test of independence has an exact version too. It takes the number of exceptions as given,
+# and asks what share of all their possible orderings would look as dependent as ours. A model
+# with too many exceptions is thus not accused of clustering as well.
+# [Reliability](reliability.md) shows what `exact=True` does for every test.
+#
 # ## A real backtest
 
 # %%

@@ -73,6 +73,13 @@ def test_many_zeros_are_named(model, share, rng):
         dl.forecast(returns, model, start=750)
 
 
+def test_degenerate_fits_are_named(rng):
+    with pytest.warns(UserWarning, match="as skewed as they may be"):
+        dl.forecast(rng.exponential(size=600) - 1, "garch-skewt", start=500)
+    with pytest.warns(UserWarning, match="only carry on a trend"):
+        dl.forecast(np.random.default_rng(0).standard_normal(500), "garch-t")
+
+
 def test_a_stale_stretch_collapses_with_a_warning(rng):
     returns = rng.normal(0, 0.01, 600)
     returns[400:480] = 0

@@ -51,6 +51,38 @@ def test_any_dates_work_like_a_datetime_index(kind, returns):
         dl.evaluate(np.exp(other.cumsum()).iloc[::-1])
 
 
+@pytest.mark.parametrize("form", ["%b-%y", "%b %y", "%m/%d/%y", "%YM%m", "%Y:%m"])
+def test_months_as_text(form, rng):
+    months = pd.Series(rng.standard_normal(200), pd.date_range("1960", periods=200, freq="MS"))
+    months.index = months.index.strftime(form)
+    assert dl.diagnose(dl.DensityForecast(months)).unit == "month"
+    with pytest.raises(ValueError, match="not in date order"):
+        dl.DensityForecast(months[::-1])
+
+
+def test_other_labels_of_time(rng):
+    outcomes = pd.Series(rng.standard_normal(100))
+    for labels in (range(2020, 1920, -1), 1.6e9 - 86_400 * outcomes.index):
+        with pytest.warns(UserWarning, match="down to"):
+            dl.DensityForecast(outcomes.set_axis(labels))
+    hours = pd.date_range("2021-10-29", periods=100, freq="h", tz="Europe/Vienna").astype(str)
+    assert len(dl.DensityForecast(outcomes.set_axis(hours))) == 100
+    hits = (outcomes < -1).set_axis(pd.bdate_range("2020", periods=100))
+    assert dl.kupiec(pd.concat({"a": hits, "b": hits}), 0.05).nobs == 200
+
+
+def test_a_level_from_a_subtraction_keeps_its_zone(returns):
+    assert (
+        dl.backtest(outcomes=returns, var=0.03, level=1 - 0.99).assessments["VaR"].zone == "green"
+    )
+
+
+def test_each_input_keeps_its_own_sign(returns):
+    gains, losses = (dl.DensityForecast(y, scale=0.01) for y in (returns, -returns.rename("loss")))
+    report = dl.backtest({"a": gains, "b": losses}, outcomes=losses.outcomes, var=0.0232635)
+    assert {a.hits.sum() for a in report.assessments.values()} == {gains.exceptions(0.01).sum()}
+
+
 def test_an_ambiguous_start_says_how_it_was_read(returns):
     with pytest.warns(UserWarning, match="month first, as 2011-01-08"):
         dl.forecast(returns, "ewma", start="01/08/2011")
@@ -92,6 +124,19 @@ def test_a_window_that_includes_the_day_draws_a_warning(rule, sp500):
     var, y = rule(sp500), sp500["2005":"2012"]
     assert "shift(1)" in warned(dl.backtest(outcomes=y, var=var["2005":"2012"]))
     assert not warned(dl.backtest(outcomes=y, var=var.shift()["2005":"2012"]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_width_that_is_known_in_advance_draws_none(returns, rng):
+    days = len(returns)
+    mondays = np.where(returns.index.day_of_week == 0, 3**0.5, 1)
+    for width in (mondays, rng.integers(1, 4, days), rng.lognormal(0, 0.3, days)):
+        f = dl.DensityForecast(width * rng.standard_normal(days), scale=width)
+        assert not warned(dl.backtest(f, outcomes=f.outcomes, var=f.value_at_risk(0.01)))
+
+
+def test_overlapping_outcomes_draw_a_warning(returns):
+    assert "overlap" in warned(dl.backtest(outcomes=returns.rolling(10).sum().dropna(), var=0.08))
 
 
 def test_a_mean_that_knows_the_outcome_draws_a_warning(returns):

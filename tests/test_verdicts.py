@@ -105,6 +105,54 @@ def test_one_day_is_named(move, rng):
     outcomes["2016-06-24"] = move
     diagnosis = dl.diagnose(dl.DensityForecast(outcomes))
     assert "one day, 2016-06-24" in diagnosis.findings[0].problem and diagnosis.case is None
+    outcomes["2017-02-01"] = 12
+    assert "and 2017-02-01" in dl.diagnose(dl.DensityForecast(outcomes)).findings[0].problem
+
+
+def test_a_lasting_change_and_a_halt_are_dated(rng):
+    noise, late = pd.Series(rng.standard_normal(1000), DAYS), DAYS >= "2016-07"
+    for outcomes, words in (
+        (noise + 0.8 * late, r"mean is \S+ up to about 2016-0[5-8]"),
+        (noise * (1 + late), r"spread is \S+ up to about 2016-0[5-8]"),
+        (noise.mask(late & (DAYS < "2016-09"), 0), "from 2016-07-01 to 2016-08-31 is 0"),
+    ):
+        assert re.search(words, said(dl.diagnose(dl.DensityForecast(outcomes))))
+
+
+@pytest.mark.parametrize("decimals", [3, 6, 10, 20])
+def test_a_pit_of_zero_or_one_never_lets_a_failure_pass(decimals, rng):
+    scores = rng.standard_normal(1000)
+    scores[[100, 300, 500, 700, 800, 900, 950]] = 10
+    assert (
+        dl.backtest(pit=stats.norm.cdf(scores).round(decimals)).assessments["PITs"].verdict.rejected
+    )
+
+
+def test_a_short_sample_is_still_asked_about_units(rng):
+    for scale in (16, 0.3):
+        a = dl.backtest(dl.DensityForecast(rng.standard_normal(60), scale=scale)).assessments[
+            "forecast"
+        ]
+        assert "units" in a.verdict.findings[0].advice and "suit a" not in said(a.verdict)
+
+
+def test_advice_on_losses_is_in_their_own_sign(rng):
+    losses = pd.Series(rng.standard_normal(1000) + 0.3, name="loss")
+    text = said(dl.backtest(dl.DensityForecast(losses)).assessments["forecast"].verdict)
+    assert "above the forecast" in text and "raising the mean" in text
+    skewed = dl.DensityForecast(
+        dl.SkewedT(6, 0.4).sample(rng, 2000), distribution=dl.SkewedT(6, 0.1)
+    )
+    assert "a higher skew" in said(
+        dl.backtest(skewed, tail="upper").assessments["forecast"].verdict
+    )
+
+
+@pytest.mark.parametrize("options", [{"model": "ma", "window": 20}, {"model": "ewma", "start": 30}])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_advice_leaves_enough_days_for_a_fit(options, sp500):
+    change = dl.diagnose(dl.forecast(sp500, **options)).findings[0].change
+    assert len(dl.forecast(sp500, **options | change, end=200)) == 101
 
 
 @pytest.mark.parametrize(

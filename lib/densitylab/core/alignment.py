@@ -9,7 +9,7 @@ from scipy import special
 
 from densitylab.core.checks import Array
 
-_FEWEST_DAYS = 60
+_FEWEST_DAYS = 25
 _SHIFT = "date it by the day forecast, usually with .shift(1) or by moving it down one row"
 
 
@@ -27,7 +27,8 @@ def misdated(errors: Array, width: Array, what: str) -> str | None:
     """A warning if ``width``, a scale or a VaR, answers these errors on the wrong day."""
     if len(errors) < _FEWEST_DAYS or (width <= 0).any() or not np.ptp(width):
         return None
-    change, shocks = np.diff(np.log(width)), errors[1:] / width[:-1]
+    # A correct forecast's shocks are independent of its width, even if that is set by a calendar.
+    change, shocks = np.diff(np.log(width)), (errors / width)[1:]
     same_day, next_day, later = (
         max(
             _rank_correlation(change[lag:], size[: len(size) - lag])

@@ -92,6 +92,12 @@ def check_order(index: pd.Index, what: str) -> None:
     """Refuse dates that repeat or do not run from oldest to newest."""
     dates = timeline.dates_of(index)
     if dates is None:
+        if timeline.counts_down(index):
+            warnings.warn(
+                f"{what} are taken to be oldest first, but their index runs from {index[0]} "
+                f"down to {index[-1]}: if that is time, use .sort_index()",
+                stacklevel=5,
+            )
         return
     if dates.hasnans:
         raise ValueError(f"{what} have a missing date, at position {dates.isna().argmax()}")
@@ -150,7 +156,7 @@ def probability(value: Any, what: str) -> float:
 
 def tail_level(value: Any, what: str = "level") -> float:
     """A tail probability, refusing the confidence level that is often given in its place."""
-    level = probability(value, what)
+    level = float(f"{probability(value, what):.12g}")  # So that 1 - 0.99 is 0.01.
     if level > 0.5:
         raise ValueError(
             f"{what} is the tail probability, not the confidence level: "

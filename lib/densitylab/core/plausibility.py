@@ -88,7 +88,7 @@ def uneven_dates(index: pd.Index) -> str | None:
     )
 
 
-def warn_about_returns(returns: pd.Series) -> None:
+def warn_about_returns(returns: pd.Series, stacklevel: int = 3) -> None:
     for doubt in (implausible_outcomes(returns), uneven_dates(returns.index)):
         if doubt:
-            warnings.warn(doubt, stacklevel=3)
+            warnings.warn(doubt, stacklevel=stacklevel)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_DATE_TEXT = re.compile(r"\d{4}[-/.Q ]?\d|\d[-/.]\d.*\d\d|[A-Za-z]{3}.*\d\d")
+_DATE_TEXT = re.compile(r"\d{4}[-/.:MQ ]?\d|\d[-/.]\d.*\d\d|[A-Za-z]{3}.*\d\d")
 _ZONE = r"(?<=:\d\d)(\.\d+)?(Z|[-+]\d\d:?\d\d)$"
 _OPEN_ORDER = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d|\d{4})")
 #: The least and the most days between two rows.
@@ -27,35 +27,54 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
         return index
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
-    if isinstance(index, pd.MultiIndex):
-        levels = (dates_of(index.get_level_values(k)) for k in range(index.nlevels))
-        return next((dates for dates in levels if dates is not None), None)
+    if isinstance(index, pd.MultiIndex):  # Several series pooled have no one order of time.
+        varying = [k for k in range(index.nlevels) if index.get_level_values(k).nunique() > 1]
+        return dates_of(index.get_level_values(varying[0])) if len(varying) == 1 else None
     if isinstance(index, pd.RangeIndex) or not len(index):
         return None
     if isinstance(index[0], date):
-        return _parsed(index, [{}])
-    first = str(index[0])
+        return _parsed([(index, {})])
+    first = str(index[0]).removesuffix(".0")
     if re.fullmatch(r"(18|19|20)\d{4}(\d\d)?", first):
-        return _parsed(index.astype(str), [{"format": "%Y%m%d" if len(first) == 8 else "%Y%m"}])
+        digits = index.astype(str).str.removesuffix(".0")
+        return _parsed([(digits, {"format": "%Y%m%d" if len(first) == 8 else "%Y%m"})])
     if not isinstance(index[0], str) or first.isdigit() or not _DATE_TEXT.search(first):
         return None
-    readings = [{"format": "ISO8601"}] if first[:4].isdigit() else [{"dayfirst": True}]
-    return _parsed(index.str.replace(_ZONE, "", regex=True), [{}, *readings])
+    local = index.str.replace(_ZONE, "", regex=True)
+    forms = ("%b-%y", "%b %y", "%YM%m", "%Y:%m", None)
+    readings: list[dict[str, Any]] = [{"format": form} for form in forms]
+    if not first[:4].isdigit():
+        return _parsed([(local, options) for options in [*readings, {"dayfirst": True}]])
+    # Local time repeats an hour each autumn, which only the offset tells apart.
+    iso: list[tuple[pd.Index, dict[str, Any]]]
+    iso = [(local, {"format": "ISO8601"}), (index, {"format": "ISO8601", "utc": True})]
+    return _parsed([*((local, options) for options in readings), *iso])
 
 
-def _parsed(index: pd.Index, readings: list[dict[str, Any]]) -> pd.DatetimeIndex | None:
+def _parsed(readings: list[tuple[pd.Index, dict[str, Any]]]) -> pd.DatetimeIndex | None:
     """The first reading that runs forwards, or else the first that works at all."""
     found = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # pandas remarks on each format that it infers.
-        for options in readings:
+        for index, options in readings:
             try:
-                found.append(pd.to_datetime(index, **options))
+                dates = pd.to_datetime(index, **options)
             except (ValueError, TypeError, OverflowError):
                 continue
-            if found[-1].is_monotonic_increasing:
-                return found[-1]
-    return found[0] if found else None
+            if not re.search(r"\d{4}", str(index[0])):  # pandas takes the year 60 for 2060.
+                past = dates.year <= date.today().year + 1
+                dates = dates.where(past, dates - pd.DateOffset(years=100))
+            if dates.is_monotonic_increasing and dates.is_unique:
+                return dates
+            found.append(dates)
+    return next((dates for dates in found if dates.year.min() > 1600), None)
+
+
+def counts_down(index: pd.Index) -> bool:
+    """Whether labels that are no dates, but may be years or times, run backwards."""
+    if len(index) < 3 or index.dtype.kind not in "iufm" or not index.is_monotonic_decreasing:
+        return False
+    return index.is_unique and (index.dtype.kind == "m" or index[-1] > 1600)
 
 
 def settled(day: Any, what: str, dayfirst: bool | None = None) -> Any:

@@ -24,7 +24,7 @@ _LEADS_TO_LEVEL = re.compile(
 )
 _LOSSES = {"loss", "losses", "verlust", "verluste", "perte", "pertes", "perdida", "perdita"}
 _GAINS = {"profit", "profits", "gain", "gains", "pnl", "p", "gewinn", "return", "returns"}
-_GAINS |= {"win", "income", "earnings", "revenue"}
+_GAINS |= {"win", "income", "earnings", "revenue", "surplus", "stop"}
 
 
 def key(heading: Any) -> str:

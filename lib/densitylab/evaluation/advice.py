@@ -12,7 +12,7 @@ from densitylab.core.recipe import Recipe
 
 #: Writes changes to the arguments of ``forecast`` as this user would type them.
 Spelling: TypeAlias = Callable[[dict[str, Any]], str]
-_OFTEN = 20
+_OFTEN, _FEWEST = 20, 100
 _STATIC = {"normal": "n", "scaled-t": "t", "historical": "t", "ma": "t", "ewma": "t"}
 
 
@@ -32,10 +32,19 @@ def advise(
     """``flaw`` is location, scale, autocorrelation, thin, fat, skew or volatility."""
     if forecast is None or forecast.recipe is None:
         return Advice(_for_own_model(flaw, measures, forecast))
-    found = _another_model(flaw, measures, forecast.recipe) or _fresher_estimates(forecast.recipe)
+    recipe = forecast.recipe
+    if (forecast.outcomes == 0).mean() > 0.2:
+        return Advice("leaving out the days without trading: no model here expects so many zeros")
+    found = _another_model(flaw, measures, recipe) or _fresher_estimates(recipe)
+    if found is None and recipe.model.startswith("garch"):
+        found = Advice("the most flexible model here", {"model": "gjr-skewt"})
     if found is None:
         return Advice("choosing among models by their scores: no setting here is aimed at this")
-    return Advice(f"{found.text} ({spell(found.change)})", found.change)
+    change = found.change
+    if recipe.mean is None and "model" in change and not recipe.in_sample:  # A fit needs more days.
+        change = change | ({"window": _FEWEST} if (recipe.window or _FEWEST) < _FEWEST else {})
+        change |= {"start": _FEWEST} if recipe.history < _FEWEST else {}
+    return Advice(f"{found.text} ({spell(change)})", change)
 
 
 def follows_volatility(forecast: DensityForecast) -> bool:
@@ -60,7 +69,7 @@ def _another_model(flaw: str, measures: dict[str, Any], recipe: Recipe) -> Advic
         return Advice(text, {"model": f"gjr-{law}"})
     if flaw == "skew" and law != "skewt":
         return Advice("skewed t errors", {"model": f"{volatility}-skewt"})
-    if flaw == "fat" and law in ("n", "t"):
+    if flaw == "fat" and law in ("n", "t") and recipe.model != "historical":  # Ranks are bounded.
         return Advice("GED errors, whose tails can be thin", {"model": f"{volatility}-ged"})
     if flaw == "thin" and (law in ("n", "ged") or recipe.model in ("ma", "ewma")):
         model = "scaled-t" if recipe.model == "normal" else f"{volatility}-t"
@@ -84,7 +93,7 @@ def _fresher_estimates(recipe: Recipe) -> Advice | None:
 def _for_own_model(flaw: str, measures: dict[str, Any], forecast: DensityForecast | None) -> str:
     law = type(forecast.distribution) if forecast else None
     if flaw == "location":
-        way = "raising" if measures["mean"] > 0 else "lowering"
+        way = "raising" if measures["sign"] * measures["mean"] > 0 else "lowering"
         return f"{way} the mean by that much, and testing the result on other days"
     if flaw == "scale":
         return f"multiplying the scale by {measures['sd']:.2f}, and testing that on other days"
@@ -97,7 +106,7 @@ def _for_own_model(flaw: str, measures: dict[str, Any], forecast: DensityForecas
     if flaw == "skew":
         lower = measures["skewness"] < 0
         if law is SkewedT:
-            return f"a {'lower' if lower else 'higher'} skew parameter"
+            return f"a {'lower' if lower == (measures['sign'] > 0) else 'higher'} skew parameter"
         more = f"more weight on large {'losses' if lower else 'gains'}"
         return more + (", as a skewed t can give" if law else " than it has")
     thin = flaw == "thin"

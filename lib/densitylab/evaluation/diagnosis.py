@@ -12,7 +12,7 @@ from scipy import special
 from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.advice import Spelling, as_arguments, follows_volatility
-from densitylab.evaluation.findings import Finding, findings
+from densitylab.evaluation.findings import Finding, findings, remarks_on_time
 from densitylab.evaluation.history import History, history
 from densitylab.evaluation.inputs import as_pits, scores_of_pits
 from densitylab.evaluation.misreadings import is_gross
@@ -157,10 +157,14 @@ class Evidence:
         return history(self.hits, self.level, details)
 
 
-def diagnose_evidence(evidence: Evidence, size: float, spell: Spelling) -> Diagnosis:
+def diagnose_evidence(
+    evidence: Evidence, size: float, spell: Spelling, *, mirrored: bool = False
+) -> Diagnosis:
+    """If the evidence is the ``mirrored`` image of the user's, up and down are said as theirs."""
     forecast, index = evidence.forecast, evidence.pit.index
     checks.finite(evidence.pit, "PITs", minimum=_FEWEST_DAYS)
     seen = examine(evidence.scores.to_numpy(), size, evidence.level, evidence.hits.to_numpy())
+    seen.measures["sign"] = seen.later_measures["sign"] = -1 if mirrored else 1
     found, case = findings(seen, index, forecast, spell), int(seen.case)
     # Cases 2 and 3 ignore volatility, which a model that follows it imperfectly does not.
     if (case > 1 and forecast and follows_volatility(forecast)) or is_gross(seen.measures):
@@ -174,5 +178,5 @@ def diagnose_evidence(evidence: Evidence, size: float, spell: Spelling) -> Diagn
         case or None,
         when=evidence.history(),
         unit=timeline.unit(index),
-        notes=evidence.notes,
+        notes=(*remarks_on_time(seen, index, forecast and forecast.outcomes), *evidence.notes),
     )

@@ -9,9 +9,10 @@ import pandas as pd
 from densitylab.core import timeline
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.advice import Advice, Spelling, advise
-from densitylab.evaluation.history import day_name, times
+from densitylab.evaluation.history import day_name, figure, times
 from densitylab.evaluation.misreadings import is_gross, misreading
-from densitylab.evaluation.symptoms import MONTH, Examination
+from densitylab.evaluation.scans import change_point
+from densitylab.evaluation.symptoms import MONTH, Examination, outliers
 
 
 @dataclass(frozen=True)
@@ -72,15 +73,14 @@ def _episode(
     *others, last = explained
     checks = f"checks of {', '.join(others)} and {last}" if others else f"{last} check"
     if seen.one_day:
-        day = int(np.abs(seen.scores).argmax())
-        problem = (
-            f"one {unit}, {day_name(index, day)}, lies far outside the forecast (normal score "
-            f"{seen.scores[day]:.1f}). Without it the {checks} would pass"
+        days = np.flatnonzero(outliers(seen.scores))
+        where = " and ".join(
+            f"{day_name(index, int(d))} (normal score {seen.scores[d]:.1f})" for d in days
         )
+        subject = f"one {unit}, {where}, lies" if len(days) == 1 else f"{where} lie"
+        problem = f"{subject} far outside the forecast. Apart from that the {checks} would pass"
         thin = advise("thin", seen.measures, forecast, spell)
-        advice = Advice(
-            f"checking the data for that {unit}; if it is real, {thin.text}", thin.change
-        )
+        advice = Advice(f"checking the data there; if the move is real, {thin.text}", thin.change)
     else:
         days = np.flatnonzero(seen.measures["stretch"].covers(len(index)))
         width = np.sqrt(np.mean(seen.scores[days] ** 2))
@@ -99,7 +99,7 @@ def _episode(
 def _flaw(aspect: str, measures: dict[str, Any], index: pd.Index) -> tuple[str, str]:
     """The flaw's name for the advice, and its description."""
     if aspect == "location":
-        side = "above" if measures["mean"] > 0 else "below"
+        side = "above" if measures["sign"] * measures["mean"] > 0 else "below"
         gap = f"{abs(measures['mean']):.2f} standard deviations {side} the forecast"
         return aspect, f"outcomes lie on average {gap}"
     if aspect == "scale":
@@ -116,7 +116,7 @@ def _flaw(aspect: str, measures: dict[str, Any], index: pd.Index) -> tuple[str, 
 
 def _scale(measures: dict[str, Any]) -> str:
     width = "narrow, so risk is understated" if measures["sd"] > 1 else "wide"
-    spread = f"the normal scores have standard deviation {measures['sd']:#.3g}, not 1"
+    spread = f"the normal scores have standard deviation {figure(measures['sd'], 3)}, not 1"
     return f"the forecast is too {width}: {spread}"
 
 
@@ -155,7 +155,7 @@ def _cause_in_tail(measures: dict[str, Any]) -> str:
         return "volatility"
     if measures["tail check"] == "too few":
         return "scale" if measures["sd"] < 0.97 else "skew" if measures["skewness"] > 0 else "fat"
-    return "scale" if measures["sd"] > 1.1 else "skew" if measures["skewness"] < -0.2 else "thin"
+    return "scale" if measures["sd"] > 1.1 else "skew" if measures["skewness"] < 0 else "thin"
 
 
 def loss_tail(measures: dict[str, Any], index: pd.Index) -> str:
@@ -172,5 +172,29 @@ def loss_tail(measures: dict[str, Any], index: pd.Index) -> str:
     )
     if check == "too few":
         return f"the loss tail is too fat: {count}"
-    depth = ", and by more than forecast" if check == "depth" and measures["deep"] else ""
-    return f"the loss tail is too thin: {count}{depth}"
+    if check == "depth" and measures["deep"]:
+        return f"the loss tail is too thin: losses go too far beyond the VaR ({count})"
+    return f"the loss tail is too thin: {count}"
+
+
+def remarks_on_time(seen: Examination, index: pd.Index, outcomes: pd.Series | None) -> list[str]:
+    """A halt in trading or a lasting change, which the checks would only describe on average."""
+    remarks = []
+    if outcomes is not None:
+        runs = np.flatnonzero(np.diff(np.r_[0, outcomes == 0, 0])).reshape(-1, 2)
+        first, stop = max(runs, key=np.ptp, default=(0, 0))
+        if stop - first >= 10:
+            period = f"from {day_name(index, first)} to {day_name(index, stop - 1)}"
+            remarks.append(f"Every outcome {period} is 0: without trading, leave that period out.")
+    if seen.one_day or seen.one_stretch or not seen.flagged(seen.pvalues):
+        return remarks
+    scores = seen.scores
+    for name, measure, values in (("mean", np.mean, scores), ("spread", np.std, np.abs(scores))):
+        day, pvalue = change_point(values)
+        before, after = measure(scores[: max(day, 1)]), measure(scores[min(day, len(scores) - 1) :])
+        if pvalue < 0.001 and abs(after - before) > 0.25 * min(scores.std(), 1):
+            remarks.append(
+                f"The normal scores' {name} is {before:.2f} up to about {day_name(index, day)}, "
+                f"and {after:.2f} after."
+            )
+    return remarks

@@ -14,6 +14,11 @@ def times(number: int) -> str:
     return "once" if number == 1 else f"{number} times"
 
 
+def figure(value: float, digits: int) -> str:
+    """To so many significant digits, but a large number in full."""
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:#.{digits}g}"
+
+
 def day_name(index: pd.Index, position: int) -> str:
     name = checks.label(index[position])
     return name if timeline.dates_of(index) is not None else f"position {name}"
@@ -30,10 +35,11 @@ class History:
     def sentences(self) -> list[str]:
         found = []
         if stretch := self.worst_stretch:
-            chance = "; chance can explain that" if stretch["pvalue"] > 0.05 else ""
+            chance = "; it does not stand out from the rest" if stretch["pvalue"] > 0.05 else ""
             found.append(
                 f"Worst stretch: {stretch['exceptions']} exceptions from {stretch['first']} to "
-                f"{stretch['last']}, where {stretch['expected']:.2g} would be expected{chance}."
+                f"{stretch['last']}, where {figure(stretch['expected'], 2)} would be "
+                f"expected{chance}."
             )
         if self.worst_days:
             found.append(f"Worst exceptions: {'; '.join(map(_worst_day, self.worst_days))}.")
@@ -45,15 +51,13 @@ class History:
             return []
         rest = "; none in any other" if len(counts) < len(self.by_year) else ""
         full_years = [year["expected"] for year in self.by_year[1:-1]]
-        usual = f", with {np.median(full_years):.2g} expected in each" if full_years else ""
+        usual = f", with {figure(np.median(full_years), 2)} expected in each" if full_years else ""
         return [f"Exceptions by year{usual}: {', '.join(counts)}{rest}."]
 
 
 def _worst_day(day: dict[str, Any]) -> str:
     if "var" in day:
-        loss, var = (
-            f"{v:,.0f}" if abs(v) >= 1000 else f"{v:.3g}" for v in (day["loss"], day["var"])
-        )
+        loss, var = figure(day["loss"], 3), figure(day["var"], 3)
         return f"{day['day']}, a loss of {loss} against a VaR of {var}"
     return f"{day['day']}, with a PIT of {day['pit']:.2g}"
 

@@ -24,10 +24,11 @@ def _warn_of_ties(values: Array, what: str) -> None:
     """A look at the start of the first series is enough to see a coarse grid or a pile."""
     sample = values[(0,) * (values.ndim - 1)][:500]
     counts = np.unique(sample, return_counts=True)[1]
-    if len(sample) >= 50 and (len(counts) <= len(sample) / 4 or counts.max() > 0.15 * len(sample)):
+    coarse = len(counts) <= min(len(sample) / 2, 2 * np.sqrt(values.shape[-1]))
+    if len(sample) >= 50 and (coarse or counts.max() > 0.15 * len(sample)):
         warnings.warn(
             f"many {what} are tied, as ranks, rounding or outcomes of zero make them, and that "
-            "alone can make a test reject: diagnose and backtest spread ranks at random",
+            "alone can make a test reject: draw each at random within its tie first",
             stacklevel=4,
         )
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from densitylab.core.checks import Array, Values
+from densitylab.evaluation.dependence import default_lags, long_run_variance
 
 _EXCEPTION_WINDOWS = (10, 20, 60, 125, 250)
 _SHORTEST, _GROWTH = 10, 1.2
@@ -70,3 +71,10 @@ def wrong_width(ranks: Array) -> Stretch:
         ]
         searches += 2 * len(firsts)
     return _clearest(candidates, searches)
+
+
+def change_point(values: Array) -> tuple[int, float]:
+    """Where the mean of one series most clearly changes, and the CUSUM test's p-value."""
+    nobs, sums = len(values), running_sums(values - values.mean())
+    spread = np.sqrt(nobs * long_run_variance(values, default_lags(nobs)))
+    return int(np.abs(sums).argmax()), float(special.kolmogorov(np.abs(sums).max() / spread))

@@ -193,6 +193,13 @@ class Examination:
         return np.select(conditions, [0, 3, 0, 2, 1], 0)
 
 
+def outliers(scores: Array) -> Array:
+    """The most extreme day, and the next two if they are beyond all doubt."""
+    sizes = np.abs(scores)
+    third, _, first = np.moveaxis(np.sort(sizes)[..., -3:, None], -2, 0)
+    return (sizes == first) | ((sizes >= third) & (sizes > 7))
+
+
 def examine(
     scores: Array, size: float, level: float = 0.01, hits: Array | None = None
 ) -> Examination:
@@ -206,9 +213,8 @@ def examine(
         after = np.array(list(symptoms(mended, level)[0].values()))
         return stands_out & rejected & (np.take_along_axis(after, clearest[None], 0)[0] > size)
 
-    sizes = np.abs(scores)
-    without_day = np.where(np.arange(nobs) == sizes.argmax(axis=-1, keepdims=True), 0.0, scores)
-    one_day = cured_by(without_day, 2 * nobs * special.ndtr(-sizes.max(axis=-1)) < 0.001)
+    without_day = np.where(outliers(scores), 0.0, scores)
+    one_day = cured_by(without_day, 2 * nobs * special.ndtr(-np.abs(scores).max(axis=-1)) < 0.001)
     inside = measures["stretch"].covers(nobs)
     width = np.sqrt(np.mean(scores**2, axis=-1, where=inside, keepdims=True))
     rescaled = np.divide(scores, width, out=scores.copy(), where=inside & (width > 0))

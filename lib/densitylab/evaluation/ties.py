@@ -15,8 +15,10 @@ def untied(pits: Array, seed: int) -> tuple[Array, int | None]:
     """
     values = np.unique(pits)
     gaps = np.diff(values)
-    if len(values) < 4 or gaps.min() < 0.5 / _FINEST:
+    if len(values) < 4:
         return pits, None
+    if gaps.min() < 0.5 / _FINEST:
+        return _inside(pits), None
     steps = round(np.rint(gaps / gaps.min()).sum() / gaps.sum())
     if steps > len(pits) and values[0] > 0 and values[-1] < 1:
         return pits, None
@@ -29,6 +31,14 @@ def untied(pits: Array, seed: int) -> tuple[Array, int | None]:
             within = nulls.generator(seed).uniform(1e-9, 1 - 1e-9, len(pits))
             return edges[places] + within * widths[places], int(np.count_nonzero(widths))
     return pits, None
+
+
+def _inside(pits: Array) -> Array:
+    """A 0 or 1 that comes from rounding to many decimals moves to the middle of its half cell."""
+    for decimals in range(5, 13):
+        if np.array_equal(pits, pits.round(decimals)):
+            return np.clip(pits, 10.0**-decimals / 4, 1 - 10.0**-decimals / 4)
+    return pits
 
 
 def _likeliest_edges(places: Array, steps: int) -> Array:

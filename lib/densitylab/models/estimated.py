@@ -14,7 +14,7 @@ from densitylab.core.density import DensityForecast, Estimation
 from densitylab.core.recipe import Recipe
 from densitylab.models import newton
 from densitylab.models.fitting import Fit, fit, settle
-from densitylab.models.likelihood import DISTRIBUTIONS, Specification
+from densitylab.models.likelihood import DISTRIBUTIONS, MOST_SKEW, Specification
 from densitylab.models.schedule import Span, windows_by_day
 from densitylab.models.search import FitError
 
@@ -47,7 +47,7 @@ def estimated_forecast(
         if specification.volatility == "egarch":
             records[-1]["days held"] = len(forecasts) if current.unstable_if_free else in_reserve
     fits = pd.DataFrame(records, index=returns.index[[span.begin for span in spans]])
-    for doubt in _doubts(name, fits, failures):
+    for doubt in _doubts(name, fits, failures, [part[-1, 1] / part[0, 1] for part in days]):
         warnings.warn(doubt, stacklevel=3)
     mean, scale, *shapes = np.vstack(days).T
     assert current is not None
@@ -87,7 +87,10 @@ def _guarded(estimate: Fit, data: Array, span: Span) -> tuple[Array, int]:
     return np.where(apart[:, None], reserve, forecasts), int(apart.sum())
 
 
-def _doubts(name: str, fits: pd.DataFrame, failures: list[str]) -> Iterator[str]:
+def _doubts(
+    name: str, fits: pd.DataFrame, failures: list[str], drifts: list[float]
+) -> Iterator[str]:
+    """``drifts`` has each fit's last scale over its first."""
     if failures:
         yield (
             f"{len(failures)} of {len(fits)} fits of {name} failed (first {failures[0]}); "
@@ -99,11 +102,21 @@ def _doubts(name: str, fits: pd.DataFrame, failures: list[str]) -> Iterator[str]
             "forecast with alpha held at |gamma| or above (see .fits); a longer window, or gjr, "
             "avoids that"
         )
-    if "df" in fits and (heavy := fits["df"] < 2.1).any():
-        yield (
-            f"{heavy.sum()} fit(s) of {name}, the first for {checks.label(heavy.idxmax())}, have "
-            "barely 2 degrees of freedom, so their standard deviation means little"
+    odd = {}
+    if "df" in fits:
+        odd["have barely 2 degrees of freedom, so their scale means little"] = fits["df"] < 2.1
+    if "skew" in fits:
+        odd["are as skewed as they may be, so one tail is far too thin"] = (
+            fits["skew"].abs() > MOST_SKEW - 1e-4
         )
+    if "alpha" in fits:
+        deaf = fits.filter(["alpha", "gamma"]).abs().sum(axis=1) < 0.005
+        trend = "find no clustering, and only carry on a trend in the variance by over 10%"
+        odd[trend] = deaf & (np.abs(np.log(drifts)) > 0.1)
+    for fault, flags in odd.items():
+        if flags.any():
+            first = checks.label(flags.idxmax())
+            yield f"{flags.sum()} fit(s) of {name}, the first for {first}, {fault}"
 
 
 def _estimation(name: str, last: Fit, data: Array, spans: list[Span]) -> Estimation:

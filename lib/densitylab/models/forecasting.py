@@ -135,7 +135,7 @@ def _checked_returns(source: Any, end: Any) -> pd.Series:
         )
     if end is not None:
         returns = returns.iloc[: schedule.position(returns.index, end, "end", after=True)]
-    plausibility.warn_about_returns(returns)
+    plausibility.warn_about_returns(returns, stacklevel=4)
     return returns
 
 

@@ -33,6 +33,7 @@ _STARTS = {
     "egarch": [[0.0, 0.1, -0.03, 0.9], [0.0, 0.04, -0.01, 0.985], [0.0, 0.25, -0.05, 0.4]],
 }
 _ONE_PEAK_DAYS = 3000
+MOST_SKEW = 0.9
 _PLAIN_SHAPES = {"df": 8.0, "shape": 1.5, "skew": 0.0}
 _FEATURES = {
     "constant": (),
@@ -84,6 +85,8 @@ class Likelihood:
             *DISTRIBUTIONS[specification.distribution][2],
         ]
         self.held = held
+        if "skew" in self.names:  # At 1 one side of the density has no width at all.
+            self.bounds[-1] = -MOST_SKEW, MOST_SKEW
         if specification.volatility == "egarch":  # With alpha below zero its filter turns chaotic.
             self.bounds[self.names.index("alpha"), 0] = 0.0
         # arch's own variance bounds depend on the whole series, which would look ahead.

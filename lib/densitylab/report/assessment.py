@@ -65,7 +65,8 @@ class Assessment:
         number, expected = int(self.hits.sum()), self.level * len(self.hits)
         kupiec, independence = self.tests["Kupiec"], self.tests["Independence"]
         count, many = "a number that chance can explain", number > expected
-        if kupiec.rejects(SIZE) and self.verdict.rejected:
+        in_tail = self.verdict.pvalues["loss tail"] <= SIZE
+        if kupiec.rejects(SIZE if in_tail else verdicts.DECISIVE):
             count = "too many: risk is understated" if many else "too few: it is cautious"
         elif kupiec.rejects(SIZE):
             count = (
@@ -128,7 +129,9 @@ class Assessment:
                 "ARCH": partial(arch_test, exact=True),
             }
             self._try(on_scores, self.scores)
-        self.verdict = verdicts.with_tests(self.diagnosis or self._judge_exceptions(), self.tests)
+        self.verdict = verdicts.with_tests(
+            self.diagnosis or self._judge_exceptions(), self.tests, verdicts.DECISIVE
+        )
         self.diagnosis = self.diagnosis and self.verdict
         return self
 
@@ -136,13 +139,20 @@ class Assessment:
         details = {"pit": self.pit}
         if self.var is not None and self.outcomes is not None:
             details = {"loss": -self.outcomes, "var": self.var}
-        return verdicts.of_exceptions(self.name, self.hits, self.level, self.tests, details)
+        verdict = verdicts.of_exceptions(self.name, self.hits, self.level, self.tests, details)
+        if self.pit is None:
+            return verdict
+        return verdicts.without_diagnosis(verdict, self.tests, self.pit, self.scores)
 
 
 def assess_density(
-    name: str, source: DensityForecast | pd.Series, level: float, spell: Spelling = as_arguments
+    name: str,
+    source: DensityForecast | pd.Series,
+    level: float,
+    mirrored: bool,
+    spell: Spelling = as_arguments,
 ) -> Assessment:
-    """Assess a forecast, or its PITs."""
+    """Assess a forecast, or its PITs. ``mirrored`` says that the user's have the other sign."""
     evidence = Evidence.of(source, level)
     assessment = Assessment(name, level, evidence.hits, evidence.pit)
     if isinstance(source, DensityForecast):
@@ -158,7 +168,8 @@ def assess_density(
     try:
         assessment.scores = evidence.scores  # PITs of exactly 0 or 1 still allow the other tests.
         missing = "Diagnosis"
-        assessment.diagnosis = replace(diagnose_evidence(evidence, SIZE, spell), name=name)
+        diagnosis = diagnose_evidence(evidence, SIZE, spell, mirrored=mirrored)
+        assessment.diagnosis = replace(diagnosis, name=name)
     except ValueError as error:
         assessment.not_run[missing] = str(error)
     return assessment.run()

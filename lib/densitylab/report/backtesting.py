@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
+
 from densitylab.core import checks, plausibility, timeline
 from densitylab.core.density import DensityForecast, doubts_about_dates
 from densitylab.data.headings import read_var_heading, shown
@@ -51,22 +53,27 @@ def backtest(
                 raise ValueError(
                     f"forecasts must be DensityForecast objects: {way}; pass PITs as pit=..."
                 )
-        realised = next((f.outcomes for f in named.values()), outcomes)
-        # A negative VaR shows that losses are negative, whatever their heading.
-        negative = var is not None and paired(outcomes, var)[1].median() < 0
-        upper = losses_are_high(tail, "" if negative else getattr(realised, "name", ""), notes)
-        assessments = {}
+        assessments, turned = {}, []
         for name, given in named.items():
             _examine_density(given, notes)
-            named[name] = given.mirrored() if upper else given
-            assessments[name] = assess_density(name, named[name], level)
-        if pit is not None:
+            turned.append(losses_are_high(tail, given.outcomes.name, notes))
+            named[name] = given.mirrored() if turned[-1] else given
+            assessments[name] = assess_density(name, named[name], level, turned[-1])
+        if var is not None:
+            paired_outcomes, paired_var = paired(outcomes, var)
+            # A negative VaR shows that losses are negative, whatever their heading.
+            heading = paired_outcomes.name if paired_var.median() >= 0 else ""
+            turned.append(losses_are_high(tail, heading, notes))
+        if pit is not None:  # PITs have no sign of their own, so they follow what came with them.
             name, pit = _name(pit, "PITs", assessments), checks.series(pit, "PITs")
             as_pits(pit, ties=True)
-            assessments[name] = assess_density(name, 1 - pit if upper else pit, level)
+            upper = all(turned) if turned else losses_are_high(tail, "", notes)
+            assessments[name] = assess_density(name, 1 - pit if upper else pit, level, upper)
         if var is not None:
             name = _name(var, "VaR", assessments)
-            assessments[name] = _assess_own_var(name, outcomes, var, level, upper, notes)
+            assessments[name] = _assess_own_var(
+                name, paired_outcomes, paired_var, level, turned[-1], notes
+            )
         table = ranking(named)
     unit = timeline.unit(next(iter(assessments.values())).hits.index)
     if unit != "day":
@@ -88,9 +95,8 @@ def _examine_density(forecast: DensityForecast, notes: list[str]) -> None:
 
 
 def _assess_own_var(
-    name: str, outcomes: Any, var: Any, level: float, upper: bool, notes: list[str]
+    name: str, outcomes: pd.Series, var: pd.Series, level: float, upper: bool, notes: list[str]
 ) -> Assessment:
-    outcomes, var = paired(outcomes, var)
     idle = (var == 0) & (outcomes == 0)
     if idle.any() and not idle.all():
         notes.append(
@@ -108,6 +114,12 @@ def _assess_own_var(
         warnings.warn(
             "no outcome is a loss. If these are losses, pass tail='upper' (--tail upper); if they "
             "are prices or values, give their changes",
+            stacklevel=1,
+        )
+    if len(outcomes) >= 100 and outcomes.diff().var() < outcomes.var():
+        warnings.warn(
+            "each outcome resembles the one before, as when returns over several days overlap. "
+            "Exceptions then cluster even for a correct VaR: keep only rows that do not overlap",
             stacklevel=1,
         )
     assessment = assess_var(name, outcomes, var, level)

@@ -73,7 +73,7 @@ def evaluate(
         start = timeline.settled(start, "start", reading.get("dayfirst"))
         end = timeline.settled(end, "end", reading.get("dayfirst"))
         title, series = _returns_of(source, returns, calendar, reading, notes)
-        if losses_are_high(tail, series.name if returns else "", notes):
+        if upper := losses_are_high(tail, series.name if returns else "", notes):
             series = -series
         if end is not None:
             series = series.iloc[: schedule.position(series.index, end, "end", after=True)]
@@ -87,7 +87,7 @@ def evaluate(
         forecasts = _forecasts(series, names, window if start is None else start, fitting)
         notes += [_design(forecasts), *zeros_note(next(iter(forecasts.values())).outcomes)]
         assessments = {
-            name: assess_density(name, f, level, _spell) for name, f in forecasts.items()
+            name: assess_density(name, f, level, upper, _spell) for name, f in forecasts.items()
         }
         table = ranking(forecasts)
     return Report(f"Forecasts of {title}", tuple(notes), assessments, table)
@@ -111,8 +111,8 @@ def _check_settings(
 
 def _spell(change: dict[str, Any]) -> str:
     if IN_TERMINAL.get():
-        flags = (f"--{'models' if name == 'model' else name} {new}" for name, new in change.items())
-        return " ".join(flags)
+        flags = {"model": "--models ", "start": "--start +"}
+        return " ".join(f"{flags.get(name, f'--{name} ')}{new}" for name, new in change.items())
     models = {"models": [change["model"]]} if "model" in change else {}
     return as_arguments(models | {name: new for name, new in change.items() if name != "model"})
 

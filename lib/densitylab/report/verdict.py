@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from densitylab.core import timeline
+from densitylab.core import checks, timeline
 from densitylab.core.result import TestResult
 from densitylab.evaluation.diagnosis import Diagnosis
 from densitylab.evaluation.findings import Finding, loss_tail
-from densitylab.evaluation.history import history
+from densitylab.evaluation.history import figure, history
 from densitylab.evaluation.symptoms import exception_checks
 
 SIZE = 0.05
 #: A printed p-value this small rejects, whatever the diagnosis saw. That adds few false alarms,
 #: since the tests overlap with its checks.
 DECISIVE = 0.001
+_SHORT = 0.003
 #: How a VaR's chance of a false alarm is shared: among the checks of the number of exceptions,
 #: and among the tests of their timing.
 _NUMBER_SHARES = {"too many": 0.4, "too few": 0.2, "cluster": 0.1, "recent": 0.06}
@@ -45,7 +46,7 @@ def of_exceptions(
         problem = loss_tail(measures | {"tail check": check}, hits.index)
         advice = f"finding out what changed then, or {_FASTER}"
         if check == overall:
-            advice = _for_the_number(hits, level, details)
+            advice = _for_the_number(hits, level, details if "Kuiper" not in tests else {})
         findings.append(Finding("loss tail", pvalues["loss tail"], problem, advice))
         timing.pop("Dynamic quantile", None)  # It answers to a wrong number too.
         test = min(timing, key=lambda key: timing[key])
@@ -53,13 +54,22 @@ def of_exceptions(
         findings.append(Finding("timing", timing[test], *_timing(test, tests[test])))
     ordered = tuple(sorted(findings, key=lambda finding: finding.pvalue))
     when, unit = history(hits, level, details), timeline.unit(hits.index)
-    return Diagnosis(name, len(hits), SIZE, pvalues, ordered, None, when=when, unit=unit)
+    notes = []
+    if not ordered and any(day.get("loss", 0) > 2 * day.get("var", 0) for day in when.worst_days):
+        notes = ["A VaR's tests count exceptions, and ignore their size. " + when.sentences()[-1]]
+    return Diagnosis(
+        name, len(hits), SIZE, pvalues, ordered, None, when=when, unit=unit, notes=tuple(notes)
+    )
 
 
 def _for_the_number(hits: pd.Series, level: float, details: dict[str, pd.Series]) -> str:
     number, nobs = int(hits.sum()), len(hits)
     if "var" not in details:
         return f"a {'wider' if number > level * nobs else 'narrower'} forecast"
+    if (details["var"] <= 0).mean() > level:
+        return "checking the sign of the VaR, which is not the same on all days"
+    if (details["loss"] == 0).mean() > 0.1 and number < level * nobs:
+        return "leaving out the days without trading, whose outcome is 0"
     ratios = (details["loss"] / details["var"])[details["var"] > 0]
     stretch = ratios.quantile(1 - level)
     # A few huge losses move the quantile, but only wrong units move the typical day as far.
@@ -96,17 +106,45 @@ def _timing(test: str, result: TestResult) -> tuple[str, str]:
     return "exceptions are spaced too evenly for chance", "a VaR that reacts less to an exception"
 
 
-def with_tests(verdict: Diagnosis, tests: dict[str, TestResult]) -> Diagnosis:
+def with_tests(verdict: Diagnosis, tests: dict[str, TestResult], decisive: float) -> Diagnosis:
     """No verdict passes a forecast that one of the printed tests rejects decisively."""
     test = min(tests, key=lambda name: np.nan_to_num(tests[name].pvalue, nan=1.0))
     result = tests[test]
-    if verdict.rejected or result.pvalue > DECISIVE:
+    if verdict.rejected or result.pvalue > decisive:
         return verdict
     finding = Finding(
         "other tests",
-        result.pvalue * SIZE / DECISIVE,
+        result.pvalue * SIZE / decisive,
         f"the {test} test clearly rejects that {result.null}, though no check singles out a cause",
-        "looking at the worst stretch and the worst exceptions, and at the report's figures",
+        "looking at the figures of the HTML report",
     )
+    return _led_by(verdict, finding)
+
+
+def _led_by(verdict: Diagnosis, finding: Finding) -> Diagnosis:
     pvalues = pd.concat([verdict.pvalues, pd.Series({finding.aspect: finding.pvalue})])
-    return replace(verdict, findings=(finding,), pvalues=pvalues)
+    return replace(verdict, findings=(finding, *verdict.findings), pvalues=pvalues)
+
+
+def without_diagnosis(
+    verdict: Diagnosis, tests: dict[str, TestResult], pit: pd.Series, scores: pd.Series | None
+) -> Diagnosis:
+    """For PITs that are too few to diagnose, or that include 0 or 1, the tests have more say."""
+    if (impossible := pit.isin([0, 1]).to_numpy()).any():
+        problem = (
+            f"it gave no probability at all to {impossible.sum()} outcome(s), the first "
+            f"{checks.locate(pit, impossible)}, whose PIT is exactly 0 or 1"
+        )
+        advice = "checking the data there, or else a distribution that reaches further"
+        return _led_by(verdict, Finding("range", 0.0, problem, advice))
+    if scores is not None and "Berkowitz" in tests and tests["Berkowitz"].pvalue <= _SHORT:
+        problem = (
+            f"the normal scores have mean {scores.mean():.2f} and standard deviation "
+            f"{figure(scores.std(), 3)}, and should be independent with 0 and 1"
+        )
+        advice = "mending whichever is further off"
+        if not 0.5 < scores.std() < 2:
+            advice = "checking the units first: the scale must be one outcome's standard deviation"
+        pvalue = tests["Berkowitz"].pvalue * SIZE / _SHORT
+        return _led_by(verdict, Finding("location and scale", pvalue, problem, advice))
+    return with_tests(verdict, tests, _SHORT)

@@ -68,7 +68,11 @@ def evaluate_path(forecasts: dict[str, DensityForecast], *, seed: int) -> pd.Dat
 
 def _block(rng: np.random.Generator, paths: int) -> dict[str, Array]:
     returns = PROCESS.simulate(DAYS, paths=paths, seed=rng).returns[0]
-    table = evaluate_path(six_forecasts(returns), seed=int(rng.integers(2**31)))
+    with warnings.catch_warnings():
+        # This process has no fourth moment, so some paths hold moves that real data would not.
+        warnings.filterwarnings("ignore", "implausible outcome|.* is (collapsed|explosive)")
+        forecasts = six_forecasts(returns)
+    table = evaluate_path(forecasts, seed=int(rng.integers(2**31)))
     return {model: table[model] for model in table}
 
 
