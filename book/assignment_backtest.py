@@ -58,10 +58,10 @@ print(f"{x} exceptions in {T} days, LR_uc = {by_hand:.2f}")
 print(
     f"independence: p = {dl.christoffersen_independence(hits, 0.01, exact=True).pvalue:.3f}"
 )
-print(f"durations: p = {dl.duration_test(hits).pvalue:.3f}")
+print(f"durations: p = {dl.duration_test(hits, exact=True).pvalue:.3f}")
 
 shocked = dl.forecast(
-    returns.mask(returns.index == "2010-06-01", -50), "historical", window=250, **early
+    returns.mask(returns.index == "2010-06-01", -15), "historical", window=250, **early
 )
 print(
     "first VaR to change:",

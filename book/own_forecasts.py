@@ -21,6 +21,7 @@
 
 # %%
 import numpy as np
+import pandas as pd
 
 import densitylab as dl
 from densitylab.notebook import quote, table, use_book_style
@@ -83,8 +84,11 @@ print(dl.backtest(mine))
 # %% [markdown]
 # ## Reading a diagnosis
 #
-# `dl.diagnose` is the part in plain words. It checks five aspects, each with a test that is
-# meant to react mainly to that aspect.
+# The report ends with twelve p-values, but you came with one question. Reading down the column
+# and rejecting at the first value below 0.05 would not answer it, because each test has its own
+# 5% chance of a false alarm, and the chances add up. So the report opens with one verdict, which
+# you can also get alone from `dl.diagnose`. It checks six aspects, each with a test that is meant
+# to react mainly to that aspect.
 #
 # | Aspect | What is tested |
 # |---|---|
@@ -92,19 +96,53 @@ print(dl.backtest(mine))
 # | scale | their variance |
 # | autocorrelation | their correlation at lag 1, and at lags 1 to 5 |
 # | shape | their skewness and kurtosis |
-# | volatility dynamics | whether the size of an error depends on those of the last day, week and month |
+# | volatility dynamics | whether the size of an error depends on recent errors, or on the period |
+# | loss tail | how often the VaR is exceeded (in all, in the worst stretch and in the last 250 days), and how far |
 #
-# Five tests at 5% would flag nearly a quarter of all correct forecasts. Holm's correction
-# prevents that: it multiplies the smallest p-value by five, the next by four, and so on.
+# The loss tail needs a check of its own because the first five look at all days alike. Ten
+# exceptions in a year put a bank in Basel's red zone, yet ten days in 250 need not move a mean or
+# a variance much.
 #
-# Now let us follow the advice that our model was given, and try GJR with skewed $t$ errors.
+# Six independent tests at 5% would flag a quarter of all correct forecasts. Holm's correction
+# prevents that: it multiplies the smallest p-value by six, the next by five, and so on, and never
+# lets a corrected value fall below the one before it. If the two smallest are 0.004 and 0.02, they
+# become 0.024 and 0.10, and only the first is flagged. The p-values in a diagnosis are the
+# corrected ones. A report adds one rule: any p-value of 0.001 or less in its table rejects too.
+#
+# Our model was told that its tails are too thin, that large losses outweigh large gains, and to
+# let its scale rise further after losses. GJR with skewed $t$ errors has all three remedies, so let us try it.
 
 # %%
 dl.diagnose(dl.forecast(returns, "gjr-skewt", start="2015", end="2019"))
 
 # %% [markdown]
-# The model is still rejected, but the clustering is gone and the kurtosis is far closer to 3.
-# It is now a little too wide.
+# The model is still rejected, but the loss tail now passes, the lasting clusters are gone, and the
+# kurtosis is far closer to 3. It is a little too wide, and still underrates what follows a loss.
+# Since this forecast came from `dl.forecast`, the advice names the
+# arguments to change.
+#
+# ## When did it fail?
+#
+# A test averages over the sample, and an average can point at the wrong cause. Take a forecast
+# that is exactly right for 940 days, after which the volatility doubles and the forecast stays as
+# it was. Pooled over all 1,000 days, the errors are a mixture of a narrow and a wide normal, which
+# has fat tails. A test of kurtosis would send us looking for a $t$ distribution, although on no
+# single day were the tails fat.
+
+# %%
+days = pd.bdate_range("2020-01-01", periods=1000)
+outcomes = pd.Series(np.random.default_rng(0).standard_normal(1000), days)
+outcomes.iloc[940:] *= 2
+print("The volatility doubles on", days[940].date())
+dl.diagnose(dl.DensityForecast(outcomes, name="stale model"))
+
+# %% [markdown]
+# The diagnosis names the period instead. After a rejection it looks for the day and for the
+# stretch that stand out most, mends each in turn, and repeats its checks. If the clearest flaw
+# then disappears, the episode is reported as the finding. The dates are estimates, and can be off
+# by a few weeks. The lines below the findings give the stretch with the most surprising number of
+# exceptions, and the days whose losses were the largest multiples of their VaR. Look those days up
+# before you change the model: a stock split or a slipped decimal looks just like a crash.
 #
 # ## How often is it right?
 #
@@ -131,11 +169,17 @@ quote(
 # It flags at most {glue:text}`alarms` of correct forecasts, and with 4,000 days it names each
 # case rightly at least {glue:text}`named` of the time. With 250 days it misses case 3 in
 # {glue:text}`missed` of the replications. That is why it never calls a model correct, only *not
-# rejected*.
+# rejected*. The false alarms of each single test are on the [reliability](reliability.md) page.
 #
 # ## Pitfalls
 #
-# **VaR is a positive loss, and `level` is the tail.** A 99% VaR has `level=0.01`.
+# **VaR is a positive loss, and `level` is the tail.** A 99% VaR has `level=0.01`. A short position
+# loses in the upper tail, so it needs `tail="upper"` as well.
+#
+# **Date a forecast by the day that it forecasts.** Many programs, `arch` among them, date it by the
+# evening on which it was made. Paired with that day's return, it has already seen the move that it
+# is tested on, and hardly any exception is left. That is why `sigma` above ends in `.shift()`. The
+# library warns when a scale or a VaR rises on the very days of large moves.
 #
 # **The scale is a standard deviation,** also for the $t$. If yours is the scale parameter of a
 # textbook $t$ with $\nu$ degrees of freedom, multiply it by $\sqrt{\nu/(\nu-2)}$.
@@ -147,11 +191,11 @@ quote(
 # ## Exercises
 
 # %% [markdown]
-# ```{exercise} Why correct for five tests?
+# ```{exercise} Why correct for six tests?
 # :label: own-forecasts-1
 #
-# Five independent tests each have size 5%. What is the chance that at least one rejects? Show
-# that rejecting only below 1% keeps it at 5% or less, even if the tests are dependent.
+# Six independent tests each have size 5%. What is the chance that at least one rejects? Show
+# that rejecting only below $0.05/6$ keeps it at 5% or less, even if the tests are dependent.
 # ```
 
 # %% [markdown]
@@ -160,8 +204,8 @@ quote(
 # ```
 
 # %% [markdown]
-# It is $1 - 0.95^5 = 23\%$. The probability of a union is at most the sum of the probabilities,
-# $5 \times 0.01$. Holm's procedure flags anything only if the smallest p-value is below 1%, so
+# It is $1 - 0.95^6 = 26\%$. The probability of a union is at most the sum of the probabilities,
+# $6 \times 0.05/6$. Holm's procedure flags anything only if the smallest p-value is that low, so
 # it has the same guarantee.
 
 # %% [markdown]
@@ -218,8 +262,9 @@ slip = dl.DensityForecast(
 dl.diagnose(slip)
 
 # %% [markdown]
-# The clearest finding is the scale: the forecast is too narrow. The second is a side effect, so
-# mend the first flaw and diagnose again.
+# The clearest finding is the scale: the forecast is too narrow, and by about the factor that this
+# slip would cause, so the diagnosis asks about it. The other findings are side effects, so mend the
+# first flaw and diagnose again.
 
 # %% [markdown]
 # ```{solution-end}

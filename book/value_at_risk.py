@@ -24,6 +24,8 @@
 # - how four models fared in 2008 and 2020, and how a one-day slip fakes a pass.
 
 # %%
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -268,11 +270,13 @@ for decay in (0.94, 0.90):
         "correctly shifted": variance.shift(),
         "one day off": variance,
     }.items():
-        hits = dl.var_exceptions(outcomes, 2.326 * np.sqrt(used["2005":]))
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            hits = dl.var_exceptions(outcomes, 2.326 * np.sqrt(used["2005":]))
         pvalue = dl.kupiec(hits, 0.01).pvalue
         results[f"decay {decay:.2f}, {name}"] = {
             "exceptions": str(hits.sum()),
             "p-value": pvalue,
+            "warning": "yes" if caught else "no",
         }
 table(
     pd.DataFrame(results).T,
@@ -282,7 +286,9 @@ table(
 # %% [markdown]
 # A large loss inflates its own VaR, and many of the exceptions vanish. With the faster decay, a
 # model that fails badly now passes. A test may still reject such a model, but cannot tell you
-# that look-ahead is the cause. The remedy is the check from the [models chapter](models.ipynb):
+# that look-ahead is the cause. The library warns here, because this VaR rises on the very day of
+# a large move instead of the day after. A subtler leak would escape it, and the sure remedy is
+# the check from the [models chapter](models.ipynb):
 # change one day's return, and make sure that this day's forecast stays as it was.
 #
 # ## Exercises

@@ -24,6 +24,8 @@
 # - how the test behaves in short samples, and one way in which it can be gamed.
 
 # %%
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy import stats
@@ -356,15 +358,17 @@ for score in (dl.quadratic_score, dl.spherical_score):
 # ```
 
 # %%
-statistics = {
-    weight: {
-        label: dl.weighted_likelihood_ratio(
-            f, g, weight=weight, correct_for_estimation=flag
-        ).statistic
-        for label, flag in {"plain": False, "corrected": True}.items()
+# The library warns of a weighted test without the correction, which is what we ask for here.
+with warnings.catch_warnings(action="ignore", category=UserWarning):
+    statistics = {
+        weight: {
+            label: dl.weighted_likelihood_ratio(
+                f, g, weight=weight, correct_for_estimation=flag
+            ).statistic
+            for label, flag in {"plain": False, "corrected": True}.items()
+        }
+        for weight in ("uniform", "centre", "tails", "right", "left")
     }
-    for weight in ("uniform", "centre", "tails", "right", "left")
-}
 table(statistics, "GARCH-t against the EWMA; positive favours GARCH-t.", digits=2)
 
 # %% [markdown]

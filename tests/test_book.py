@@ -1,10 +1,13 @@
 """What nbval lets pass: unsynced pairs, unexecuted notebooks and hidden output."""
 
+import inspect
 import re
 from pathlib import Path
 
 import jupytext
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 
 import densitylab as dl
@@ -63,6 +66,17 @@ def test_exercises_have_solutions_that_handouts_lack(name):
 def test_the_api_page_lists_every_export():
     page = (BOOK / "api.md").read_text(encoding="utf-8")
     assert set(re.findall(r"densitylab\.(\w+)", page)) - {"notebook"} == set(dl.__all__)
+
+
+def test_the_table_of_sizes_has_every_test_and_the_reported_ones_hold():
+    table = pd.read_csv(BOOK / "sizes.csv", index_col="Test")
+    functions = {n: getattr(dl, n) for n in dl.__all__ if inspect.isfunction(getattr(dl, n))}
+    tests = {n for n, f in functions.items() if f.__annotations__.get("return") is dl.TestResult}
+    assert tests == set(table.index.str.extract(r"`(\w+)`")[0].dropna())
+    nominal = np.tile([5, 1, 0.1], 2)
+    assert (table.filter(like="●", axis=0) <= nominal + 3 * np.sqrt(2 * nominal / 100)).all(
+        axis=None
+    )
 
 
 def test_the_paper_map_names_real_functions():

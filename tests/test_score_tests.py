@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import linalg, signal, stats
-from statsmodels.stats.diagnostic import het_arch
 from statsmodels.tsa.tsatools import lagmat
 
 import densitylab as dl
@@ -80,8 +79,8 @@ def test_unit_variance_reproduces_a_printed_pvalue(rng):
 
 
 def test_f_and_t_tests(n):
-    ours, theirs = dl.arch_test(n), het_arch(n, nlags=5, result_object=True)
-    assert (ours.statistic, ours.pvalue) == pytest.approx((theirs.fval, theirs.fpval))
+    ours, theirs = dl.arch_test(n), autoregression(n**2, 5)
+    assert (ours.statistic, ours.pvalue) == pytest.approx((theirs.fvalue, theirs.f_pvalue))
     assert dl.cubes_test(n).pvalue == pytest.approx(autoregression(n**3, 5).f_pvalue)
     pvalues = [dl.coefficient_test(n, lag, mean_lags=3).pvalue for lag in range(4)]
     assert pvalues == pytest.approx(autoregression(n, 3).pvalues)

@@ -140,7 +140,9 @@ def _shape(measures: dict[str, Any]) -> tuple[str, str]:
     problems, flaw = [], "thin" if measures["kurtosis"] > 3 else "fat"
     if measures["tails off"]:
         kurtosis = f"the scores have kurtosis {measures['kurtosis']:.1f}"
-        problems.append(f"its tails are too {flaw} ({kurtosis})")
+        narrow = flaw == "fat" and measures["sd"] > 1.1  # Then no tail is too fat in itself.
+        fault = "its centre is too peaked for its tails" if narrow else f"its tails are too {flaw}"
+        problems.append(f"{fault} ({kurtosis})")
     if measures["skewed"] or not problems:
         side, flaw = "losses" if measures["skewness"] < 0 else "gains", "skew"
         problems.append(

@@ -35,7 +35,7 @@ class History:
     def sentences(self) -> list[str]:
         found = []
         if stretch := self.worst_stretch:
-            chance = "; it does not stand out from the rest" if stretch["pvalue"] > 0.05 else ""
+            chance = "; by itself that is not conclusive" if stretch["pvalue"] > 0.05 else ""
             found.append(
                 f"Worst stretch: {stretch['exceptions']} exceptions from {stretch['first']} to "
                 f"{stretch['last']}, where {figure(stretch['expected'], 2)} would be "

@@ -4,6 +4,7 @@
 last digit of the arithmetic, and so on the machine. This one takes small steps from fixed starts.
 """
 
+import warnings
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -32,7 +33,9 @@ def highest_peak(
     floor = -0.5 * (np.log(2 * np.pi * np.mean((sample / likelihood.unit) ** 2)) + 1.02)
     best, problem = None, "the optimiser stopped far from a maximum"
     for start in starts:
-        with np.errstate(all="ignore"):  # A trial step may overflow; the end is checked.
+        # A trial step may overflow, or before SciPy 1.16 overstep a bound; the end is checked.
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
             found = _climb(likelihood, sample, start, likelihood.bounds, condition)
             if likelihood.named(found.x).get("shape", 2) < _POINTED:
                 # The search stalls on the cusp that equal returns put into the mean's direction.

@@ -21,7 +21,7 @@ from densitylab.evaluation.regression import arch_test
 from densitylab.evaluation.tail import berkowitz_tail
 from densitylab.evaluation.uniformity import kuiper
 from densitylab.report import verdict as verdicts
-from densitylab.report.verdict import SIZE
+from densitylab.report.verdict import DECISIVE, SIZE
 
 _FEWEST_DAYS = 20
 #: Beyond this many days the chi-square serves for conditional coverage; enumeration grows slow.
@@ -66,7 +66,8 @@ class Assessment:
         kupiec, independence = self.tests["Kupiec"], self.tests["Independence"]
         count, many = "a number that chance can explain", number > expected
         in_tail = self.verdict.pvalues["loss tail"] <= SIZE
-        if kupiec.rejects(SIZE if in_tail else verdicts.DECISIVE):
+        unusual = coverage.binomial_test(self.hits, self.level, alternative="two-sided")
+        if kupiec.rejects(SIZE if in_tail else DECISIVE) or (in_tail and unusual.rejects(SIZE)):
             count = "too many: risk is understated" if many else "too few: it is cautious"
         elif kupiec.rejects(SIZE):
             count = (
@@ -129,9 +130,7 @@ class Assessment:
                 "ARCH": partial(arch_test, exact=True),
             }
             self._try(on_scores, self.scores)
-        self.verdict = verdicts.with_tests(
-            self.diagnosis or self._judge_exceptions(), self.tests, verdicts.DECISIVE
-        )
+        self.verdict = verdicts.with_tests(self.diagnosis or self._judge_exceptions(), self.tests)
         self.diagnosis = self.diagnosis and self.verdict
         return self
 

@@ -17,6 +17,7 @@ SIZE = 0.05
 #: A printed p-value this small rejects, whatever the diagnosis saw. That adds few false alarms,
 #: since the tests overlap with its checks.
 DECISIVE = 0.001
+#: The same, where there is no diagnosis to use up most of the 5%.
 _SHORT = 0.003
 #: How a VaR's chance of a false alarm is shared: among the checks of the number of exceptions,
 #: and among the tests of their timing.
@@ -106,7 +107,9 @@ def _timing(test: str, result: TestResult) -> tuple[str, str]:
     return "exceptions are spaced too evenly for chance", "a VaR that reacts less to an exception"
 
 
-def with_tests(verdict: Diagnosis, tests: dict[str, TestResult], decisive: float) -> Diagnosis:
+def with_tests(
+    verdict: Diagnosis, tests: dict[str, TestResult], decisive: float = DECISIVE
+) -> Diagnosis:
     """No verdict passes a forecast that one of the printed tests rejects decisively."""
     test = min(tests, key=lambda name: np.nan_to_num(tests[name].pvalue, nan=1.0))
     result = tests[test]
@@ -140,9 +143,9 @@ def without_diagnosis(
     if scores is not None and "Berkowitz" in tests and tests["Berkowitz"].pvalue <= _SHORT:
         problem = (
             f"the normal scores have mean {scores.mean():.2f} and standard deviation "
-            f"{figure(scores.std(), 3)}, and should be independent with 0 and 1"
+            f"{figure(scores.std(), 3)}, where 0 and 1 are expected"
         )
-        advice = "mending whichever is further off"
+        advice = "mending whichever is further off, or else the autocorrelation of the errors"
         if not 0.5 < scores.std() < 2:
             advice = "checking the units first: the scale must be one outcome's standard deviation"
         pvalue = tests["Berkowitz"].pvalue * SIZE / _SHORT
