@@ -39,6 +39,6 @@ sphinx:
     myst_heading_anchors: 2
     napoleon_use_ivar: true
     # Attribute types have no page here, and the book links to no outside documentation.
-    nitpick_ignore_regex: [["py:class", "(numpy|pandas|collections|densitylab\\.(core|report))\\..*"]]
+    nitpick_ignore_regex: [["py:class", "(numpy|pandas|collections|densitylab\\.(core|evaluation|report))\\..*"]]
     nb_execution_raise_on_error: true
     nb_merge_streams: true

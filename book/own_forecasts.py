@@ -99,7 +99,8 @@ print(dl.backtest(mine))
 # | volatility dynamics | whether the size of an error depends on recent errors, or on the period |
 # | loss tail | how often the VaR is exceeded (in all, in the worst stretch and in the last 250 days), and how far |
 #
-# The loss tail needs a check of its own because the first five look at all days alike. Ten
+# The loss tail needs a check of its own because the first five do not single out the few days
+# beyond the VaR. Ten
 # exceptions in a year put a bank in Basel's red zone, yet ten days in 250 need not move a mean or
 # a variance much.
 #
@@ -138,16 +139,20 @@ dl.diagnose(dl.DensityForecast(outcomes, name="stale model"))
 
 # %% [markdown]
 # The diagnosis names the period instead. After a rejection it looks for the day and for the
-# stretch that stand out most, mends each in turn, and repeats its checks. If the clearest flaw
-# then disappears, the episode is reported as the finding. The dates are estimates, and can be off
+# stretch that stand out most. It sets that day's normal score to 0, or else divides that stretch's
+# scores by their spread, and repeats its checks. If the aspect that had the smallest p-value then
+# passes, the episode is reported as the finding. The dates are estimates, and can be off
 # by a few weeks. The lines below the findings give the stretch with the most surprising number of
 # exceptions, and the days whose losses were the largest multiples of their VaR. Look those days up
 # before you change the model: a stock split or a slipped decimal looks just like a crash.
 #
 # ## How often is it right?
 #
-# We ran the diagnosis on the true forecast and on the
-# [three critical cases](critical_cases.ipynb), all on that chapter's process.
+# A diagnosis also says when its findings resemble one of the
+# [three critical cases](critical_cases.ipynb): a wrong shape alone is case 1, thin tails together
+# with clustered errors are case 2, and clustered errors alone are case 3. We ran it on the true
+# forecast and on the three cases, all on that chapter's process. A rejection that fits none of
+# these patterns counts as an "other flaw".
 
 # %% tags=["hide-input"]
 confusion = dl.stored_run("diagnosis").set_index(["days", "truth"])
@@ -162,6 +167,7 @@ quote(".1%", alarms=1 - confusion.xs("correct", level="truth")["not rejected"].m
 quote(
     ".0%",
     named=min(confusion.loc[(4000, c), c] for c in cases.CASES),
+    mistaken=confusion.loc[(1000, "case2"), "case1"],
     missed=confusion.loc[(250, "case3"), "not rejected"],
 )
 
@@ -169,7 +175,9 @@ quote(
 # It flags at most {glue:text}`alarms` of correct forecasts, and with 4,000 days it names each
 # case rightly at least {glue:text}`named` of the time. With 250 days it misses case 3 in
 # {glue:text}`missed` of the replications. That is why it never calls a model correct, only *not
-# rejected*. The false alarms of each single test are on the [reliability](reliability.md) page.
+# rejected*. Tails are also easier to see than slow changes in volatility: even with 1,000 days,
+# case 2 is taken for case 1 in {glue:text}`mistaken` of the replications. A verdict of case 1
+# therefore does not clear the volatility model. The false alarms of each single test are on the [reliability](reliability.md) page.
 #
 # ## Pitfalls
 #
@@ -178,7 +186,8 @@ quote(
 #
 # **Date a forecast by the day that it forecasts.** Many programs, `arch` among them, date it by the
 # evening on which it was made. Paired with that day's return, it has already seen the move that it
-# is tested on, and hardly any exception is left. That is why `sigma` above ends in `.shift()`. The
+# is tested on, and a large loss raises its own VaR. The faster the scale reacts, the more exceptions
+# vanish. That is why `sigma` above ends in `.shift()`. The
 # library warns when a scale or a VaR rises on the very days of large moves.
 #
 # **The scale is a standard deviation,** also for the $t$. If yours is the scale parameter of a
@@ -262,8 +271,10 @@ slip = dl.DensityForecast(
 dl.diagnose(slip)
 
 # %% [markdown]
-# The clearest finding is the scale: the forecast is too narrow, and by about the factor that this
-# slip would cause, so the diagnosis asks about it. The other findings are side effects, so mend the
+# The clearest finding is the scale: the forecast is too narrow. The true factor is
+# $\sqrt{5/3} = 1.29$, and the scores' standard deviation is nearer 1 only because the $t$'s fat
+# tails compress large errors. The diagnosis asks about this very slip, since undoing it raises the
+# likelihood about as much as any factor can. The other findings are side effects, so mend the
 # first flaw and diagnose again.
 
 # %% [markdown]

@@ -53,6 +53,7 @@ def test_the_level_is_read_assumed_aloud_or_asked_for(backtest):
     for columns in ({"VaR (95%, 1 day)": VAR}, {"GARCH VaR95": VAR}, {"VaR": VAR, "level": 0.95}):
         a, notes = backtest({"PnL": Y, **columns})
         assert (a.level, a.hits.tolist()) == (0.05, HITS) and "level is read from" in notes
+    assert backtest({"PnL": Y, "sigma": SCALE, "VaR 2.5%": VAR})[0].level == 0.025
     a, notes = backtest({"PnL": Y, "VaR": VAR})
     assert "1% is assumed" in notes and "--level 0.05" in a.verdict.findings[0].advice
     with pytest.raises(ValueError, match="--level"):

@@ -220,6 +220,13 @@ def test_own_models_are_not_told_to_adopt_what_they_have(rng):
     assert advice == "fewer degrees of freedom"
 
 
+def test_the_advised_factor_restores_the_scale(rng):
+    law = dl.StudentT(4)
+    f = dl.DensityForecast(1.5 * law.sample(rng, 5000), distribution=law)
+    factor = re.search(r"multiplying the scale by ([\d.]+),", said(dl.diagnose(f)))[1]
+    assert float(factor) == pytest.approx(1.5, abs=0.06)
+
+
 def garch(rng, law=None):
     process = dl.GarchProcess(0.05, 0.1, 0.85, distribution=law or dl.Normal())
     return process.simulate(3500, seed=rng).returns[0]

@@ -115,7 +115,7 @@ def _var_columns(table: Table, free: list[int], plain: list[int], level: float |
     loose = [column for column in free if _is_var(table.label(column))]
     asked = [c for c in loose if level and read_var_heading(table.label(c)).level == level]
     other_kinds = table.named(ROLES["pit"] | ROLES["scale"], free)
-    return asked or plain or ([] if other_kinds else loose)
+    return asked or plain or ([] if other_kinds and len(loose) > 1 else loose)
 
 
 def _without_idle_days(table: Table, values: pd.DataFrame, columns: dict[str, int]) -> pd.DataFrame:

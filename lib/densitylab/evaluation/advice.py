@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy import optimize
 
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import GED, Normal, SkewedT, StudentT
@@ -96,7 +97,8 @@ def _for_own_model(flaw: str, measures: dict[str, Any], forecast: DensityForecas
         way = "raising" if measures["sign"] * measures["mean"] > 0 else "lowering"
         return f"{way} the mean by that much, and testing the result on other days"
     if flaw == "scale":
-        return f"multiplying the scale by {measures['sd']:.2f}, and testing that on other days"
+        factor = _best_factor(forecast) if forecast else measures["sd"]
+        return f"multiplying the scale by {factor:.2f}, and testing that on other days"
     if flaw == "autocorrelation":
         if measures["rho"] > 0.4:
             return "testing only forecasts that do not overlap, or else a mean that follows errors"
@@ -116,6 +118,15 @@ def _for_own_model(flaw: str, measures: dict[str, Any], forecast: DensityForecas
         return f"a {'smaller' if thin else 'larger'} shape parameter"
     example = ", such as a t's" if thin else ", such as a GED's with a shape above 2"
     return f"{'fatter' if thin else 'thinner'} tails{example if law is Normal else ' than it has'}"
+
+
+def _best_factor(forecast: DensityForecast) -> float:
+    """By likelihood: fat tails compress the normal scores, whose spread would understate it."""
+    residuals, law = forecast.residuals.to_numpy(), forecast.distribution
+    best = optimize.minimize_scalar(
+        lambda log: log - np.mean(law.logpdf(residuals / np.exp(log))), bounds=(-5, 5)
+    )
+    return float(np.exp(best.x))
 
 
 def _for_own_volatility(measures: dict[str, Any], forecast: DensityForecast | None) -> str:

@@ -73,7 +73,7 @@ def _shape_is_df(
         return name in ("t", "skewt") and np.min(shape) > 2
     if np.min(shape) <= 2:
         return False
-    if "skew" in shapes or (rugarch and np.median(shape) >= 3):
+    if np.median(shape) >= 3 and (rugarch or "skew" in shapes):
         return True
     if _fit(GED(shape), residuals) < _fit(StudentT(shape), residuals) + _CLEARLY:
         raise ValueError(
