@@ -78,7 +78,7 @@ def _shape_is_df(
     if _fit(GED(shape), residuals) < _fit(StudentT(shape), residuals) + _CLEARLY:
         raise ValueError(
             f"a shape of {np.median(shape):.3g} may be a t's degrees of freedom or a GED's shape: "
-            "choose with --distribution t or --distribution ged"
+            f"choose with --distribution t, skewt or ged; if it is neither, {OTHER_LAWS}"
         )
     return False
 
