@@ -17,7 +17,7 @@ def _rank_correlation(first: Array, second: Array) -> float:
     if not (np.ptp(first) and np.ptp(second)):
         return 0.0
     ranks = []
-    for values in (first, second):  # scipy.stats would add half a second to the import.
+    for values in (first, second):  # scipy.stats is slow to import, and core does without it.
         ordered = np.sort(values)
         ranks.append(ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right"))
     return float(np.corrcoef(ranks)[0, 1])

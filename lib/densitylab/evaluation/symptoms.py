@@ -48,7 +48,7 @@ def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
 
     past = [recent(ranks - 0.5, days) for days in (1, 5, MONTH)]
     past.append(recent(np.sign(errors) * ranks, 5))
-    day, week, month, signed = (_correlation(today, values) for values in past)
+    day, week, month, signed = (stats.pearsonr(today, x, axis=-1).statistic for x in past)
     clustering, stretch = f_test("", "", regress(today, past)).pvalue, scans.wrong_width(ranks)
     noise = 2 / np.sqrt(nobs)
     measures = {
@@ -60,11 +60,6 @@ def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
         "drifts": stretch.pvalue < clustering,
     }
     return np.minimum(clustering / 0.8, stretch.pvalue / 0.2), measures
-
-
-def _correlation(first: Array, second: Array) -> Values:
-    first, second = (values - values.mean(axis=-1, keepdims=True) for values in (first, second))
-    return np.vecdot(first, second) / np.sqrt(np.vecdot(first, first) * np.vecdot(second, second))
 
 
 def exception_checks(hits: Array, level: float) -> tuple[dict[str, Values], dict[str, Any]]:

@@ -31,7 +31,7 @@ def backtest(
 
     Give ``forecasts`` (a :class:`DensityForecast`, or a list or dictionary of them), or ``pit``, or
     ``outcomes`` with ``var``, a loss that is exceeded with probability ``level``. A VaR that is
-    negative throughout is read as a quantile of the outcomes, and days with neither a VaR nor an
+    mostly negative is read as a quantile of the outcomes, and days with neither a VaR nor an
     outcome are left out; the report's notes say so.
 
     ``tail`` is where losses lie: ``"lower"``, or ``"upper"`` for a short position and for outcomes
