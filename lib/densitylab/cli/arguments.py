@@ -19,7 +19,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("replicate", "recompute published tables and compare them with print", _replicate),
         ("evaluate", "forecast a price series with several models and judge them", _evaluate),
         ("backtest", "judge your own forecasts", _backtest),
-        ("fetch", "download index closes from Yahoo Finance", _fetch),
+        ("fetch", "download index closes: the papers' series, or Yahoo's", _fetch),
     ):
         fill(
             commands.add_parser(
@@ -108,3 +108,5 @@ def _fetch(parser: Any) -> None:
         help="sp500, dax, atx, ftse100 (default: all)",
     )
     add("--data", metavar="DIR", help="the folder to save in (default: data/local)")
+    add("--papers", action="store_true", help="get the files behind the book's stored results")
+    add("--mirror", metavar="URL", help="with --papers: a web folder to ask instead of GitHub")

@@ -3,14 +3,14 @@
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from textwrap import fill
+from textwrap import fill, indent
 from typing import Any
 
 import pandas as pd
 
 import densitylab as dl
 from densitylab.core import checks
-from densitylab.data import download
+from densitylab.data import download, paper_series
 
 
 def replicate(
@@ -83,7 +83,28 @@ def backtest(source: str, **options: Any) -> None:
     _report(dl.backtest_file, source, **options)
 
 
-def fetch(names: list[str], data: str | None = None) -> None:
+def fetch(
+    names: list[str], data: str | None = None, papers: bool = False, mirror: str | None = None
+) -> None:
+    if papers:
+        _fetch_papers(names, data, mirror)
+    elif mirror:
+        raise ValueError("--mirror needs --papers")
+    else:
+        _fetch_yahoo(names, data)
+
+
+def _fetch_papers(names: list[str], data: str | None, mirror: str | None) -> None:
+    if "sp500" in names:
+        raise ValueError("the S&P 500 behind the stored results is shipped: leave sp500 out")
+    files = paper_series.fetch(names or paper_series.SOURCES, folder=data, mirror=mirror)
+    for path, new in files.items():
+        print(f"{'saved' if new else 'kept'} {path}")
+        print(indent(fill(paper_series.SOURCES[path.stem].credit, 96), "    "))
+    print(fill(paper_series.TERMS, 100))
+
+
+def _fetch_yahoo(names: list[str], data: str | None) -> None:
     failures = []
     for name in [checks.choice(n, download.TICKERS, "index") for n in names or download.TICKERS]:
         try:
