@@ -161,3 +161,28 @@ def test_a_file_name_in_latin_1(tmp_path):
     pd.DataFrame({"return": Y, "VaR95": VAR}, DAYS).to_csv(path)
     assert main(["backtest", str(path), "--html", str(tmp_path / "r.html")]) == 0
     assert "prévision.csv" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_a_negative_var_beside_a_doubtful_side_is_never_read_in_silence(backtest):
+    assert "--tail upper" in backtest({"loss": -Y, "VaR95": -VAR})[1]
+    a, notes = backtest({"loss": -Y, "VaR95": -VAR}, tail="upper")
+    assert a.hits.tolist() == HITS and "Warning" not in notes
+    assert "needs the upper quantile" in backtest({"return": Y, "VaR95": -VAR}, tail="upper")[1]
+    with pytest.raises(ValueError, match="lower tail"):
+        backtest({"return": Y, "alpha(5%)": -VAR}, tail="upper")
+
+
+@pytest.mark.parametrize("heading", ["q05", "Q5", "quantile_0.05", "quantile 95", "p95"])
+def test_a_quantile_states_its_level(backtest, heading):
+    assert backtest({"return": Y, heading: VAR}, var=heading)[0].level == 0.05
+
+
+def test_a_column_that_states_the_terms_is_not_called_unused(backtest):
+    notes = backtest({"PnL": Y, "VaR": VAR, "CL": 95, "horizon": 1, "other": Y**2})[1]
+    assert "Not used: 'other'." in notes
+
+
+def test_wrong_units_and_zeros_are_named_as_such(backtest):
+    assert "tied" not in backtest({"return": 100 * Y, "sigma": SCALE})[1]
+    a, _ = backtest({"return": Y, "VaR95": VAR * (np.arange(400) >= 100)})
+    assert "VaR of 0" in a.verdict.findings[0].advice

@@ -289,3 +289,29 @@ def test_single_tests_warn_of_ties(rng):
     for call in (lambda: dl.kuiper(pits), lambda: dl.jarque_bera(stats.norm.ppf(pits))):
         with pytest.warns(UserWarning, match="are tied"):
             call()
+
+
+def test_advice_starts_with_the_input_that_a_warning_doubts():
+    path = GARCH.simulate(1000, seed=0)
+    y, var = path.returns[0], 2.326 * path.scale[0]
+    early = dl.backtest(outcomes=y[:-1], var=var[1:]).assessments["VaR"]
+    assert early.verdict.findings[0].advice.startswith("checking the input first")
+    narrow = dl.backtest(outcomes=y, var=0.8 * var).assessments["VaR"]
+    assert "input" not in narrow.verdict.findings[0].advice
+    prices = dl.load_prices("sp500")["2005":"2012"].copy()
+    prices.iloc[900] *= 10
+    slipped = dl.evaluate(prices, models="garch-n").assessments["garch-n"]
+    assert slipped.diagnosis.findings[0].advice.startswith("checking the input first")
+
+
+@pytest.mark.filterwarnings("ignore:.*find no clustering")
+def test_the_advice_against_lasting_clusters_weakens_them():
+    def clustering(**options):
+        f = dl.forecast(dl.log_returns(dl.load_prices("ko")), start=1000, window=1000, **options)
+        found = {finding.aspect: finding for finding in dl.diagnose(f).findings}
+        flaw = found["volatility dynamics"]
+        return float(re.search(r"correlation ([\d.]+)", flaw.problem)[1]), flaw.change
+
+    before, change = clustering(model="garch-t", refit=250)
+    assert change == {"model": "gjr-t", "refit": 20}
+    assert clustering(**change)[0] < before - 0.02

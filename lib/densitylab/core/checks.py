@@ -16,6 +16,10 @@ Array: TypeAlias = NDArray[Any]
 Values: TypeAlias = Any
 
 
+class SuspectInput(UserWarning):
+    """A value or a dating that is probably a slip, and could alone explain a rejection."""
+
+
 def label(value: Any) -> str:
     """An index label as a reader would write it: dates without a midnight time."""
     if isinstance(value, pd.Timestamp) and value == value.normalize():

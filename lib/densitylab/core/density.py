@@ -91,7 +91,7 @@ class DensityForecast:
         object.__setattr__(self, "scale", scale)
         object.__setattr__(self, "outcomes", outcomes)
         for doubt in doubts_about_dates(self):
-            warnings.warn(doubt, stacklevel=3)
+            warnings.warn(doubt, checks.SuspectInput, stacklevel=3)
 
     def __len__(self) -> int:
         return len(self.outcomes)

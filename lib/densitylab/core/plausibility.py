@@ -89,6 +89,7 @@ def uneven_dates(index: pd.Index) -> str | None:
 
 
 def warn_about_returns(returns: pd.Series, stacklevel: int = 3) -> None:
-    for doubt in (implausible_outcomes(returns), uneven_dates(returns.index)):
-        if doubt:
-            warnings.warn(doubt, stacklevel=stacklevel)
+    if doubt := implausible_outcomes(returns):
+        warnings.warn(doubt, checks.SuspectInput, stacklevel=stacklevel)
+    if doubt := uneven_dates(returns.index):
+        warnings.warn(doubt, stacklevel=stacklevel)

@@ -46,7 +46,8 @@ def read_forecasts(
         _check_ranges(values, columns)
         values = rows.in_order(table, values, options.dayfirst, options.duplicates)
         terms = var_terms(table, columns["var"]) if "var" in columns else None
-        spare = [c for c in table.numeric_columns() if c not in distinct and table.headings[c]]
+        used = [*distinct, *(terms.columns if terms else ())]
+        spare = [c for c in table.numeric_columns() if c not in used and table.headings[c]]
         if spare:
             table.notes.append(f"Not used: {table.listing(spare)}.")
         rugarch = _is_rugarch(table, columns)

@@ -20,7 +20,7 @@ _DAYS_IN = {"w": 5, "m": 21, "y": 250}
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?|(?<![a-z.])\.\d+)[ _]?(%|pc|per ?cent|prozent)?")
 #: What may stand between "VaR" and a level that has no percent sign.
 _LEADS_TO_LEVEL = re.compile(
-    r"(var|risk|alpha\.?|level|confidence|conf|cl|[^a-z][pqa])[ _(\[@=:,-]*(at *)?$"
+    r"(var|risk|alpha\.?|level|confidence|conf|cl|quantile|(?<![a-z])[pqa])[ _(\[@=:,-]*(at *)?$"
 )
 _LOSSES = {"loss", "losses", "verlust", "verluste", "perte", "pertes", "perdida", "perdita"}
 _GAINS = {"profit", "profits", "gain", "gains", "pnl", "p", "gewinn", "return", "returns"}

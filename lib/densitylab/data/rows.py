@@ -73,7 +73,10 @@ def in_order(
         remedy = "remove one, or choose with --duplicates first or last"
         remedy = _MANY_REPEATS if many else remedy
         if intraday:
-            remedy = "the file is intraday; --duplicates last keeps the last row of each day"
+            remedy = (
+                "the file is intraday. For prices, --duplicates last keeps each day's last row; "
+                "to use every row, as returns and forecasts need, remove the column of times"
+            )
         raise ValueError(
             f"line {line} repeats the date {checks.label(days[line])} of line "
             f"{(days == days[line]).idxmax()} with another value: {remedy}"

@@ -18,6 +18,8 @@ class VarTerms:
     source: str
     unclear: str
     horizon: int
+    #: The other columns that state the level or the horizon.
+    columns: tuple[int, ...] = ()
 
 
 def var_terms(table: Table, column: int) -> VarTerms:
@@ -30,7 +32,8 @@ def var_terms(table: Table, column: int) -> VarTerms:
         and not any(title in row for titles in table.headings for title in titles[-1:] if title[2:])
     ]
     horizons = [heading.horizon, *(stated.horizon for stated, _ in remarks)]
-    for other in table.named(_HORIZONS, table.numeric_columns()):
+    used = table.named(_HORIZONS, table.numeric_columns())
+    for other in used:
         horizons.append(int(numbers.to_number(table.cells(other).iloc[0], ".") or 1))
     candidates = (
         {heading.level: f"the heading {table.shown(column)}"} if heading.level else None,
@@ -38,13 +41,14 @@ def var_terms(table: Table, column: int) -> VarTerms:
         {stated.level: f"the line {shown(row)}" for stated, row in remarks if stated.level},
     )
     found: dict[float, str] = next(filter(None, candidates), {})
+    used += [c for c in table.numeric_columns() if f"the column {table.shown(c)}" in found.values()]
     if len(found) == 1:
-        return VarTerms(*found.popitem(), "", max(horizons))
+        return VarTerms(*found.popitem(), "", max(horizons), tuple(used))
     unclear = [f"the heading {table.shown(column)}"] * heading.unclear + list(found.values())
     unclear += [
         f"the line {shown(row)}" for stated, row in remarks if stated.unclear and "%" in row
     ]
-    return VarTerms(None, "", next(iter(unclear), ""), max(horizons))
+    return VarTerms(None, "", next(iter(unclear), ""), max(horizons), tuple(used))
 
 
 def _in_columns(table: Table) -> dict[float, str]:

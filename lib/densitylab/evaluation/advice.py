@@ -67,6 +67,11 @@ def _another_model(flaw: str, measures: dict[str, Any], recipe: Recipe) -> Advic
         return estimated if recipe.mean == "zero" or recipe.model in ("ma", "ewma") else None
     if flaw == "volatility" and measures["leverage"] and volatility == "garch":
         text = "a GJR volatility, which rises more after losses than after gains"
+        if measures["lasting"] and (fresher := _fresher_estimates(recipe)):
+            # GJR alone does little against errors that stay large for weeks.
+            return Advice(
+                f"{text}, and more recent estimates", {"model": f"gjr-{law}"} | fresher.change
+            )
         return Advice(text, {"model": f"gjr-{law}"})
     if flaw == "skew" and law != "skewt":
         return Advice("skewed t errors", {"model": f"{volatility}-skewt"})

@@ -62,7 +62,7 @@ def var_exceptions(outcomes: Any, var: Any) -> pd.Series:
         plausibility.implausible_widths(var[~idle], "VaR"),
     ):
         if doubt:
-            warnings.warn(doubt, stacklevel=2)
+            warnings.warn(doubt, checks.SuspectInput, stacklevel=2)
     return (-returns > var).rename("exception")
 
 

@@ -23,6 +23,8 @@ def as_forecast(source: Any) -> DensityForecast:
 def _warn_of_ties(values: Array, what: str) -> None:
     """A look at the start of the first series is enough to see a coarse grid or a pile."""
     sample = values[(0,) * (values.ndim - 1)][:500]
+    if what == "PITs":  # A pile at the ends comes from a forecast that is far too narrow.
+        sample = sample[(sample > 0) & (sample < 1)]
     counts = np.unique(sample, return_counts=True)[1]
     coarse = len(counts) <= min(len(sample) / 2, 2 * np.sqrt(values.shape[-1]))
     if len(sample) >= 50 and (coarse or counts.max() > 0.15 * len(sample)):

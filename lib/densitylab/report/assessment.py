@@ -174,6 +174,18 @@ def assess_density(
     return assessment.run()
 
 
+def put_input_first(assessment: Assessment, caught: list[warnings.WarningMessage]) -> None:
+    """Advice on the model is premature while a warning doubts the data."""
+    verdict = assessment.verdict
+    suspect = any(warning.category is checks.SuspectInput for warning in caught)
+    if not (suspect and verdict.rejected) or verdict.findings[0].advice.startswith("checking"):
+        return
+    first, *rest = verdict.findings
+    advice = f"checking the input first, as the warning says. If it is right, try {first.advice}"
+    assessment.verdict = replace(verdict, findings=(replace(first, advice=advice), *rest))
+    assessment.diagnosis = assessment.diagnosis and assessment.verdict
+
+
 def assess_var(name: str, outcomes: pd.Series, var: pd.Series, level: float) -> Assessment:
     hits = coverage.var_exceptions(outcomes, var)
     return Assessment(name, level, hits, outcomes=outcomes, var=var).run()

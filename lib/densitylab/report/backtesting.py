@@ -8,11 +8,11 @@ import pandas as pd
 
 from densitylab.core import checks, plausibility, timeline
 from densitylab.core.density import DensityForecast, doubts_about_dates
-from densitylab.data.headings import read_var_heading, shown
+from densitylab.data.headings import means_losses, read_var_heading, shown
 from densitylab.evaluation.batteries import by_name
 from densitylab.evaluation.coverage import paired
 from densitylab.evaluation.inputs import as_pits
-from densitylab.report.assessment import Assessment, assess_density, assess_var
+from densitylab.report.assessment import Assessment, assess_density, assess_var, put_input_first
 from densitylab.report.document import Report
 from densitylab.report.notes import losses_are_high, noting, zeros_note
 from densitylab.report.ranking import ranking
@@ -45,7 +45,7 @@ def backtest(
     if (outcomes is None) != (var is None) or (forecasts is None and pit is None and var is None):
         raise ValueError("give forecasts, or pit=..., or both outcomes=... and var=...")
     notes = [f"The VaR level is {100 * level:g}%."]
-    with noting(notes):
+    with noting(notes) as caught:
         named = {} if forecasts is None else {str(k): f for k, f in by_name(forecasts).items()}
         for given in named.values():
             if not isinstance(given, DensityForecast):
@@ -55,25 +55,30 @@ def backtest(
                 )
         assessments, turned = {}, []
         for name, given in named.items():
+            before = len(caught)
             _examine_density(given, notes)
             turned.append(losses_are_high(tail, given.outcomes.name, notes))
             named[name] = given.mirrored() if turned[-1] else given
             assessments[name] = assess_density(name, named[name], level, turned[-1])
+            put_input_first(assessments[name], caught[before:])
         if var is not None:
             paired_outcomes, paired_var = paired(outcomes, var)
             # A negative VaR shows that losses are negative, whatever their heading.
             heading = paired_outcomes.name if paired_var.median() >= 0 else ""
             turned.append(losses_are_high(tail, heading, notes))
+            if paired_var.median() < 0:
+                _doubt_side_of_quantile(paired_outcomes.name, tail)
         if pit is not None:  # PITs have no sign of their own, so they follow what came with them.
             name, pit = _name(pit, "PITs", assessments), checks.series(pit, "PITs")
             as_pits(pit, ties=True)
             upper = all(turned) if turned else losses_are_high(tail, "", notes)
             assessments[name] = assess_density(name, 1 - pit if upper else pit, level, upper)
         if var is not None:
-            name = _name(var, "VaR", assessments)
+            name, before = _name(var, "VaR", assessments), len(caught)
             assessments[name] = _assess_own_var(
                 name, paired_outcomes, paired_var, level, turned[-1], notes
             )
+            put_input_first(assessments[name], caught[before:])
         table = ranking(named)
     unit = timeline.unit(next(iter(assessments.values())).hits.index)
     if unit != "day":
@@ -91,7 +96,22 @@ def _examine_density(forecast: DensityForecast, notes: list[str]) -> None:
     notes += zeros_note(forecast.outcomes)
     odd = None if forecast.recipe else plausibility.implausible_widths(forecast.scale, "scale")
     for doubt in filter(None, [*doubts_about_dates(forecast), odd]):
-        warnings.warn(doubt, stacklevel=1)
+        warnings.warn(doubt, checks.SuspectInput, stacklevel=1)
+
+
+def _doubt_side_of_quantile(heading: object, tail: str | None) -> None:
+    if tail is None and means_losses(heading):
+        warnings.warn(
+            f"the VaR is negative, so the losses in {shown(heading)} are taken to be its negative "
+            "values. If they are its positive ones, pass tail='upper' (--tail upper)",
+            stacklevel=1,
+        )
+    elif tail == "upper" and not means_losses(heading):
+        warnings.warn(
+            "a negative VaR is a quantile in the lower tail, but the upper one is tested. That is "
+            "right if the outcomes are losses; a short position needs the upper quantile",
+            stacklevel=1,
+        )
 
 
 def _assess_own_var(

@@ -18,7 +18,7 @@ from densitylab.models import schedule
 from densitylab.models.forecasting import FITTED, MODELS, forecast
 from densitylab.models.likelihood import MEANS
 from densitylab.models.search import FitError
-from densitylab.report.assessment import assess_density
+from densitylab.report.assessment import assess_density, put_input_first
 from densitylab.report.document import Report
 from densitylab.report.notes import losses_are_high, noting, zeros_note
 from densitylab.report.ranking import ranking
@@ -69,7 +69,7 @@ def evaluate(
     ]
     _check_settings(names, window, refit, mean)
     notes: list[str] = []
-    with noting(notes):
+    with noting(notes) as caught:
         start = timeline.settled(start, "start", reading.get("dayfirst"))
         end = timeline.settled(end, "end", reading.get("dayfirst"))
         title, series = _returns_of(source, returns, calendar, reading, notes)
@@ -89,6 +89,8 @@ def evaluate(
         assessments = {
             name: assess_density(name, f, level, upper, _spell) for name, f in forecasts.items()
         }
+        for assessment in assessments.values():
+            put_input_first(assessment, caught)
         table = ranking(forecasts)
     return Report(f"Forecasts of {title}", tuple(notes), assessments, table)
 

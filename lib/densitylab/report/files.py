@@ -97,10 +97,17 @@ def _level(
 
 def _check_tail(path: str | Path, heading: str, tail: str | None, outcome: str | None) -> None:
     """rugarch names a quantile by its own probability, so alpha(99%) lies in the upper tail."""
-    upper = key(heading).startswith("alpha") and (read_var_heading(heading).probability or 0) > 0.5
-    if upper and tail is None and not means_losses(outcome):
+    probability = read_var_heading(heading).probability
+    if not probability or not key(heading).startswith("alpha") or means_losses(outcome):
+        return
+    if probability > 0.5 and tail is None:
         raise ValueError(
             f"{path}: {shown(heading)} is a quantile in the upper tail: test it with --tail upper"
+        )
+    if probability < 0.5 and tail == "upper":
+        raise ValueError(
+            f"{path}: {shown(heading)} is a quantile in the lower tail, and says nothing of the "
+            "upper one: leave out --tail upper, or give an upper quantile"
         )
 
 

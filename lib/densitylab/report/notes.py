@@ -14,11 +14,11 @@ _MANY_ZEROS = 0.02
 
 
 @contextmanager
-def noting(notes: list[str]) -> Iterator[None]:
+def noting(notes: list[str]) -> Iterator[list[warnings.WarningMessage]]:
     """Put every warning into the report, where its reader will see it."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        yield
+        yield caught
     for warning in caught:
         note = f"Warning: {warning.message}"
         if (note := note if note.endswith("?") else f"{note}.") not in notes:

@@ -67,7 +67,9 @@ def _for_the_number(hits: pd.Series, level: float, details: dict[str, pd.Series]
     number, nobs = int(hits.sum()), len(hits)
     if "var" not in details:
         return f"a {'wider' if number > level * nobs else 'narrower'} forecast"
-    if (details["var"] <= 0).mean() > level:
+    if (details["var"] == 0).mean() > level:
+        return "checking the days with a VaR of 0, on which any loss is an exception"
+    if (details["var"] < 0).mean() > level:
         return "checking the sign of the VaR, which is not the same on all days"
     if (details["loss"] == 0).mean() > 0.1 and number < level * nobs:
         return "leaving out the days without trading, whose outcome is 0"
