@@ -4,7 +4,7 @@ READY := $(VENV)/.ready
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 
-.PHONY: book test lab notebooks replicate bench handouts wheel released lowest sizes sweep clean
+.PHONY: book test lab notebooks replicate bench handouts wheel released lowest sizes sweep trials clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
@@ -46,6 +46,9 @@ sizes: $(READY)
 
 sweep: $(READY)
 	$(BIN)/python scripts/sweep_models.py
+
+trials: $(READY)
+	$(BIN)/python -m trials
 
 clean:
 	rm -rf _build dist

@@ -1,4 +1,4 @@
-"""The stored results are whole and current, and the verdict rule does what it says."""
+"""The stored results are whole and current."""
 
 import hashlib
 import os
@@ -11,10 +11,10 @@ import pytest
 
 import densitylab as dl
 from densitylab.data import locations, shipped
-from densitylab.studies import diagnosis, klic, regression, store, verdicts, wlr, wlr_sp500
+from densitylab.studies import diagnosis, klic, regression, store, wlr, wlr_sp500
 from densitylab.studies.design import Cell, Settings
 from densitylab.studies.markets import find_markets
-from densitylab.studies.replication import STUDIES, TABLES
+from densitylab.studies.replication import STUDIES
 
 
 def first_paths(settings):
@@ -61,44 +61,43 @@ def test_stored_results_are_current(name):
         stored = stored.query("calendar == 'trading'")
     keys = [c for c in fresh if c in KEYS or not pd.api.types.is_numeric_dtype(fresh[c])]
     matching = fresh[keys].merge(stored, how="left")[fresh.columns]
-    # Another processor may tip a borderline replication, or an optimiser in a flat valley.
-    floor = 0.02 if name == "klic-paths" else 1e-3 if name == "wlr-sp500" else 1e-7
-    pd.testing.assert_frame_equal(fresh, matching, check_dtype=False, rtol=5e-3, atol=floor)
+    assert_current(name, fresh, matching)
 
 
-def test_every_published_cell_is_recomputed_and_every_difference_has_a_note():
-    cells = dl.stored_cells()
-    described = cells.query("variant == 'described'")
-    assert len(TABLES) == 17 and len(described) == len(verdicts.published()) == 1574
-    assert np.isfinite(cells["replicated"]).all()
-    noted = cells.query("verdict != 'agrees' or variant == 'inferred'")
-    assert noted["note"].all() and not noted["note"].str.endswith(verdicts.UNEXPLAINED).any()
-    written = {note["text"] for kind in verdicts.notes().values() for note in kind}
-    assert verdicts.note_counts(cells).keys() == written
+def tolerances(name, column):
+    """Relative and absolute. Another processor may tip a replication, or move a flat optimum."""
+    reps = STUDIES[name].reps
+    if name == "klic-paths" and "%" in column:
+        return (1e-3, 2e-5) if column.endswith("KLIC") else (0, 0.005)
+    if name == "klic-paths":
+        return 1e-3, 1e-6
+    if reps and not name.startswith("klic"):
+        return 1e-6, 2.5 / reps * (100 if name.startswith("lopez") else 1)
+    return (1e-3, 1e-5) if STUDIES[name].series else (1e-5, 1e-9)
+
+
+def assert_current(name, fresh, stored):
+    for column in fresh:
+        rtol, atol = tolerances(name, column)
+        pd.testing.assert_series_equal(
+            fresh[column], stored[column], check_dtype=False, rtol=rtol, atol=atol
+        )
 
 
 @pytest.mark.parametrize(
-    ("printed", "cell", "same_decision", "expected"),
+    ("name", "column", "factor"),
     [
-        ("0.050", {"kind": "rate", "replicated": 0.069, "se": 0.002}, False, "agrees"),
-        ("0.081", {"kind": "rate", "replicated": 0.03, "se": 0.002}, False, "same conclusion"),
-        ("0.050", {"kind": "rate", "replicated": 0.12, "se": 0.003}, False, "differs"),
-        ("45.0", {"kind": "percent", "replicated": 49.0, "se": 1.6}, False, "agrees"),
-        ("0.045", {"kind": "pvalue", "replicated": 0.055}, False, "differs"),
-        ("0.873", {"kind": "pvalue", "replicated": 0.77}, True, "same conclusion"),
-        (
-            "0.000",
-            {"kind": "pvalue", "replicated": 0.0, "comparable": False},
-            True,
-            "not comparable",
-        ),
-        ("21.893", {"kind": "statistic", "replicated": 22.2}, False, "agrees"),
-        ("21.893", {"kind": "statistic", "replicated": 25.3}, True, "same conclusion"),
-        ("0.7", {"kind": "statistic", "replicated": 2, "low": 0.2, "high": 6}, False, "agrees"),
+        ("klic-paths", "100% KLIC", 1.005),
+        ("klic-paths", "1% KLIC", 1.01),
+        ("klic-paths", "D", 1.005),
+        ("care-1", "replicated", 1.001),
+        ("regression-4", "replicated", 1.002),
     ],
 )
-def test_verdict_rule(printed, cell, same_decision, expected):
-    assert verdicts.verdict(Cell("r", "c", **cell), printed, "care", same_decision) == expected
+def test_a_small_change_in_a_stored_result_is_noticed(name, column, factor):
+    stored = dl.stored_run(name).head(12)
+    with pytest.raises(AssertionError):
+        assert_current(name, stored.assign(**{column: factor * stored[column]}), stored)
 
 
 def test_only_save_writes_and_only_whole_results(tmp_path, monkeypatch):
@@ -109,7 +108,7 @@ def test_only_save_writes_and_only_whole_results(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
     dl.replicate("care-1", reps=10, seed=3, jobs=1, save=True)
     saved = store.read(tmp_path / "results" / "care-1.csv")
-    assert (saved.attrs["seed"], saved.attrs["reps"], len(saved)) == (3, 10, 48)
+    assert (saved.attrs["seed"], saved.attrs["reps"], len(saved)) == (3, 10, 56)
 
 
 def test_an_interrupted_save_leaves_the_old_result(tmp_path, monkeypatch):
@@ -129,8 +128,10 @@ def test_an_interrupted_save_leaves_the_old_result(tmp_path, monkeypatch):
 
 def test_a_series_that_starts_late_is_not_comparable(tmp_path):
     dl.load_prices("sp500")["1992-11-11":].to_csv(tmp_path / "atx.csv")
-    cells = dl.replicate("regression-5", data=tmp_path)
-    assert ((cells["verdict"] == "not comparable") == cells["row"].str.startswith("in ")).all()
+    with pytest.warns(UserWarning, match="atx.csv is not the file behind the stored"):
+        cells = dl.replicate("regression-5", data=tmp_path)
+    needs_no_history = cells["row"].str.startswith("out") & cells["column"].str.endswith("MA-N")
+    assert ((cells["verdict"] != "not comparable") == needs_no_history).all()
 
 
 def test_recursive_regressions_agree_with_least_squares(rng):

@@ -22,7 +22,10 @@ from densitylab.studies.verdicts import note_counts
 __all__ = ["as_printed", "beside_print", "figure", "notes_for", "quote", "table", "use_book_style"]
 
 _MARKS = {"agrees": "", "same conclusion": "† ", "differs": "≠ ", "not comparable": "? "}
-_KEY = "Ours above, printed below. † same conclusion, ≠ differs, ? not comparable; no mark: agrees."
+_KEY = (
+    "Ours above, printed below. † same decision at 5%, ≠ differs, ? not comparable; "
+    "no mark: agrees."
+)
 
 
 def use_book_style() -> None:
@@ -69,7 +72,7 @@ def describe(drawn: Figure) -> str:
 
 
 def _drawn_values(ax: Axes) -> Any:
-    parts: list[Any] = [[], *(line.get_ydata() for line in ax.lines)]
+    parts: list[Any] = [[], *(line.get_ydata(orig=False) for line in ax.lines)]
     parts += [getattr(patch, "get_height", list)() for patch in ax.patches]
     parts += [getattr(patch, "get_width", list)() for patch in ax.patches]
     for collection in ax.collections:

@@ -38,6 +38,11 @@ def _replicate(parser: Any) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     add("--data", metavar="DIR", help="the folder with dax.csv, atx.csv and ftse100.csv")
     add("--format", choices=["table", "csv"], help="(default: table)")
+    add(
+        "--all-variants",
+        action="store_true",
+        help="add the inferred cells of care-1, care-2, lopez-1",
+    )
     add("--save", action="store_true", help="replace the stored results in data/results")
     add("--supporting", action="store_true", help="also save the runs behind the book's figures")
 

@@ -14,13 +14,17 @@ from densitylab.data import download, paper_series
 
 
 def replicate(
-    tables: list[str], format: str = "table", supporting: bool = False, **options: Any
+    tables: list[str],
+    format: str = "table",
+    supporting: bool = False,
+    all_variants: bool = False,
+    **options: Any,
 ) -> None:
     from densitylab.studies import replication, verdicts  # Loads numba and arch.
 
     if supporting and not options.get("save"):
         raise ValueError("the supporting runs print nothing, so --supporting needs --save")
-    cells = dl.replicate(tables or None, progress=True, **options)
+    cells = dl.replicate(tables or None, progress=True, all_variants=all_variants, **options)
     if format == "csv":
         cells[verdicts.COLUMNS].to_csv(
             sys.stdout, index=False, float_format="%.7g", lineterminator="\n"
@@ -28,6 +32,8 @@ def replicate(
     else:
         for name, table in cells.groupby("table", sort=False):
             print(_as_text(name, table))
+        if not all_variants and (held := [t for t in tables if t in replication.ONE_ROW_A_CELL]):
+            print(f"Add --all-variants for the inferred variants of {', '.join(held)}.")
     if supporting:
         replication.save_supporting_runs(progress=True, **options)
 

@@ -35,8 +35,9 @@ def independence_statistic(n00: Values, n01: Values, n10: Values, n11: Values) -
     return np.maximum(2 * ratio, 0.0)
 
 
-def _orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array]:
-    """The independence statistics that ``hits`` exceptions can give, and their log probabilities.
+def orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array, Array]:
+    """The independence statistics that ``hits`` exceptions can give, their log probabilities, and
+    whether the first day is an exception.
 
     A sequence's statistic depends only on the number of runs that its exceptions form, and whether
     it starts and ends with one. Splitting x exceptions into r runs can be done in C(x - 1, r - 1)
@@ -44,7 +45,7 @@ def _orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array]:
     """
     quiet = nobs - hits
     if not hits or not quiet:
-        return np.zeros(1), np.zeros(1)
+        return np.zeros(1), np.zeros(1), np.full(1, not quiet)
 
     def log_choose(total: int, chosen: Values) -> Values:
         return -np.log(total + 1) - special.betaln(chosen + 1, total - chosen + 1)
@@ -58,7 +59,7 @@ def _orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array]:
     runs, starts, ends, gaps = (values[possible] for values in (runs, starts, ends, gaps))
     ways = log_choose(hits - 1, runs - 1) + log_choose(quiet - 1, gaps - 1)
     statistic = independence_statistic(quiet - gaps, runs - starts, runs - ends, hits - runs)
-    return statistic, ways - log_choose(nobs, hits)
+    return statistic, ways - log_choose(nobs, hits), starts
 
 
 def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tuple[Array, Array]]:
@@ -70,7 +71,7 @@ def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tupl
         yield coverage, log_mass[likely]
         return
     for hits, base in zip(likely.tolist(), coverage * (test == "christoffersen"), strict=True):
-        statistic, log_chances = _orderings(hits, nobs, depth + log_mass[hits])
+        statistic, log_chances, _ = orderings(hits, nobs, depth + log_mass[hits])
         yield base + statistic, log_mass[hits] + log_chances
 
 
@@ -98,7 +99,7 @@ def conditional_pvalue(statistic: Values, hits: Values, nobs: int) -> Values:
     statistic, pvalue = np.asarray(statistic), np.empty(np.shape(statistic))
 
     def outcomes(number: int, depth: float) -> list[tuple[Array, Array]]:
-        return [_orderings(number, nobs, depth)]
+        return [orderings(number, nobs, depth)[:2]]
 
     for number in np.unique(hits).tolist():
         pvalue[hits == number] = _upper_tail(statistic[hits == number], partial(outcomes, number))

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy import special
 
+from densitylab.core.checks import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import StudentT
 from densitylab.core.result import TestResult
@@ -15,9 +18,9 @@ from densitylab.evaluation.moments import jarque_bera
 from densitylab.evaluation.regression import arch_test
 from densitylab.models.forecasting import forecast
 from densitylab.simulation.cases import CASES
-from densitylab.simulation.experiments import rejections
 from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import with_errors
+from densitylab.studies import legacy_garch
 from densitylab.studies.design import Cell, Settings, Study
 from densitylab.studies.markets import pit_counts
 
@@ -33,12 +36,35 @@ PERIODS = {"ftse100": ("1998-04-21", "2002-02-18"), "sp500": ("1998-04-20", "200
 _PRINTED_NAMES = {"ftse100": "FTSE30", "sp500": "SP500"}
 
 
+def _with_first_scores(test: Callable[[Any], TestResult], scores: Array) -> Array:
+    """The p-value when the null's sum of squares keeps the days that the regression loses."""
+    result = test(scores)
+    lost = scores[..., : scores.shape[-1] - result.nobs]
+    return special.chdtrc(result.df, result.statistic + np.vecdot(lost, lost))
+
+
+_INFERRED_TESTS = {name: partial(_with_first_scores, TESTS[name]) for name in ("LR1", "LR2")}
+
+
+def _block(days: int, rng: np.random.Generator, paths: int) -> dict[tuple[str, str, str], Array]:
+    simulated = PROCESS.simulate(days, paths=paths, seed=rng)
+    rejected = {}
+    for case, transform in CASES.items():
+        scores = transform(simulated)
+        for name, test in TESTS.items():
+            rejected[case, name, "described"] = np.asarray(test(scores).rejects())
+        if case == "case3":
+            for name, pvalue in _INFERRED_TESTS.items():
+                rejected[case, name, "inferred"] = pvalue(scores) <= 0.05
+    return rejected
+
+
 def table_1(settings: Settings) -> pd.DataFrame:
-    tasks = {days: partial(rejections, PROCESS, CASES, TESTS, days, [0.05]) for days in DAYS}
+    tasks = {days: partial(_block, days) for days in DAYS}
     rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
     return pd.DataFrame(
-        Cell(f"{case} T={days}", test, "rate", rate, se=se)
-        for (days, case, test, _), rate, se in rates.itertuples()
+        Cell(f"{case} T={days}", test, "rate", rate, variant, se)
+        for (days, case, test, variant), rate, se in rates.itertuples()
     )
 
 
@@ -64,13 +90,51 @@ def out_of_sample_forecasts(returns: pd.Series, start: str, end: str) -> dict[st
     }
 
 
+def _legacy_scores(
+    returns: pd.Series,
+    period: tuple[str, str],
+    convention: legacy_garch.Convention,
+    *,
+    student: bool,
+    earlier: int = 0,
+) -> Array:
+    """In-sample scores of a GARCH with a constant mean, whose fit begins ``earlier`` days early."""
+    days = len(returns.loc[period[0] : period[1]])
+    outcomes = returns.loc[: period[1]].to_numpy()[-days - earlier :]
+    constant = np.ones((len(outcomes), 1))
+    estimate = legacy_garch.fit(outcomes, constant, convention, threshold=False, student=student)
+    return estimate.normal_scores(outcomes, constant)[-days:]
+
+
+def _inferred_pvalues(scores: Array) -> dict[str, float]:
+    plain = {name: float(test(scores).pvalue) for name, test in TESTS.items()}
+    return plain | {name: float(pvalue(scores)) for name, pvalue in _INFERRED_TESTS.items()}
+
+
 def table_2(settings: Settings) -> pd.DataFrame:
     cells = []
     for market, returns in settings.returns.items():
-        pvalues = pvalue_table(paper_forecasts(returns, *PERIODS[market]), TESTS)
-        for (model, test), pvalue in pvalues.stack().items():
-            row = f"{_PRINTED_NAMES[market]} {model}"
-            cells.append(Cell(row, f"{test} p", "pvalue", pvalue, comparable=market == "sp500"))
+        forecasts, refit = (
+            paper_forecasts(returns, *PERIODS[market]),
+            partial(_legacy_scores, returns, PERIODS[market]),
+        )
+        refitted = {
+            "GARCH-n": refit(legacy_garch.BACKCAST, student=False),
+            "GARCH-t": refit(legacy_garch.NEAR_ZERO, student=True, earlier=1),
+        }
+        for model, described in pvalue_table(forecasts, TESTS).iterrows():
+            inferred = _inferred_pvalues(
+                refitted.get(model, forecasts[model].normal_scores.to_numpy())
+            )
+            changed = {
+                test: inferred[test] for test in (TESTS if model in refitted else _INFERRED_TESTS)
+            }
+            row, comparable = f"{_PRINTED_NAMES[market]} {model}", market == "sp500"
+            cells += [
+                Cell(row, f"{test} p", "pvalue", pvalue, variant, comparable=comparable)
+                for variant, pvalues in (("described", described), ("inferred", changed))
+                for test, pvalue in pvalues.items()
+            ]
     return pd.DataFrame(cells)
 
 

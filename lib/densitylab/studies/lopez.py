@@ -6,21 +6,23 @@ The paper's t(6) is not standardised: a model "with variance h" and t(6) errors 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import signal
+from scipy import signal, stats
 
 from densitylab.core.checks import Array
 from densitylab.core.distributions import Normal, StudentT
-from densitylab.evaluation.counts import TIE, critical_value
+from densitylab.evaluation.counts import TIE, coverage_statistic, critical_value, orderings
 from densitylab.evaluation.coverage import christoffersen
 from densitylab.evaluation.events import qps
 from densitylab.evaluation.uniformity import kuiper, kuiper_critical_value
 from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import rate_error, with_errors
 from densitylab.studies.design import Cell, Settings, Study
+from densitylab.studies.verdicts import published
 
 START_UP, HISTORY, DAYS, TRUNCATION = 1000, 2500, 500, 250
 LEVELS = {"99": 0.01, "95": 0.05, "90": 0.10, "75": 0.25}
@@ -64,6 +66,13 @@ def _ewma_on_true_variance(decay: float) -> Model:
     return Model(f"EWMA {decay} on the true variance", "normal", variance)
 
 
+def _sample_variance(law: str = "normal") -> Model:
+    def variance(returns: Array, _: Array) -> Array:
+        return returns[:, :HISTORY].var(axis=-1, keepdims=True).repeat(DAYS, axis=-1)
+
+    return Model(f"{law}, with the variance of the history", law, variance)
+
+
 def _true_variance(law: str) -> Model:
     return Model(f"GARCH, {law}", law, lambda _, true_h: true_h[:, -DAYS:])
 
@@ -103,6 +112,7 @@ class Segment:
 _SMOOTHED = (_ewma(0.97), _ewma(0.99))
 _AGAINST_GARCH = (_constant(1.5), _constant(1), _constant(1, "t(6)"), *_SMOOTHED)
 _INFERRED_FOR_GARCH = {
+    2: _sample_variance(),
     4: _constant(1.5, "t(6)"),
     5: _ewma_on_true_variance(0.97),
     6: _ewma_on_true_variance(0.99),
@@ -136,28 +146,59 @@ def _critical(row: str, size: float) -> float:
     return critical_value(_COUNT_TESTS[row[:4]], DAYS, LEVELS[row[5:7]], size=size)
 
 
+@cache
+def _printed_critical(row: str) -> float:
+    cells = published().set_index(["table", "row", "column"])
+    return float(cells["published"]["lopez-1", row, "5%"])
+
+
+@cache
+def _after_first_day(level: float) -> pd.Series:
+    """The exact law of LRcc when its coverage part leaves out the first day, as its other does."""
+    values, chances = [], []
+    for hits in range(DAYS // 2):
+        independence, log_chance, first = orderings(hits, DAYS, 30)
+        values.append(independence + coverage_statistic(hits - first, DAYS - 1, level))
+        chances.append(np.exp(log_chance) * stats.binom.pmf(hits, DAYS, level))
+    return pd.Series(np.concatenate(chances), np.concatenate(values)).sort_index()
+
+
+def _critical_after_first_day(row: str, size: float) -> float:
+    return float((_after_first_day(LEVELS[row[5:7]]).cumsum() >= 1 - size).idxmax())
+
+
 def table_1(_: Settings) -> pd.DataFrame:
     """Exact quantiles, each with the range in which the paper's simulated one may fall."""
     cells = []
     for row in [*(f"{test}({name})" for test in _COUNT_TESTS for name in LEVELS), "K"]:
-        for size in (0.01, 0.05, 0.10):
+        quantiles: dict[str, Callable[[str, float], float]] = {"described": _critical}
+        if row.startswith("LRcc"):
+            quantiles["inferred"] = _critical_after_first_day
+        for size, (variant, quantile) in product((0.01, 0.05, 0.10), quantiles.items()):
             margin = 3 * rate_error(size, 1000 if row == "K" else 10_000)
-            low, value, high = (_critical(row, size + shift) for shift in (margin, 0, -margin))
-            cells.append(Cell(row, f"{size:.0%}", "statistic", value, low=low, high=high))
+            low, value, high = (quantile(row, size + shift) for shift in (margin, 0, -margin))
+            cells.append(Cell(row, f"{size:.0%}", "statistic", value, variant, low=low, high=high))
     return pd.DataFrame(cells)
 
 
-def _rejections(pits: Array) -> dict[str, Array]:
-    statistics = {"K": kuiper(pits).statistic}
+def _rejections(pits: Array) -> dict[str, dict[str, Array]]:
+    """Which paths each test rejects, by variant; Kuiper's test has no inferred one."""
+    statistics, inferred = {"K": kuiper(pits).statistic}, {}
     for name, level in LEVELS.items():
-        result = christoffersen(pits < level, level)
-        statistics[f"LRuc({name})"] = result.estimates["LR_uc"]
-        statistics[f"LRcc({name})"] = result.statistic
-    return {row: value >= _critical(row, 0.05) - TIE for row, value in statistics.items()}
+        hits, uc, cc = pits < level, f"LRuc({name})", f"LRcc({name})"
+        result = christoffersen(hits, level)
+        statistics[uc], statistics[cc] = result.estimates["LR_uc"], result.statistic
+        later = coverage_statistic(hits[:, 1:].sum(axis=-1), DAYS - 1, level)
+        inferred[uc] = statistics[uc] > _printed_critical(uc)
+        inferred[cc] = statistics[cc] - statistics[uc] + later > _printed_critical(cc)
+    described = {row: value >= _critical(row, 0.05) - TIE for row, value in statistics.items()}
+    return {"described": described, "inferred": inferred}
 
 
-def _block(table: str, rng: np.random.Generator, paths: int) -> dict[tuple[str, str, str], Array]:
-    segment = SEGMENTS[table]
+def _block(
+    segment: Segment, rng: np.random.Generator, paths: int, *, worth: float = 0.0
+) -> dict[tuple[str, str, str], Array]:
+    """``worth`` is the portfolio's value after the start-up days, which the paper does not give."""
     simulated = segment.process.simulate(HISTORY + DAYS, paths=paths, seed=rng)
     returns, outcomes = simulated.returns, simulated.returns[:, HISTORY:]
     true_h = simulated.scale**2 / _LAWS[segment.law][1]
@@ -165,28 +206,30 @@ def _block(table: str, rng: np.random.Generator, paths: int) -> dict[tuple[str, 
         f"QPSe1({name})": np.quantile(returns[:, :HISTORY], level, axis=-1, keepdims=True)
         for name, level in LEVELS.items()
     }
-    # The paper gives no starting value for the portfolio; here it is 0 after the start-up days.
-    thresholds["QPSe2"] = -0.01 * returns.cumsum(axis=-1)[:, HISTORY - 1 : -1]
+    thresholds["QPSe2"] = -0.01 * (worth + returns.cumsum(axis=-1)[:, HISTORY - 1 : -1])
 
-    def assess(model: Model) -> tuple[dict[str, Array], dict[str, Array]]:
+    def assess(model: Model) -> tuple[dict[str, dict[str, Array]], dict[str, Array]]:
         law, factor = _LAWS[model.law]
         scale = np.sqrt(factor * model.variance(returns, true_h))
         scores = {row: qps(law.cdf(t / scale), outcomes < t) for row, t in thresholds.items()}
         return _rejections(law.cdf(outcomes / scale)), scores
 
-    true_rejections, true_scores = assess(_true_variance(segment.law))
-    results = {(row, "model1", "described"): flags for row, flags in true_rejections.items()}
-    for key, model in segment.models.items():
+    sizes, true_scores = assess(_true_variance(segment.law))
+    results = {(row, "model1", "described"): flags for row, flags in sizes["described"].items()}
+    # The inferred models come last, and replace the described ones under the inferred tests.
+    for (column, variant), model in segment.models.items():
         rejected, scores = assess(model)
         worse = {row: score > true_scores[row] for row, score in scores.items()}
-        flags = rejected | worse
-        results |= {(row, *key): flags[row] for row in model.rows or flags}
+        flags = rejected["described"] | worse
+        results |= {(row, column, variant): flags[row] for row in model.rows or flags}
+        if not model.rows:
+            results |= {(row, column, "inferred"): f for row, f in rejected["inferred"].items()}
     return results
 
 
 def segment_table(table: str, settings: Settings) -> pd.DataFrame:
     """One of Tables 2 to 5. The extra column ``model1`` holds the tests' true size."""
-    rates = settings.runner.means({table: partial(_block, table)}, settings.reps)
+    rates = settings.runner.means({table: partial(_block, SEGMENTS[table])}, settings.reps)
     return pd.DataFrame(
         Cell(row, column, "percent", 100 * rate, variant, 100 * se)
         for (_, row, column, variant), rate, se in with_errors(rates, settings.reps).itertuples()

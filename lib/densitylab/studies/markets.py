@@ -29,8 +29,8 @@ def find_markets(needed: Mapping[str, tuple[str, str]], folder: Path) -> Markets
         path = shipped_path(name) if name == "sp500" else folder / f"{name}.csv"
         if not path.is_file():
             found.problems.append(
-                f"{path.name} is missing: put daily closes for {first} to {last} in {folder}, "
-                "or name their folder with --data"
+                f"{path.name} is missing: run `densitylab fetch --papers`, or put daily closes for "
+                f"{first} to {last} in {folder}, or name their folder with --data"
             )
             continue
         prices = load_prices(name) if name == "sp500" else read_prices(path)

@@ -18,6 +18,7 @@ from densitylab.simulation import cases
 from densitylab.simulation.experiments import Steps, rejections
 from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import with_errors
+from densitylab.studies import regression_inferred
 from densitylab.studies.design import Cell, Settings, Study
 from densitylab.studies.markets import pit_counts
 
@@ -139,34 +140,67 @@ def _kind(row: str) -> str:
     return "coefficient" if row in ("beta0", "beta1", "skewness") else "statistic"
 
 
+def _batteries(returns: pd.Series, period: str) -> dict[tuple[str, str], pd.Series]:
+    """The results of each model in each variant; an inferred one has only the rows that change."""
+    forecasts = paper_forecasts(returns, period)
+    described = battery(forecasts, covariance="white")
+    results = {(model, "described"): described[model] for model in forecasts}
+    for model, f in forecasts.items():
+        if model in regression_inferred.GARCH_MODELS:
+            scores = regression_inferred.garch_scores(
+                returns.loc[ESTIMATION_START:],
+                model,
+                *PERIODS[period],
+                regression_inferred.SCHEMES[model[-1]],
+                in_sample=period == "in",
+            )
+            results[model, "inferred"] = regression_inferred.printed_battery(scores)
+        else:
+            rows = regression_inferred.printed_battery(f.normal_scores.to_numpy())
+            results[model, "inferred"] = rows[~rows.index.str.startswith(("LR", "beta"))]
+    return results
+
+
+def _comparable(returns: pd.Series, period: str, model: str) -> bool:
+    """Whether the series has every day that went into the paper's forecasts."""
+    short_memory = period == "out" and model in ("MA-N", "EWMA-N")
+    return short_memory or returns.index[0] <= pd.Timestamp(ESTIMATION_START)
+
+
 def market_table(settings: Settings) -> pd.DataFrame:
     """Table 3, 4 or 5, for the one series in ``settings``."""
-    cells = []
-    for returns in settings.returns.values():
-        for period, (start, _) in PERIODS.items():
-            forecasts = paper_forecasts(returns, period)
-            described = battery(forecasts, covariance="white")
-            inferred = battery(forecasts, variance_alternative="smaller-tail")
-            tables = {
-                "described": described[~described.index.str.startswith(_SHAPE_ROWS)],
-                "inferred": inferred.loc[["W", "W p", "variance p"]],
-            }
-            for variant, table in tables.items():
-                for (row, model), value in table.stack().items():
-                    whole = forecasts[model].outcomes.index[0] == pd.Timestamp(start)
-                    cells.append(
-                        Cell(f"{period} {row}", model, _kind(row), value, variant, comparable=whole)
-                    )
-    return pd.DataFrame(cells)
+    return pd.DataFrame(
+        Cell(
+            f"{period} {row}",
+            model,
+            _kind(row),
+            value,
+            variant,
+            comparable=_comparable(returns, period, model),
+        )
+        for returns in settings.returns.values()
+        for period in PERIODS
+        for (model, variant), results in _batteries(returns, period).items()
+        for row, value in results.items()
+        if not row.startswith(_SHAPE_ROWS)
+    )
 
 
 def table_6(settings: Settings) -> pd.DataFrame:
-    cells = []
-    for market, returns in settings.returns.items():
-        table = battery(paper_forecasts(returns, "out"))[["GARCH-t", "GJR-t"]]
-        for (row, model), value in table[table.index.str.startswith(_SHAPE_ROWS)].stack().items():
-            cells.append(Cell(f"{market.upper()} {model}", row, _kind(row), value))
-    return pd.DataFrame(cells)
+    return pd.DataFrame(
+        Cell(
+            f"{market.upper()} {model}",
+            row,
+            _kind(row),
+            value,
+            variant,
+            comparable=_comparable(returns, "out", model),
+        )
+        for market, returns in settings.returns.items()
+        for (model, variant), results in _batteries(returns, "out").items()
+        for row, value in results.items()
+        if model in ("GARCH-t", "GJR-t") and row.startswith(_SHAPE_ROWS)
+    )
 
 
 def histograms(settings: Settings) -> pd.DataFrame:

@@ -21,6 +21,8 @@ STUDIES: dict[str, Study] = {
     for name, study in module.STUDIES.items()
 }
 TABLES = tuple(published()["table"].unique())
+#: Programs look up these tables' cells by row and column alone, so a variant would break them.
+ONE_ROW_A_CELL = ("care-1", "care-2", "lopez-1")
 
 
 def run_study(
@@ -36,10 +38,27 @@ def run_study(
     for problem in markets.problems:
         kept = " and was not saved" if save else ""
         warnings.warn(f"{name} is incomplete{kept}, because {problem}", stacklevel=3)
+    for file in _other_inputs(name, markets.hashes):
+        warnings.warn(
+            f"{file} is not the file behind the stored {name}, so its cells may differ from the "
+            "book's: `densitylab fetch --papers` gets that one",
+            stacklevel=3,
+        )
     if save and not markets.problems:
         random = {"seed": runner.seed, "reps": reps} if study.reps else {"seed": None, "reps": None}
         store.save(name, result, random | {"inputs": markets.hashes})
     return result
+
+
+def _other_inputs(name: str, hashes: dict[str, str]) -> list[str]:
+    stored = store.load(name).attrs["inputs"] if hashes else {}
+    return [file for file, digest in hashes.items() if stored.get(file, digest) != digest]
+
+
+def _judged(name: str, result: pd.DataFrame, all_variants: bool) -> pd.DataFrame:
+    cells = judge(name, result)
+    held_back = name in ONE_ROW_A_CELL and not all_variants
+    return cells[cells["variant"] == "described"] if held_back else cells
 
 
 def _table_names(tables: str | Iterable[str] | None) -> list[str]:
@@ -57,6 +76,7 @@ def replicate(
     progress: bool = False,
     data: str | Path | None = None,
     save: bool = False,
+    all_variants: bool = False,
 ) -> pd.DataFrame:
     """Recompute published tables (all 17 by default), and give each cell its verdict.
 
@@ -67,15 +87,18 @@ def replicate(
             ``DENSITYLAB_DATA`` or ``data/local``. Cells that need a missing file are left out,
             with a warning.
         save: Replace the stored results of the tables that are complete.
+        all_variants: Asked for by name, ``care-1``, ``care-2`` and ``lopez-1`` have one row for
+            each cell, as described. This adds their inferred variants.
 
     The remaining options are those of :class:`Runner`.
 
     >>> len(replicate("lopez-1"))
     27
     """
+    all_variants = all_variants or tables is None
     runner = Runner(seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)
     judged = [
-        judge(name, run_study(name, runner, reps=reps, data=data, save=save))
+        _judged(name, run_study(name, runner, reps=reps, data=data, save=save), all_variants)
         for name in _table_names(tables)
     ]
     return pd.concat([cells for cells in judged if len(cells)] or judged, ignore_index=True)
@@ -90,13 +113,16 @@ def save_supporting_runs(
             run_study(name, Runner(**running), reps=reps, data=data, save=save)
 
 
-def stored_cells(tables: str | Iterable[str] | None = None) -> pd.DataFrame:
+def stored_cells(
+    tables: str | Iterable[str] | None = None, *, all_variants: bool = False
+) -> pd.DataFrame:
     """What :func:`replicate` gave at full size, read from the stored results.
 
-    >>> len(stored_cells("care-1"))
-    48
+    >>> len(stored_cells("care-1")), len(stored_cells("care-1", all_variants=True))
+    (48, 56)
     """
-    judged = [judge(name, store.load(name)) for name in _table_names(tables)]
+    all_variants = all_variants or tables is None
+    judged = [_judged(name, store.load(name), all_variants) for name in _table_names(tables)]
     return pd.concat(judged, ignore_index=True)
 
 

@@ -18,6 +18,7 @@ UNEXPLAINED = "Unexplained."
 
 _PAPER_REPS = {"care": 10_000, "regression": 10_000, "lopez": 1000, "wlr": 1000}
 _ABSOLUTE, _RELATIVE, _COEFFICIENT = 0.02, 0.02, 0.005
+_UNITS = {"rate": 1, "percent": 100}
 #: Near the nominal size, then Lopez's low, moderate and high power.
 _POWER_BANDS = (0.10, 0.50, 0.75)
 
@@ -39,12 +40,12 @@ def notes() -> dict[str, list[dict[str, str]]]:
         return tomllib.load(file)
 
 
-def _note(kind: str, cell: Any) -> str:
-    keys = ("table", "row", "column", "variant")
-    for note in notes()[kind]:
-        if all(re.search(note.get(key, ""), getattr(cell, key)) for key in keys):
-            return note["text"]
-    return UNEXPLAINED
+def _matching(kind: str, **cell: str) -> list[str]:
+    return [
+        note["text"]
+        for note in notes()[kind]
+        if all(re.search(note.get(key, ""), value) for key, value in cell.items())
+    ]
 
 
 def note_counts(cells: pd.DataFrame) -> dict[str, int]:
@@ -54,57 +55,121 @@ def note_counts(cells: pd.DataFrame) -> dict[str, int]:
     return {text: count for text, count in counts.items() if count}
 
 
-def verdict(cell: Any, printed: str, paper: str, same_decision: bool) -> str:
+def _rounding(printed: str) -> float:
+    return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent) + 1e-12
+
+
+def allowance(cell: Any, printed: str, paper: str, *, strict: bool = True) -> float:
+    """How far from print a value may lie and still agree, in the printed unit."""
+    value, rounding = float(printed), _rounding(printed)
+    if cell.kind in _UNITS:
+        unit = _UNITS[cell.kind]
+        error = np.hypot(cell.se, unit * rate_error(value / unit, _PAPER_REPS[paper]))
+        return float(3 * error + rounding if strict else max(3 * error, unit * _ABSOLUTE) + 1e-12)
+    if cell.kind == "pvalue":
+        return _ABSOLUTE
+    return max(_RELATIVE * abs(value), _COEFFICIENT if cell.kind == "coefficient" else rounding)
+
+
+def verdict(
+    cell: Any, printed: str, paper: str, same_decision: bool, *, strict: bool = True
+) -> str:
     """``same_decision`` tells whether the p-value that goes with the cell decides alike at 5%."""
     if not cell.comparable:
         return "not comparable"
-    value, ours = float(printed), cell.replicated
-    rounding = 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent) + 1e-12
-    gap = abs(value - ours)
-    if cell.low - rounding <= value <= cell.high + rounding:
-        close = True
-    elif cell.kind in ("rate", "percent"):
-        unit = 100 if cell.kind == "percent" else 1
-        value, ours, gap = value / unit, ours / unit, gap / unit
-        error = np.hypot(cell.se / unit, rate_error(value, _PAPER_REPS[paper]))
-        close = gap <= max(_ABSOLUTE, 3 * error) + 1e-12
-        bands = np.searchsorted(_POWER_BANDS, [value, ours])
-        same_decision = gap <= 0.1 and bands[0] == bands[1]
+    value, rounding = float(printed), _rounding(printed)
+    gap = abs(value - cell.replicated)
+    close = gap <= allowance(cell, printed, paper, strict=strict)
+    if cell.kind in _UNITS:
+        rates = np.array([value, cell.replicated]) / _UNITS[cell.kind]
+        same_decision = np.ptp(rates) <= 0.1 and np.ptp(np.searchsorted(_POWER_BANDS, rates)) == 0
     elif cell.kind == "pvalue":
-        close = gap <= rounding or (gap <= _ABSOLUTE and same_decision)
-    else:
-        floor = _COEFFICIENT if cell.kind == "coefficient" else rounding
-        close = gap <= max(_RELATIVE * abs(value), floor)
-    return "agrees" if close else "same conclusion" if same_decision else "differs"
+        close = gap <= rounding or (close and same_decision)
+    if close or cell.low - rounding <= value <= cell.high + rounding:
+        return "agrees"
+    return "same conclusion" if same_decision else "differs"
 
 
-def judge(table: str, cells: pd.DataFrame) -> pd.DataFrame:
-    """Our cells beside the printed ones, in the paper's order, each with its verdict and note."""
+def _statistic_of(row: str, column: str) -> tuple[str, str]:
+    """Where the statistic behind a p-value is printed, if it is."""
+    return re.sub("(White|Hansen) p$", "KLIC", row).removesuffix(" p"), column.removesuffix(" p")
+
+
+def _verdicts(paper: str, merged: pd.DataFrame, strict: bool) -> dict[tuple[str, str, str], str]:
+    cells = {(cell.row, cell.column, cell.variant): cell for cell in merged.itertuples()}
+    alike = {
+        key: (float(cell.published) < 0.05) == (cell.replicated < 0.05)
+        for key, cell in cells.items()
+        if cell.kind == "pvalue"
+    }
+    found = {}
+    for (row, column, variant), cell in cells.items():
+        keys = (row, column, variant), (f"{row} p", column, variant), (row, f"{column} p", variant)
+        same = any(alike.get(key, False) for key in keys)
+        found[keys[0]] = verdict(cell, cell.published, paper, same, strict=strict)
+    for row, column, variant in alike if strict else ():
+        statistic = found.get((*_statistic_of(row, column), variant), "agrees")
+        if found[row, column, variant] == "agrees" and statistic != "agrees":
+            found[row, column, variant] = VERDICTS[1 if alike[row, column, variant] else 2]
+    return found
+
+
+def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFrame:
+    """Our cells beside the printed ones, in the paper's order, each with its verdict and note.
+
+    With ``strict=False`` a rate also agrees within 0.02, and a p-value whatever its statistic does.
+    """
     if cells.empty:
         return pd.DataFrame(columns=[*COLUMNS, "kind", "low", "high"])
     merged = _printed().query("table == @table").merge(cells, on=["row", "column"])
-    decisions = {
-        (cell.row, cell.column, cell.variant): (float(cell.published) < 0.05)
-        == (cell.replicated < 0.05)
-        for cell in merged.query("kind == 'pvalue'").itertuples()
+    found = _verdicts(table.split("-")[0], merged, strict)
+    gaps = dict(
+        zip(found, (merged["replicated"] - merged["published"].astype(float)).abs(), strict=True)
+    )
+    texts = []
+    for key, result in found.items():
+        place, twin = {"table": table, "row": key[0], "column": key[1]}, (*key[:2], "inferred")
+        parts = _matching("inference", **place) if key == twin else []
+        if result != "agrees":
+            cures = ["yes" if found.get(twin) == "agrees" else "no"]
+            if found.get(twin) in VERDICTS[1:3] and gaps[twin] < gaps[key] / 2:
+                cures.insert(0, "partly")
+            parts += [[*_matching("difference", **place, cured=c), UNEXPLAINED][0] for c in cures]
+        texts.append(" ".join(parts))
+    judged = merged.assign(verdict=list(found.values()), note=texts)
+    return judged[[*COLUMNS, "kind", "low", "high"]]
+
+
+def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
+    """One row for each cell: the inferred variant wherever there is one, for better or worse."""
+    ordered = cells.sort_values("variant", kind="stable")
+    return ordered.drop_duplicates(["table", "row", "column"], keep="last").sort_index()
+
+
+def unexplained(cells: pd.DataFrame) -> pd.Series:
+    """Whether each value misses print for a reason that we have not established."""
+    return cells["note"].str.contains("Unexplained")
+
+
+def uninformative(cells: pd.DataFrame) -> pd.Series:
+    """For each agreement that was all but certain, the reason; for other values, empty text."""
+    printed, is_pvalue = cells["published"].astype(float), cells["kind"] == "pvalue"
+    rate = printed / cells["kind"].map(_UNITS)
+    wide = (cells["high"] - cells["low"] > 0.5).where(is_pvalue, cells["high"] > 5 * cells["low"])
+    reasons = {
+        "p-value printed as 0": is_pvalue & (printed == 0),
+        "rate within 0.01 of 0 or 1": np.minimum(rate, 1 - rate) <= 0.01 + 1e-12,
+        "very wide range": wide.astype(bool),
     }
-    verdicts, texts = [], []
-    for cell in merged.itertuples():
-        row, column, variant = cell.row, cell.column, cell.variant
-        keys = [
-            (row, column, variant),
-            (f"{row} p", column, variant),
-            (row, f"{column} p", variant),
-        ]
-        same = any(decisions.get(key, False) for key in keys)
-        verdicts.append(verdict(cell, cell.published, table.split("-")[0], same))
-        wanted = {"inference": variant == "inferred", "difference": verdicts[-1] != "agrees"}
-        texts.append(" ".join(_note(kind, cell) for kind in wanted if wanted[kind]))
-    return merged.assign(verdict=verdicts, note=texts)[[*COLUMNS, "kind", "low", "high"]]
+    labels = pd.Series(np.select(list(reasons.values()), list(reasons), ""), cells.index)
+    return labels.where(cells["verdict"] == "agrees", "")
 
 
 def either_variant(cells: pd.DataFrame) -> pd.DataFrame:
-    """One row for each cell: the variant with the better verdict; on a tie the described one."""
+    """One row for each cell: the variant with the better verdict; on a tie the described one.
+
+    A count of these flatters, since it picks by the result. Use :func:`with_inferred` for that.
+    """
     ranked = cells.sort_values("variant").sort_values(
         "verdict", key=lambda verdicts: verdicts.map(VERDICTS.index), kind="stable"
     )

@@ -1,0 +1,176 @@
+"""How the replication pages show a paper's tables, their tallies and the conventions tried."""
+
+from collections.abc import Iterator
+from html import escape
+from string import ascii_lowercase
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+from densitylab.data.locations import SHIPPED
+from densitylab.notebook import as_printed, table
+from densitylab.studies import verdicts
+from densitylab.studies.layout import with_headings
+
+__all__ = ["VERDICT_NAMES", "paper_table", "tallies", "trials"]
+
+#: The verdicts as the book words them.
+VERDICT_NAMES = dict(zip(verdicts.VERDICTS, verdicts.VERDICTS, strict=True)) | {
+    "same conclusion": "same decision at 5%"
+}
+_MARKS = {"agrees": "", "same conclusion": "†", "differs": "≠", "not comparable": "?"}
+_LEGEND = {
+    "": "no mark: agrees",
+    "°": "° agrees, but could hardly have missed",
+    "†": "† same decision at 5%",
+    "≠": "≠ differs",
+    "?": "? not comparable",
+}
+_STYLES = {"†": "alike", "≠": "differs", "?": "unscored"}
+_TRIAL_KEY = "✓ the one we use. The gap is the mean distance from print; up to 1, a cell agrees."
+_BEST_TRIALS = 6
+
+
+def paper_table(cells: pd.DataFrame, caption: str) -> None:
+    """Show one table's cells in the paper's layout: print, then our variants, then the notes."""
+    notes = verdicts.note_counts(cells)
+    inferences = [text for text in notes if text.startswith("Inferred")]
+    reasons = dict(zip((n for n in notes if n not in inferences), ascii_lowercase, strict=False))
+    cells = with_headings(cells).assign(
+        mark=cells["verdict"].map(_MARKS).mask(verdicts.uninformative(cells) != "", "°"),
+        letter=["".join(reasons[r] for r in reasons if r in note) for note in cells["note"]],
+    )
+    columns = cells["column heading"].unique().tolist()
+    bodies, lines = [], [caption]
+    for panel, part in cells.groupby("panel", sort=False):
+        rows = [
+            row
+            for _, same in part.groupby("row heading", sort=False)
+            for row in _rows(same, columns)
+        ]
+        title = f'<tr class="panel"><th colspan="{len(columns) + 2}">{escape(panel)}</th></tr>'
+        headings = "".join(f'<th scope="col">{_heading(name)}</th>' for name in columns)
+        head = f'{title * bool(panel)}<tr class="headings"><td></td><td></td>{headings}</tr>'
+        bodies.append(f"<tbody>{head}{''.join(html for html, _ in rows)}</tbody>")
+        lines += [panel, " | ".join(columns), *(text for _, text in rows)]
+    remarks = [f"({letter}) {text}" for text, letter in reasons.items()] + inferences
+    items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
+    html = (
+        f'<p class="table-caption">{escape(caption)}</p>'
+        f'<p class="legend">{escape(_legend(cells))}</p>'
+        f'<div class="table-scroll"><table class="paper">{"".join(bodies)}</table></div>'
+        f'<ul class="notes plain">{items}</ul>'
+    )
+    display({"text/html": html, "text/plain": "\n".join(lines + remarks)}, raw=True)
+
+
+def _heading(text: str) -> str:
+    """A model's number above its name, which breaks nowhere inside its brackets."""
+    return escape(text).replace(": ", "<br>").replace("(0, ", "(0,&nbsp;")
+
+
+def _legend(cells: pd.DataFrame) -> str:
+    ours = "our value as the paper describes it"
+    if (cells["variant"] == "inferred").any():
+        ours += " and, where they change it, with the inferred conventions"
+    if _over_paths(cells):
+        ours = "the median and the central 99% of our paths"
+    marks = "; ".join(text for mark, text in _LEGEND.items() if (cells["mark"] == mark).any())
+    if cells["kind"].isin(["rate", "percent"]).all():
+        marks = marks.replace("at 5%", "at 5% (for a rate: the same band of power)")
+    paired = {"pvalue", "statistic"} <= {*cells["kind"]}
+    return (
+        f"In bold the print, and below it {ours}. {marks[0].upper()}{marks[1:]}. "
+        f"{'A p-value agrees only if its statistic does. ' * paired}Letters point to the notes."
+    )
+
+
+def _over_paths(cells: pd.DataFrame) -> bool:
+    return bool(cells["table"].iloc[0].startswith("klic"))
+
+
+def _rows(cells: pd.DataFrame, columns: list[str]) -> Iterator[tuple[str, str]]:
+    """The lines of one printed row, each as HTML and as text."""
+    over_paths = _over_paths(cells)
+    lines: dict[str, dict[str, tuple[str, str]]] = {"printed": {}}
+    for column, variants in cells.groupby("column heading", sort=False):
+        for cell in variants.sort_values("variant").itertuples():
+            lines["printed"][column] = _plain(cell.published)
+            lines.setdefault("median" if over_paths else cell.variant, {})[column] = _ours(cell)
+            if pd.notna(cell.low):
+                ends = (as_printed(cell._replace(replicated=end)) for end in (cell.low, cell.high))
+                name = "99% range" if over_paths else f"{cell.variant} range"
+                lines.setdefault(name, {})[column] = _plain(" to ".join(ends))
+    heading = escape(cells["row heading"].iloc[0])
+    for name, values in lines.items():
+        html, texts = zip(*(values.get(column, _plain("")) for column in columns), strict=True)
+        start = '<tr class="range">' if name.endswith("range") else "<tr>"
+        if name == "printed":
+            start = f'<tr class="print"><th scope="row" rowspan="{len(lines)}">{heading}</th>'
+        yield (
+            f'{start}<td class="source">{name}</td>{"".join(html)}</tr>',
+            " | ".join([f"{heading} {name}", *texts]),
+        )
+
+
+def _plain(text: str) -> tuple[str, str]:
+    return f"<td>{_with_minus(text)}</td>", text
+
+
+def _with_minus(number: str) -> str:
+    return f"−{number[1:]}" if number.startswith("-") else number
+
+
+def _ours(cell: Any) -> tuple[str, str]:
+    value = as_printed(cell)
+    style = f' class="{_STYLES[cell.mark]}"' if cell.mark in _STYLES else ""
+    letter = f"<sup>{cell.letter}</sup>" if cell.letter else ""
+    mark = f"<i>{cell.mark}{letter}</i>" if cell.mark else ""
+    return f"<td{style}>{_with_minus(value)}{mark}</td>", f"{value}{cell.mark}{cell.letter}"
+
+
+def tallies(cells: pd.DataFrame) -> None:
+    """Show the number of cells with each verdict, as described and with the inferred variants."""
+    readings = {
+        "As described": cells[cells["variant"] == "described"],
+        "With the inferred variants": verdicts.with_inferred(cells),
+    }
+    if (cells["variant"] == "described").all():
+        del readings["With the inferred variants"]
+    for name, part in readings.items():
+        counts = verdicts.tally(part).rename(columns=VERDICT_NAMES)
+        counts.insert(0, "cells", counts.sum(axis=1))
+        empty = (verdicts.uninformative(part) != "").groupby(part["table"]).sum()
+        counts.insert(2, "of which uninformative", empty)
+        if name == list(readings)[-1]:
+            counts["unexplained"] = verdicts.unexplained(part).groupby(part["table"]).sum()
+        if len(counts) > 1:
+            counts.loc["all"] = counts.sum()
+        table(counts, f"{name}: the number of cells with each verdict.")
+
+
+def trials(question: str, caption: str) -> None:
+    """Show the conventions tried on one question, the best first; a long list is folded."""
+    tried = pd.read_csv(SHIPPED / "published" / "trials.csv").query("question == @question")
+    tried = tried.sort_values(["chosen agree", "chosen gap"], ascending=[False, True])
+    shown = pd.DataFrame(
+        {"convention": tried["convention"] + tried["adopted"].map({True: " ✓", False: ""})}
+    )
+    for part, name in {"chosen": "chosen on", "held": "held out"}.items():
+        counts = tried[[f"{part} agree", f"{part} of"]].astype(str)
+        shown[f"{name}: agree"] = counts.agg(" of ".join, axis=1)
+        shown[f"{name}: gap"] = tried[f"{part} gap"].map("{:.2f}".format)
+    is_best = tried["adopted"] | (pd.RangeIndex(len(shown)) < _BEST_TRIALS)
+    is_best |= len(shown) <= 2 * _BEST_TRIALS
+
+    def as_html(rows: pd.DataFrame) -> str:
+        html = rows.to_html(border=0, index=False, classes="trials")
+        return f'<div class="table-scroll">{"".join(map(str.strip, html.splitlines()))}</div>'
+
+    with pd.option_context("display.max_colwidth", None):
+        html, text = as_html(shown[is_best]), shown.to_string(index=False)
+        if rest := int((~is_best).sum()):
+            html += f"<details><summary>{rest} more</summary>{as_html(shown[~is_best])}</details>"
+    html = f'<p class="table-caption">{escape(caption)}</p><p class="legend">{_TRIAL_KEY}</p>{html}'
+    display({"text/html": html, "text/plain": f"{caption}\n{text}"}, raw=True)

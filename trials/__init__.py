@@ -1,0 +1,1 @@
+"""The conventions that were tried on cells that miss print, each scored against the papers."""
