@@ -36,7 +36,7 @@ sphinx:
     html_js_files: [cell-search.js]
     html_theme_options:
       navbar_persistent: []
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     napoleon_use_ivar: true
     # Attribute types have no page here, and the book links to no outside documentation.
     nitpick_ignore_regex: [["py:class", "(numpy|pandas|collections|densitylab\\.(core|evaluation|report))\\..*"]]

@@ -35,6 +35,11 @@ parts:
   - caption: The replication
     chapters:
       - file: book/scorecard
+      - file: book/replication/care
+      - file: book/replication/regression
+      - file: book/replication/lopez
+      - file: book/replication/klic
+      - file: book/replication/wlr
       - file: book/paper_map
   - caption: Coursework
     chapters:

@@ -28,14 +28,7 @@ import matplotlib.pyplot as plt
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import (
-    beside_print,
-    figure,
-    notes_for,
-    quote,
-    table,
-    use_book_style,
-)
+from densitylab.notebook import figure, quote, table, use_book_style
 from densitylab.studies import care
 
 use_book_style()
@@ -94,18 +87,12 @@ figure(
 pvalues = dl.pvalue_table(forecasts, care.TESTS)
 table(pvalues, "P-values for the S&P 500, computed live from the shipped prices.")
 
-# %% tags=["hide-input"]
-cells = dl.stored_cells("care-2")
-sp500_cells = cells[cells["row"].str.startswith("SP500")]
-beside_print(sp500_cells, "Table 2 of the paper, S&P 500.")
-notes_for(sp500_cells)
-
 # %% tags=["remove-cell"]
-quote(agree=(sp500_cells["verdict"] == "agrees").sum())
 quote(".2f", ma=pvalues.loc["MA", "LR1"], garch=pvalues.loc["GARCH-n", "LR1"])
 
 # %% [markdown]
-# Of these 16 p-values {glue:text}`agree` agree, and all lead to the same decision. Two critical
+# All 16 p-values lead to the same decision as the printed ones, which stand beside them on the
+# [replication page](replication/care.ipynb). Two critical
 # cases are in plain view. The moving average is **case 2**: it passes LR1 with a p-value of
 # {glue:text}`ma`, and fails both other tests. GARCH-n is **case 1**: it passes LR1 with
 # {glue:text}`garch` and passes the ARCH test, but fails Jarque-Bera. Only GARCH-t passes
@@ -150,13 +137,10 @@ table(
 # ```
 
 # %% tags=["hide-input"]
-ftse_cells = cells[cells["row"].str.startswith("FTSE")]
-beside_print(
-    ftse_cells.assign(row=ftse_cells["row"].str.removeprefix("FTSE30 ")),
-    "Table 2 of the paper: our FTSE 100 against its FTSE 30.",
-)
 ftse = dl.stored_run("care-ftse").set_index("model").rename_axis(None)
-table(ftse.iloc[4:, :4], "P-values for the FTSE 100 out of sample.")
+table(
+    ftse.iloc[:, :4], "P-values for the FTSE 100; the last four rows are out of sample."
+)
 
 # %% tags=["hide-input"]
 fig, axes = plt.subplots(1, 4, figsize=(7.6, 2.1), sharey=True)
@@ -170,7 +154,7 @@ figure(
 )
 
 # %% [markdown]
-# The cells cannot be compared one by one, but the story is the same. In sample, LR1 does not
+# On another index the numbers cannot be compared with print, but the story is the same. In sample, LR1 does not
 # tell the two GARCH models apart, and GARCH-t alone passes all four tests. On this index LR1
 # even passes the MA and the EWMA. Out of sample every GARCH forecast is rejected, and here
 # Jarque-Bera rejects the $t$ errors too.

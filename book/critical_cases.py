@@ -21,7 +21,7 @@
 #
 # - to derive each case, and to recognise the Value-at-Risk model behind it;
 # - which picture and which test exposes it;
-# - how closely the paper's simulation can be reproduced.
+# - how often each test finds it, over many simulated paths.
 
 # %%
 import matplotlib.pyplot as plt
@@ -29,14 +29,7 @@ import pandas as pd
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import (
-    beside_print,
-    figure,
-    notes_for,
-    quote,
-    table,
-    use_book_style,
-)
+from densitylab.notebook import figure, quote, table, use_book_style
 from densitylab.simulation import cases
 from densitylab.studies import care
 
@@ -56,10 +49,6 @@ REPS = 500  # live replications; the paper uses 10,000
 # $$
 # \sigma_t^2 = 0.004 + 0.03\,y_{t-1}^2 + 0.95\,\sigma_{t-1}^2 .
 # $$
-#
-# (The printed equations have the innovation in place of the return, and a misplaced root. We
-# use the form in the authors' [companion paper](size_and_power.ipynb), which reproduces the
-# table.)
 #
 # Throughout, the 1% **Value-at-Risk** (VaR) is the loss that the forecast expects to be
 # exceeded on one day in a hundred.
@@ -106,7 +95,7 @@ quote(".0f", far_ratio=dl.StudentT(5).cdf(stats.norm.ppf(0.001)) / 0.001)
 # E(n_t^2 \mid \text{past}) = \frac{\sigma_t^2}{\sigma^2},
 # $$
 #
-# which moves. (The paper's footnote 4 prints this as a ratio of standard deviations.) This is
+# which moves. This is
 # **variance-covariance VaR with a constant variance**, about the crudest model there is.
 #
 # ## Case 3: right on average, wrong every day
@@ -182,25 +171,32 @@ table(
 )
 
 # %% [markdown]
-# And here is the stored run at full size, which `densitylab replicate care-1` repeats. The
-# [conventions](conventions.md#verdicts) explain the marks.
+# And here is the stored run at the paper's full size, with its printed rates marked.
 
 # %% tags=["hide-input"]
-cells = dl.stored_cells("care-1")
-beside_print(cells, "Table 1 of the paper: rejection rates at 5%, 10,000 replications.")
-notes_for(cells)
+cells = dl.stored_cells("care-1").astype({"published": float})
+cells[["case", "days"]] = cells["row"].str.extract(r"(\d) T=(\d+)").astype(int)
+fig, axes = plt.subplots(1, 3, figsize=(7.4, 2.7), sharey=True)
+for ax, (case, rates) in zip(axes, cells.groupby("case"), strict=True):
+    for test, style in zip(care.TESTS, ["-", "--", ":", "-."], strict=True):
+        curve = rates[rates["column"] == test]
+        ax.plot(curve["days"], curve["replicated"], style, label=test)
+    ax.plot(rates["days"], rates["published"], "kx", label="printed")
+    ax.set(title=f"case {case}", xlabel="Days", ylabel="Rejection rate")
+    ax.label_outer()
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+figure("How often each 5% test rejects each wrong model, in 10,000 replications.")
 
 # %% tags=["remove-cell"]
 ours = cells.set_index(["row", "column"])["replicated"]
-quote(agree=(cells["verdict"] == "agrees").sum())
 quote(".1%", most=ours.xs("LR1", level="column").max())
 quote(".0%", extended=ours["case2 T=4000", "LR2"], short=ours["case3 T=500", "ARCH"])
 
 # %% [markdown]
 # ## What it means
 #
-# Of the 48 cells, {glue:text}`agree` agree with print, and the others support the paper's point
-# more strongly than its own numbers. LR1 never rejects more than {glue:text}`most` of the time.
+# Our curves run through the printed rates, except that in case 3 our LR tests reject even less;
+# the [replication page](replication/care.ipynb) has the table and the reason. LR1 never rejects more than {glue:text}`most` of the time.
 # It rejects these wrong models *less* often than it would a correct one, because each model's
 # variance was fitted to the days being tested.
 #

@@ -31,14 +31,7 @@ import pandas as pd
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import (
-    beside_print,
-    figure,
-    notes_for,
-    quote,
-    table,
-    use_book_style,
-)
+from densitylab.notebook import figure, quote, table, use_book_style
 from densitylab.studies import klic
 
 use_book_style()
@@ -114,8 +107,7 @@ table(
 #
 # **In the tail.** A risk manager may care only about the worst $p$ of days. Put
 # $c = \Phi^{-1}(p)$. A score below $c$ contributes its density as before, and any other only
-# the *probability* of lying above $c$. (The paper's equation (16) prints the density there,
-# where the CDF belongs.) With normal errors and no lags this is Berkowitz's tail test,
+# the *probability* of lying above $c$. With normal errors and no lags this is Berkowitz's tail test,
 # `dl.berkowitz_tail`.
 #
 # ## The reality check
@@ -178,11 +170,9 @@ for volatility, number in {"GARCH": 2, "EGARCH": 4}.items():
 # %%
 results = klic.evaluate_path(forecasts, seed=0)
 table(
-    results.iloc[:10], "Our path's counterpart of Tables 1 and 2: tests of uniformity."
-)
-table(
-    results.iloc[10:],
-    "Our path's counterpart of Table 3, and the mean log score.",
+    results.loc[["D p", "A2 p", "100% KLIC", "100% White p", "5% KLIC", "log score"]],
+    "Our path: two p-values for uniformity, the KLIC overall and in the 5% tail, White's "
+    "reality check, and the mean log score.",
     digits=4,
 )
 
@@ -253,23 +243,9 @@ figure(
 
 # %% [markdown]
 # The printed values for GARCH-t are ordinary draws, apart from its overall KLIC. Those of $D$
-# and $A^2$ for the normal and the skewed $t$ are far beyond anything that we obtain. The tables
-# give our median, and a cell agrees if the printed value lies in the central 99% of our paths.
-
-# %% tags=["hide-input"]
-for name, what in {"klic-1": "GARCH", "klic-2": "EGARCH"}.items():
-    part = cells[cells["table"] == name].rename(
-        columns={"row": "column", "column": "row"}
-    )
-    beside_print(
-        part, f"Table {name[-1]} of the paper, transposed: uniformity, {what}."
-    )
-beside_print(
-    cells[cells["table"] == "klic-3"], "Table 3 of the paper: KLIC and reality checks."
-)
-notes_for(cells)
-
-# %% [markdown]
+# and $A^2$ for the normal and the skewed $t$ are far beyond anything that we obtain. The
+# [replication page](replication/klic.ipynb) has the three tables in full.
+#
 # ## Does the distribution matter more than the volatility model?
 #
 # That is the paper's conclusion. The difference of two KLICs is a difference of mean log

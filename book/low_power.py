@@ -31,15 +31,9 @@ import pandas as pd
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import (
-    beside_print,
-    figure,
-    notes_for,
-    quote,
-    table,
-    use_book_style,
-)
-from densitylab.studies import lopez, verdicts
+from densitylab.notebook import figure, quote, table, use_book_style
+from densitylab.studies import lopez
+from densitylab.studies.layout import with_headings
 
 use_book_style()
 REPS = 250  # live replications; the paper uses 1,000
@@ -81,36 +75,12 @@ quote(
 # %% [markdown]
 # No critical value gives exactly 5%. The 95% quantile is {glue:text}`critical`. Rejecting
 # *above* it has size {glue:text}`above`, and rejecting *at or above* it has size
-# {glue:text}`at`. The paper's powers come from the second rule, so we use it here.
+# {glue:text}`at`. For this test the paper's powers are those of the second rule, so we use it here.
 #
 # The same listing works for $LR_{cc}$, because that statistic depends only on the number of
 # exceptions, the number of runs they form, and the first and last day. The paper names its rows
 # by the confidence level, so (99) means $p = 0.01$.
-
-# %% tags=["hide-input"]
-critical_cells = dl.stored_cells("lopez-1")
-beside_print(
-    critical_cells, "Table 1 of the paper: critical values for 500 days. K is Kuiper's."
-)
-notes_for(critical_cells)
-
-sizes = {
-    f"{label}({name})": {
-        f"{size:.0%}": 100 * law[law.index > stats.chi2.isf(size, df)].sum()
-        for size in (0.01, 0.05, 0.10)
-    }
-    for label, test, df in [("LRuc", "kupiec", 1), ("LRcc", "christoffersen", 2)]
-    for name, level in lopez.LEVELS.items()
-    for law in [dl.null_distribution(test, 500, level)]
-}
-table(
-    pd.DataFrame(sizes).T,
-    "The true size (%) of the chi-square tests, which Table 1 gives in brackets. "
-    "Our copy of those is partly garbled, so we do not score them.",
-    digits=1,
-)
-
-# %% [markdown]
+#
 # ## Scoring instead of testing
 #
 # The supervisor names an event, and the bank states its probability $P_t$ each day. Let $I_t$
@@ -188,39 +158,38 @@ table(designs, "The four segments. GARCH has omega 0.075, alpha 0.10 and beta 0.
 
 # %% [markdown]
 # The EWMA sums 250 lags. The paper's $t(6)$ is *not* scaled, so it has variance 1.5. In the
-# last segment that raises the persistence to $0.10 \times 1.5 + 0.85 = 1$: the process has no
-# finite variance, though the text says it is 1.5.
+# last segment that raises the persistence to $0.10 \times 1.5 + 0.85 = 1$, so the process has no
+# finite variance.
 
 # %%
 live = dl.replicate("lopez-2", reps=REPS, jobs=1).query("variant == 'described'")
 table(
-    live.pivot_table("replicated", "row", "column", sort=False).iloc[[0, 4, 8, 9]],
+    with_headings(live)
+    .pivot_table("replicated", "row", "column heading", sort=False)
+    .iloc[[0, 4, 8, 9]],
     f"Four rows of Table 2 in percent, live from {REPS:,} replications.",
     digits=0,
 )
 
 # %% [markdown]
-# The stored runs follow. Where the printed numbers clearly come from another computation, an
-# *inferred* row gives that too.
+# The figure takes three rows from each of the four stored runs. The
+# [replication page](replication/lopez.ipynb) has the paper's five tables in full.
 
-# %% tags=["remove-input"]
-cells = dl.stored_cells(list(lopez.SEGMENTS))
-
-
-def show(name, truth):
-    part = cells[cells["table"] == name]
-    beside_print(
-        part, f"Table {name[-1]} of the paper, in percent. The truth is {truth}."
-    )
-    notes_for(part)
-
-
-# %% [markdown]
-# ### Constant variance
-
-# %% tags=["remove-input"]
-show("lopez-2", "the standard normal")
-show("lopez-3", "t(6)")
+# %% tags=["hide-input"]
+cells = with_headings(dl.stored_cells(list(lopez.SEGMENTS)))
+described = cells.query("variant == 'described'")
+ROWS = {"LRuc(99)": "Kupiec, 1% VaR", "K": "Kuiper", "QPSe1(99)": "QPS, 1% event"}
+fig, axes = plt.subplots(4, 3, figsize=(7.4, 6.6), sharex=True, sharey="row")
+for panels, (name, segment) in zip(axes, lopez.SEGMENTS.items(), strict=True):
+    for ax, (row, title) in zip(panels, ROWS.items(), strict=True):
+        part = described[(described["table"] == name) & (described["row"] == row)]
+        ax.barh(part["column heading"], part["replicated"], color=dl.plots.SKY)
+        ax.plot(part["published"].astype(float), part["column heading"], "kx")
+        ax.set(title=title if ax in axes[0] else "", xlim=(0, 103), ylim=(5.6, -0.6))
+    panels[0].set_ylabel(f"truth: {'GARCH, ' * segment.garch}{segment.law}")
+for ax, label in zip(axes[-1], ["Power", "Power", "Truth wins"], strict=True):
+    ax.set_xlabel(f"{label} (%)")
+figure("How often each wrong model is caught: ours as bars, and the print as crosses.")
 
 # %% tags=["remove-cell"]
 ours = cells.query("variant == 'described'").set_index(["table", "row", "column"])[
@@ -233,42 +202,19 @@ quote(
 )
 
 # %% [markdown]
-# These two tables reproduce well, and they make the paper's case. A model that understates the
+# With a constant variance, in the upper two rows, the crosses sit on or near the bars, and they
+# make the paper's case. A model that understates the
 # variance by a quarter is caught by the regulatory test {glue:text}`narrow`% of the time. A
 # normal model of $t(6)$ returns with the right variance is caught {glue:text}`thin`% of the
 # time.
 #
-# ### GARCH
-
-# %% tags=["remove-input"]
-show("lopez-4", "GARCH with normal errors")
-show("lopez-5", "GARCH with t(6) errors")
-
-# %% [markdown]
-# Here three columns do not follow from the text. The printed powers of models 5 and 6 reappear
-# if the EWMA's lagged variance is replaced by the *true* GARCH variance. That makes them near
-# copies of the GARCH model, which no bank could compute. In Table 5 they then look almost the
-# same as model 7.
-
-# %% tags=["hide-input"]
-counts = {
-    "as described": cells.query("variant == 'described'"),
-    "either variant": verdicts.either_variant(cells),
-}
-table(
-    {
-        name: 100 * verdicts.tally(part)["agrees"].rename_axis(None) / 84
-        for name, part in counts.items()
-    },
-    "Percentage of each table's 84 cells that agree with print.",
-    digits=0,
-)
-
-# %% [markdown]
+# With GARCH, several crosses are far from their bars. The printed powers of models 5 and 6
+# reappear if the EWMA's lagged variance is replaced by the *true* GARCH variance. That makes them
+# near copies of the GARCH model, which no bank could compute.
+#
 # ## Which conclusions survive?
 
 # %% tags=["hide-input"]
-described = cells.query("variant == 'described'")
 is_score = described["row"].str.startswith("QPS")
 fig, axes = plt.subplots(1, 2, figsize=(7.2, 2.6), sharey=True)
 for ax, flags, label in [

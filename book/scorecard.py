@@ -21,160 +21,166 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import densitylab as dl
+from densitylab.audit import VERDICT_NAMES, tallies
 from densitylab.notebook import as_printed, figure, quote, table, use_book_style
 from densitylab.studies import verdicts
+from densitylab.studies.layout import with_headings
 
 use_book_style()
 cells = dl.stored_cells()
-described = verdicts.tally(cells.query("variant == 'described'"))
-either = verdicts.tally(verdicts.either_variant(cells))
+inferred = verdicts.with_inferred(cells)
+readings = {
+    "As described": cells.query("variant == 'described'"),
+    "With the inferred variants": inferred,
+}
 
 # %% tags=["remove-cell"]
-quote(
-    ",",
-    total=described.sum(axis=None),
-    described=described["agrees"].sum(),
-    either=either["agrees"].sum(),
+quote(",", total=len(inferred), unexplained=verdicts.unexplained(inferred).sum())
+quote(varied=(inferred["variant"] == "inferred").sum())
+pairs = cells.pivot(
+    index=["table", "row", "column"], columns="variant", values="verdict"
 )
-quote(
-    same=either["same conclusion"].sum(),
-    differs=either["differs"].sum(),
-    other=either["not comparable"].sum(),
+pairs = pairs.dropna().eq("agrees")
+quote(lost=(pairs["described"] & ~pairs["inferred"]).sum())
+for key, part in zip(["described", "inferred"], readings.values(), strict=True):
+    middle = part.query("verdict == 'same conclusion' and kind == 'statistic'")
+    ratio = middle["replicated"] / middle["published"].astype(float)
+    quote(**{f"far_{key}": (~ratio.between(0.5, 2)).sum()})
+loose = pd.concat(
+    [
+        verdicts.judge(name, dl.stored_run(name), strict=False)
+        for name in cells["table"].unique()
+    ],
+    ignore_index=True,
+)
+quote(loose=verdicts.unexplained(verdicts.either_variant(loose)).sum())
+is_qml = inferred["row"].str.contains("qml|case1")
+quote(search=verdicts.unexplained(inferred[is_qml]).sum())
+
+# %% [markdown]
+# We recomputed all {glue:text}`total` cells of the five papers' 17 tables, and count them twice.
+# The first count follows each paper **as described**: by its text, with plain misprints corrected
+# and gaps filled in the usual way. The second applies our **inferred variants**, the conventions
+# that the printed numbers themselves point to. They touch {glue:text}`varied` cells, and count
+# there for better or worse: {glue:text}`lost` cells that agree as described no longer do.
+
+# %% tags=["remove-input"]
+headline = {
+    name: verdicts.tally(part).sum().rename(VERDICT_NAMES)
+    for name, part in readings.items()
+}
+table(pd.DataFrame(headline).map("{:,}".format), "All printed cells, by verdict.")
+
+# %% [markdown]
+# The first count says how far a reader gets from the paper alone, and the second how well we
+# understand what was computed. The second is the less independent, since the variants were found
+# by looking at the print. We keep one only if, chosen on some cells, it also fits others.
+# A difference may as easily be ours as the authors'.
+#
+# Each paper has a page with its design, its tables in full, its figures and misprints, everything
+# that we tried, and a verdict on each of its claims.
+#
+# | Page | Tables | In short |
+# |---|---|---|
+# | [Use with Care!](replication/care.ipynb) | `care-1`, `-2` | Reproduces almost exactly. Its claims hold for models fitted to the days tested. |
+# | [The regression framework](replication/regression.ipynb) | `regression-1` to `-6` | Reproduces closely, but with the classical Wald test and with start values that the text does not give. One finding is an effect of those. |
+# | [Regulatory evaluation of VaR](replication/lopez.ipynb) | `lopez-1` to `-5` | Low power is confirmed. Four models of the GARCH tables are not those described. |
+# | [The KLIC](replication/klic.ipynb) | `klic-1` to `-3` | The rejection of normal errors holds, and that of the skewed $t$ does not. Many printed values cannot come from a correct PIT. |
+# | [Weighted likelihood ratio tests](replication/wlr.ipynb) | `wlr-1` | The size distortion needs about ten lags. The S&P 500 result holds on trading days. |
+#
+# ## What the verdicts mean
+#
+# One [rule](conventions.md#verdicts) serves every cell. A simulated rate **agrees** within three
+# standard errors plus rounding, and a statistic within 2%. A p-value agrees only if its statistic
+# does too. A cell on other data than the paper's, such as the FTSE 100 or an ATX without its first
+# year, is **not comparable**, however close it comes.
+#
+# **Same decision at 5%** means that and no more: the numbers do not agree, but a reader would
+# reject, or not reject, with either. For a simulated rate it means that both lie in the same band
+# of power. As described, {glue:text}`far_described` statistics with this verdict are off by a factor
+# of more than two, and with the inferred variants {glue:text}`far_inferred` are.
+#
+# Nor is every agreement evidence. A p-value printed as 0.000 is matched by any strong rejection,
+# and a rate of 1 by any powerful test. And where the paper has only one random path, we can ask no
+# more than that it lies among ours. We call such agreements **uninformative**.
+
+# %% tags=["remove-input"]
+reasons = pd.DataFrame(
+    {
+        name: verdicts.uninformative(part).value_counts()
+        for name, part in readings.items()
+    }
+).drop("")
+reasons.loc["all uninformative"] = reasons.sum()
+reasons.loc["other agreements"] = (
+    pd.DataFrame(headline).loc["agrees"] - reasons.iloc[-1]
+)
+table(
+    reasons,
+    "The agreements. A range is very wide if it spans over 0.5 for a p-value, or a factor of 5 "
+    "for a statistic.",
 )
 
 # %% [markdown]
-# We recomputed all {glue:text}`total` cells of the five papers' 17 tables. Run as the papers
-# describe them, with a few silent points settled as listed below, {glue:text}`described` agree
-# with print. Allowing also for our inferred variants, {glue:text}`either` agree,
-# {glue:text}`same` lead to the same conclusion, {glue:text}`differs` differ, and
-# {glue:text}`other` are not comparable because we lack the data.
-#
-# Most of the work reproduces well, and a difference may as easily be ours as theirs. The
-# [verdict rule](conventions.md#verdicts) is the same for every cell.
+# ## Table by table
 
 # %% tags=["remove-input"]
 colours = [dl.plots.BLUE, dl.plots.SKY, dl.plots.RED, "#BBBBBB"]
 fig, axes = plt.subplots(1, 2, figsize=(7.4, 4.6), sharey=True)
-for ax, counts, title in zip(
-    axes, [described, either], ["As described", "Either variant"], strict=True
-):
+for ax, (title, part) in zip(axes, readings.items(), strict=True):
+    counts = verdicts.tally(part).rename(columns=VERDICT_NAMES)
     shares = 100 * counts.div(counts.sum(axis=1), axis=0)
     shares[::-1].plot.barh(stacked=True, color=colours, width=0.8, legend=False, ax=ax)
     ax.set(title=title, xlabel="Cells (%)", ylabel="", xlim=(0, 100))
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-figure(
-    "The verdicts by table. On the right each cell takes the better of its two variants."
-)
-
-overview = either.assign(**{"agrees as described": described["agrees"]})
-overview.insert(0, "cells", either.sum(axis=1))
-table(
-    overview.rename_axis(index=None, columns=None),
-    "The number of cells by verdict, with either variant.",
-)
+figure("The share of each table's cells with each verdict.")
+tallies(cells)
 
 # %% [markdown]
-# ## The papers' main claims
-
-# %% tags=["remove-cell"]
-ours = cells.sort_values("variant").groupby(["table", "row", "column"])["replicated"]
-first, last = ours.first(), ours.last()
-quote(".1%", lr_most=first["care-1"].xs("LR1", level="column").max())
-quote(
-    ".0%",
-    wald_power=last["regression-1", "model2 uc-normal T=1500", "W 5%"],
-    white_size=first["regression-1", "model2 size T=200", "W 5%"],
-    wlr_size=first["wlr-1", "asymptotic R=100", "n=25"],
-)
-quote(".0f", lopez_power=first["lopez-3", "LRuc(99)", "model2"])
-
-# %% [markdown]
-# | Paper | Claim | Does it hold? |
-# |---|---|---|
-# | `care` | LR tests miss three common wrong models. | **Yes.** With the models fitted in sample, LR1 rejects at most {glue:text}`lr_most` of the time. [Chapter](critical_cases.ipynb) |
-# | | Normality and ARCH tests find them and tell them apart. | **Yes**, given a few thousand days. |
-# | | Of four models, only GARCH-t fits the S&P 500 and the FTSE. | **In sample only.** [Chapter](care_empirics.ipynb) |
-# | `regression` | The Wald test has the right size, and power against neglected volatility. | **Yes for the classical test**, with power up to {glue:text}`wald_power`. The robust one that the text describes has size {glue:text}`white_size` at 200 days. [Chapter](size_and_power.ipynb) |
-# | | Both fat tails and volatility dynamics are needed. | **Yes.** [Chapter](three_indices.ipynb) |
-# | | Out of sample the $t$ models fail through negative skew. | **Yes**, and for the S&P 500 and the DAX through their scale too. |
-# | `lopez` | The supervisor's tests often have low power. | **Yes.** Kupiec's test of a 1% VaR catches thin tails {glue:text}`lopez_power`% of the time. [Chapter](low_power.ipynb) |
-# | | The QPS usually prefers the true model. | **Yes**, but that rate is not comparable with a test's power. |
-# | | Shape is easier to detect than dynamics. | **Not shown.** The evidence rests on an EWMA that appears to have used the true variance. As described, the order depends on the test. |
-# | `klic` | The KLIC picks the true model. | **Partly.** It rules out normal errors, but cannot tell GARCH from EGARCH. [Chapter](klic.ipynb) |
-# | | The distribution matters more than the volatility model. | **In this design.** Not when the volatility model is poor. |
-# | | The skewed $t$ is rejected. | **No.** It nests the truth. |
-# | `wlr` | The asymptotic test is oversized in short samples, and the bootstrap is better. | **Only with many lags.** With the usual number its size is {glue:text}`wlr_size`, like the bootstrap's. [Chapter](weighted_likelihood.ipynb) |
-# | | The $t$ and the skewed $t$ beat the GED on the S&P 500. | **Yes on trading days**, and not with holidays padded. [Chapter](which_tails.ipynb) |
+# ## What is unexplained
 #
-# ## Misprints
+# With the inferred variants, {glue:text}`unexplained` cells miss print for a reason that we have
+# not established. The largest group, {glue:text}`search` simulated rates, is
+# [narrowed to the search](replication/regression.ipynb#the-search-in-the-simulation) for a GARCH
+# estimate. For every other miss we can name a misprint, a difference in the data, a setting that
+# the paper omits, or a printed value that its own design cannot give.
 #
-# We worked from machine-read copies, so a slip in a formula may be the copy's.
-#
-# | Where | Printed | Should be | Evidence |
-# |---|---|---|---|
-# | `care`, section 4 | the innovation in the variance equation, and a misplaced root | the return, with errors of variance 1 | this is the companion paper's form, and it reproduces Table 1 |
-# | `care`, footnote 4 | a ratio of standard deviations | of variances | derivation |
-# | `regression`, (3b) | 2 degrees of freedom | 3 | 13.314 is printed with $p$ = 0.004 |
-# | `regression`, Table 1 | $y_{t-1}$ in the headings | $y_{t-1}^2$ | the text |
-# | `regression`, Tables 3 and 5 | $p$ = 0.421 and 0.325 for W of GARCH-t in sample | 0.399 and 0.525 | the printed statistics, at 9 degrees of freedom |
-# | `lopez`, section II | Kuiper's tail formula | $2\sum(4j^2\lambda^2-1)e^{-2j^2\lambda^2}$, with $V$ the sum of both gaps | it has the right size in simulation |
-# | `lopez`, Table 1 | Kuiper critical values 0.080, 0.070, 0.064 | 0.089, 0.078, 0.072 | the formula; the printed powers fit these |
-# | `lopez`, section III | both GARCH processes have variance 1.5 | the $t(6)$ one has none | its persistence is 1 |
-# | `lopez`, Table 3 | LRuc(75), models 6 and 7 | about 58 and 42 | the printed values repeat models 4 and 5 |
-# | `klic`, (12) and (16) | the density where the CDF belongs, and mixed variables | a normalised squared polynomial; the CDF | otherwise they are not likelihoods |
-# | `klic`, Table 3 | 0.017 for the skewed $t$ in the 10% tail | probably 0.0017 | its neighbours and its p-values |
-# | `wlr`, section 6 | an expected difference of $a^2 - b^2$ | half of that | derivation |
-# | `wlr`, section 6 | $R^2$ = 0.36 | 0.26 | the paper's footnote 7 |
-#
-# ## Inferred conventions
-#
-# Where the text is silent and only one choice comes near the print, the described variant makes
-# that choice:
-#
-# - The two papers by de Raaij and Raunig pad holidays; their counts of observations show it.
-#   `wlr` uses trading days.
-# - The GARCH rows of `care-2` are in-sample fits; fits on earlier days are rejected outright.
-# - `lopez` does not standardise $t(6)$, and rejects *at* or above the critical value.
-# - `klic` uses three lags and a polynomial of degree 8; its critical values imply them.
-#
-# Where the printed numbers contradict the text, or another choice would be the usual one, we
-# add an *inferred* variant:
+# The count depends on the rule. A looser one, which lets any rate agree within 0.02, judges a
+# p-value without its statistic, and gives each cell its better variant, would leave
+# {glue:text}`loose`.
 
 # %% tags=["remove-input"]
-counts = verdicts.note_counts(cells)
-numbers = {text: number for number, text in enumerate(counts, start=1)}
-notes = (
-    pd.DataFrame({"note": numbers, "values": counts}).rename_axis("text").reset_index()
-)
-notes = notes[["note", "text", "values"]]
-inferred = notes["text"].str.startswith("Inferred")
-table(notes[inferred], "The inferred variants and their evidence.", index=False)
-
-# %% [markdown]
-# ## Why cells differ
-
-# %% tags=["remove-input"]
-table(notes[~inferred], "The note on every value that does not agree.", index=False)
+counts = verdicts.note_counts(inferred[verdicts.unexplained(inferred)])
+open_notes = [
+    {
+        "tables": ", ".join(
+            inferred["table"][inferred["note"].str.endswith(text)].unique()
+        ),
+        "cells": number,
+        "what we know": text,
+    }
+    for text, number in counts.items()
+    if "Unexplained" in text
+]
+table(open_notes, "The unexplained cells.", index=False)
 
 # %% [markdown]
 # ## Look up a cell
 #
-# <a href="cells.csv" download>Download every cell as CSV</a>, with standard errors and notes in full. In Python, use `dl.stored_cells()`.
+# Download <a href="cells.csv" download>every cell as CSV</a>, with standard errors and notes, or <a href="trials.csv" download>every convention that we scored</a>. In Python, use `dl.stored_cells()`. In both, the middle verdict is spelled `same conclusion`.
 #
-# <input id="cell-search" type="search" aria-label="Search the cells" placeholder="Search, for instance: lopez-3 differs">
+# <input id="cell-search" type="search" aria-label="Search the cells" placeholder="A printed number, or words such as: lopez-3 differs">
 # <p id="cell-count" class="table-caption" aria-live="polite"></p>
 
 # %% tags=["remove-input"]
-listing = cells[["table", "row", "column", "variant", "published"]].assign(
-    ours=[as_printed(cell) for cell in cells.itertuples()],
-    verdict=cells["verdict"],
-    notes=[
-        ", ".join(str(n) for text, n in numbers.items() if text in note)
-        for note in cells["note"]
-    ],
-)
-table(
-    listing,
-    "Every value, with the numbers of its notes in the two tables above.",
-    index=False,
-)
+headed = with_headings(cells)
+places = headed[["panel", "row heading", "column heading"]]
+listing = {
+    "table": headed["table"],
+    "cell": places.agg(lambda parts: " · ".join(filter(None, parts)), axis=1),
+    "variant": headed["variant"],
+    "printed": headed["published"],
+    "ours": [as_printed(cell) for cell in cells.itertuples()],
+    "verdict": headed["verdict"].map(VERDICT_NAMES),
+}
+table(listing, "Every value. Its paper's page has the notes.", index=False)

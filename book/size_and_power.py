@@ -29,14 +29,7 @@ import numpy as np
 import pandas as pd
 
 import densitylab as dl
-from densitylab.notebook import (
-    beside_print,
-    figure,
-    notes_for,
-    quote,
-    table,
-    use_book_style,
-)
+from densitylab.notebook import figure, quote, table, use_book_style
 from densitylab.simulation import cases
 from densitylab.studies import regression
 
@@ -46,8 +39,7 @@ REPS = 500  # live replications; the paper uses 10,000
 # %% [markdown]
 # ## The design
 #
-# There are four GARCH processes, all with $\omega = 0.004$ and $t(5)$ errors. (The headings of
-# the printed table omit the square on $y_{t-1}$.)
+# There are four GARCH processes, all with $\omega = 0.004$ and $t(5)$ errors.
 
 # %% tags=["hide-input"]
 parameters = {
@@ -59,8 +51,7 @@ table(pd.DataFrame(parameters).T, "The four processes.", digits=2)
 # %% [markdown]
 # Each path is forecast in three ways. **Size** uses the true forecast. **QML** fits a GARCH
 # with normal errors, as in Proposition 1. **UC-normal** uses one normal distribution for all
-# days, as in Proposition 2. The tests are Berkowitz's LR, the Wald test W and Jarque-Bera. (The
-# paper's equation (3b) gives LR two degrees of freedom, but its p-values use three.)
+# days, as in Proposition 2. The tests are Berkowitz's LR, the Wald test W and Jarque-Bera.
 #
 # By hand, one cell of the table takes three lines:
 
@@ -104,11 +95,17 @@ for row, scenario in zip(axes, ["qml", "uc-normal"], strict=True):
             curve = classical.query("model == @model and scenario == @scenario")
             curve = curve[curve["column"] == f"{test} 5%"]
             ax.plot(curve["days"], curve["replicated"], style, label=test)
-        ax.set(title=f"{model}, {scenario}", xlabel="Days", ylabel="Rejection rate")
+            ax.plot(curve["days"], curve["published"].astype(float), "kx")
+        ax.set(
+            title=f"process {model[-1]}, {scenario}",
+            xlabel="Days",
+            ylabel="Rejection rate",
+        )
         ax.label_outer()
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 figure(
-    "Power of the 5% tests by sample size, from the stored run of 10,000 replications."
+    "Power of the 5% tests by sample size, from the stored run of 10,000 replications. "
+    "Crosses mark the printed rates."
 )
 
 # %% tags=["remove-cell"]
@@ -118,8 +115,6 @@ quote(
     best=ours["model2 uc-normal T=1500", "W 5%"],
     worst=ours["model4 uc-normal T=1500", "W 5%"],
 )
-quote(agree=(classical["verdict"] == "agrees").sum())
-quote(described=(cells.query("variant == 'described'")["verdict"] == "agrees").sum())
 robust = cells[white].set_index(["row", "column"])["replicated"]
 quote(
     ".0%",
@@ -171,23 +166,10 @@ figure(
 # heteroskedasticity to guard against. The printed sizes sit on the classical curve, and we
 # infer that the classical test is what the authors ran. It is the library's default.
 #
-# ## The paper's table
+# With it, our sizes and our powers against UC-normal all agree with print. Against QML our LR and
+# W reject a point or so less often; the [replication page](replication/regression.ipynb) has the
+# whole table.
 #
-# With the classical test, {glue:text}`agree` of the 288 cells agree with print. With White's,
-# as described, only {glue:text}`described` do.
-
-# %% tags=["hide-input"]
-for scenario, what in {
-    "size": "size",
-    "qml": "power, QML",
-    "uc-normal": "power, UC-normal",
-}.items():
-    part = classical[classical["scenario"] == scenario]
-    part = part.assign(row=part["row"].str.replace(f" {scenario}", ""))
-    beside_print(part, f"Table 1 of the paper: {what}, with the classical W.")
-notes_for(cells)
-
-# %% [markdown]
 # ## Pitfalls
 #
 # **Power without size means nothing.** Against QML, White's version rejects much more often

@@ -20,7 +20,7 @@
 # and the Austrian ATX? {cite:t}`regression` put seven through their battery. You will
 #
 # - see the models succeed and fail in pictures;
-# - compare every printed number with ours;
+# - learn which test rejects which model;
 # - decide what the evidence supports.
 #
 # ```{admonition} Live and stored results
@@ -31,17 +31,9 @@
 
 # %%
 import matplotlib.pyplot as plt
-import pandas as pd
 
 import densitylab as dl
-from densitylab.notebook import (
-    beside_print,
-    figure,
-    notes_for,
-    quote,
-    table,
-    use_book_style,
-)
+from densitylab.notebook import figure, quote, table, use_book_style
 from densitylab.studies import regression
 
 use_book_style()
@@ -89,16 +81,17 @@ ax.set(xlabel="Date", ylabel="Return (%)")
 ax.legend(loc="lower left", ncols=2)
 figure("S&P 500 returns in the two test periods. The second is much more volatile.")
 
-summary = dl.stored_cells("regression-2")
-beside_print(
-    summary.query("variant == 'inferred'"), "Table 2 of the paper: summary statistics."
+summary = dl.stored_cells("regression-2").query("variant == 'described'")
+summary = summary.pivot_table("replicated", "column", "row", sort=False)
+shown = summary[["sd", "skewness", "kurtosis"]].assign(sd=100 * summary["sd"])
+table(
+    shown.rename(columns={"sd": "sd (%)"}).rename(lambda s: s.replace("SP", "S&P ")),
+    "The daily returns, in and out of sample.",
+    digits=2,
 )
-notes_for(summary)
 
 # %% tags=["remove-cell"]
-sd = summary.query("variant == 'inferred' and row == 'sd'").set_index("column")[
-    "replicated"
-]
+sd = summary["sd"]
 quote(
     ".0%",
     sp_rise=sd["SP500 out"] / sd["SP500 in"] - 1,
@@ -184,91 +177,39 @@ figure(
 # 3. GARCH-t and GJR-t pass everything in sample, but out of sample *no model passes on any
 #    index*.
 #
-# ## The tables
+# ## The numbers
 #
 # The S&P 500 column for any model is one call away:
 
 # %%
-live = dl.battery(forecasts["out"], variance_alternative="smaller-tail")
+live = dl.battery(forecasts["out"])
 table(
     live.loc[["LR", "LR p", "W", "W p"]],
     "Part of the battery out of sample, live.",
     digits=2,
 )
 
-
 # %% [markdown]
-# Two rows come in two variants. The plain W uses White's covariance, as the text describes, and
-# the inferred one is classical. The plain variance p-value is two-sided, and the inferred one
-# is the smaller tail, which rejects a true null twice as often as it claims. The MA and EWMA
-# columns, where nothing is estimated, show that the inferred variants are what was printed.
-
-
-# %% tags=["remove-input"]
-def show(key):
-    for period, when in {"in": "in sample", "out": "out of sample"}.items():
-        part = cells[(cells["table"] == key) & cells["row"].str.startswith(period)]
-        part = part.assign(row=part["row"].str.removeprefix(f"{period} "))
-        stored = "" if key == "regression-3" else ", from stored results"
-        beside_print(
-            part, f"Table {key[-1]} of the paper: {names[key]} {when}{stored}."
-        )
-
-
-# %% [markdown]
-# ### S&P 500
-
-# %% tags=["remove-input"]
-show("regression-3")
-
-# %% [markdown]
-# ### DAX
-
-# %% tags=["remove-input"]
-show("regression-4")
-
-# %% [markdown]
-# ### ATX
-
-# %% tags=["remove-input"]
-show("regression-5")
-
-# %% [markdown]
-# ### How close are we?
-
-# %% tags=["hide-input"]
-pvalues = cells[cells["kind"] == "pvalue"].sort_values("variant")
-pvalues["same"] = (pvalues["published"].astype(float) < 0.05) == (
-    pvalues["replicated"] < 0.05
-)
-by_cell = pvalues.groupby(["table", "row", "column"])["same"]
-shares = {"as described": by_cell.first(), "with inferred variants": by_cell.last()}
-table(
-    100 * pd.DataFrame(shares).groupby("table").mean().rename(names).rename_axis(None),
-    "Percentage of the 98 p-values of each index that give the printed decision at 5%.",
-    digits=1,
-)
-notes_for(cells)
-
-# %% [markdown]
-# The MA, the EWMA and the scaled $t$ reproduce closely for the S&P 500 and the DAX. The GARCH
-# columns are near but not equal. For the ATX the missing year matters most to the scaled $t$,
-# whose one variance is estimated without it.
-#
-# ### Skewness and kurtosis
+# The paper's tables have some 600 such numbers. Nearly all of ours lead to the printed decision,
+# and the [replication page](replication/regression.ipynb) sets each beside the print.
 #
 # Why do the $t$ models fail Jarque-Bera out of sample? The paper's last table splits the test
-# in two.
+# in two, and adds the test on cubes.
 
 # %% tags=["hide-input"]
-shape = dl.stored_cells("regression-6")
-beside_print(shape, "Table 6 of the paper: the shape of the scores out of sample.")
-notes_for(shape)
+shape = dl.stored_cells("regression-6").query("variant == 'described'")
+shape = shape.pivot_table("replicated", "row", "column", sort=False)
+table(
+    shape[["skewness", "skewness p", "kurtosis p", "cubes-F p"]].rename(
+        lambda s: s.replace("SP", "S&P ")
+    ),
+    "The skewness of the scores out of sample, and the p-values of three tests.",
+)
 
 # %% [markdown]
-# It is the skewness: negative and significant in all six rows, in print and here. For the S&P
-# 500 the test on cubes also says that it changes over time. The paper finds the S&P 500's
-# kurtosis significantly *below* 3, and we do not.
+# It is the skewness, which is negative and significant in all six rows, as it is in print. The
+# kurtosis is never significant. For the S&P 500 the test on cubes also says that the skewness
+# changes over time.
 #
 # ## What a risk manager should conclude
 #

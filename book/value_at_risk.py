@@ -144,8 +144,8 @@ quote(".0%", least=miss.min(), most=miss.max())
 # $$
 #
 # With $\lambda = V(\sqrt T + 0.155 + 0.24/\sqrt T)$ its p-value is
-# $2\sum_{j\ge1}(4j^2\lambda^2 - 1)e^{-2j^2\lambda^2}$; the paper's version of this formula is
-# garbled. Crnkovic and Drachman, whose proposal this is, pair it with the **BDS test** of
+# $2\sum_{j\ge1}(4j^2\lambda^2 - 1)e^{-2j^2\lambda^2}$.
+# Crnkovic and Drachman, whose proposal this is, pair it with the **BDS test** of
 # independence, which asks whether days that resemble each other are followed by days that do so
 # too.
 #

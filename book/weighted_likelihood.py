@@ -31,14 +31,7 @@ import numpy as np
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import (
-    beside_print,
-    figure,
-    notes_for,
-    quote,
-    table,
-    use_book_style,
-)
+from densitylab.notebook import figure, quote, table, use_book_style
 from densitylab.studies import wlr
 
 use_book_style()
@@ -184,9 +177,7 @@ quote(".0%", tails_size=check.loc["tails", "plain size"])
 # E\,d_t = \tfrac12(a^2 - b^2).
 # $$
 #
-# The paper omits the half. The null holds at $a = b = 0.1$, where each regression has an $R^2$
-# of 0.26 by the paper's own formula, not the 0.36 that it states. Its tables call the number of
-# forecasts $n$.
+# The null holds at $a = b = 0.1$, where each regression has an $R^2$ of 0.26.
 
 # %%
 differences = wlr.score_differences(100, 25, paths=REPS, seed=0)
@@ -199,16 +190,12 @@ table(
     f"The 5% tests with R = 100 and 25 forecasts, from {REPS:,} replications.",
 )
 
-# %% tags=["hide-input"]
-cells = dl.stored_cells("wlr-1")
-beside_print(cells, "Table 1 of the paper: size of the 5% tests, 1,000 replications.")
-notes_for(cells)
-
 # %% [markdown]
 # The paper finds the asymptotic test oversized with 50 forecasts or fewer, and the bootstrap
 # tests better sized. With the usual rule, $L = \lfloor 4(T/100)^{2/9}\rfloor$, we find all
 # three tests mildly oversized and about equally so. The paper does not state its $L$. The
-# picture shows how much hangs on it.
+# picture shows how much hangs on it, and the [replication page](replication/wlr.ipynb) has the
+# paper's table and all its power curves.
 
 # %% tags=["hide-input"]
 lags = dl.stored_run("wlr-lags").pivot(index="lags", columns="n", values="rate")
@@ -240,20 +227,17 @@ quote(".0%", no_lags=lags.loc[0, 25], ten_lags=lags.loc[10, 25])
 
 # %% tags=["hide-input"]
 power = dl.stored_run("wlr-power").set_index(["R", "n"]).sort_index()
-for number, panels in enumerate(np.reshape(wlr.PANELS, (4, 2, 2)), start=2):
-    fig, axes = plt.subplots(1, 2, figsize=(7.2, 2.3), sharey=True)
-    for ax, (R, n) in zip(axes, panels, strict=True):
-        curves = power.loc[R, n].pivot(index="gap", columns="method", values="rate")
-        curves.plot(ax=ax, style=["o-", "s--", "^:"], legend=False, ylim=(0, 1.03))
-        ax.set(
-            title=f"R = {R}, {n} forecasts",
-            xlabel="Difference in $R^2$",
-            ylabel="Rejection rate",
-        )
-    axes[1].legend(loc="lower right")
-    figure(
-        f"Power of the 5% tests with the usual lags, 1,000 replications (the paper's Figure {number})."
+fig, axes = plt.subplots(2, 2, figsize=(7.2, 4.2), sharex=True, sharey=True)
+panels = [(50, 25), (150, 25), (50, 150), (150, 150)]
+for ax, (R, n) in zip(axes.flat, panels, strict=True):
+    curves = power.loc[R, n].pivot(index="gap", columns="method", values="rate")
+    curves.plot(ax=ax, style=["o-", "s--", "^:"], legend=False, ylim=(0, 1.03))
+    ax.set(
+        title=f"R = {R}, {n} forecasts", xlabel="Difference in $R^2$", ylabel="Power"
     )
+    ax.label_outer()
+ax.legend(loc="lower right")
+figure("Power of the 5% tests with the usual lags, from 1,000 replications.")
 
 # %% [markdown]
 # As in the paper, power grows with the number of forecasts and hardly depends on $R$. Unlike

@@ -37,10 +37,10 @@ REFIT = 20  # days between live fits; the paper and the stored run use 1
 # %% [markdown]
 # ## The design
 #
-# The data are the trading days from the start of 1990 to 3 August 2001. The paper counts 2,928
-# observations, which is the number of prices in our series; we have one return fewer. Each
+# The data are the trading days from the start of 1990 to 3 August 2001. Each
 # model is a GARCH with a constant mean, fitted on all days so far. The test uses the last 100,
-# 200, ..., 1,500 forecasts, so a larger sample reaches further *back*.
+# 200, ..., 1,500 forecasts, so a larger sample reaches further *back*. The
+# [replication page](replication/wlr.ipynb) sets our results beside the paper's claims.
 
 # %%
 returns = 100 * dl.log_returns(dl.load_prices("sp500")[:"2001-08-03"])

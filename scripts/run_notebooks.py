@@ -1,6 +1,6 @@
 """Sync each chapter's .py and .ipynb, the newer one winning, and execute the notebook.
 
-python scripts/run_notebooks.py [CHAPTER ...]
+python scripts/run_notebooks.py [CHAPTER ...], as in "pit replication/care"
 """
 
 import sys
@@ -12,6 +12,7 @@ from jupytext.cli import jupytext
 from nbclient import NotebookClient
 
 BOOK = Path(__file__).parents[1] / "book"
+PAGES = [*sorted(BOOK.glob("*.py")), *sorted(BOOK.glob("replication/*.py"))]
 
 
 def run(source: Path) -> None:
@@ -27,5 +28,5 @@ def run(source: Path) -> None:
 
 
 if __name__ == "__main__":
-    for chapter in [BOOK / f"{name}.py" for name in sys.argv[1:]] or sorted(BOOK.glob("*.py")):
+    for chapter in [BOOK / f"{name}.py" for name in sys.argv[1:]] or PAGES:
         run(chapter)

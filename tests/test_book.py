@@ -11,11 +11,16 @@ import pandas as pd
 import pytest
 
 import densitylab as dl
+from densitylab.data import locations
+from densitylab.studies import verdicts
 from scripts import make_handouts
 
 BOOK = Path(__file__).parents[1] / "book"
-NAMES = sorted({path.stem for pattern in ("*.py", "*.ipynb") for path in BOOK.glob(pattern)})
-TEACHING = [name for name in NAMES if name != "scorecard"]
+PATTERNS = [f"{folder}*.{suffix}" for folder in ("", "replication/") for suffix in ("py", "ipynb")]
+NAMES = sorted(
+    {path.relative_to(BOOK).with_suffix("").as_posix() for p in PATTERNS for path in BOOK.glob(p)}
+)
+TEACHING = [name for name in NAMES if name != "scorecard" and "/" not in name]
 
 
 def notebook(name):
@@ -82,3 +87,18 @@ def test_the_table_of_sizes_has_every_test_and_the_reported_ones_hold():
 def test_the_paper_map_names_real_functions():
     page = (BOOK / "paper_map.md").read_text(encoding="utf-8")
     assert set(re.findall(r"`dl\.(\w+)", page)) <= set(dl.__all__)
+
+
+def test_the_replication_pages_show_every_printed_value_and_every_trial():
+    tried = pd.read_csv(locations.SHIPPED / "published" / "trials.csv")
+    printed = verdicts.published()
+    for paper, cells in printed.groupby(printed["table"].str.split("-").str[0]):
+        outputs = [
+            o for cell in notebook(f"replication/{paper}").cells for o in cell.get("outputs", [])
+        ]
+        text = "\n".join(output["data"].get("text/plain", "") for output in outputs)
+        shown = [v for line in re.findall(r"printed \| (.*)", text) for v in line.split(" | ")]
+        assert sorted(shown) == sorted(cells["published"])
+        assert not re.search(r"model\d|case\d", text)
+        own = tried[tried["question"].str.startswith(paper)]
+        assert all(convention in text for convention in own["convention"])

@@ -2,11 +2,13 @@
 
 import html
 import re
+import shutil
 from pathlib import Path
 
 from docutils import nodes
 
 import densitylab as dl
+from densitylab.data.locations import SHIPPED
 from densitylab.studies.verdicts import COLUMNS
 
 CAPTION = re.compile(r'<p class="figure-caption">(.*)</p>', re.DOTALL)
@@ -22,8 +24,9 @@ def captions_as_alternative_text(app, doctree, docname):
 
 
 def write_cells(app, error):
-    """The scorecard's download."""
+    """The scorecard's downloads."""
     if error is None:
+        shutil.copy(SHIPPED / "published" / "trials.csv", Path(app.outdir) / "book")
         dl.stored_cells()[COLUMNS].to_csv(
             Path(app.outdir) / "book" / "cells.csv", index=False
         )
