@@ -202,8 +202,8 @@ quote(
 )
 
 # %% [markdown]
-# With a constant variance, in the upper two rows, the crosses sit on or near the bars, and they
-# make the paper's case. A model that understates the
+# With a constant variance, in the upper two rows, nearly all the crosses sit on the bars, and
+# they make the paper's case. A model that understates the
 # variance by a quarter is caught by the regulatory test {glue:text}`narrow`% of the time. A
 # normal model of $t(6)$ returns with the right variance is caught {glue:text}`thin`% of the
 # time.
