@@ -133,7 +133,7 @@ def test_a_full_disk_leaves_no_series(made_up, fetch, monkeypatch):
         real(path, *arguments, **options)
 
     monkeypatch.setattr(atomic, "write_text", write_text)
-    assert fetch("dax", "atx")[::2] == (1, ["data"])
+    assert fetch("dax", "atx")[::2] == (1, [])
 
 
 def test_a_file_with_other_data_is_never_overwritten(made_up, fetch):
@@ -156,3 +156,8 @@ def test_addresses_are_pinned_to_a_commit():
         "https://raw.githubusercontent.com/cran/qrmdata/"
         "fdf2539473e37d9624e7dbca93f006b762d87eef/data/FTSE.rda"
     )
+
+
+def test_an_empty_mirror_is_refused_rather_than_ignored():
+    # The address alone is checked, so that a failure of this test sends no request.
+    assert paper_series.SOURCES["dax"].url("") == "/indices.rda"

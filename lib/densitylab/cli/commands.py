@@ -94,7 +94,7 @@ def fetch(
 ) -> None:
     if papers:
         _fetch_papers(names, data, mirror)
-    elif mirror:
+    elif mirror is not None:
         raise ValueError("--mirror needs --papers")
     else:
         _fetch_yahoo(names, data)

@@ -3,6 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,7 @@ class Source:
         return self.path.rpartition("/")[2]
 
     def url(self, mirror: str | None = None) -> str:
-        if mirror:
+        if mirror is not None:
             return f"{mirror.rstrip('/')}/{self.file}"
         return f"https://raw.githubusercontent.com/{self.repository}/{self.commit}/{self.path}"
 
@@ -149,7 +150,13 @@ def fetch(
                 f"{path} exists and is not the series behind the stored results, so nothing was "
                 "saved: move it away, or name another folder with --data"
             )
-    _write_all({path: text for path, text in texts.items() if new[path]})
+    try:
+        _write_all(target, {path: text for path, text in texts.items() if new[path]})
+    except OSError as error:
+        raise ValueError(
+            f"nothing was saved, because {target} cannot be written to ({error.strerror or error}): "
+            "name another folder with --data"
+        ) from None
     return new
 
 
@@ -161,7 +168,7 @@ def _download(source: Source, scratch: Path, mirror: str | None) -> Path:
         raise ValueError("--papers needs pooch and rdata: install the 'fetch' extra") from None
     url, logger = source.url(mirror), pooch.get_logger()
     if not url.startswith(("http://", "https://")):
-        raise ValueError(f"the mirror must start with http:// or https://, and {mirror} does not")
+        raise ValueError(f"the mirror must start with http:// or https://, and {mirror!r} does not")
     level = logger.level
     logger.setLevel("WARNING")  # It would announce the scratch folder as the file's place.
     try:
@@ -191,7 +198,8 @@ def _failure(error: OSError) -> str:
     return f"could not be downloaded ({error})"
 
 
-def _write_all(texts: dict[Path, str]) -> None:
+def _write_all(folder: Path, texts: dict[Path, str]) -> None:
+    new_folders = [path for path in (folder, *folder.parents) if not path.exists()]
     written: list[Path] = []
     try:
         for path, text in texts.items():
@@ -200,4 +208,7 @@ def _write_all(texts: dict[Path, str]) -> None:
     except BaseException:
         for path in written:
             path.unlink()
+        for path in new_folders:
+            with suppress(OSError):
+                path.rmdir()
         raise
