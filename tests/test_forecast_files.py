@@ -34,12 +34,14 @@ def backtest(tmp_path):
     ("level", "headings"),
     [
         (0.05, "VaR (95%, 1 day)|VaR(0.95)|VaR 5%|var_0_05|1-day 95% VaR|alpha.5..|VaR_95_1|VaR05"),
-        (0.05, "VaR.0.05|q0.05|VaR 95 (30d window)"),
+        (0.05, "VaR.0.05|q0.05|5th percentile|pct5|tau=0.05|VaR 95 (30d window)"),
         (0.025, "VaR 2.5%|VaR 97,5 %|VaR_97_5|VaR975|VaR(.025)|var_2p5pct|VaR 97.5 (2024)"),
         (0.01, "VaR 99% 10d|VaR1|HS 250d VaR 99|VaR(99,1)|VaR_t+1_99|EWMA 0.94 VaR 1%|VaR5d_99"),
         (0.005, "VaR 99.5%|VaR 0.5%|VaR995"),
         (None, "VaR|VaR_1d|VaR (one day, EUR)|VaR_5d|VaR10|VaR 250|VaR 95%/99%|column 5"),
         (None, "VaR t(5)|VaR Desk 5|VaR EWMA 0.95|VaR(t-1)|VaR_model1|VaR.1|VaR (HS 250)"),
+        (0.01, "VaR99 (decay 97%)|VaR99 (EWMA 94%)|VaR 99% (lambda=0.95)|EWMA 99% VaR|VaR99 (1%)"),
+        (None, "VaR (decay 97%)|VaR99 (stressed 20%)|Lo 95|lower_80|95% lower"),
         (0.005, "VaR 1 in 200|VaR 1/200"),
     ],
 )
@@ -155,6 +157,16 @@ def test_a_long_file_of_models(tmp_path):
     assert report.assessments["VaR95"].hits.tolist() == HITS
 
 
+@pytest.mark.parametrize(
+    ("column", "values"), [("measure", ("VaR95", "VaR99")), ("alpha", (0.05, 0.01))]
+)
+def test_a_long_file_of_levels(column, values, tmp_path):
+    table = pd.DataFrame({"return": Y, "VaR": VAR}, DAYS)
+    pd.concat([table.assign(**{column: value}) for value in values]).to_csv(tmp_path / "f.csv")
+    report = dl.backtest_file(tmp_path / "f.csv", select=f"{column}={values[0]}")
+    assert report.assessments["VaR"].level == 0.05 and "Not used" not in " ".join(report.notes)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems allow only Unicode names")
 def test_a_file_name_in_latin_1(tmp_path):
     path = tmp_path / os.fsdecode(b"pr\xe9vision.csv")
@@ -186,3 +198,27 @@ def test_wrong_units_and_zeros_are_named_as_such(backtest):
     assert "tied" not in backtest({"return": 100 * Y, "sigma": SCALE})[1]
     a, _ = backtest({"return": Y, "VaR95": VAR * (np.arange(400) >= 100)})
     assert "VaR of 0" in a.verdict.findings[0].advice
+
+
+def test_the_notes_name_what_was_really_used(backtest, tmp_path):
+    notes = backtest({"return": Y, "sigma": SCALE, "nu": 30}, df=5)[1]
+    assert "as df" not in notes and "The df is 5, as given" in notes
+    parts = {"year": DAYS.year, "month": DAYS.month, "day": DAYS.day}
+    pd.DataFrame(parts | {"pnl": Y, "VaR95": VAR}).to_csv(tmp_path / "d.csv", index=False)
+    assert "Not used" not in " ".join(dl.backtest_file(tmp_path / "d.csv").notes)
+
+
+def test_kinds_of_profit_and_loss(backtest):
+    assert backtest({"Actual P&L": Y, "VaR95": VAR})[0].hits.tolist() == HITS
+    with pytest.raises(ValueError, match="could each be the outcome"):
+        backtest({"Actual P&L": Y, "clean_pnl": Y, "VaR95": VAR})
+    with pytest.raises(ValueError, match="no outcomes were recognised"):
+        backtest({"Ergebnis": Y, "VaR95": VAR})
+
+
+def test_the_upper_end_of_a_pair_of_quantiles(backtest):
+    columns = {"return": Y, "VaR_0.05": -VAR, "VaR_0.95": VAR}
+    a, notes = backtest(columns, var="VaR_0.95")
+    assert "may lie in the upper tail" in notes and "input" in str(a.verdict)
+    assert "Warning" not in backtest(columns, var="VaR_0.95", tail="upper")[1]
+    assert "Warning" not in backtest(columns, var="VaR_0.05")[1]

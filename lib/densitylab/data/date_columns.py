@@ -14,6 +14,7 @@ DATE_NAMES = {
     *("date", "dates", "datum", "data", "fecha", "day", "tag", "time", "datetime", "timestamp"),
     *("observationdate", "tradedate", "tradingday", "handelstag", "caldt", "dtyyyymmdd"),
 }
+_DAY_NAMES = {"day", "tag", "jour", "dd"}
 YEAR_NAMES = {"year", "jahr", "annee", "ano", "anno", "yr", "yyyy"}
 _TIME_WORDS = {
     *("date", "datum", "time", "datetime", "timestamp", "ts", "unix", "epoch", "period"),
@@ -72,13 +73,17 @@ def notation_of(rows: list[Row], column: int) -> Notation | None:
     return _best_notation(list(islice(filled, SAMPLE_ROWS)), column)
 
 
+def is_part_of_date(heading: str) -> bool:
+    return key(heading) in YEAR_NAMES | _PERIOD_NAMES | _DAY_NAMES
+
+
 def with_joined_dates(grid: Grid) -> Grid | None:
     """The grid with a last column of dates, if year and month have a column each."""
     for row, (_, titles) in enumerate(grid.rows[:50]):
         keys = [key(title) for title in titles]
         year, period, day = (
             next((c for c, name in enumerate(keys) if name in names), None)
-            for names in (YEAR_NAMES, _PERIOD_NAMES, {"day", "tag", "jour", "dd"})
+            for names in (YEAR_NAMES, _PERIOD_NAMES, _DAY_NAMES)
         )
         if year is None or period is None:
             continue

@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from densitylab.data import numbers, rows
-from densitylab.data.headings import key, means_losses, read_var_heading, words
+from densitylab.data.date_columns import is_part_of_date
+from densitylab.data.headings import key, means_losses, names_quantile, read_var_heading, words
 from densitylab.data.reading import RETURN_NAMES, ReadOptions, opened
 from densitylab.data.table import Table
 from densitylab.data.var_terms import var_terms
@@ -37,7 +38,7 @@ def read_forecasts(
     """One column for each role in the file. Of several VaR columns, ``level`` may pick one.
 
     ``attrs`` has the ``columns``' headings, ``notes`` on the reading, the ``terms`` of the VaR,
-    and whether the layout is that of ``rugarch``.
+    the heading of the ``opposite`` quantile, and whether the layout is that of ``rugarch``.
     """
     with opened(path, options, lambda t: [*_assign_roles(t, chosen, level).values()]) as table:
         columns = _assign_roles(table, chosen, level)
@@ -46,15 +47,27 @@ def read_forecasts(
         _check_ranges(values, columns)
         values = rows.in_order(table, values, options.dayfirst, options.duplicates)
         terms = var_terms(table, columns["var"]) if "var" in columns else None
-        used = [*distinct, *(terms.columns if terms else ())]
+        used = [*distinct, *table.selected, *(terms.columns if terms else ())]
         spare = [c for c in table.numeric_columns() if c not in used and table.headings[c]]
+        spare = [c for c in spare if not (table.dates and is_part_of_date(table.label(c)))]
         if spare:
             table.notes.append(f"Not used: {table.listing(spare)}.")
         rugarch = _is_rugarch(table, columns)
+        opposite = _opposite_quantile(table, columns["var"], spare) if terms else None
     values = values[list(columns.values())].set_axis(list(columns), axis=1)
     headings = {role: table.label(c) for role, c in columns.items()}
     values.attrs = {"columns": headings, "notes": table.notes, "terms": terms, "rugarch": rugarch}
+    values.attrs["opposite"] = opposite
     return values
+
+
+def _opposite_quantile(table: Table, var: int, others: list[int]) -> str | None:
+    """VaR_0.99 is ordinarily a loss, but beside VaR_0.01 it is the upper end of a pair."""
+    own = read_var_heading(table.label(var))
+    if own.probability == own.level or names_quantile(table.label(var)):
+        return None
+    headings = map(table.label, others)
+    return next((h for h in headings if read_var_heading(h).probability == own.level), None)
 
 
 def _is_rugarch(table: Table, columns: dict[str, int]) -> bool:
@@ -77,6 +90,8 @@ def _assign_roles(table: Table, chosen: Mapping[str, str], level: float | None) 
         matches = table.named(ROLES[role], free)
         if role == "outcome":
             matches = matches or [c for c in free if _is_loss(table.label(c))]
+        if role == "outcome" and not matches and "pit" not in columns:
+            matches = [c for c in free if _is_profit_and_loss(table.label(c))]
         if role == "var":
             matches = _var_columns(table, free, matches, level)
         if role == "shape":  # Beside rugarch's Shape stands its Shape(GIG).
@@ -88,6 +103,11 @@ def _assign_roles(table: Table, chosen: Mapping[str, str], level: float | None) 
         columns |= dict.fromkeys([role], matches[0]) if matches else {}
     if not columns and len(free) == 1:
         columns["pit"] = free[0]
+    if "outcome" not in columns and "pit" not in columns and columns.keys() & _KINDS:
+        raise ValueError(
+            f"no outcomes were recognised among {table.listing(table.numeric_columns())}: name the "
+            "returns or the profit and loss with --outcome"
+        )
     if "outcome" not in columns:
         columns = {role: column for role, column in columns.items() if role == "pit"}
     if "scale" not in columns:
@@ -101,7 +121,15 @@ def _assign_roles(table: Table, chosen: Mapping[str, str], level: float | None) 
 
 
 def _is_loss(heading: str) -> bool:
-    return means_losses(heading) and not _is_var(heading) and not _ABOUT_A_VAR & {*words(heading)}
+    return means_losses(heading) and _may_be_outcome(heading)
+
+
+def _is_profit_and_loss(heading: str) -> bool:
+    return bool(re.search(r"(?i)p ?[&/n] ?l(?![a-z])", heading)) and _may_be_outcome(heading)
+
+
+def _may_be_outcome(heading: str) -> bool:
+    return not _is_var(heading) and not _ABOUT_A_VAR & {*words(heading)}
 
 
 def _is_var(heading: str) -> bool:

@@ -20,8 +20,16 @@ _DAYS_IN = {"w": 5, "m": 21, "y": 250}
 _NUMBER = re.compile(r"(\d+(?:\.\d+)?|(?<![a-z.])\.\d+)[ _]?(%|pc|per ?cent|prozent)?")
 #: What may stand between "VaR" and a level that has no percent sign.
 _LEADS_TO_LEVEL = re.compile(
-    r"(var|risk|alpha\.?|level|confidence|conf|cl|quantile|(?<![a-z])[pqa])[ _(\[@=:,-]*(at *)?$"
+    r"(var|risk|alpha\.?|level|confidence|conf|cl|quantile|percentile|perc|pct|tau"
+    r"|(?<![a-z])[pqa])[ _(\[@=:,-]*(at *)?$"
 )
+#: An EWMA's decay looks just like a confidence level.
+_DECAY = re.compile(
+    r"(decay|lambda|λ|smoothing)[ _(=:]*\d*[.,]?\d+ ?%?|ewma[ _(=:]*9[47](?![.,]?\d) ?%?"
+)
+#: The end of an interval, which leaves half of the rest in each tail.
+_INTERVAL_END = re.compile(r"(lo|hi|lower|upper)[ _.-]*[89]\d ?%?|[89]\d ?%?[ _.-]*(lower|upper)")
+_QUANTILE = re.compile(r"[qp][ _(=.-]*\d|.*(quantile|percentile)|(perc|pct|tau|alpha)[ _(=.]*\d")
 _LOSSES = {"loss", "losses", "verlust", "verluste", "perte", "pertes", "perdida", "perdita"}
 _GAINS = {"profit", "profits", "gain", "gains", "pnl", "p", "gewinn", "return", "returns"}
 _GAINS |= {"win", "income", "earnings", "revenue", "surplus", "stop"}
@@ -51,6 +59,11 @@ def means_losses(heading: Any) -> bool:
     return bool(signed or (parts & _LOSSES and not parts & _GAINS))
 
 
+def names_quantile(heading: Any) -> bool:
+    """True for "q05" and "95th percentile", which are named by their own probability."""
+    return bool(_QUANTILE.match(str(heading)[:200].lower()))
+
+
 @dataclass(frozen=True)
 class VarHeading:
     """``probability`` is as written, so 0.95 or 0.05; ``unclear`` marks unexplained numbers."""
@@ -77,6 +90,9 @@ def read_var_heading(heading: Any) -> VarHeading:
     text = unicodedata.normalize("NFKC", str(heading)[:200]).lower()
     if re.fullmatch(r"column \d+", text):
         return VarHeading(None, 1, False)
+    if _INTERVAL_END.fullmatch(text):
+        return VarHeading(None, 1, True)
+    text = re.sub(r"(?<=\d)(st|nd|th)? ?(percentile|pctl)", "%", _DECAY.sub(" ", text))
     text = text.replace("weekly", "1w").replace("monthly", "1m")
     text = re.sub(r"\d+[ -]?[a-z]* window", " ", text)
     text = re.sub(r"(?<![\d.])1(?:[ _-]in[ _-]|/)([1-9]\d+)", lambda m: f"{100 / int(m[1])}%", text)
@@ -93,7 +109,9 @@ def read_var_heading(heading: Any) -> VarHeading:
         if beside or (_usual(digits) and not 0.05 < float(digits) < 90):
             bare.add(_usual(digits))
     known = {p for p in bare if p}
-    stated = marked or {p for p in known if p > 0.5} or known
+    confidences = {p for p in known if p > 0.5}
+    rivals = {p for p in confidences if tail_of(p) not in map(tail_of, marked)}
+    stated = marked | rivals or known
     probability = min(stated) if len(stated) == 1 and 0 < min(stated) < 1 else None
     horizon = max((days for days in spans if days < 60), default=1)  # Longer ones are windows.
     return VarHeading(

@@ -38,6 +38,7 @@ def select(table: Table, wanted: str) -> None:
             known = among if heading else _varying_identifiers(table, [])
             hint = f": there are {_series_under(table, known[0])}" if known else ""
             raise ValueError(f"no row matches {shown(condition)}{hint}")
+        table.selected[column] = value
         table.notes.append(
             f"Only the rows with {shown(value)} under {table.shown(column)} are used."
         )

@@ -31,6 +31,8 @@ class Table:
     skipped: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    #: The columns that chose the rows, with the value kept.
+    selected: dict[int, str] = field(default_factory=dict)
 
     @property
     def date_column(self) -> int | None:

@@ -38,6 +38,11 @@ def var_terms(table: Table, column: int) -> VarTerms:
     candidates = (
         {heading.level: f"the heading {table.shown(column)}"} if heading.level else None,
         _in_columns(table),
+        {
+            level: f"the rows selected, {shown(value)}"
+            for value in table.selected.values()
+            if "var" in key(value) and (level := read_var_heading(value).level)
+        },
         {stated.level: f"the line {shown(row)}" for stated, row in remarks if stated.level},
     )
     found: dict[float, str] = next(filter(None, candidates), {})
@@ -62,7 +67,8 @@ def _in_columns(table: Table) -> dict[float, str]:
         shares = {v / 100 if v >= 80 or (surely and v >= 1) else v for v in values if v}
         if not all(0 < share < 1 and tail_of(share) <= 0.2 for share in shares) or len(shares) > 5:
             continue
-        if key(heading) == "alpha" and min(shares) < 0.5:  # It may be a GARCH model's.
+        # An alpha may be a GARCH model's, unless it tells the file's series apart.
+        if key(heading) == "alpha" and min(shares) < 0.5 and column not in table.selected:
             table.notes.append(f"{table.shown(column)} is not taken for the level: see --level.")
         else:
             found |= {tail_of(share): f"the column {table.shown(column)}" for share in shares}

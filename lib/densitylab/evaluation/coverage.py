@@ -48,6 +48,7 @@ def var_exceptions(outcomes: Any, var: Any) -> pd.Series:
         warnings.warn(
             f"the typical VaR is {var.median() / typical:.3g} times the typical outcome: "
             "are both in the same units (decimals, percent or money)?",
+            checks.SuspectInput,
             stacklevel=2,
         )
     idle = (var == 0) & (returns == 0)

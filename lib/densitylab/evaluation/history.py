@@ -35,7 +35,7 @@ class History:
     def sentences(self) -> list[str]:
         found = []
         if stretch := self.worst_stretch:
-            chance = "; by itself that is not conclusive" if stretch["pvalue"] > 0.05 else ""
+            chance = "; picked with hindsight, it may be chance" if stretch["pvalue"] > 0.05 else ""
             found.append(
                 f"Worst stretch: {stretch['exceptions']} exceptions from {stretch['first']} to "
                 f"{stretch['last']}, where {figure(stretch['expected'], 2)} would be "

@@ -29,8 +29,8 @@ def _warn_of_ties(values: Array, what: str) -> None:
     coarse = len(counts) <= min(len(sample) / 2, 2 * np.sqrt(values.shape[-1]))
     if len(sample) >= 50 and (coarse or counts.max() > 0.15 * len(sample)):
         warnings.warn(
-            f"many {what} are tied, as ranks, rounding or outcomes of zero make them, and that "
-            "alone can make a test reject: draw each at random within its tie first",
+            "many values are tied, and that alone can make a test reject. Leave out days without "
+            "trading; if ranks or rounding are the cause, draw each at random within its tie",
             stacklevel=4,
         )
 

@@ -175,14 +175,19 @@ def assess_density(
 
 
 def put_input_first(assessment: Assessment, caught: list[warnings.WarningMessage]) -> None:
-    """Advice on the model is premature while a warning doubts the data."""
+    """A pass, or advice on the model, is premature while a warning doubts the data."""
     verdict = assessment.verdict
-    suspect = any(warning.category is checks.SuspectInput for warning in caught)
-    if not (suspect and verdict.rejected) or verdict.findings[0].advice.startswith("checking"):
+    if not any(warning.category is checks.SuspectInput for warning in caught):
         return
-    first, *rest = verdict.findings
-    advice = f"checking the input first, as the warning says. If it is right, try {first.advice}"
-    assessment.verdict = replace(verdict, findings=(replace(first, advice=advice), *rest))
+    if not verdict.rejected:
+        doubt = "A warning doubts the input: check that before you rely on this verdict."
+        assessment.verdict = replace(verdict, notes=tuple(dict.fromkeys([doubt, *verdict.notes])))
+    elif not (first := verdict.findings[0]).advice.startswith("checking"):
+        advice = (
+            f"checking the input first, as the warning says. If it is right, try {first.advice}"
+        )
+        findings = replace(first, advice=advice), *verdict.findings[1:]
+        assessment.verdict = replace(verdict, findings=findings)
     assessment.diagnosis = assessment.diagnosis and assessment.verdict
 
 

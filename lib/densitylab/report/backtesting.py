@@ -8,10 +8,11 @@ import pandas as pd
 
 from densitylab.core import checks, plausibility, timeline
 from densitylab.core.density import DensityForecast, doubts_about_dates
-from densitylab.data.headings import means_losses, read_var_heading, shown
+from densitylab.data.headings import names_quantile, read_var_heading, shown
 from densitylab.evaluation.batteries import by_name
 from densitylab.evaluation.coverage import paired
 from densitylab.evaluation.inputs import as_pits
+from densitylab.report import doubts
 from densitylab.report.assessment import Assessment, assess_density, assess_var, put_input_first
 from densitylab.report.document import Report
 from densitylab.report.notes import losses_are_high, noting, zeros_note
@@ -63,11 +64,11 @@ def backtest(
             put_input_first(assessments[name], caught[before:])
         if var is not None:
             paired_outcomes, paired_var = paired(outcomes, var)
+            paired_var = paired_var.rename(_name(var, "VaR", ()))
             # A negative VaR shows that losses are negative, whatever their heading.
             heading = paired_outcomes.name if paired_var.median() >= 0 else ""
             turned.append(losses_are_high(tail, heading, notes))
-            if paired_var.median() < 0:
-                _doubt_side_of_quantile(paired_outcomes.name, tail)
+            _refuse_positive_quantile(paired_outcomes, paired_var)
         if pit is not None:  # PITs have no sign of their own, so they follow what came with them.
             name, pit = _name(pit, "PITs", assessments), checks.series(pit, "PITs")
             as_pits(pit, ties=True)
@@ -75,6 +76,7 @@ def backtest(
             assessments[name] = assess_density(name, 1 - pit if upper else pit, level, upper)
         if var is not None:
             name, before = _name(var, "VaR", assessments), len(caught)
+            doubts.raise_doubts(doubts.side_of_var(paired_outcomes, paired_var, tail))
             assessments[name] = _assess_own_var(
                 name, paired_outcomes, paired_var, level, turned[-1], notes
             )
@@ -94,23 +96,23 @@ def _name(series: Any, default: str, taken: Iterable[str]) -> str:
 def _examine_density(forecast: DensityForecast, notes: list[str]) -> None:
     plausibility.warn_about_returns(forecast.outcomes)
     notes += zeros_note(forecast.outcomes)
-    odd = None if forecast.recipe else plausibility.implausible_widths(forecast.scale, "scale")
-    for doubt in filter(None, [*doubts_about_dates(forecast), odd]):
-        warnings.warn(doubt, checks.SuspectInput, stacklevel=1)
-
-
-def _doubt_side_of_quantile(heading: object, tail: str | None) -> None:
-    if tail is None and means_losses(heading):
-        warnings.warn(
-            f"the VaR is negative, so the losses in {shown(heading)} are taken to be its negative "
-            "values. If they are its positive ones, pass tail='upper' (--tail upper)",
-            stacklevel=1,
+    doubts.raise_doubts(doubts.stale_outcomes(forecast.outcomes))
+    if not forecast.recipe:
+        doubts.raise_doubts(
+            *doubts_about_dates(forecast),
+            plausibility.implausible_widths(forecast.scale, "scale"),
+            doubts.change_of_units(forecast.outcomes, forecast.scale, "scale"),
+            doubts.units_of_mean(forecast),
         )
-    elif tail == "upper" and not means_losses(heading):
-        warnings.warn(
-            "a negative VaR is a quantile in the lower tail, but the upper one is tested. That is "
-            "right if the outcomes are losses; a short position needs the upper quantile",
-            stacklevel=1,
+
+
+def _refuse_positive_quantile(outcomes: pd.Series, var: pd.Series) -> None:
+    """A VaR lies above most outcomes. A lower quantile lies below them, even if it is positive."""
+    lower = names_quantile(var.name) and (read_var_heading(var.name).probability or 1) < 0.5
+    if lower and var.median() > 0 and (outcomes < var).mean() < 0.25:
+        raise ValueError(
+            f"{shown(var.name)} is a lower quantile, but mostly above 0, so it marks no loss: "
+            "subtract the expected outcome from it and from the outcomes"
         )
 
 
@@ -126,9 +128,14 @@ def _assess_own_var(
     plausibility.warn_about_returns(outcomes)
     outcomes, var = outcomes[~idle | idle.all()], var[~idle | idle.all()]
     notes += zeros_note(outcomes)
+    doubts.raise_doubts(
+        doubts.stale_outcomes(outcomes), doubts.change_of_units(outcomes, var, "VaR")
+    )
     if var.median() < 0:
         var = -var
         notes.append("The VaR is negative, so it is read as a quantile: the loss is minus that.")
+    elif not upper:
+        notes.append("The lower tail is tested: an exception is an outcome below minus the VaR.")
     outcomes = -outcomes if upper else outcomes
     if (outcomes >= 0).all():
         warnings.warn(

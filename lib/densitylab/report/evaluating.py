@@ -18,6 +18,7 @@ from densitylab.models import schedule
 from densitylab.models.forecasting import FITTED, MODELS, forecast
 from densitylab.models.likelihood import MEANS
 from densitylab.models.search import FitError
+from densitylab.report import doubts
 from densitylab.report.assessment import assess_density, put_input_first
 from densitylab.report.document import Report
 from densitylab.report.notes import losses_are_high, noting, zeros_note
@@ -86,6 +87,8 @@ def evaluate(
         fitting = {"window": window, "refit": refit, "mean": mean}
         forecasts = _forecasts(series, names, window if start is None else start, fitting)
         notes += [_design(forecasts), *zeros_note(next(iter(forecasts.values())).outcomes)]
+        # The window's days count too: a frozen price there distorts the first forecasts.
+        doubts.raise_doubts(doubts.stale_outcomes(series))
         assessments = {
             name: assess_density(name, f, level, upper, _spell) for name, f in forecasts.items()
         }

@@ -13,6 +13,8 @@ from densitylab.data.headings import key, means_losses, read_var_heading, shown
 from densitylab.data.numbers import to_number
 from densitylab.data.reading import ReadOptions, file_name
 from densitylab.data.var_terms import VarTerms
+from densitylab.report import doubts
+from densitylab.report.assessment import put_input_first
 from densitylab.report.backtesting import backtest, over_several_days
 from densitylab.report.document import Report
 from densitylab.report.notes import noting
@@ -42,13 +44,18 @@ def backtest_file(
     numbers = {role: to_number(chosen[role], ".") for role in _SHAPES if role in chosen}
     fixed = {role: number for role, number in numbers.items() if number is not None}
     notes: list[str] = []
-    with noting(notes):
+    with noting(notes) as caught:
         named = {role: heading for role, heading in chosen.items() if role not in fixed}
         data = read_forecasts(path, named, ReadOptions(**options), level)
         headings = data.attrs["columns"]
         used = [role for role in headings if role not in _SHAPES or data[role].any()]
-        listed = ", ".join(f"'{headings[role]}' as {role}" for role in used)
+        listed = ", ".join(f"'{headings[role]}' as {role}" for role in used if role not in fixed)
         notes += [f"Columns: {listed}.", *data.attrs["notes"]]
+        notes += [
+            f"The {role} is {fixed[role]:g}, as given, and not that under '{headings[role]}'."
+            for role in used
+            if role in fixed
+        ]
         series = {role: data[role].rename(headings[role]) for role in data}
         inputs = {role: series[role] for role in ("pit", "var") if role in data}
         if "var" in data:
@@ -63,7 +70,10 @@ def backtest_file(
         terms = data.attrs["terms"]
         level = _level(path, level, terms, notes)
         _check_tail(path, headings.get("var", ""), tail, headings.get("outcome"))
+        if data.attrs["opposite"] and tail is None and not means_losses(headings["outcome"]):
+            doubts.raise_doubts(doubts.pair_of_quantiles(headings["var"], data.attrs["opposite"]))
     report = backtest(level=level, tail=tail, **inputs)
+    put_input_first(list(report.assessments.values())[-1], caught)
     notes += report.notes
     if terms and terms.horizon > 1:
         with noting(notes):
@@ -91,7 +101,9 @@ def _level(
             f"{path}: {terms.unclear} does not say clearly at which one level this VaR is: give "
             "its tail probability with --level, such as 0.01 for a 99% VaR"
         )
-    notes.append("No level was found in the file, so 1% is assumed: give another with --level.")
+    notes.append(
+        "No level was recognised in the file, so 1% is assumed: give another with --level."
+    )
     return 0.01
 
 
