@@ -77,7 +77,7 @@ REPS = 2  # live paths, at two seconds each; the stored run has 200
 # $$
 #
 # The square keeps it positive, and the polynomial can bend the normal into skewed and
-# fat-tailed shapes. The paper states no orders. Its critical values are those of $\chi^2(13)$
+# fat-tailed shapes. The paper's equation (11) has one lag, but its critical values are those of $\chi^2(13)$
 # and it divides by $2(T - 3)$, which implies three lags and $K = 8$, beside a location and a
 # scale.
 #

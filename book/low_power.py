@@ -75,7 +75,8 @@ quote(
 # %% [markdown]
 # No critical value gives exactly 5%. The 95% quantile is {glue:text}`critical`. Rejecting
 # *above* it has size {glue:text}`above`, and rejecting *at or above* it has size
-# {glue:text}`at`. For this test the paper's powers are those of the second rule, so we use it here.
+# {glue:text}`at`. For this test the paper's powers are those of the second rule, since it rejects
+# above a printed value that is rounded down. We use the second rule here.
 #
 # The same listing works for $LR_{cc}$, because that statistic depends only on the number of
 # exceptions, the number of runs they form, and the first and last day. The paper names its rows
@@ -139,9 +140,9 @@ table(
 # ## The experiment
 #
 # Each replication simulates 2,500 days of history and 500 days to evaluate. The true model and
-# six wrong ones forecast those days. Nothing is estimated. The first nine rows of each table
-# give the power of the 5% tests. The last five give the share of replications in which the true
-# model has the lower QPS.
+# six wrong ones forecast those days. Nothing is estimated. We record the power of nine 5% tests,
+# and for five events the share of replications in which the true model has the lower QPS. The
+# [replication page](replication/lopez.ipynb) has every number.
 
 # %% tags=["hide-input"]
 designs = {
@@ -255,8 +256,8 @@ quote(
 #
 # **Shape is easier to detect than dynamics: not shown.** The paper offers this cautiously, for
 # its own cases. Its evidence was that the EWMA did about as well as the true dynamics, and in
-# the printed tables the EWMA appears to have *had* the true dynamics. As described, the order
-# depends on the test. In Table 5 Kuiper's test rejects the EWMA more often than GARCH with
+# the printed tables the EWMA appears to have *had* the true dynamics. As described, Table 4
+# still has that order, but in Table 5 it depends on the test. There Kuiper's test rejects the EWMA more often than GARCH with
 # normal errors ({glue:text}`ewma_k`% against {glue:text}`garch_k`%), and the 1% coverage test
 # less often ({glue:text}`ewma_uc`% against {glue:text}`garch_uc`%). Nor can this design
 # separate the two flaws: since $t(6)$ is not scaled, the model with the wrong shape has the

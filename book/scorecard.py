@@ -59,6 +59,7 @@ quote(search=verdicts.unexplained(inferred[is_qml]).sum())
 
 # %% [markdown]
 # We recomputed all {glue:text}`total` cells of the five papers' 17 tables, and count them twice.
+# (Lopez's Table 1 also has 24 rates in brackets, which [his page](replication/lopez.ipynb#table-1-critical-values) compares apart.)
 # The first count follows each paper **as described**: by its text, with plain misprints corrected
 # and gaps filled in the usual way. The second applies our **inferred variants**, the conventions
 # that the printed numbers themselves point to. They touch {glue:text}`varied` cells, and count
@@ -72,10 +73,16 @@ headline = {
 table(pd.DataFrame(headline).map("{:,}".format), "All printed cells, by verdict.")
 
 # %% [markdown]
-# The first count says how far a reader gets from the paper alone, and the second how well we
-# understand what was computed. The second is the less independent, since the variants were found
-# by looking at the print. We keep one only if, chosen on some cells, it also fits others.
-# A difference may as easily be ours as the authors'.
+# The first count says how far a reader gets from the paper, once the print has settled a few points
+# on which the text is silent. The second says how well we understand what was computed. It is the
+# less independent, since the variants were found by looking at the print. We keep one only if,
+# chosen on some cells, it also fits others better than the described reading does. That is a check
+# and not a blind test, for we had seen those other cells too, and it is passed only narrowly by
+# Lopez's model 5 and by the calendar of the regression paper's $t$ fits.
+#
+# Two variants cover only the rows that they fit: the first scores in the LR tests of *Use with
+# Care!*, and the weights in Lopez's K row. Applied to its whole columns, the first would lose 16
+# more cells. And any difference may as easily be ours as the authors'.
 #
 # Each paper has a page with its design, its tables in full, its figures and misprints, everything
 # that we tried, and a verdict on each of its claims.
@@ -83,7 +90,7 @@ table(pd.DataFrame(headline).map("{:,}".format), "All printed cells, by verdict.
 # | Page | Tables | In short |
 # |---|---|---|
 # | [Use with Care!](replication/care.ipynb) | `care-1`, `-2` | Reproduces almost exactly. Its claims hold for models fitted to the days tested. |
-# | [The regression framework](replication/regression.ipynb) | `regression-1` to `-6` | Reproduces closely, but with the classical Wald test and with start values that the text does not give. One finding is an effect of those. |
+# | [The regression framework](replication/regression.ipynb) | `regression-1` to `-6` | Reproduces closely, but with the classical Wald test and with start values that the text does not give. Two printed rejections are an effect of those. |
 # | [Regulatory evaluation of VaR](replication/lopez.ipynb) | `lopez-1` to `-5` | Low power is confirmed. Four models of the GARCH tables are not those described. |
 # | [The KLIC](replication/klic.ipynb) | `klic-1` to `-3` | The rejection of normal errors holds, and that of the skewed $t$ does not. Many printed values cannot come from a correct PIT. |
 # | [Weighted likelihood ratio tests](replication/wlr.ipynb) | `wlr-1` | The size distortion needs about ten lags. The S&P 500 result holds on trading days. |
@@ -97,7 +104,7 @@ table(pd.DataFrame(headline).map("{:,}".format), "All printed cells, by verdict.
 #
 # **Same decision at 5%** means that and no more: the numbers do not agree, but a reader would
 # reject, or not reject, with either. For a simulated rate it means that both lie in the same band
-# of power. As described, {glue:text}`far_described` statistics with this verdict are off by a factor
+# of power, and for a size that it is off by at most half. As described, {glue:text}`far_described` statistics with this verdict are off by a factor
 # of more than two, and with the inferred variants {glue:text}`far_inferred` are.
 #
 # Nor is every agreement evidence. A p-value printed as 0.000 is matched by any strong rejection,
@@ -142,12 +149,27 @@ tallies(cells)
 # With the inferred variants, {glue:text}`unexplained` cells miss print for a reason that we have
 # not established. The largest group, {glue:text}`search` simulated rates, is
 # [narrowed to the search](replication/regression.ipynb#the-search-in-the-simulation) for a GARCH
-# estimate. For every other miss we can name a misprint, a difference in the data, a setting that
-# the paper omits, or a printed value that its own design cannot give.
-#
-# The count depends on the rule. A looser one, which lets any rate agree within 0.02, judges a
+# estimate. For the other misses we can name a cause, though not always with the same certainty.
+
+# %% tags=["remove-input"]
+CAUSES = {
+    "misprint": "a misprint, which the paper's other numbers show",
+    "setting": "a setting that the paper omits, and that no one value fits",
+    "prices": "probably our prices, which differ from the paper's in that period",
+    "impossible": "the paper's design cannot give the value; we do not know what did",
+    "unexplained": "unexplained",
+}
+kinds = verdicts.causes(inferred).value_counts()
+table(
+    [{"cause": text, "cells": kinds[kind]} for kind, text in CAUSES.items()],
+    "The cells that miss print even with the inferred variants.",
+    index=False,
+)
+
+# %% [markdown]
+# The count depends on the rule. A looser one, which lets any rate or p-value miss by 0.02, judges a
 # p-value without its statistic, and gives each cell its better variant, would leave
-# {glue:text}`loose`.
+# {glue:text}`loose` unexplained.
 
 # %% tags=["remove-input"]
 counts = verdicts.note_counts(inferred[verdicts.unexplained(inferred)])

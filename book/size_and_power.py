@@ -167,8 +167,8 @@ figure(
 # infer that the classical test is what the authors ran. It is the library's default.
 #
 # With it, our sizes and our powers against UC-normal all agree with print. Against QML our LR and
-# W reject a point or so less often; the [replication page](replication/regression.ipynb) has the
-# whole table.
+# W reject a point or so less often, and at 200 days Jarque-Bera five to eight points more often. The
+# [replication page](replication/regression.ipynb) has the whole table.
 #
 # ## Pitfalls
 #

@@ -144,7 +144,8 @@ for period, when in {"in": "in sample", "out": "out of sample"}.items():
 #
 # ## Which test rejects which model?
 #
-# We use the classical Wald test, and the two-sided variance test.
+# We use the classical Wald test, as the paper's numbers do, and a two-sided variance test where
+# the paper reports one tail.
 
 # %% tags=["hide-input"]
 cells = dl.stored_cells(["regression-3", "regression-4", "regression-5"])
@@ -207,9 +208,10 @@ table(
 )
 
 # %% [markdown]
-# It is the skewness, which is negative and significant in all six rows, as it is in print. The
-# kurtosis is never significant. For the S&P 500 the test on cubes also says that the skewness
-# changes over time.
+# It is the skewness, which is negative and significant in all six rows, as it is in print. Our
+# kurtosis is never significant; the paper's is for the S&P 500, because of how its fits start. For
+# that index the test on cubes also suggests that the skewness changes over time, but this result is
+# [fragile](replication/regression.ipynb#its-claims).
 #
 # ## What a risk manager should conclude
 #

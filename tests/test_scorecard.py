@@ -47,6 +47,8 @@ def test_an_inferred_variant_explains_only_what_it_cures(cells):
         ("0.050", {"kind": "rate", "replicated": 0.12, "se": 0.003}, False, "differs"),
         ("45.0", {"kind": "percent", "replicated": 47.0, "se": 0.5}, False, "agrees"),
         ("0.045", {"kind": "pvalue", "replicated": 0.055}, False, "differs"),
+        ("0.009", {"kind": "pvalue", "replicated": 0.0188}, True, "same conclusion"),
+        ("0.009", {"kind": "pvalue", "replicated": 0.012}, True, "agrees"),
         ("0.873", {"kind": "pvalue", "replicated": 0.77}, True, "same conclusion"),
         ("0.000", {"kind": "pvalue", "replicated": 0, "comparable": False}, True, "not comparable"),
         ("21.893", {"kind": "statistic", "replicated": 22.2}, False, "agrees"),
@@ -56,6 +58,27 @@ def test_an_inferred_variant_explains_only_what_it_cures(cells):
 )
 def test_verdict_rule(printed, cell, same_decision, expected):
     assert verdicts.verdict(Cell("r", "c", **cell), printed, "care", same_decision) == expected
+
+
+@pytest.mark.parametrize(("rate", "expected"), [(0.14, "same conclusion"), (0.194, "differs")])
+def test_a_size_is_not_judged_by_the_bands_of_power(rate, expected):
+    cell = Cell("model1 size T=1000", "W 10%", "rate", rate, se=0.004)
+    assert verdicts.verdict(cell, "0.103", "regression", False) == expected
+
+
+def test_every_explained_miss_has_a_kind_of_cause(cells):
+    throughout = verdicts.with_inferred(cells)
+    misses = throughout["verdict"].isin(["same conclusion", "differs"])
+    causes = verdicts.causes(throughout)
+    assert (causes != "").equals(misses)
+    assert (causes == "unexplained").equals(verdicts.unexplained(throughout))
+
+
+def test_different_prices_are_blamed_only_where_table_2_shows_them(cells):
+    unfitted = verdicts.with_inferred(cells).query("column.str.contains('MA-N|Scaled')")
+    period = unfitted["table"] + " " + unfitted["row"].str.split().str[0]
+    same_prices = unfitted[period.isin(["regression-3 out", "regression-4 in"])]
+    assert same_prices["verdict"].tolist() == ["agrees"] * 84
 
 
 def test_the_loose_rule_keeps_its_floor():

@@ -53,7 +53,7 @@ quote(".0%", known=dl.berkowitz(paths.returns / variance**0.5).rejects().mean())
 # | Likelihood ratio tests miss the three wrong models. | **Holds for models fitted to the days tested**, as the paper's are: LR1 rejects at most {glue:text}`most` of the time, and LR2 at most {glue:text}`extended`. It does not hold for known parameters. Given the true variance, LR1 rejects case 2 on {glue:text}`known` of 4,000 paths of 1,000 days. |
 # | Normality and ARCH tests find them, and tell them apart. | **Holds, given enough days.** Against case 3 the ARCH test's power is {glue:text}`short` with 500 days, and {glue:text}`long` with 4,000. |
 # | LR tests cannot tell normal from $t$ errors on market data. | **Holds in sample**, on the S&P 500 and on the FTSE 100 that stands in for the FTSE 30. |
-# | Of the four models, only GARCH-t may be correct. | **In sample only.** Fitted on earlier days, it is rejected on both indices. |
+# | Of the four models, only GARCH-t may be correct. | **In sample only.** Fitted on earlier days, it is rejected on both indices. With a mean of zero, which we [tried afterwards](../care_empirics.ipynb#exercises), it passes on the S&P 500. |
 #
 # ## Table 1: the simulation
 #

@@ -50,6 +50,7 @@ quote(
     normal=rejected["GARCH normal"],
     skewed=rejected["GARCH skewt"],
     student=rejected["GARCH t"],
+    egarch_t=rejected["EGARCH t"],
 )
 
 # %% [markdown]
@@ -59,6 +60,7 @@ quote(
 # |---|---|
 # | Uniformity tests reject normal errors. | **Holds**: Anderson-Darling does on {glue:text}`normal` of our paths. But the printed statistics are far too large. |
 # | They reject the skewed $t$ too. | **Does not hold.** It nests the truth. Anderson-Darling rejects it on {glue:text}`skewed` of our paths, and the true $t$ on {glue:text}`student`. |
+# | In Table 2 all five tests reject EGARCH with $t$ errors as well. | **Does not hold.** Anderson-Darling rejects it on {glue:text}`egarch_t` of our paths. |
 # | The KLIC picks the true model. | **Partly.** It rules out normal errors, but puts GARCH-t first on only {glue:text}`true_wins` of our paths, and an EGARCH on {glue:text}`egarch_wins`. |
 # | No other model is adequate. | **Does not hold**, even in print: Table 3 puts the overall KLIC of three more models below the paper's critical value of 0.0028. |
 # | The distribution matters more than the volatility model. | **Holds in this design**, where normal errors cost {glue:text}`ratio` times as much log score as EGARCH does. But EGARCH imitates GARCH very well, and against a poor volatility model the order [reverses](../klic.ipynb#exercises). |
@@ -77,7 +79,8 @@ quote(
 #
 # The paper gives no seed, so we cannot have its path. We run the whole experiment 200 times, and a
 # printed value agrees if it lies within the central 99% of ours. That is a weak test, and many of
-# the agreements below are marked as such.
+# the agreements below are marked as such. Most misses are values that the design cannot give. The
+# tally does not call them unexplained, but we do not know what produced them.
 #
 # ## Figures 1 to 5
 #

@@ -49,8 +49,8 @@ quote(
     thin=ours["lopez-3", "LRuc(99)", "model2"],
     narrow=ours["lopez-2", "LRuc(99)", "model3"],
     wide=ours["lopez-2", "LRuc(99)", "model4"],
-    ewma_k=ours["lopez-5", "K", "model5"],
-    garch_k=ours["lopez-5", "K", "model7"],
+    dynamics=ours["lopez-4", "LRuc(99)", "model5"],
+    shape=ours["lopez-4", "LRuc(99)", "model7"],
 )
 
 # %% [markdown]
@@ -62,7 +62,7 @@ quote(
 # | They have more power against too small a variance than too large a one. | **Holds**: {glue:text}`narrow`% against 0.75 of the truth, and {glue:text}`wide`% against 1.25. |
 # | The QPS usually prefers the true model. | **Holds.** It does so more than three times in four in {glue:text}`wins` of the cells. |
 # | So scoring misclassifies less than testing. | **Not shown.** Without any information a test rejects 5% of the time, but a score picks the truth 50% of the time. |
-# | A wrong shape is easier to detect than wrong dynamics. | **Not shown.** The evidence rests on an EWMA that appears to have been given the true variance. In Table 5 as described, Kuiper's test rejects the EWMA {glue:text}`ewma_k`% of the time, and the GARCH with the wrong shape {glue:text}`garch_k`%. |
+# | A wrong shape is easier to detect than wrong dynamics. | **Not shown.** Table 4 has that order even as described: Kupiec's test of a 1% VaR rejects the GARCH with the wrong shape {glue:text}`shape`% of the time, and the EWMA {glue:text}`dynamics`%. But the $t(6)$ is not scaled, so the model with the wrong shape also has 1.5 times the true variance. |
 #
 # ## Figure 1
 
@@ -97,22 +97,53 @@ paper_table(
 
 # %% [markdown]
 # The table also prints the chi-square's critical values, and in brackets how often each statistic
-# exceeds them. Our copy of those 24 rates is partly garbled, so we give ours and do not score them.
+# exceeds them. These 24 rates are not among the scorecard's cells, so we compare them here.
 
 # %% tags=["remove-input"]
 SIZES = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
-rows = {}
+BRACKETS = {
+    "LRuc(99)": (1.2, 7.5, 7.5),
+    "LRuc(95)": (1.2, 6.3, 11.5),
+    "LRuc(90)": (1.3, 6.2, 11.4),
+    "LRuc(75)": (1.1, 5.1, 10.2),
+    "LRcc(99)": (1.1, 1.8, 7.0),
+    "LRcc(95)": (1.0, 4.7, 10.0),
+    "LRcc(90)": (1.8, 5.6, 11.3),
+    "LRcc(75)": (1.2, 5.7, 10.7),
+}
+rows, needed = {}, []
 for label, test, df in [("LRuc", "kupiec", 1), ("LRcc", "christoffersen", 2)]:
     limits = pd.Series(stats.chi2.isf(list(SIZES.values()), df), list(SIZES))
     rows[f"χ²({df}) critical value"] = limits.map("{:.3f}".format)
     for name, level in lopez.LEVELS.items():
         law = dl.null_distribution(test, lopez.DAYS, level)
-        beyond = {size: law[law.index > limit].sum() for size, limit in limits.items()}
-        rows[f"{label}({name})"] = pd.Series(beyond).map("{:.1%}".format)
+        exact = pd.Series(
+            {s: 100 * law[law.index > c].sum() for s, c in limits.items()}
+        )
+        printed = pd.Series(BRACKETS[f"{label}({name})"], list(SIZES))
+        # The most replications at which print is within three standard errors, plus rounding.
+        gap = ((printed - exact).abs() - 0.05).clip(lower=1e-9)
+        most = 9 * exact * (100 - exact) / gap**2
+        needed += most.tolist()
+        marks = (most < 10_000).map({True: " ≠", False: ""})
+        both = printed.map("{:.1f}".format) + " / " + exact.map("{:.1f}".format)
+        rows[f"{label}({name})"] = both + marks
 table(
     pd.DataFrame(rows).T,
-    "Table 1, in brackets. The exact size of the chi-square tests.",
+    "Table 1, in brackets. The size of the chi-square tests in percent: printed / exact. "
+    "≠ marks a gap of over three standard errors of 10,000 replications.",
 )
+
+# %% tags=["remove-cell"]
+quote(
+    at_10000=sum(most < 10_000 for most in needed),
+    at_1000=sum(most < 1000 for most in needed) or "none",
+)
+
+# %% [markdown]
+# With the 10,000 replications that the text states, {glue:text}`at_10000` printed rates are too
+# high to be chance. The note under the table promises only 1,000, and with so few
+# {glue:text}`at_1000` would be. We cannot tell which number applies.
 
 # %% [markdown]
 # ## Table 2: normal returns
@@ -171,16 +202,25 @@ paper_table(cells.query("table == 'lopez-5'"), "Table 5. The truth is a t(6) GAR
 #
 # A statistic of exceptions can take only certain values, and a simulated critical value must be
 # one of them. That makes Table 1 a fingerprint. Its values for LRcc are attainable if the coverage
-# part counts 499 days, as the independence part must, and not if it counts all 500. The powers
-# then fit best if a test rejects *above* the critical value *as printed*. The rounding matters,
-# because 4.813 lies just below the statistic for one exception, and 5.773 just above a likely
-# value of LRcc(95).
+# part counts 499 days, as the independence part must, and not if it counts all 500.
 
 # %% tags=["remove-input"]
 trials(
     "lopez-first-day",
     "LRcc: chosen on whether Table 1's values are attainable to the last digit, with the powers "
     "of Tables 2 to 5 held out.",
+)
+
+# %% [markdown]
+# The powers
+# then fit best if a test rejects *above* the critical value *as printed*. The rounding matters,
+# because 4.813 lies just below the statistic for one exception, and 5.773 just above a likely
+# value of LRcc(95).
+
+# %% tags=["remove-input"]
+trials(
+    "lopez-rejection-rule",
+    "When the LR tests reject: chosen on Tables 2 and 3, with Tables 4 and 5 held out.",
 )
 
 # %% [markdown]
@@ -201,11 +241,12 @@ trials("lopez-model-2", "Model 2: chosen on Table 5's LR rows, with the rest hel
 # do; they are then near copies of the GARCH model. Each reading, found on one table's powers, also
 # gives the other table's. Neither gives all the scores: Panel B of Table 4 needs the plain $t(6)$,
 # and that of Table 5 something near the plain EWMA. We apply each reading to its whole column all
-# the same, and count the misses.
+# the same, and count the misses as unexplained.
 
 # %% tags=["remove-input"]
 trials("lopez-model-4", "Model 4: chosen on Table 4's LR rows, with the rest held out.")
 trials("lopez-model-5", "Model 5: chosen on Table 5's LR rows, with the rest held out.")
+trials("lopez-model-6", "Model 6: chosen on Table 5's LR rows, with the rest held out.")
 
 # %% [markdown]
 # ### The K row of Tables 2 and 3

@@ -61,7 +61,7 @@ quote(
 # | The LR test accepts every normal GARCH model in sample, and Jarque-Bera rejects them all. | **Holds.** |
 # | Both fat tails and volatility dynamics are needed. | **Holds.** In sample only GARCH-t and GJR-t pass every test. |
 # | Out of sample the $t$ models fail through negative skew. | **Holds**, but for the S&P 500 and the DAX they are too narrow as well. |
-# | The S&P 500's scores have a kurtosis below 3 (Table 6). | **An effect of the start value.** With an ordinary one the p-value for GARCH-t is {glue:text}`kurtosis_p`. |
+# | The S&P 500's scores have a kurtosis significantly below 3 (in Table 6; the text draws no conclusion). | **An effect of the start value.** With an ordinary one the kurtosis is still below 3, but the p-value for GARCH-t is {glue:text}`kurtosis_p`. |
 # | The S&P 500's skewness varies over time. | **Weaker than printed.** We cannot reproduce the two $F$ statistics. As described both reject at 5%; with the fits that match the rest of the table, GJR-t has a p-value of {glue:text}`cubes_p`. |
 #
 # ## Table 1: size and power
@@ -154,7 +154,7 @@ paper_table(cells.query("table == 'regression-6'"), "Table 6. The shape of the s
 # | Table 1, headings | $y_{t-1}$ | $y_{t-1}^2$ | the text |
 # | Section 6 | 1,044 days out of sample | 1,043 | the calendar |
 # | Section 6 | skewness and kurtosis are in Table 5 | Table 6 | |
-# | Table 3, W of GARCH-t in sample | $p$ = 0.421 | 0.399 | the printed 9.421, at 9 degrees of freedom |
+# | Table 3, W of GARCH-t in sample | 9.421 | about 9.18 | its printed p-value of 0.421, and our value |
 # | Table 4, σ² of MA-N in sample | 0.934 | 0.940 | its printed p-value, and our value |
 # | Table 4, β₀ of EWMA-N out of sample | 0.100 | about 0.090 | its printed p-value, and our value |
 # | Table 5, W of GARCH-t in sample | $p$ = 0.325 | 0.525 | the printed 8.088 |
@@ -171,9 +171,15 @@ paper_table(cells.query("table == 'regression-6'"), "Table 6. The shape of the s
 # were computed. W is the classical statistic, as in Table 1. The p-value of σ² is one tail, where
 # the usual test would double it. And the first score enters only as a lag in the regression for
 # the mean; every other statistic starts on the second day, as do the returns of Table 2.
+#
+# The Wald test, the tail and Table 2's first day each have just one alternative, so the tables
+# above are their trial: each reading holds on the DAX as it does on the S&P 500.
 
 # %% tags=["remove-input"]
-trials("regression-first-score", "What becomes of the first score, in three columns.")
+trials(
+    "regression-first-score",
+    "What becomes of the first score: chosen on three columns of Table 3, with Table 4's held out.",
+)
 
 # %% [markdown]
 # ### The normal GARCH and GJR
@@ -208,8 +214,8 @@ trials("regression-t-refit", "When they are renewed: the out-of-sample columns."
 #
 # A start near zero is no harmless detail. The first returns of each window look enormous, and
 # the fit answers with a larger $\omega$ and fatter tails than the other 1,500 days call for. Tails
-# that are too fat give scores with a kurtosis below 3, which is what Table 6 reports for the S&P
-# 500.
+# that are too fat lower the kurtosis of the scores, and in Table 6 they make the S&P 500's
+# significantly less than 3.
 #
 # In single runs we also tried refits every 250 or 260 days, on 1 January or never; carrying the
 # variance across a refit, or restarting it there; other fixed start variances; in-sample windows
@@ -218,10 +224,12 @@ trials("regression-t-refit", "When they are renewed: the out-of-sample columns."
 #
 # ### Different prices
 #
-# Where Table 2 shows that our prices differ, a few cells miss even in columns without a GARCH
-# fit. How much would it take? We let one close repeat the day before's, and keep the twelve days
+# The three columns without a GARCH fit agree in all 84 cells of the two periods whose prices match
+# by Table 2. Where that table shows that our prices differ, a few of their cells miss, and so we
+# suspect the prices. How much would it take? We let one close repeat the day before's, and keep the twelve days
 # that come nearest to Table 2's moments. Any one of them removes most of that table's gap,
-# and they move the tests by about as much as we miss. But no day stands out, so we change no price.
+# and they move the tests by about as much as we miss. But no day stands out, and none mends every
+# cell, so we change no price.
 
 # %% tags=["remove-input"]
 held_out = "Chosen on Table 2, with the tests of MA-N, EWMA-N and Scaled-t held out."
@@ -257,4 +265,7 @@ trials(
 # S&P 500 they are not, nor of anything else that we tried, although skewness and kurtosis agree.
 
 # %% tags=["remove-input"]
-trials("regression-cubes", "What the F test might have regressed.")
+trials(
+    "regression-cubes",
+    "What the F test might have regressed: chosen on the S&P 500, with the DAX held out.",
+)

@@ -65,7 +65,7 @@ quote(".2f", padded=stored.loc[("weekdays", "t", "uniform", 1500), "pvalue"])
 # | The asymptotic test is oversized in short samples, and the bootstrap tests are better. | **Only with many lags.** With the usual number and 25 forecasts, its size is {glue:text}`asymptotic` and the bootstrap's {glue:text}`bootstrap`. |
 # | Power grows with the number of forecasts, and hardly depends on the days fitted. | **Holds.** |
 # | The three volatility forecasts for the S&P 500 are all but the same. | **Holds.** |
-# | The $t$ and the skewed $t$ beat the GED, given over 1,000 forecasts. | **Holds on trading days**: from {glue:text}`by_bootstrap` forecasts by the bootstrap-t, and from {glue:text}`by_normal` by the asymptotic test. With holidays padded the p-value is {glue:text}`padded`. |
+# | The $t$ and the skewed $t$ beat the GED, given over 1,000 forecasts. | **Partly.** On trading days the $t$ wins from {glue:text}`by_bootstrap` forecasts by the bootstrap-t, but only from {glue:text}`by_normal` by the asymptotic test. With holidays padded the p-value is {glue:text}`padded`. |
 # | The $t$ wins in the centre. | **Holds as the paper tests it.** With its own Theorem 1's correction for estimation, the statistic goes from {glue:text}`plain` to {glue:text}`corrected`, short of significance. |
 # | The skewed $t$ also wins on the right. | **Holds**, but so does the symmetric $t$, so skew is not the reason. |
 #

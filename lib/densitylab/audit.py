@@ -28,7 +28,10 @@ _LEGEND = {
     "?": "? not comparable",
 }
 _STYLES = {"†": "alike", "≠": "differs", "?": "unscored"}
-_TRIAL_KEY = "✓ the one we use. The gap is the mean distance from print; up to 1, a cell agrees."
+_TRIAL_KEY = (
+    "✓ the one we use. The gap is the mean distance from print, in units of the distance within "
+    "which a cell agrees."
+)
 _BEST_TRIALS = 6
 
 
@@ -78,7 +81,7 @@ def _legend(cells: pd.DataFrame) -> str:
         ours = "the median and the central 99% of our paths"
     marks = "; ".join(text for mark, text in _LEGEND.items() if (cells["mark"] == mark).any())
     if cells["kind"].isin(["rate", "percent"]).all():
-        marks = marks.replace("at 5%", "at 5% (for a rate: the same band of power)")
+        marks = marks.replace("at 5%", "at 5% (for a rate: a similar power, or size)")
     paired = {"pvalue", "statistic"} <= {*cells["kind"]}
     return (
         f"In bold the print, and below it {ours}. {marks[0].upper()}{marks[1:]}. "
@@ -124,6 +127,8 @@ def _with_minus(number: str) -> str:
 
 def _ours(cell: Any) -> tuple[str, str]:
     value = as_printed(cell)
+    if cell.table == "regression-2" and "E" not in cell.published:  # No fit limits these digits.
+        value = f"{cell.replicated:.{len(cell.published.partition('.')[2])}f}"
     style = f' class="{_STYLES[cell.mark]}"' if cell.mark in _STYLES else ""
     letter = f"<sup>{cell.letter}</sup>" if cell.letter else ""
     mark = f"<i>{cell.mark}{letter}</i>" if cell.mark else ""

@@ -154,8 +154,8 @@ def fetch(
         _write_all(target, {path: text for path, text in texts.items() if new[path]})
     except OSError as error:
         raise ValueError(
-            f"nothing was saved, because {target} cannot be written to ({error.strerror or error}): "
-            "name another folder with --data"
+            f"nothing was saved, because {target} cannot be written to "
+            f"({error.strerror or error}): name another folder with --data"
         ) from None
     return new
 

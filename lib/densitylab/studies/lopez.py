@@ -181,24 +181,33 @@ def table_1(_: Settings) -> pd.DataFrame:
     return pd.DataFrame(cells)
 
 
-def _rejections(pits: Array) -> dict[str, dict[str, Array]]:
+def _above_printed(row: str, statistic: Array) -> Array:
+    return statistic > _printed_critical(row)
+
+
+def _rejections(
+    pits: Array, rule: Callable[[str, Array], Array] = _above_printed, skipped: int = 1
+) -> dict[str, dict[str, Array]]:
     """Which paths each test rejects, by variant; Kuiper's test has no inferred one."""
     statistics, inferred = {"K": kuiper(pits).statistic}, {}
     for name, level in LEVELS.items():
         hits, uc, cc = pits < level, f"LRuc({name})", f"LRcc({name})"
         result = christoffersen(hits, level)
         statistics[uc], statistics[cc] = result.estimates["LR_uc"], result.statistic
-        later = coverage_statistic(hits[:, 1:].sum(axis=-1), DAYS - 1, level)
-        inferred[uc] = statistics[uc] > _printed_critical(uc)
-        inferred[cc] = statistics[cc] - statistics[uc] + later > _printed_critical(cc)
+        later = coverage_statistic(hits[:, skipped:].sum(axis=-1), DAYS - skipped, level)
+        inferred[uc] = rule(uc, statistics[uc])
+        inferred[cc] = rule(cc, statistics[cc] - statistics[uc] + later)
     described = {row: value >= _critical(row, 0.05) - TIE for row, value in statistics.items()}
     return {"described": described, "inferred": inferred}
 
 
 def _block(
-    segment: Segment, rng: np.random.Generator, paths: int, *, worth: float = 0.0
+    segment: Segment, rng: np.random.Generator, paths: int, *, worth: float = 0.0, **tests: Any
 ) -> dict[tuple[str, str, str], Array]:
-    """``worth`` is the portfolio's value after the start-up days, which the paper does not give."""
+    """``worth`` is the portfolio's value after the start-up days, which the paper does not give.
+
+    ``tests`` are other conventions for the inferred tests, as ``_rejections`` takes them.
+    """
     simulated = segment.process.simulate(HISTORY + DAYS, paths=paths, seed=rng)
     returns, outcomes = simulated.returns, simulated.returns[:, HISTORY:]
     true_h = simulated.scale**2 / _LAWS[segment.law][1]
@@ -212,7 +221,7 @@ def _block(
         law, factor = _LAWS[model.law]
         scale = np.sqrt(factor * model.variance(returns, true_h))
         scores = {row: qps(law.cdf(t / scale), outcomes < t) for row, t in thresholds.items()}
-        return _rejections(law.cdf(outcomes / scale)), scores
+        return _rejections(law.cdf(outcomes / scale), **tests), scores
 
     sizes, true_scores = assess(_true_variance(segment.law))
     results = {(row, "model1", "described"): flags for row, flags in sizes["described"].items()}

@@ -67,7 +67,7 @@ def allowance(cell: Any, printed: str, paper: str, *, strict: bool = True) -> fl
         error = np.hypot(cell.se, unit * rate_error(value / unit, _PAPER_REPS[paper]))
         return float(3 * error + rounding if strict else max(3 * error, unit * _ABSOLUTE) + 1e-12)
     if cell.kind == "pvalue":
-        return _ABSOLUTE
+        return min(_ABSOLUTE, value / 2 + rounding) if strict else _ABSOLUTE
     return max(_RELATIVE * abs(value), _COEFFICIENT if cell.kind == "coefficient" else rounding)
 
 
@@ -83,6 +83,8 @@ def verdict(
     if cell.kind in _UNITS:
         rates = np.array([value, cell.replicated]) / _UNITS[cell.kind]
         same_decision = np.ptp(rates) <= 0.1 and np.ptp(np.searchsorted(_POWER_BANDS, rates)) == 0
+        if strict and (paper == "wlr" or "size" in cell.row):  # Twice the size is another test.
+            same_decision = gap <= value / 2
     elif cell.kind == "pvalue":
         close = gap <= rounding or (close and same_decision)
     if close or cell.low - rounding <= value <= cell.high + rounding:
@@ -117,7 +119,7 @@ def _verdicts(paper: str, merged: pd.DataFrame, strict: bool) -> dict[tuple[str,
 def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFrame:
     """Our cells beside the printed ones, in the paper's order, each with its verdict and note.
 
-    With ``strict=False`` a rate also agrees within 0.02, and a p-value whatever its statistic does.
+    With ``strict=False`` any rate or p-value may miss by 0.02, whatever its statistic does.
     """
     if cells.empty:
         return pd.DataFrame(columns=[*COLUMNS, "kind", "low", "high"])
@@ -149,6 +151,14 @@ def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
 def unexplained(cells: pd.DataFrame) -> pd.Series:
     """Whether each value misses print for a reason that we have not established."""
     return cells["note"].str.contains("Unexplained")
+
+
+def causes(cells: pd.DataFrame) -> pd.Series:
+    """The kind of cause that each miss is put down to, or "unexplained"; else empty text."""
+    kinds = pd.Series("", cells.index)
+    for note in notes()["difference"]:
+        kinds[cells["note"].str.endswith(note["text"])] = note.get("cause", "")
+    return kinds.mask(unexplained(cells), "unexplained")
 
 
 def uninformative(cells: pd.DataFrame) -> pd.Series:
