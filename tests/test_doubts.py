@@ -20,7 +20,9 @@ def said(report):
     return warned, " ".join(next(iter(report.assessments.values())).verdict.remarks)
 
 
-@pytest.mark.parametrize("heading", ["VaR99_short", "ShortVaR", "VaR (upper tail)", "q0.99", "P99"])
+@pytest.mark.parametrize(
+    "heading", ["VaR99_short", "ShortVaR", "VaR_up", "pred_q99", "VaR (upper tail)", "q0.99", "P99"]
+)
 def test_a_heading_of_the_upper_tail(heading):
     warned, verdict = said(dl.backtest(outcomes=Y, var=VAR.rename(heading)))
     assert "--tail upper" in warned and "doubts the input" in verdict
@@ -30,7 +32,16 @@ def test_a_heading_of_the_upper_tail(heading):
 
 
 @pytest.mark.parametrize(
-    "heading", ["VaR99", "VaR 0.99", "VaR short window", "Shortfall VaR", "q01"]
+    "heading",
+    [
+        "VaR99",
+        "VaR 0.99",
+        "VaR short window",
+        "Shortfall VaR",
+        "Long/Short VaR",
+        "High yield VaR",
+        "q01",
+    ],
 )
 def test_an_ordinary_heading(heading):
     warned, verdict = said(dl.backtest(outcomes=Y, var=VAR.rename(heading)))
@@ -52,10 +63,18 @@ def test_units_that_change_part_way(day, factor):
         dl.backtest(dl.DensityForecast(Y, scale=SCALE * step)),
     ):
         warned, verdict = said(report)
-        assert "units of either" in warned and ("input" in verdict or "checking" in verdict)
+        assert "units change" in warned and ("input" in verdict or "checking" in verdict)
         named = pd.Timestamp(warned.split("around ")[1][:10])
         assert abs(DAYS.get_loc(named) - day) <= 5
     assert doubts.change_of_units(Y * step, VAR * step, "VaR") is None  # The position changed.
+
+
+def test_brief_and_small_changes_of_units_and_those_of_plain_returns():
+    day = np.arange(600)
+    for step in (np.where(abs(day - 300) <= 7, 0.001, 1), np.where(day > 300, 252**0.5, 1)):
+        assert "units change" in said(dl.backtest(outcomes=Y, var=VAR * step))[0]
+    percent = Y * np.where(day > 400, 100, 1)
+    assert "units change" in said(dl.evaluate(percent, returns=True, models="ewma"))[0]
 
 
 def test_a_mean_in_percent():
@@ -66,7 +85,8 @@ def test_a_mean_in_percent():
 
 def test_rows_that_were_filled_in():
     padded = pd.DataFrame({"outcomes": Y, "var": VAR}).asfreq("D").ffill()
-    assert "weekend rows" in said(dl.backtest(**padded))[0]
+    assert "Saturday or Sunday" in said(dl.backtest(**padded))[0]
+    assert "Friday or Saturday" in said(dl.backtest(**padded.shift(-1, freq="D")))[0]
     stuck = Y.copy()
     stuck.iloc[300:305] = Y.min()
     warned, verdict = said(dl.backtest(outcomes=stuck, var=VAR))

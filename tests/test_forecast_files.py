@@ -42,6 +42,8 @@ def backtest(tmp_path):
         (None, "VaR t(5)|VaR Desk 5|VaR EWMA 0.95|VaR(t-1)|VaR_model1|VaR.1|VaR (HS 250)"),
         (0.01, "VaR99 (decay 97%)|VaR99 (EWMA 94%)|VaR 99% (lambda=0.95)|EWMA 99% VaR|VaR99 (1%)"),
         (None, "VaR (decay 97%)|VaR99 (stressed 20%)|Lo 95|lower_80|95% lower"),
+        (None, "GARCH-lo-90|Lower 90% CI|yhat_lower_90|lwr90|VaR (EWMA, 94%)|VaR RiskMetrics 94%"),
+        (0.05, "VaR_95_w250|VaR95_W500|VaR_95_M1|VaR_95_d1|VaR 95% (60% equity)|5th pct|lower 5%"),
         (0.005, "VaR 1 in 200|VaR 1/200"),
     ],
 )
@@ -76,7 +78,8 @@ def test_negative_var_and_several_levels(backtest):
 
 
 @pytest.mark.parametrize(
-    "heading", ["loss", "Daily Loss (EUR)", "Verlust", "Loss/(Gain)", "realizedLosses"]
+    "heading",
+    ["loss", "Daily Loss (EUR)", "Verlust", "Loss/(Gain)", "realizedLosses", "P&L (+ = loss)"],
 )
 def test_a_column_of_losses(heading, backtest):
     a, notes = backtest({heading: -Y, "VaR95": VAR})
@@ -86,7 +89,9 @@ def test_a_column_of_losses(heading, backtest):
     assert backtest({heading: Y, "VaR95": -VAR})[0].hits.tolist() == HITS
 
 
-@pytest.mark.parametrize("heading", ["Profit/Loss", "Net income (loss)", "Win/Loss"])
+@pytest.mark.parametrize(
+    "heading", ["Profit/Loss", "Net income (loss)", "Win/Loss", "Loss (negative)"]
+)
 def test_a_heading_of_gains_may_mention_losses(heading, backtest):
     assert backtest({heading: Y, "VaR95": VAR}, outcome=heading)[0].hits.tolist() == HITS
 
@@ -158,7 +163,13 @@ def test_a_long_file_of_models(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("column", "values"), [("measure", ("VaR95", "VaR99")), ("alpha", (0.05, 0.01))]
+    ("column", "values"),
+    [
+        ("measure", ("VaR95", "VaR99")),
+        ("alpha", (0.05, 0.01)),
+        ("tau", (0.05, 0.01)),
+        ("run", ("hs_95", "hs_99")),
+    ],
 )
 def test_a_long_file_of_levels(column, values, tmp_path):
     table = pd.DataFrame({"return": Y, "VaR": VAR}, DAYS)
@@ -212,6 +223,11 @@ def test_kinds_of_profit_and_loss(backtest):
     assert backtest({"Actual P&L": Y, "VaR95": VAR})[0].hits.tolist() == HITS
     with pytest.raises(ValueError, match="could each be the outcome"):
         backtest({"Actual P&L": Y, "clean_pnl": Y, "VaR95": VAR})
+    for daily in ("Gain/Loss", "Daily PL", "Profit (Loss)", "Portfolio Return"):
+        columns = {daily: Y, "YTD P&L": Y.cumsum(), "Stress loss": 9 * VAR, "VaR95": VAR}
+        assert backtest(columns)[0].hits.tolist() == HITS
+    with pytest.raises(ValueError, match="could each be the outcome"):
+        backtest({"Daily P&L": Y, "Loss day": 1 * (Y < 0), "VaR95": VAR})
     with pytest.raises(ValueError, match="no outcomes were recognised"):
         backtest({"Ergebnis": Y, "VaR95": VAR})
 
@@ -222,3 +238,21 @@ def test_the_upper_end_of_a_pair_of_quantiles(backtest):
     assert "may lie in the upper tail" in notes and "input" in str(a.verdict)
     assert "Warning" not in backtest(columns, var="VaR_0.95", tail="upper")[1]
     assert "Warning" not in backtest(columns, var="VaR_0.05")[1]
+    assert "upper tail" in backtest({"return": Y, "5%": -VAR, "95%": VAR}, var="95%")[1]
+    assert "Warning" not in backtest({"return": Y, "VaR 95%": VAR, "ES 5%": 1.3 * VAR})[1]
+
+
+@pytest.mark.parametrize(
+    ("column", "values"), [("side", ("Short", "Long")), ("quantile", (0.95, 0.05))]
+)
+def test_rows_selected_from_the_upper_tail(column, values, tmp_path):
+    table = pd.DataFrame({"return": Y, "VaR95": VAR}, DAYS)
+    pd.concat([table.assign(**{column: value}) for value in values]).to_csv(tmp_path / "f.csv")
+    for value, doubted in zip(values, (True, False), strict=True):
+        report = dl.backtest_file(tmp_path / "f.csv", select=f"{column}={value}")
+        assert ("upper tail" in " ".join(report.notes)) == doubted
+
+
+@pytest.mark.parametrize("heading", ["Rolling 20d VaR95", "VaR95 30-day rolling", "VaR95 USD 1m"])
+def test_a_window_or_an_amount_is_no_horizon(heading):
+    assert (read_var_heading(heading).level, read_var_heading(heading).horizon) == (0.05, 1)

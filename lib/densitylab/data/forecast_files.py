@@ -8,10 +8,18 @@ import pandas as pd
 
 from densitylab.data import numbers, rows
 from densitylab.data.date_columns import is_part_of_date
-from densitylab.data.headings import key, means_losses, names_quantile, read_var_heading, words
+from densitylab.data.headings import (
+    key,
+    means_losses,
+    names_quantile,
+    names_upper_tail,
+    read_var_heading,
+    shown,
+    words,
+)
 from densitylab.data.reading import RETURN_NAMES, ReadOptions, opened
 from densitylab.data.table import Table
-from densitylab.data.var_terms import var_terms
+from densitylab.data.var_terms import selection, var_terms
 
 _LEVELS = ("", "1", "5", "01", "05", "001", "005", "90", "95", "975", "99", "1pct", "5pct")
 ROLES = {
@@ -29,6 +37,7 @@ ROLES = {
 _KINDS = {"pit", "var", "scale"}
 _ABOUT_A_VAR = {"breach", "exception", "exceptions", "hit", "violation", "flag", "level", "es"}
 _ABOUT_A_VAR |= {"limit", "stop", "expected", "max", "cumulative"}
+_NO_OUTCOME = {"ytd", "mtd", "qtd", "cum", "stress", "stressed", "tail", "forecast", "mean"}
 OTHER_LAWS = "only normal, t, ged and skewt are known here, so give its PITs or its VaR instead"
 
 
@@ -38,7 +47,7 @@ def read_forecasts(
     """One column for each role in the file. Of several VaR columns, ``level`` may pick one.
 
     ``attrs`` has the ``columns``' headings, ``notes`` on the reading, the ``terms`` of the VaR,
-    the heading of the ``opposite`` quantile, and whether the layout is that of ``rugarch``.
+    any sign that it lies in the ``upper`` tail, and whether the layout is that of ``rugarch``.
     """
     with opened(path, options, lambda t: [*_assign_roles(t, chosen, level).values()]) as table:
         columns = _assign_roles(table, chosen, level)
@@ -53,21 +62,27 @@ def read_forecasts(
         if spare:
             table.notes.append(f"Not used: {table.listing(spare)}.")
         rugarch = _is_rugarch(table, columns)
-        opposite = _opposite_quantile(table, columns["var"], spare) if terms else None
+        upper = _sign_of_upper_tail(table, columns["var"], spare) if terms else None
     values = values[list(columns.values())].set_axis(list(columns), axis=1)
     headings = {role: table.label(c) for role, c in columns.items()}
     values.attrs = {"columns": headings, "notes": table.notes, "terms": terms, "rugarch": rugarch}
-    values.attrs["opposite"] = opposite
+    values.attrs["upper"] = upper
     return values
 
 
-def _opposite_quantile(table: Table, var: int, others: list[int]) -> str | None:
+def _sign_of_upper_tail(table: Table, var: int, others: list[int]) -> str | None:
     """VaR_0.99 is ordinarily a loss, but beside VaR_0.01 it is the upper end of a pair."""
-    own = read_var_heading(table.label(var))
-    if own.probability == own.level or names_quantile(table.label(var)):
+    if names_upper_tail(table.label(var)):  # That needs no look at the file.
         return None
-    headings = map(table.label, others)
-    return next((h for h in headings if read_var_heading(h).probability == own.level), None)
+    for column, value in table.selected.items():
+        if names_upper_tail(selection(table, column)):
+            return f"in the rows with {shown(value)}"
+    own = read_var_heading(table.label(var))
+    for heading in map(table.label, others if own.probability != own.level else []):
+        alike = _is_var(heading) or names_quantile(heading) or not re.search("(?i)[a-z]", heading)
+        if alike and read_var_heading(heading).probability == own.level:
+            return f"beside {shown(heading)}"
+    return None
 
 
 def _is_rugarch(table: Table, columns: dict[str, int]) -> bool:
@@ -89,9 +104,10 @@ def _assign_roles(table: Table, chosen: Mapping[str, str], level: float | None) 
             continue
         matches = table.named(ROLES[role], free)
         if role == "outcome":
-            matches = matches or [c for c in free if _is_loss(table.label(c))]
-        if role == "outcome" and not matches and "pit" not in columns:
-            matches = [c for c in free if _is_profit_and_loss(table.label(c))]
+            loose = [c for c in free if _may_be_outcome(table.label(c))]
+            if "pit" in columns or len(free) + len(columns) == 1:  # PITs need no outcomes.
+                loose = [c for c in loose if means_losses(table.label(c))]
+            matches = matches or loose
         if role == "var":
             matches = _var_columns(table, free, matches, level)
         if role == "shape":  # Beside rugarch's Shape stands its Shape(GIG).
@@ -120,16 +136,16 @@ def _assign_roles(table: Table, chosen: Mapping[str, str], level: float | None) 
     return {role: columns[role] for role in ROLES if role in columns}
 
 
-def _is_loss(heading: str) -> bool:
-    return means_losses(heading) and _may_be_outcome(heading)
-
-
-def _is_profit_and_loss(heading: str) -> bool:
-    return bool(re.search(r"(?i)p ?[&/n] ?l(?![a-z])", heading)) and _may_be_outcome(heading)
-
-
 def _may_be_outcome(heading: str) -> bool:
-    return not _is_var(heading) and not _ABOUT_A_VAR & {*words(heading)}
+    """A loss, a return or a profit and loss of some kind, such as "Actual P&L"."""
+    parts = {*words(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", heading))}
+    named = means_losses(heading) or parts & {"loss", "pl", "return", "returns"}
+    abbreviated = re.search(r"(?i)p ?([&/n]|and) ?l(?![a-z])", heading)
+    return (
+        bool(named or abbreviated)
+        and not _is_var(heading)
+        and not parts & (_ABOUT_A_VAR | _NO_OUTCOME)
+    )
 
 
 def _is_var(heading: str) -> bool:

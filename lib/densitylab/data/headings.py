@@ -23,13 +23,21 @@ _LEADS_TO_LEVEL = re.compile(
     r"(var|risk|alpha\.?|level|confidence|conf|cl|quantile|percentile|perc|pct|tau"
     r"|(?<![a-z])[pqa])[ _(\[@=:,-]*(at *)?$"
 )
-#: An EWMA's decay looks just like a confidence level.
-_DECAY = re.compile(
-    r"(decay|lambda|λ|smoothing)[ _(=:]*\d*[.,]?\d+ ?%?|ewma[ _(=:]*9[47](?![.,]?\d) ?%?"
+#: Numbers that describe the model: a decay looks just like a level, and a window like a horizon.
+_OF_THE_MODEL = re.compile(
+    r"(decay|lambda|λ|smoothing)[ _(=:]*\d*[.,]?\d+ ?%?"
+    r"|(ewma|riskmetrics)[ _(=:,]*9[47](?![.,]?\d) ?%?"
+    r"|rolling[ _]\d+[ -]?d(ays?)?"
+    r"|\d+[ -]?d(ays?)?[ _](rolling|lookback)"
+    r"|(?<![a-z\d])([wmn]\d+|d1(?!\d))|(usd|eur|gbp|\$) ?\d+m"
 )
 #: The end of an interval, which leaves half of the rest in each tail.
-_INTERVAL_END = re.compile(r"(lo|hi|lower|upper)[ _.-]*[89]\d ?%?|[89]\d ?%?[ _.-]*(lower|upper)")
-_QUANTILE = re.compile(r"[qp][ _(=.-]*\d|.*(quantile|percentile)|(perc|pct|tau|alpha)[ _(=.]*\d")
+_INTERVAL_END = re.compile(r"(?<![a-z])(lo|hi|lwr|upr|lower|upper)(?![a-z])")
+_QUANTILE = re.compile(r"quantile|percentile|(?<![a-z])([qp]|perc|pct|tau|alpha)[ _(=.-]*\d")
+_UPPER = re.compile(
+    r"\b(up|upper|upside|right|hi|high|gain"
+    r"|(?<!long )short(?! (term|window|horizon|run|dated|rates?|duration|lookback)))\d*\b"
+)
 _LOSSES = {"loss", "losses", "verlust", "verluste", "perte", "pertes", "perdida", "perdita"}
 _GAINS = {"profit", "profits", "gain", "gains", "pnl", "p", "gewinn", "return", "returns"}
 _GAINS |= {"win", "income", "earnings", "revenue", "surplus", "stop"}
@@ -55,13 +63,22 @@ def means_losses(heading: Any) -> bool:
     """True for "DailyLoss" and "Loss/(gain)", not for "Profit and loss" or "Income (loss)"."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)[:200])
     parts = {*words(re.sub(r"\(.*?\)", " ", text))}
-    signed = re.search(r"(?i)loss(es)?[ =:]*(\+|positive|are positive)", text)
+    if re.search(r"(?i)loss(es)?[ =:(]*(are )?(negative|[-−]\))", text):
+        return False
+    signed = re.search(r"(?i)loss(es)?[ =:(]*(\+|(are )?positive)|(\+|positive) ?= ?loss", text)
     return bool(signed or (parts & _LOSSES and not parts & _GAINS))
 
 
 def names_quantile(heading: Any) -> bool:
     """True for "q05" and "95th percentile", which are named by their own probability."""
-    return bool(_QUANTILE.match(str(heading)[:200].lower()))
+    return bool(_QUANTILE.search(str(heading)[:200].lower()))
+
+
+def names_upper_tail(heading: Any) -> bool:
+    """True for "VaR short" and "q99", not for "VaR99" or "Long/short equity VaR"."""
+    high = names_quantile(heading) and (read_var_heading(heading).probability or 0) > 0.5
+    parts = words(re.sub("(?=[A-Z][a-z])", " ", str(heading)[:200]))
+    return high or bool(_UPPER.search(" ".join(parts).replace("high yield", "")))
 
 
 @dataclass(frozen=True)
@@ -90,9 +107,9 @@ def read_var_heading(heading: Any) -> VarHeading:
     text = unicodedata.normalize("NFKC", str(heading)[:200]).lower()
     if re.fullmatch(r"column \d+", text):
         return VarHeading(None, 1, False)
-    if _INTERVAL_END.fullmatch(text):
+    if _INTERVAL_END.search(text) and re.search(r"(?<![\d.])[89]\d", text) and "var" not in text:
         return VarHeading(None, 1, True)
-    text = re.sub(r"(?<=\d)(st|nd|th)? ?(percentile|pctl)", "%", _DECAY.sub(" ", text))
+    text = re.sub(r"(?<=\d)(st|nd|th)? ?(percentile|pctl?)", "%", _OF_THE_MODEL.sub(" ", text))
     text = text.replace("weekly", "1w").replace("monthly", "1m")
     text = re.sub(r"\d+[ -]?[a-z]* window", " ", text)
     text = re.sub(r"(?<![\d.])1(?:[ _-]in[ _-]|/)([1-9]\d+)", lambda m: f"{100 / int(m[1])}%", text)
@@ -109,6 +126,7 @@ def read_var_heading(heading: Any) -> VarHeading:
         if beside or (_usual(digits) and not 0.05 < float(digits) < 90):
             bare.add(_usual(digits))
     known = {p for p in bare if p}
+    marked = {p for p in marked if tail_of(p) <= 0.25} or marked
     confidences = {p for p in known if p > 0.5}
     rivals = {p for p in confidences if tail_of(p) not in map(tail_of, marked)}
     stated = marked | rivals or known

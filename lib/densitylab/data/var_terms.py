@@ -7,6 +7,9 @@ from densitylab.data.headings import key, read_var_heading, shown, tail_of, word
 from densitylab.data.table import Table
 
 _CONFIDENCE = {"confidence", "conf", "cl", "konfidenzniveau", "varlevel"}
+_CONFIDENCE |= {"confidencelevel", "conflevel", "varconfidence"}
+_QUANTILES = {"quantile", "percentile", "q", "tau"}
+_LEVELS = {"level", "p", "prob", "probability", "significance"}
 _HORIZONS = {"horizon", "holdingperiod", "haltedauer", "varhorizon"}
 
 
@@ -40,8 +43,8 @@ def var_terms(table: Table, column: int) -> VarTerms:
         _in_columns(table),
         {
             level: f"the rows selected, {shown(value)}"
-            for value in table.selected.values()
-            if "var" in key(value) and (level := read_var_heading(value).level)
+            for other, value in table.selected.items()
+            if (level := read_var_heading(selection(table, other)).level)
         },
         {stated.level: f"the line {shown(row)}" for stated, row in remarks if stated.level},
     )
@@ -54,6 +57,16 @@ def var_terms(table: Table, column: int) -> VarTerms:
         f"the line {shown(row)}" for stated, row in remarks if stated.unclear and "%" in row
     ]
     return VarTerms(None, "", next(iter(unclear), ""), max(horizons), tuple(used))
+
+
+def selection(table: Table, column: int) -> str:
+    """The value selected in a column, worded as a heading. A bare number may just name a desk."""
+    value, heading = table.selected[column], key(table.label(column))
+    if heading in _QUANTILES:
+        return f"quantile {value}"
+    if heading in _LEVELS:
+        return f"level {value}"
+    return "" if numbers.looks_like_number(value) and "%" not in value else value
 
 
 def _in_columns(table: Table) -> dict[float, str]:

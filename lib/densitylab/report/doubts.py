@@ -1,6 +1,5 @@
 """Signs that a report's input is not what it seems, each as a sentence or None."""
 
-import re
 import warnings
 
 import numpy as np
@@ -9,16 +8,12 @@ from scipy import stats
 
 from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
-from densitylab.data.headings import means_losses, names_quantile, read_var_heading, shown, words
+from densitylab.data.headings import means_losses, names_upper_tail, shown
 
 #: A pattern is named only if chance gives it less often than this.
 _RARE = 1e-4
 #: A crash can make the outcomes ten times as large against a fixed VaR; percent make them 100.
 _OTHER_UNITS = 25
-_SAY_WHICH = (
-    "If a rise of the outcome is the loss, pass tail='upper' (--tail upper); otherwise say "
-    "tail='lower'"
-)
 
 
 def raise_doubts(*doubts: str | None) -> None:
@@ -40,21 +35,15 @@ def side_of_var(outcomes: pd.Series, var: pd.Series, tail: str | None) -> str | 
                 "a negative VaR is a quantile in the lower tail, but the upper one is tested. That "
                 "is right if the outcomes are losses; a short position needs the upper quantile"
             )
-    elif tail is None and not losses:
-        upper = r"\b(upper|upside|right|hi|short(?! (term|window|horizon|run)))\d*\b"
-        high = names_quantile(heading) and (read_var_heading(heading).probability or 0) > 0.5
-        if high or re.search(upper, " ".join(words(re.sub("(?=[A-Z][a-z])", " ", heading)))):
-            return (
-                f"{shown(heading)} may lie in the upper tail, but the lower one is tested. "
-                + _SAY_WHICH
-            )
+    elif tail is None and not losses and names_upper_tail(heading):
+        return upper_tail(heading)
     return None
 
 
-def pair_of_quantiles(heading: str, lower: str) -> str:
+def upper_tail(heading: str) -> str:
     return (
-        f"beside {shown(lower)}, {shown(heading)} may lie in the upper tail, but the lower one is "
-        f"tested. {_SAY_WHICH}"
+        f"{shown(heading)} may lie in the upper tail, but the lower one is tested. If a rise of "
+        "the outcome is the loss, pass tail='upper' (--tail upper); otherwise say tail='lower'"
     )
 
 
@@ -63,12 +52,14 @@ def stale_outcomes(outcomes: pd.Series) -> str | None:
     zero = (outcomes == 0).to_numpy()
     repeat = (outcomes.diff() == 0).to_numpy() & ~zero
     dates = timeline.dates_of(outcomes.index)
-    if dates is not None and (weekend := dates.day_of_week >= 5).sum() >= 8:
-        filled = zero | repeat
-        if filled[weekend].mean() > 0.9 > 2 * filled[~weekend].mean():
+    if dates is not None and len(dates) >= 28:
+        filled = pd.Series(zero | repeat)
+        # Not every market rests on Saturday and Sunday.
+        closed = filled.groupby(dates.day_of_week.to_numpy()).transform("mean") > 0.9
+        if closed.sum() >= 8 and filled[~closed].mean() < 0.45:
             return (
-                f"the {weekend.sum():,} weekend rows are 0 or repeat the row before, and yet count "
-                "as days: remove them"
+                f"the {closed.sum():,} rows on a {' or '.join(dates[closed].day_name().unique())} "
+                "are 0 or repeat the row before, and yet count as days: remove them"
             )
     moves = outcomes[~zero]
     counts = moves.value_counts()
@@ -91,23 +82,30 @@ def stale_outcomes(outcomes: pd.Series) -> str | None:
     return None
 
 
-def change_of_units(outcomes: pd.Series, widths: pd.Series, what: str) -> str | None:
-    """A lasting leap in the size of the outcomes against their scale or VaR."""
+def change_of_units(outcomes: pd.Series, widths: pd.Series | None, what: str = "") -> str | None:
+    """A lasting leap in the size of the outcomes, against their scale or VaR if there is one."""
+    widths = 0 * outcomes + 1 if widths is None else widths.abs()
     usable = (outcomes != 0) & (widths != 0)
-    sizes = np.log((outcomes[usable] / widths[usable]).abs())
+    sizes = np.log(outcomes[usable].abs() / widths[usable])
 
-    def leap(average: str) -> pd.Series:
-        before = sizes.rolling(40, min_periods=10).agg(average).shift()
-        return (sizes[::-1].rolling(40, min_periods=10).agg(average)[::-1] - before).abs()
+    def leap(average: str, days: int) -> pd.Series:
+        before = sizes.rolling(days, min_periods=10).agg(average).shift()
+        return (sizes[::-1].rolling(days, min_periods=10).agg(average)[::-1] - before).abs()
 
-    leaps = leap("median")
-    if not (leaps > np.log(_OTHER_UNITS)).any():
+    # A scale or a VaR has little noise, so a smaller and shorter leap of its own is enough.
+    steps = np.log(widths[usable]).diff().abs()
+    steps = steps[(steps > np.log(10)) & (leap("median", 10) > np.log(5))]
+    leaps = leap("median", 40)
+    if len(steps):
+        day, size = steps.index[0], steps.iloc[0]
+    elif (large := leaps > np.log(_OTHER_UNITS)).any():
+        day = leap("mean", 40).where(large).idxmax()  # Means place it more sharply.
+        size = leaps[day]
+    else:
         return None
-    day = leap("mean").where(leaps > np.log(_OTHER_UNITS)).idxmax()  # Means place it more sharply.
     return (
-        f"around {checks.label(day)} the outcomes' size against the {what} changes "
-        f"{float(f'{np.exp(leaps[day]):.1g}'):,.0f}-fold or so: do the units of "
-        "either change?"
+        f"around {checks.label(day)} the outcomes' size{what and f' against the {what}'} changes "
+        f"{float(f'{np.exp(size):.1g}'):,.0f}-fold or so: do the units change there?"
     )
 
 

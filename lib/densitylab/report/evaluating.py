@@ -88,7 +88,7 @@ def evaluate(
         forecasts = _forecasts(series, names, window if start is None else start, fitting)
         notes += [_design(forecasts), *zeros_note(next(iter(forecasts.values())).outcomes)]
         # The window's days count too: a frozen price there distorts the first forecasts.
-        doubts.raise_doubts(doubts.stale_outcomes(series))
+        doubts.raise_doubts(doubts.stale_outcomes(series), doubts.change_of_units(series, None))
         assessments = {
             name: assess_density(name, f, level, upper, _spell) for name, f in forecasts.items()
         }

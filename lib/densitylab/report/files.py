@@ -70,8 +70,8 @@ def backtest_file(
         terms = data.attrs["terms"]
         level = _level(path, level, terms, notes)
         _check_tail(path, headings.get("var", ""), tail, headings.get("outcome"))
-        if data.attrs["opposite"] and tail is None and not means_losses(headings["outcome"]):
-            doubts.raise_doubts(doubts.pair_of_quantiles(headings["var"], data.attrs["opposite"]))
+        if data.attrs["upper"] and tail is None and not means_losses(headings["outcome"]):
+            doubts.raise_doubts(f"{data.attrs['upper']}, {doubts.upper_tail(headings['var'])}")
     report = backtest(level=level, tail=tail, **inputs)
     put_input_first(list(report.assessments.values())[-1], caught)
     notes += report.notes
