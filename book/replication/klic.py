@@ -18,7 +18,7 @@
 #
 # This page sets every number of {cite:t}`klic` beside ours. The paper has three tables and five
 # figures, all from one simulated path; [chapter 11](../klic.ipynb) teaches it, and the
-# [scorecard](../scorecard.ipynb) explains the verdicts. To recompute the tables, in about three
+# [scorecard](../scorecard.ipynb) explains the verdicts. To recompute the tables, in about four
 # minutes on two cores:
 #
 # ```bash

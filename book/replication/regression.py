@@ -99,7 +99,7 @@ paper_table(simulated[is_size], "Table 1, continued. Rejection rates of the trut
 # 1996, and the out-of-sample period on to 26 January 2000.
 #
 # None of our [three series](../data.md) is the authors' own download. All the maxima and minima
-# match, and so do the S&P 500 out of sample and the DAX in sample, almost to the last digit. In
+# match, and for the S&P 500 out of sample and the DAX in sample so do the moments, within 0.1%. In
 # the other four columns the moments show that a few prices differ. Our ATX also **lacks 1990**,
 # so we score only those of its forecasts that need nothing from that year.
 
