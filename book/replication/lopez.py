@@ -33,6 +33,7 @@ from scipy import stats
 import densitylab as dl
 from densitylab.audit import paper_table, tallies, trials
 from densitylab.notebook import figure, quote, table, use_book_style
+from densitylab.simulation.runner import rate_error
 from densitylab.studies import lopez
 
 use_book_style()
@@ -111,7 +112,7 @@ BRACKETS = {
     "LRcc(90)": (1.8, 5.6, 11.3),
     "LRcc(75)": (1.2, 5.7, 10.7),
 }
-rows, needed = {}, []
+rows, misses = {}, {10_000: 0, 1000: 0}
 for label, test, df in [("LRuc", "kupiec", 1), ("LRcc", "christoffersen", 2)]:
     limits = pd.Series(stats.chi2.isf(list(SIZES.values()), df), list(SIZES))
     rows[f"χ²({df}) critical value"] = limits.map("{:.3f}".format)
@@ -121,11 +122,10 @@ for label, test, df in [("LRuc", "kupiec", 1), ("LRcc", "christoffersen", 2)]:
             {s: 100 * law[law.index > c].sum() for s, c in limits.items()}
         )
         printed = pd.Series(BRACKETS[f"{label}({name})"], list(SIZES))
-        # The most replications at which print is within three standard errors, plus rounding.
-        gap = ((printed - exact).abs() - 0.05).clip(lower=1e-9)
-        most = 9 * exact * (100 - exact) / gap**2
-        needed += most.tolist()
-        marks = (most < 10_000).map({True: " ≠", False: ""})
+        gap = (printed - exact).abs() - 0.05  # Less the rounding.
+        far = {reps: gap > 3 * 100 * rate_error(exact / 100, reps) for reps in misses}
+        misses = {reps: misses[reps] + far[reps].sum() for reps in misses}
+        marks = far[10_000].map({True: " ≠", False: ""})
         both = printed.map("{:.1f}".format) + " / " + exact.map("{:.1f}".format)
         rows[f"{label}({name})"] = both + marks
 table(
@@ -135,10 +135,7 @@ table(
 )
 
 # %% tags=["remove-cell"]
-quote(
-    at_10000=sum(most < 10_000 for most in needed),
-    at_1000=sum(most < 1000 for most in needed) or "none",
-)
+quote(at_10000=misses[10_000], at_1000=misses[1000] or "none")
 
 # %% [markdown]
 # With the 10,000 replications that the text states, {glue:text}`at_10000` printed rates are too

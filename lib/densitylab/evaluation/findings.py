@@ -8,6 +8,7 @@ import pandas as pd
 
 from densitylab.core import timeline
 from densitylab.core.density import DensityForecast
+from densitylab.core.plausibility import longest_zeros
 from densitylab.evaluation.advice import Advice, Spelling, advise
 from densitylab.evaluation.history import day_name, figure, times
 from densitylab.evaluation.misreadings import is_gross, misreading
@@ -183,8 +184,7 @@ def remarks_on_time(seen: Examination, index: pd.Index, outcomes: pd.Series | No
     """A halt in trading or a lasting change, which the checks would only describe on average."""
     remarks = []
     if outcomes is not None:
-        runs = np.flatnonzero(np.diff(np.r_[0, outcomes == 0, 0])).reshape(-1, 2)
-        first, stop = max(runs, key=np.ptp, default=(0, 0))
+        first, stop = longest_zeros(outcomes)
         if stop - first >= 10:
             period = f"from {day_name(index, first)} to {day_name(index, stop - 1)}"
             remarks.append(f"Every outcome {period} is 0: without trading, leave that period out.")

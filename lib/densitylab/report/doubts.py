@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from densitylab.core import checks, timeline
+from densitylab.core import checks, plausibility, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.data.headings import means_losses, names_upper_tail, shown
 
@@ -69,12 +69,12 @@ def stale_outcomes(outcomes: pd.Series) -> str | None:
             f"{repeat.sum():,} outcomes repeat the one before, the first "
             f"{checks.locate(outcomes, repeat)}. If they were filled in, remove those rows"
         )
-    runs = pd.Series(zero).groupby(np.cumsum(~zero)).cumsum()
-    length, last = int(runs.max()), int(runs.argmax())
+    start, stop = plausibility.longest_zeros(outcomes)
+    length = stop - start
     elsewhere = (zero.sum() - length) / max(len(zero) - length, 1)
     # Where zeros are common, as after coarse rounding, any calm spell is a run of them.
     if length >= 6 and elsewhere < 0.25 and len(zero) * elsewhere**length < _RARE:
-        first, final = (checks.label(day) for day in outcomes.index[[last - length + 1, last]])
+        first, final = (checks.label(day) for day in outcomes.index[[start, stop - 1]])
         return (
             f"all {length:,} outcomes from {first} to {final} are 0, as when a price is frozen. "
             "Without trading leave them out, and the move that catches up too"

@@ -163,6 +163,7 @@ def _after_first_day(level: float) -> pd.Series:
     return pd.Series(np.concatenate(chances), np.concatenate(values)).sort_index()
 
 
+@cache
 def _critical_after_first_day(row: str, size: float) -> float:
     return float((_after_first_day(LEVELS[row[5:7]]).cumsum() >= 1 - size).idxmax())
 
