@@ -77,7 +77,7 @@ table(pd.DataFrame(headline).map("{:,}".format), "All printed cells, by verdict.
 # on which the text is silent. The second says how well we understand what was computed. It is the
 # less independent, since the variants were found by looking at the print. We keep one only if,
 # chosen on some cells, it also fits others better than the described reading does. That is a check
-# and not a blind test, for we had seen those other cells too, and it is passed only narrowly by
+# and not a blind test, for we had seen those other cells too, and it is passed least convincingly by
 # Lopez's model 5 and by the calendar of the regression paper's $t$ fits.
 #
 # Two variants cover only the rows that they fit: the first scores in the LR tests of *Use with

@@ -198,8 +198,8 @@ paper_table(cells.query("table == 'lopez-5'"), "Table 5. The truth is a t(6) GAR
 # ### The first day, and the critical values
 #
 # A statistic of exceptions can take only certain values, and a simulated critical value must be
-# one of them. That makes Table 1 a fingerprint. Its values for LRcc are attainable if the coverage
-# part counts 499 days, as the independence part must, and not if it counts all 500.
+# one of them. That makes Table 1 a fingerprint. All but one of its values for LRcc are attainable
+# if the coverage part counts 499 days, as the independence part must, and only one if it counts 500.
 
 # %% tags=["remove-input"]
 trials(
@@ -209,8 +209,7 @@ trials(
 )
 
 # %% [markdown]
-# The powers
-# then fit best if a test rejects *above* the critical value *as printed*. The rounding matters,
+# The powers then fit best if a test rejects *above* the critical value *as printed*. The rounding matters,
 # because 4.813 lies just below the statistic for one exception, and 5.773 just above a likely
 # value of LRcc(95).
 
