@@ -46,6 +46,7 @@ lowest:
 sizes: $(READY)
 	$(BIN)/python scripts/measure_sizes.py
 	$(BIN)/python scripts/measure_weighted_sizes.py
+	$(BIN)/python scripts/measure_overlap_sizes.py
 
 sweep: $(READY)
 	$(BIN)/python scripts/sweep_models.py

@@ -15,6 +15,7 @@ from scipy import special
 
 import densitylab as dl
 from densitylab.evaluation.comparison import reality_checks_in_turn
+from densitylab.report.verdict import with_tests
 
 TABLE = Path(__file__).parents[1] / "book" / "sizes.csv"
 PROCESS = dl.GarchProcess(0.05, 0.1, 0.85, distribution=dl.StudentT(5), burn=250)
@@ -30,23 +31,32 @@ IN_REPORT = {
     "Dynamic quantile": "dynamic_quantile_test",
     "Shortfall": "shortfall_test",
     "Shortfall independence": "shortfall_independence_test",
+    "Multinomial": "multinomial_test",
+    "Acerbi-Szekely": "acerbi_szekely",
+    "Nolde-Ziegel": "shortfall_calibration_test",
     "Berkowitz tail": "berkowitz_tail",
     "Jarque-Bera": "jarque_bera",
     "ARCH": "arch_test",
     "Berkowitz": "berkowitz",
     "Kuiper": "kuiper",
 }
+ADJUSTED = ("(exact)", "(simulated)", "(permuted)")
 ON_SCORES = [
     *("berkowitz_independence", "berkowitz_extended", "wald", "cubes_test"),
     *("skewness_test", "kurtosis_test", "unit_variance_test", "equal_score_test"),
 ]
-ON_PITS = ["kolmogorov_smirnov", "anderson_darling", "cramer_von_mises", "watson"]
+ON_PITS = ["kolmogorov_smirnov", "anderson_darling", "cramer_von_mises", "watson", "knueppel"]
 
 
 def _textbook(name: str, f: dl.DensityForecast) -> float:
     test = getattr(dl, name)
     if name == "dynamic_quantile_test":
         return test(f.outcomes, f.value_at_risk(LEVEL), LEVEL).pvalue
+    if name == "shortfall_calibration_test":
+        pair = f.value_at_risk(LEVEL), f.expected_shortfall(LEVEL)
+        return test(f.outcomes, *pair, LEVEL, exact=False).pvalue
+    if name == "multinomial_test":
+        return test(f, LEVEL, exact=False).pvalue
     if name == "duration_test":
         return test(f.exceptions(LEVEL)).pvalue
     if name.startswith(("kupiec", "christoffersen")):
@@ -58,14 +68,20 @@ def _reported(f: dl.DensityForecast) -> dict[str, float]:
     """Where a report cannot run a test, the forecast passes it."""
     report = dl.backtest({"f": f}, outcomes=f.outcomes, var=f.value_at_risk(LEVEL).rename("VaR"))
     density, var = report.assessments.values()
+    of_var = {
+        name: density.tests[name]
+        for name in [*var.tests, "Acerbi-Szekely", "Nolde-Ziegel"]
+        if name in density.tests
+    }
     row = {
         "Verdict on a density ●": density.verdict.pvalues.min(),
         "Verdict on a VaR ●": var.verdict.pvalues.min(),
+        "Verdict on a VaR and its ES ●": with_tests(density.tail_verdict, of_var).pvalues.min(),
     }
     for label, name in IN_REPORT.items():
         printed = density.tests.get(label)
-        if printed and not printed.name.endswith(("(exact)", "(simulated)", "(permuted)")):
-            row[f"`{name}` ●"] = printed.pvalue
+        if name == "acerbi_szekely" or (printed and not printed.name.endswith(ADJUSTED)):
+            row[f"`{name}` ●"] = printed.pvalue if printed else 1.0
         else:
             row[f"`{name}`"] = _textbook(name, f) if printed else 1.0
             row[f"`{name}`, exact ●"] = printed.pvalue if printed else 1.0
@@ -93,6 +109,8 @@ def _batched(days: int, rng: np.random.Generator, paths: int) -> dict[str, Any]:
     results["`binomial_test`"] = dl.binomial_test(n < special.ndtri(LEVEL), LEVEL)
     pvalues = {name: result.pvalue for name, result in results.items()}
     pvalues["`weighted_likelihood_ratio`"] = np.array([_mirror_images(row) for row in n])
+    for name in ("conditional_score_test", "fluctuation_test"):
+        pvalues[f"`{name}` ●"] = np.array([getattr(dl, name)(row).pvalue for row in n])
     losses = rng.standard_normal((paths, 3, days))
     pvalues["`reality_check`"] = reality_checks_in_turn(losses, 999, int(rng.integers(2**31)))[0][
         :, 0

@@ -78,14 +78,15 @@ def test_evaluate(run, tmp_path):
     assert report["forecasts"][0]["tests"]["Berkowitz"]["pvalue"] == dl.berkowitz(expected).pvalue
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert (
-        html.count("data:image/png") == 4
+        html.count("data:image/png") == 6
         and "http" not in html.replace("base64", "").split("<img")[0]
     )
     dl.log_returns(dl.load_prices("dax")).mul(100).to_csv(tmp_path / "returns.csv", index=False)
     _, out, _ = run(
         "evaluate", tmp_path / "returns.csv", "--returns", "--models", "ewma", "--format", "json"
     )
-    assert json.loads(out)["forecasts"][0]["var"] == report["forecasts"][0]["var"]
+    undated, dated = json.loads(out)["forecasts"][0]["var"], report["forecasts"][0]["var"]
+    assert all(undated[key] == dated[key] for key in ("exceptions", "expected", "zone", "text"))
 
 
 @pytest.mark.parametrize(

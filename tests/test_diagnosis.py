@@ -19,7 +19,7 @@ def test_false_alarms(days, rng):
 
 def test_holm_agrees_with_statsmodels(rng):
     pvalues = rng.random(5) ** 3
-    assert symptoms._holm(pvalues) == pytest.approx(multipletests(pvalues, method="holm")[1])
+    assert symptoms.holm(pvalues) == pytest.approx(multipletests(pvalues, method="holm")[1])
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])

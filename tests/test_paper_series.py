@@ -14,7 +14,7 @@ import rdata
 import densitylab as dl
 from densitylab.cli import main
 from densitylab.data import atomic, locations, paper_series
-from densitylab.studies.replication import STUDIES
+from densitylab.studies.replication import STUDIES, run_study
 
 ATX = (
     "\ufeffDate;Open;High;Low;Last Close;Chg.%;\n"
@@ -91,13 +91,15 @@ def real(server):
 
 def test_the_real_sources_give_the_very_inputs_of_every_stored_result(real, fetch):
     status, text, left = fetch()
-    assert status == 0 and left == ["atx.csv", "data", "dax.csv", "ftse100.csv"]
+    assert status == 0 and left == ["atx.csv", "boe.csv", "data", "dax.csv", "ftse100.csv"]
     assert all(source.repository in text for source in paper_series.SOURCES.values())
     inputs = {pair for name in STUDIES for pair in dl.stored_run(name).attrs["inputs"].items()}
     saved = {(p.name, hashlib.sha256(p.read_bytes()).hexdigest()) for p in fetch.folder.iterdir()}
     assert saved == {pair for pair in inputs if pair[0] != "sp500.csv"}
     fresh, stored = dl.replicate("regression-2", data=fetch.folder), dl.stored_cells("regression-2")
     pd.testing.assert_frame_equal(fresh, stored, rtol=1e-6)
+    fresh = run_study("fan-charts", dl.Runner(), reps=None, data=fetch.folder, save=False)
+    pd.testing.assert_frame_equal(fresh, dl.stored_run("fan-charts"), rtol=1e-6)
 
 
 def test_converts_credits_and_keeps(made_up, fetch):

@@ -178,7 +178,7 @@ def test_parameters_on_other_dates_are_refused(returns):
 def test_what_is_no_forecast_is_shown_the_way(call, returns):
     with pytest.raises(ValueError, match=r"DensityForecast\(outcomes"):
         call(returns.to_numpy())
-    with pytest.raises(ValueError, match="align='target'"):
+    with pytest.raises(ValueError, match="from_arch"):
         call(arch_model(100 * returns).fit(disp="off").forecast())
 
 

@@ -45,7 +45,9 @@ def test_stored_results_are_current(name):
     study, stored = STUDIES[name], dl.stored_run(name)
     assert (stored.attrs["reps"] or 0) == study.reps
     assert {"numpy", "arch"} <= stored.attrs["versions"].keys()
-    assert len(stored.attrs["inputs"]) == len(study.series)
+    assert len(stored.attrs["inputs"]) == len(study.series) + len(study.tables)
+    if study.tables:
+        pytest.skip("recomputed where it is fetched, in test_paper_series")
     markets = find_markets(study.series, locations.local())
     same = {
         market: returns

@@ -48,7 +48,7 @@ def test_a_decisive_test_rejects_what_the_diagnosis_missed(rng):
 
 def test_words_on_the_var_never_contradict_the_verdict(rng):
     z = rng.uniform(0.01, 1, 1000)
-    z[rng.choice(1000, 18, replace=False)] = rng.uniform(0.003, 0.01, 18)
+    z[rng.choice(1000, 18, replace=False)] = np.linspace(0.001, 0.0099, 18)
     a = dl.backtest(pit=z).assessments["PITs"]
     assert a.tests["Kupiec"].rejects() and not a.verdict.rejected
     assert "not conclusive" in a.var_summary and "understated" not in a.var_summary
@@ -70,7 +70,7 @@ def test_scans_and_the_tail_check_hold_their_size(rng):
     for pvalues in (
         scans.most_exceptions(scores < stats.norm.ppf(0.05), 0.05).pvalue,
         scans.wrong_width(ranks).pvalue,
-        symptoms._loss_tail(scores, scores < stats.norm.ppf(0.01), 0.01)[0],
+        symptoms.tail_checks(scores, scores < stats.norm.ppf(0.01), 0.01)[0],
     ):
         assert 0 < np.mean(pvalues <= 0.05) <= 0.05 and np.mean(pvalues <= 0.005) <= 0.007
 

@@ -5,6 +5,7 @@ from .core.distributions import (
     Normal as Normal,
     SkewedT as SkewedT,
     StudentT as StudentT,
+    TwoPieceNormal as TwoPieceNormal,
 )
 from .core.result import TestResult as TestResult
 from .data.reading import read_prices as read_prices, read_returns as read_returns
@@ -13,6 +14,7 @@ from .data.shipped import load_prices as load_prices
 from .evaluation.basel import (
     basel_zones as basel_zones,
     capital_charge as capital_charge,
+    desk_limits as desk_limits,
     traffic_light as traffic_light,
 )
 from .evaluation.batteries import battery as battery, pvalue_table as pvalue_table
@@ -44,6 +46,10 @@ from .evaluation.events import (
     quantile_event as quantile_event,
 )
 from .evaluation.findings import Finding as Finding
+from .evaluation.leads import (
+    conditional_score_test as conditional_score_test,
+    fluctuation_test as fluctuation_test,
+)
 from .evaluation.likelihood_ratio import (
     berkowitz as berkowitz,
     berkowitz_extended as berkowitz_extended,
@@ -55,11 +61,18 @@ from .evaluation.moments import (
     skewness_test as skewness_test,
     unit_variance_test as unit_variance_test,
 )
+from .evaluation.overlap import knueppel as knueppel
 from .evaluation.regression import (
     arch_test as arch_test,
     coefficient_test as coefficient_test,
     cubes_test as cubes_test,
     wald as wald,
+)
+from .evaluation.risk_measures import (
+    acerbi_szekely as acerbi_szekely,
+    fz_loss as fz_loss,
+    quantile_loss as quantile_loss,
+    shortfall_calibration_test as shortfall_calibration_test,
 )
 from .evaluation.scores import (
     censored_likelihood_score as censored_likelihood_score,
@@ -68,6 +81,7 @@ from .evaluation.scores import (
     spherical_score as spherical_score,
 )
 from .evaluation.shortfall import (
+    multinomial_test as multinomial_test,
     shortfall_independence_test as shortfall_independence_test,
     shortfall_test as shortfall_test,
 )

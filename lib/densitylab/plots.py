@@ -18,10 +18,12 @@ from densitylab.core.density import DensityForecast
 from densitylab.evaluation import basel
 from densitylab.evaluation.coverage import checked_var, var_exceptions
 from densitylab.evaluation.inputs import as_forecast, as_pits, as_unit_scores
+from densitylab.evaluation.leads import fluctuation_test, fluctuations
 
 __all__ = [
     "STYLE",
     "correlograms",
+    "fluctuation",
     "forecast_bands",
     "pit_histogram",
     "pit_histogram_from_counts",
@@ -190,6 +192,31 @@ def traffic_light(hits: Any, *, ax: Axes | None = None) -> Axes:
     ax.set(ylim=(-0.5, top), ylabel="Exceptions")
     ax.yaxis.set_major_locator(plt.MaxNLocator(4, integer=True, steps=[1, 5, 10]))
     _time_axis(ax, numbers.index)
+    return ax
+
+
+def fluctuation(
+    differences: Any,
+    *,
+    share: float = 0.1,
+    lags: int | None = None,
+    leaders: tuple[str, str] = ("above zero", "below zero"),
+    ax: Axes | None = None,
+) -> Axes:
+    """Which of two forecasts led when: the path behind :func:`~densitylab.fluctuation_test`.
+
+    ``leaders`` label the stretches where the difference is positive and where it is negative. If
+    neither forecast ever leads, the whole path stays between the dashed lines 95% of the time.
+    """
+    path, ax = _dated(fluctuations(differences, share, lags)[0]), _axes(ax)
+    test = fluctuation_test(differences, share, lags).estimates
+    for sign, colour, label in zip((1, -1), (BLUE, ORANGE), leaders, strict=True):
+        lead = sign * (sign * path).clip(lower=0)
+        ax.fill_between(path.index, lead, color=colour, alpha=0.6, linewidth=0, label=label)
+        ax.axhline(sign * test["critical value"], color="black", linestyle="--", linewidth=0.8)
+    ax.set_ylabel(f"$F$ over the last {test['window']:,}")
+    _time_axis(ax, path.index)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, fontsize=8, borderaxespad=0)
     return ax
 
 

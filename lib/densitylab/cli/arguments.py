@@ -78,12 +78,36 @@ def _day(text: str) -> str | int:
     return Position(text) if text.startswith("+") else text
 
 
+def _levels(text: str) -> float | list[float]:
+    try:
+        levels = [float(part) for part in text.split(",")]
+    except ValueError:
+        levels = [0.0]
+    if 0 in levels and text.strip() != "0":  # 0,01 has a decimal comma.
+        raise argparse.ArgumentTypeError(f"write it like 0.01 or 0.01,0.025, not {text!r}")
+    return levels if levels[1:] else levels[0]
+
+
 def _backtest(parser: Any) -> None:
     add = parser.add_argument
-    add("source", metavar="FORECASTS", help="a CSV or xlsx file with one row for each day")
+    add("source", metavar="FORECASTS", help="a CSV or xlsx file of outcomes and forecasts")
     add("--pit", metavar="COLUMN", help="PITs")
     add("--outcome", metavar="COLUMN", help="returns, or profit and loss")
-    add("--var", metavar="COLUMN", help="Value-at-Risk: a positive loss, or a negative quantile")
+    add(
+        "--var",
+        action=_Joined,
+        metavar="COLUMN",
+        help="Value-at-Risk: a positive loss, or a negative quantile; join several with commas",
+    )
+    add("--es", action=_Joined, metavar="COLUMN", help="the expected shortfall of each --var")
+    for form in ("draws", "quantiles"):
+        add(f"--{form}", metavar="NAME", help="their column, or what their headings start with")
+    add(
+        "--horizon",
+        type=int,
+        metavar="ROWS",
+        help="the rows that each outcome covers, if they overlap",
+    )
     add("--mean", metavar="COLUMN", help="the forecast mean (default: 0)")
     add("--scale", metavar="COLUMN", help="the forecast standard deviation")
     add("--distribution", choices=["normal", "t", "ged", "skewt"], help="(default: by parameters)")
@@ -95,7 +119,12 @@ def _backtest(parser: Any) -> None:
 
 def _report_options(parser: Any) -> None:
     add = parser.add_argument
-    add("--level", type=float, metavar="P", help="the VaR's tail probability (default: 0.01)")
+    add(
+        "--level",
+        type=_levels,
+        metavar="P",
+        help="the VaR's tail probability, or several with commas (default: 0.01)",
+    )
     add("--tail", choices=["lower", "upper"], help="upper: a short position, or a column of losses")
     add("--format", choices=["text", "json", "csv"], help="what is printed (default: text)")
     add("--html", metavar="FILE", help="also write a report with figures")
@@ -125,7 +154,7 @@ def _fetch(parser: Any) -> None:
         nargs="*",
         default=[],
         metavar="INDEX",
-        help="sp500, dax, atx, ftse100 (default: all)",
+        help="sp500, dax, atx, ftse100; with --papers also boe (default: all)",
     )
     add("--data", metavar="DIR", help="the folder to save in (default: data/local)")
     add("--papers", action="store_true", help="get the files behind the book's stored results")

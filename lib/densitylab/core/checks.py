@@ -20,6 +20,10 @@ class SuspectInput(UserWarning):
     """A value or a dating that is probably a slip, and could alone explain a rejection."""
 
 
+class NotInForecast(ValueError):
+    """The form of a forecast does not hold what was asked, as draws hold no density."""
+
+
 def label(value: Any) -> str:
     """An index label as a reader would write it: dates without a midnight time."""
     if isinstance(value, pd.Timestamp) and value == value.normalize():
@@ -37,13 +41,12 @@ def locate(source: Any, flags: Array) -> str:
 
 def way_to_a_forecast(source: Any) -> str:
     if type(source).__module__.startswith("arch."):
-        return (
-            "from arch, take p = result.forecast(start=..., align='target'), and on the days that "
-            "it fills build DensityForecast(outcomes, mean=p.mean['h.1'], "
-            "scale=p.variance['h.1'] ** 0.5, distribution=...)"
-        )
+        return "from a fitted arch model, build DensityForecast.from_arch(result, start=...)"
+    if type(source).__module__.startswith("scipy.stats"):
+        return "from a SciPy law, build DensityForecast.from_scipy(outcomes, law)"
     return (
-        "build one with DensityForecast(outcomes, mean=..., scale=...) or forecast(returns, model)"
+        "build one with DensityForecast(outcomes, mean=..., scale=...), its from_draws or "
+        "from_quantiles, or forecast(returns, model)"
     )
 
 

@@ -19,7 +19,35 @@ _SMALLEST_TAIL = 1e-290
 
 
 class Distribution(ABC):
-    """What a :class:`DensityForecast` needs from the law of its standardised outcome."""
+    """What a :class:`DensityForecast` needs from each day's law, whatever its form.
+
+    A method raises ``NotInForecast`` if the form does not hold the answer.
+    """
+
+    @property
+    def centre(self) -> Values:
+        """The value of this law that the forecast's mean stands for."""
+        return 0.0
+
+    @property
+    def width(self) -> Values:
+        """The distance in this law that the forecast's scale stands for."""
+        return 1.0
+
+    @property
+    def reach(self) -> float:
+        """The probability of the lowest quantile known, or 0 if the tail beyond is known too."""
+        return 0.0
+
+    @property
+    def grid(self) -> Array | None:
+        """The probabilities of the quantiles, if nothing else is known."""
+        return None
+
+    @property
+    def caveat(self) -> str | None:
+        """What a verdict on a forecast of this form cannot see."""
+        return None
 
     @abstractmethod
     def logpdf(self, x: Values) -> Values:
@@ -344,6 +372,69 @@ class SkewedT(_Parametric):
         t = StudentT(self.df)
         signed_tail = np.where(u < 0, -stretch, stretch) * t.cdf(-np.abs(u))
         return (stretch**2 * t._partial_mean(u) + shift * signed_tail) / spread
+
+
+@dataclass(frozen=True, eq=False)
+class TwoPieceNormal(_Parametric):
+    """Two half normals joined at the mode, the right one ``ratio`` times as wide as the left.
+
+    Like the others it has mean 0 and variance 1. Halves with standard deviations s1 and s2 have the
+    mean ``mode + sqrt(2 / pi) (s2 - s1)`` and the variance ``(1 - 2 / pi) (s2 - s1)^2 + s1 s2``.
+    :meth:`DensityForecast.from_fan_chart` takes the Bank of England's parameters.
+
+    >>> float(TwoPieceNormal(3.0).ppf(0.25).round(3))  # The mode has a quarter below it.
+    -0.756
+    """
+
+    ratio: Values
+
+    def __post_init__(self) -> None:
+        self._require("ratio", 0)
+
+    def mirrored(self) -> Self:
+        return type(self)(1 / self.ratio)
+
+    @property
+    def _left(self) -> Values:
+        return ((1 - 2 / np.pi) * (self.ratio - 1) ** 2 + self.ratio) ** -0.5
+
+    def _mode(self) -> Values:
+        return np.sqrt(2 / np.pi) * (1 - self.ratio) * self._left
+
+    def _half(self, below: Values) -> tuple[Values, Values]:
+        """The standard deviation of one side, and twice its probability."""
+        stretch = np.where(below, 1.0, self.ratio)
+        return stretch * self._left, 2 * stretch / (1 + self.ratio)
+
+    def _unstretch(self, x: Values) -> tuple[Values, Values, Values]:
+        deviation, weight = self._half(x < self._mode())
+        return (x - self._mode()) / deviation, deviation, weight
+
+    def logpdf(self, x: Values) -> Values:
+        u, deviation, weight = self._unstretch(x)
+        return Normal().logpdf(u) + np.log(weight / deviation)
+
+    def cdf(self, x: Values) -> Values:
+        return special.ndtr(self.normal_score(x))
+
+    def normal_score(self, x: Values) -> Values:
+        u, _, weight = self._unstretch(x)
+        score = special.ndtri_exp(np.log(weight) + special.log_ndtr(-np.abs(u)))
+        return np.where(u < 0, score, -score)
+
+    def ppf(self, p: Values) -> Values:
+        below = p < 1 / (1 + self.ratio)
+        deviation, weight = self._half(below)
+        u = special.ndtri(np.where(below, p, 1 - p) / weight)
+        return self._mode() + deviation * np.where(below, u, -u)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+        return self.ppf(rng.random(size))
+
+    def _partial_mean(self, x: Values) -> Values:
+        u, deviation, weight = self._unstretch(x)
+        signed_tail = np.where(u < 0, 1.0, -1.0) * special.ndtr(-np.abs(u))
+        return weight * (self._mode() * signed_tail - deviation * np.exp(Normal().logpdf(u)))
 
 
 def hansen_skew(xi: Values) -> Values:

@@ -1,4 +1,4 @@
-"""Download the public files behind the stored DAX, ATX and FTSE results, and convert them."""
+"""Download the public files behind the stored results, and convert them."""
 
 import tempfile
 import warnings
@@ -28,7 +28,7 @@ class Source:
     sha256: str
     licence: str
     origin: str
-    closes: Callable[[Path], pd.Series]
+    convert: Callable[[Path], pd.Series | pd.DataFrame]
 
     @property
     def file(self) -> str:
@@ -80,6 +80,13 @@ def _atx(path: Path) -> pd.Series:
     return closes[closes.index.day_of_week < 5]  # Two rows are dated on Sundays.
 
 
+def _fan_charts(path: Path) -> pd.DataFrame:
+    table = _r_object(path, "boe").rename(columns={"time0": "report", "time": "target"})
+    for column in ("report", "target"):  # 2004.25 is the second quarter of 2004.
+        table[column] = [f"{int(time)}Q{round(time % 1 * 4) + 1}" for time in table[column]]
+    return table.set_index(["report", "target"])
+
+
 SOURCES = {
     "dax": Source(
         "quinfer/tsfe",
@@ -108,9 +115,18 @@ SOURCES = {
         "FTSE Russell's FTSE 100, as Yahoo Finance quotes it",
         _ftse100,
     ),
+    "boe": Source(
+        "cran/fanplot",
+        "179ef52a9eebdda40c7cd7cfd90fd45db1c4b579",
+        "data/boe.RData",
+        "077111268d696735227b9ed04362041e7e9b55f1a3ff0e72b86031ea11bc7dfb",
+        "GPL-2",
+        "The Bank of England's fan charts of CPI inflation, 2004 to 2013",
+        _fan_charts,
+    ),
 }
 TERMS = (
-    "A repository's licence is no grant from the index's owner or the vendor: check that their "
+    "A repository's licence is no grant from the data's owner or the vendor: check that their "
     "terms cover your use, and do not pass these files on."
 )
 
@@ -137,11 +153,8 @@ def fetch(
         raise ValueError(f"{target} is a file: --data names the folder to save in")
     with tempfile.TemporaryDirectory() as scratch:
         for name, source in sources.items():
-            closes = source.closes(_download(source, Path(scratch), mirror))
-            texts[target / f"{name}.csv"] = (
-                closes.rename("close")
-                .rename_axis("date")
-                .to_csv(date_format="%Y-%m-%d", lineterminator="\n")
+            texts[target / f"{name}.csv"] = as_text(
+                source, _download(source, Path(scratch), mirror)
             )
     new = {path: not (path.exists() or path.is_symlink()) for path in texts}
     for path, text in texts.items():
@@ -158,6 +171,13 @@ def fetch(
             f"({error.strerror or error}): name another folder with --data"
         ) from None
     return new
+
+
+def as_text(source: Source, file: Path) -> str:
+    table = source.convert(file)
+    if isinstance(table, pd.Series):
+        table = table.rename("close").rename_axis("date")
+    return table.to_csv(date_format="%Y-%m-%d", lineterminator="\n")
 
 
 def _download(source: Source, scratch: Path, mirror: str | None) -> Path:

@@ -82,10 +82,11 @@ def opened(
         yield table
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    for reason, lines in table.skipped.items():
+    for reason, repeated in table.skipped.items():
+        lines = sorted(set(repeated))  # Each of several forecasts may have skipped the same line.
         listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
         table.doubts.append(f"skipped {len(lines)} row(s) with {reason} (line {listed})")
-    for doubt in table.doubts:
+    for doubt in dict.fromkeys(table.doubts):
         warnings.warn(f"{file_name(path)}: {doubt}", stacklevel=4)
 
 

@@ -36,8 +36,8 @@ def select(table: Table, wanted: str) -> None:
         counts = {c: (cells[c] == _text(value)).sum() for c in among}
         column = max(counts, key=lambda c: counts[c])
         if not (keep := keep & (cells[column] == _text(value))).any():
-            known = among if heading else _varying_identifiers(table, [])
-            hint = f": there are {_series_under(table, known[0])}" if known else ""
+            known = among if heading else varying_identifiers(table, [])
+            hint = f": there are {series_under(table, known[0])}" if known else ""
             raise ValueError(f"no row matches {shown(condition)}{hint}")
         table.selected[column] = value
         table.notes.append(
@@ -157,7 +157,7 @@ def _is_identifier(table: Table, column: int) -> bool:
     )
 
 
-def _varying_identifiers(table: Table, used: list[int]) -> list[int]:
+def varying_identifiers(table: Table, used: list[int]) -> list[int]:
     columns = [c for c in range(len(table.headings)) if c not in used and _is_identifier(table, c)]
     return _few_valued(table, columns)
 
@@ -168,7 +168,7 @@ def _few_valued(table: Table, columns: list[int]) -> list[int]:
     return sorted(few, key=lambda c: numbers.looks_like_number(table.cells(c).iloc[0]))
 
 
-def _series_under(table: Table, column: int) -> str:
+def series_under(table: Table, column: int) -> str:
     names = [shown(name) for name in table.cells(column).unique()]
     listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
     return f"{len(names)} series under {table.shown(column)} ({listed})"
@@ -180,7 +180,7 @@ def _refuse_several_series(table: Table, values: pd.DataFrame, moments: pd.Serie
     if not repeats:
         return
     used = [*values.columns, table.dates.column]
-    named = _varying_identifiers(table, used)
+    named = varying_identifiers(table, used)
     others = [c for c in range(min(len(table.headings), 50)) if c not in [*used, *named]]
     for column in named + (_few_valued(table, others) if repeats > len(moments) / 10 else []):
         pairs = pd.DataFrame({"moment": moments, "series": table.cells(column).loc[moments.index]})
@@ -194,7 +194,7 @@ def _refuse_several_series(table: Table, values: pd.DataFrame, moments: pd.Serie
                 [*(f"{table.label(c)}={v}" for c, v in table.selected.items()), example]
             )
             raise ValueError(
-                f"it holds {_series_under(table, column)}: choose one, as in --select {example!r}"
+                f"it holds {series_under(table, column)}: choose one, as in --select {example!r}"
             )
 
 
@@ -203,9 +203,9 @@ def _doubt_one_series(table: Table, values: pd.DataFrame) -> None:
     numbered = table.named(_NUMBERED - {"id"}, list(range(len(table.headings))))
     if any(table.cells(column).nunique() == 1 for column in numbered):
         return
-    for column in _varying_identifiers(table, list(values.columns))[:1]:
+    for column in varying_identifiers(table, list(values.columns))[:1]:
         table.doubts.append(
-            f"the {_series_under(table, column)} are joined into one: to keep one, see --select"
+            f"the {series_under(table, column)} are joined into one: to keep one, see --select"
         )
 
 

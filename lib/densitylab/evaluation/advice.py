@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import optimize, stats
 
+from densitylab.core.checks import NotInForecast
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import GED, Normal, SkewedT, StudentT
 from densitylab.core.recipe import Recipe
@@ -15,6 +16,7 @@ from densitylab.core.recipe import Recipe
 Spelling: TypeAlias = Callable[[dict[str, Any]], str]
 _OFTEN, _FEWEST, _AMPLE = 20, 100, 1000
 _OF_WIDTH = ("scale", "thin", "fat", "skew")
+_FAST = ("gjr", "ewm", "fil")
 _STATIC = {"normal": "n", "scaled-t": "t", "historical": "t", "ma": "t", "ewma": "t"}
 
 
@@ -83,13 +85,17 @@ def stronger_side(measures: dict[str, Any]) -> tuple[str, str]:
 def follows_volatility(forecast: DensityForecast) -> bool:
     """Whether the scale moves from day to day, and not just with a long window or a refit."""
     if forecast.recipe:
-        return "garch" in forecast.recipe.model or forecast.recipe.model[:3] in ("gjr", "ewm")
+        return "garch" in forecast.recipe.model or forecast.recipe.model[:3] in _FAST
     return bool(np.abs(np.diff(np.log(forecast.scale))).mean() > 0.007)
 
 
 def _another_model(flaw: str, measures: dict[str, Any], recipe: Recipe) -> Advice | None:
     dynamic = recipe.model not in _STATIC
     volatility, law = recipe.model.split("-") if dynamic else ("garch", _STATIC[recipe.model])
+    if (
+        recipe.model == "filtered-historical"
+    ):  # Its shape is the data's own, so it has no such flaw.
+        volatility, law = "garch", "skewt"
     fitted = {} if recipe.mean else {"model": f"{volatility}-{law}"}
     if flaw == "autocorrelation":
         ar1 = Advice("an autoregressive mean", fitted | {"mean": "ar1"})
@@ -113,6 +119,10 @@ def _another_model(flaw: str, measures: dict[str, Any], recipe: Recipe) -> Advic
     if flaw == "thin" and (law in ("n", "ged") or recipe.model in ("ma", "ewma")):
         model = "scaled-t" if recipe.model == "normal" else f"{volatility}-t"
         return Advice("t errors", {"model": model})
+    if flaw == "volatility" and recipe.model == "historical":
+        return Advice(
+            "scaling past returns to today's volatility", {"model": "filtered-historical"}
+        )
     return None if dynamic else Advice("a fitted GARCH volatility", {"model": f"garch-{law}"})
 
 
@@ -135,11 +145,14 @@ def _for_own_model(flaw: str, measures: dict[str, Any], forecast: DensityForecas
         way = "raising" if measures["sign"] * measures["mean"] > 0 else "lowering"
         return f"{way} the mean by that much, and testing the result on other days"
     if flaw == "scale":
-        factor = best_factor(forecast) if forecast else measures["sd"]
+        factor = best_factor(forecast) if forecast and has_density(forecast) else measures["sd"]
         return f"multiplying the scale by {factor:.2f}, and testing that on other days"
     if flaw == "autocorrelation":
-        if measures["rho"] > 0.4:
-            return "testing only forecasts that do not overlap, or else a mean that follows errors"
+        if measures["rho"] > 0.35:
+            return (
+                f"giving {'a longer' if measures['horizon'] > 1 else 'the'} horizon if the "
+                "forecasts overlap, or else a mean that follows errors"
+            )
         return "adding a share of the latest errors to the mean, as an autoregression does"
     if flaw == "volatility":
         return _for_own_volatility(measures, forecast)
@@ -158,13 +171,25 @@ def _for_own_model(flaw: str, measures: dict[str, Any], forecast: DensityForecas
     return f"{'fatter' if thin else 'thinner'} tails{example if law is Normal else ' than it has'}"
 
 
+def has_density(forecast: DensityForecast) -> bool:
+    """Whether there is a likelihood to fit: a density, and one that covers every outcome."""
+    try:
+        return bool(np.isfinite(forecast.log_score).all())
+    except NotInForecast:
+        return False
+
+
 def best_factor(forecast: DensityForecast) -> float:
     """By likelihood: fat tails compress the normal scores, whose spread would understate it."""
     residuals, law = forecast.residuals.to_numpy(), forecast.distribution
-    residuals = residuals - np.median(residuals) + np.mean(law.ppf(0.5))  # A bias is another flaw.
-    best = optimize.minimize_scalar(
-        lambda log: log - np.mean(law.logpdf(residuals / np.exp(log))), bounds=(-5, 5)
-    )
+    median = np.mean((law.ppf(0.5) - law.centre) / law.width)
+    errors = law.width * (residuals - np.median(residuals) + median)  # A bias is another flaw.
+
+    def misfit(log: float) -> float:
+        densities = law.logpdf(law.centre + errors / np.exp(log))
+        return log - np.mean(np.where(np.isfinite(densities), densities, -1e6))
+
+    best = optimize.minimize_scalar(misfit, bounds=(-5, 5))
     return float(np.exp(best.x))
 
 

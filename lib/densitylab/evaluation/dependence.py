@@ -6,9 +6,47 @@ from densitylab.core import checks
 from densitylab.core.checks import Array, Values
 
 
-def default_lags(nobs: int) -> int:
-    """The usual Newey-West rule, 4 (n / 100)^(2/9) rounded down."""
-    return int(4 * (nobs / 100) ** (2 / 9))
+def default_lags(nobs: int, horizon: int = 1) -> int:
+    """The usual Newey-West rule, 4 (n / 100)^(2/9) rounded down, or more for an overlap.
+
+    Bartlett's weights shrink the covariances that they keep: with as many lags as the overlap they
+    would miss a third of the variance, and with three times as many they miss a ninth.
+    """
+    return max(int(4 * (nobs / 100) ** (2 / 9)), min(3 * (horizon - 1), nobs // 2))
+
+
+def checked_lags(lags: int, nobs: int) -> int:
+    if checks.count(lags, "lags", minimum=0) >= nobs:
+        raise ValueError(f"lags must be fewer than the {nobs} days of the sample")
+    return lags
+
+
+def automatic_lags(moments: Array) -> int:
+    """Andrews's rule for Bartlett weights, from an AR(1) for each row of ``moments``."""
+    nobs, now, before = moments.shape[-1], moments[:, 1:], moments[:, :-1]
+    squares = np.maximum(np.vecdot(before, before), np.finfo(float).tiny)
+    slope = np.clip(np.vecdot(now, before) / squares, -0.9999, 0.9999)
+    weight = np.sum((now - slope[:, None] * before) ** 2, axis=-1) ** 2 / (1 - slope) ** 4
+    ratio = np.average(4 * slope**2 / (1 - slope**2) ** 2, weights=weight + np.finfo(float).tiny)
+    return int(min(np.ceil(1.1447 * (nobs * ratio) ** (1 / 3)), round(nobs / 2)))
+
+
+def null_covariance(moments: Array, lags: int) -> Array:
+    """Newey and West's sums of products for rows whose mean is zero under the null."""
+    total = moments @ moments.T
+    for lag in range(1, lags + 1):
+        products = moments[:, lag:] @ moments[:, :-lag].T
+        total += (1 - lag / (lags + 1)) * (products + products.T)
+    return total
+
+
+def wald_statistic(moments: Array, lags: int) -> tuple[float, int]:
+    """For the null that each row has mean zero, with the number of independent rows."""
+    sizes = np.abs(moments).max(axis=-1, keepdims=True)
+    moments = moments / np.where(sizes > 0, sizes, 1.0)  # So that the units do not matter.
+    sums = moments.sum(axis=-1)
+    solution, _, rank, _ = np.linalg.lstsq(null_covariance(moments, lags), sums, rcond=1e-12)
+    return float(sums @ solution), int(rank)
 
 
 def long_run_variance(values: Array, lags: int) -> Values:
@@ -20,10 +58,10 @@ def long_run_variance(values: Array, lags: int) -> Values:
     return total / values.shape[-1]
 
 
-def block_length(nobs: int, block: int | None) -> int:
-    """The mean block length: as given, or the cube root of the sample size."""
+def block_length(nobs: int, block: int | None, horizon: int = 1) -> int:
+    """The mean block length: as given, or the cube root of n, or more for an overlap."""
     if block is None:
-        return round(nobs ** (1 / 3))
+        return max(round(nobs ** (1 / 3)), min(3 * (horizon - 1), nobs // 2))
     if checks.count(block, "block") >= nobs:
         raise ValueError(f"block must be shorter than the {nobs} days of the sample")
     return block

@@ -1,7 +1,7 @@
 """What is wrong with a density forecast, in plain words."""
 
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
 from textwrap import fill
 from typing import Any
@@ -12,10 +12,12 @@ from scipy import special
 from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.advice import Spelling, as_arguments, follows_volatility
-from densitylab.evaluation.findings import Finding, findings, remarks_on_time
+from densitylab.evaluation.findings import Finding, findings, overlap_first, remarks_on_time
 from densitylab.evaluation.history import History, history
-from densitylab.evaluation.inputs import as_pits, known_quantities, scores_of_pits
+from densitylab.evaluation.inputs import as_pits, as_scores, known_quantities, scores_of_pits
 from densitylab.evaluation.misreadings import is_gross
+from densitylab.evaluation.overlap import note_on_overlap, sign_of_overlap
+from densitylab.evaluation.overlap_symptoms import examine_overlapping
 from densitylab.evaluation.symptoms import examine
 from densitylab.evaluation.ties import untied
 
@@ -95,13 +97,21 @@ def p_text(pvalue: float) -> str:
     return "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"
 
 
-def diagnose(forecast: Any, *, size: float = 0.05, level: float = 0.01, seed: int = 0) -> Diagnosis:
+def diagnose(
+    forecast: Any,
+    *,
+    size: float = 0.05,
+    level: float = 0.01,
+    seed: int = 0,
+    horizon: int | None = None,
+) -> Diagnosis:
     """Say what is wrong with a forecast or its PITs, when it failed, and what to try next.
 
     Six aspects are checked: location, scale, autocorrelation, shape (tails and skew), volatility
     dynamics, and the loss tail beyond the VaR at ``level``. Holm's correction keeps the chance of
     any false alarm near ``size``. PITs on a grid, from ranks or rounding, are first spread at
-    random within their cells, with ``seed``.
+    random within their cells, with ``seed``. If the ``horizon`` is above 1 (a forecast knows its
+    own), each check is run on the subseries that do not overlap, and their p-values are pooled.
 
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "historical", window=500)
@@ -109,7 +119,7 @@ def diagnose(forecast: Any, *, size: float = 0.05, level: float = 0.01, seed: in
     'volatility dynamics'
     """
     size, level = checks.probability(size, "size"), checks.tail_level(level)
-    return diagnose_evidence(Evidence.of(forecast, level, seed), size, as_arguments)
+    return diagnose_evidence(Evidence.of(forecast, level, seed, horizon), size, as_arguments)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,10 +132,14 @@ class Evidence:
     level: float
     cells: int | None
     given_pit: pd.Series
+    horizon: int
+    asked_level: float
 
     @classmethod
-    def of(cls, source: Any, level: float, seed: int = 0) -> "Evidence":
-        forecast = source if isinstance(source, DensityForecast) else None
+    def of(cls, source: Any, level: float, seed: int = 0, horizon: int | None = None) -> "Evidence":
+        forecast = with_horizon(source, horizon) if isinstance(source, DensityForecast) else None
+        horizon = forecast.horizon if forecast else 1 if horizon is None else horizon
+        asked, level = level, reachable(forecast, level) if forecast else level
         pit = forecast.pit if forecast else checks.series(source, "PITs")
         spread, cells = untied(pit.to_numpy() if forecast else as_pits(pit, ties=True), seed)
         given, pit = pit, pd.Series(spread, pit.index, name=pit.name)
@@ -133,13 +147,18 @@ class Evidence:
         if forecast:
             with suppress(ValueError):  # A short window of past returns has no such quantile.
                 hits = forecast.exceptions(level)
-        return cls(forecast, pit, hits, level, cells, given)
+        return cls(
+            forecast, pit, hits, level, cells, given, checks.count(horizon, "horizon"), asked
+        )
 
     @property
     def scores(self) -> pd.Series:
         if self.cells:
             return special.ndtri(self.pit)
-        return pd.Series(scores_of_pits(self.forecast or self.pit, ties=True), self.pit.index)
+        if self.forecast:
+            with known_quantities():
+                return pd.Series(as_scores(self.forecast.normal_scores, ties=True), self.pit.index)
+        return pd.Series(scores_of_pits(self.pit, ties=True), self.pit.index)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -151,8 +170,20 @@ class Evidence:
             "It was fitted to the very days on which it is judged, which flatters it: the checks "
             "of location and scale then pass almost by construction."
         )
-        in_sample = self.forecast and self.forecast.recipe and self.forecast.recipe.in_sample
-        return (spread,) * bool(self.cells) + (fitted,) * bool(in_sample)
+        moved = (
+            f"It does not reach as far as the {100 * self.asked_level:g}% VaR, so the "
+            f"{100 * self.level:g}% VaR is judged instead."
+        )
+        f = self.forecast
+        in_sample = f and (f.in_sample or (f.recipe and f.recipe.in_sample))
+        notes = [
+            self.level != self.asked_level and moved,
+            self.cells and spread,
+            in_sample and fitted,
+            f and f.distribution.caveat,
+            self.horizon > 1 and note_on_overlap(len(self.pit), self.horizon),
+        ]
+        return tuple(note for note in notes if isinstance(note, str))
 
     def history(self) -> History:
         details = {"pit": self.given_pit}
@@ -160,7 +191,29 @@ class Evidence:
             with suppress(ValueError):
                 var = self.forecast.value_at_risk(self.level)
                 details = {"loss": -self.forecast.outcomes, "var": var}
-        return history(self.hits, self.level, details)
+        return history(self.hits, self.level, details, self.horizon)
+
+
+def with_horizon(forecast: DensityForecast, horizon: int | None) -> DensityForecast:
+    if horizon is None or checks.count(horizon, "horizon") == forecast.horizon:
+        return forecast
+    if forecast.horizon > 1:
+        raise ValueError(f"{forecast.name} has the horizon {forecast.horizon}, not {horizon}")
+    return replace(forecast, horizon=horizon)
+
+
+def reachable(forecast: DensityForecast, level: float) -> float:
+    """``level``, or the nearest one at which draws or quantiles still give a VaR."""
+    law = forecast.distribution
+    if law.reach > 0.5:
+        raise checks.NotInForecast(
+            f"{forecast.name} has no quantile in the lower half, where losses lie: for the upper "
+            "tail pass tail='upper' (--tail upper) in a report, or use forecast.mirrored()"
+        )
+    if law.reach <= level + 1e-12:
+        return level
+    usual = [p for p in (0.01, 0.025, 0.05, 0.1) if p >= law.reach and law.grid is None]
+    return min(usual, default=law.reach)
 
 
 @known_quantities()
@@ -170,12 +223,21 @@ def diagnose_evidence(
     """If the evidence is the ``mirrored`` image of the user's, up and down are said as theirs."""
     forecast, index = evidence.forecast, evidence.pit.index
     checks.finite(evidence.pit, "PITs", minimum=_FEWEST_DAYS)
-    seen = examine(evidence.scores.to_numpy(), size, evidence.level, evidence.hits.to_numpy())
+    data = evidence.scores.to_numpy(), size, evidence.level, evidence.hits.to_numpy()
+    seen = examine(*data) if evidence.horizon == 1 else examine_overlapping(*data, evidence.horizon)
+    if forecast and forecast.distribution.reach >= evidence.level:  # The depths were drawn by lot.
+        seen.measures["deep"] = seen.later_measures["deep"] = False
     seen.measures["sign"] = seen.later_measures["sign"] = -1 if mirrored else 1
     found, case = findings(seen, index, forecast, spell), int(seen.case)
     # Cases 2 and 3 ignore volatility, which a model that follows it imperfectly does not.
     if (case > 1 and forecast and follows_volatility(forecast)) or is_gross(seen.measures):
         case = 0
+    notes = [*remarks_on_time(seen, index, forecast and forecast.outcomes), *evidence.notes]
+    if evidence.horizon > 1:
+        case = 0
+    elif found and (overlap := sign_of_overlap(seen.scores, "normal score")):
+        notes, case = [f"{overlap[0].upper()}{overlap[1:]}.", *evidence.notes], 0
+        found = overlap_first(found)
     return Diagnosis(
         forecast.name if forecast else "The forecast",
         len(index),
@@ -185,5 +247,5 @@ def diagnose_evidence(
         case or None,
         when=evidence.history(),
         unit=timeline.unit(index),
-        notes=(*remarks_on_time(seen, index, forecast and forecast.outcomes), *evidence.notes),
+        notes=tuple(notes),
     )

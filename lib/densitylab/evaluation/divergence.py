@@ -12,7 +12,7 @@ from densitylab.core.checks import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Distribution, Normal
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation.inputs import as_scores
+from densitylab.evaluation.inputs import as_scores, require_tail
 from densitylab.evaluation.snp import SNPFit, fit_snp
 
 _COMFORTABLE_POINTS = 5
@@ -31,6 +31,7 @@ def _checked(n: Any, lags: int, order: int, tail: float | None) -> tuple[Array, 
     if tail is None:
         return scores, np.inf
     cutoff = special.ndtri(checks.tail_level(tail, "tail"))
+    require_tail(n, tail)
     points = int((scores[..., lags:] < cutoff).sum(axis=-1).min())
     problem = f"the {100 * tail:g}% tail holds {points} points for {size} parameters"
     remedy = "use a wider tail, more days, or lower order and lags"
@@ -84,8 +85,7 @@ def klic_losses(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = N
     >>> len(klic_losses(np.random.default_rng(0).standard_normal(100), order=0))
     97
     """
-    n = n.normal_scores if isinstance(n, DensityForecast) else n
-    days = checks.series(n, "normal scores").index
+    days = checks.series(n.outcomes if isinstance(n, DensityForecast) else n, "normal scores").index
     scores, cutoff = _checked(n, lags, order, tail)
     return pd.Series(_log_ratios(scores, lags, order, cutoff)[0], index=days[lags:])
 

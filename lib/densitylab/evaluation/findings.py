@@ -62,6 +62,15 @@ def findings(
     return tuple(found)
 
 
+def overlap_first(found: tuple[Finding, ...]) -> tuple[Finding, ...]:
+    """An overlap that was not declared upsets every check, so no other advice is worth taking."""
+    cause = [finding for finding in found if finding.aspect == "autocorrelation"]
+    if not cause or cause[0].change:
+        return found
+    others = (finding for finding in found if finding not in cause)
+    return (*cause, *(replace(f, advice="settling the autocorrelation first") for f in others))
+
+
 def _advice(
     flaws: dict[str, str], seen: Examination, forecast: DensityForecast | None, spell: Spelling
 ) -> dict[str, Advice]:
@@ -125,7 +134,9 @@ def _flaw(aspect: str, measures: dict[str, Any], index: pd.Index) -> tuple[str, 
     if aspect == "scale":
         return aspect, _scale(measures)
     if aspect == "autocorrelation":
-        lag = f"correlation {measures['rho']:.2f} at one {timeline.unit(index)}"
+        unit, apart = timeline.unit(index), measures["horizon"]
+        gap = f"one {unit}" if apart == 1 else f"{apart} {unit}s, beyond the overlap"
+        lag = f"correlation {measures['rho']:.2f} at {gap}"
         return aspect, f"past errors predict the next ({lag})"
     if aspect == "shape":
         return _shape(measures)
@@ -145,6 +156,8 @@ def _scale(measures: dict[str, Any]) -> str:
 
 def _volatility(measures: dict[str, Any], index: pd.Index) -> str:
     recent = f"the last {MONTH} {timeline.unit(index)}s"
+    if measures["horizon"] > 1:
+        recent = "the latest error that was known"
     strength = f"(rank correlation {measures['persistence']:.2f} with {recent})"
     if measures["lasting"]:
         return f"large errors cluster, so it follows volatility too slowly {strength}"
@@ -210,7 +223,8 @@ def remarks_on_time(seen: Examination, index: pd.Index, outcomes: pd.Series | No
         if stop - first >= 10:
             period = f"from {day_name(index, first)} to {day_name(index, stop - 1)}"
             remarks.append(f"Every outcome {period} is 0: without trading, leave that period out.")
-    if seen.one_day or seen.one_stretch or not seen.flagged(seen.pvalues):
+    explained = seen.one_day or seen.one_stretch
+    if explained or seen.measures["horizon"] > 1 or not seen.flagged(seen.pvalues):
         return remarks
     scores = seen.scores
     for name, measure, values in (("mean", np.mean, scores), ("spread", np.std, np.abs(scores))):

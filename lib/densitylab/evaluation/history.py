@@ -70,13 +70,15 @@ def _worst_day(day: dict[str, Any]) -> str:
     return f"{day['day']}, with a PIT of {day['pit']:.2g}"
 
 
-def history(hits: pd.Series, level: float, details: dict[str, pd.Series]) -> History:
+def history(
+    hits: pd.Series, level: float, details: dict[str, pd.Series], horizon: int = 1
+) -> History:
     """``details`` holds each day's ``loss`` and ``var``, or its ``pit``."""
     flags, index = hits.to_numpy(bool), hits.index
     window = most_exceptions(flags, level)
     days = np.flatnonzero(flags & window.covers(len(flags)))
     stretch: dict[str, Any] | None = None
-    if len(days) > 1:
+    if len(days) > 1 and horizon == 1:  # One bad day makes a run of overlapping exceptions.
         stretch = {"first": day_name(index, days[0]), "last": day_name(index, days[-1])}
         stretch |= {"exceptions": len(days), "expected": level * int(days[-1] - days[0] + 1)}
         stretch["pvalue"] = float(window.pvalue)

@@ -34,6 +34,25 @@ def as_forecast(source: Any) -> DensityForecast:
     raise ValueError(f"a DensityForecast is needed, not {type(source).__name__}: {way}")
 
 
+def require_tail(source: Any, level: float) -> None:
+    """Decline to judge how deep outcomes go below a quantile that is the forecast's last."""
+    if isinstance(source, DensityForecast) and (reach := source.distribution.reach) >= level:
+        raise checks.NotInForecast(
+            f"the forecast says nothing of the tail beyond its {100 * reach:.3g}% quantile, so the "
+            f"depth of losses in the {100 * level:g}% tail cannot be judged"
+        )
+
+
+def _warn_of_overlap(forecast: DensityForecast) -> None:
+    if (horizon := forecast.horizon) > 1:
+        warnings.warn(
+            f"{forecast.name} has a horizon of {horizon}, so its PITs are dependent even if it is "
+            "correct, and this method assumes that they are not: use knueppel, diagnose or "
+            f"backtest, or keep one PIT in {horizon}",
+            stacklevel=4,
+        )
+
+
 def _first_series(values: Array) -> Array:
     """One series shows what kind of quantity a batch holds, and costs a simulation nothing."""
     return values[(0,) * (values.ndim - 1)]
@@ -63,6 +82,7 @@ def as_scores(
 ) -> Array:
     """Ties draw a warning, unless ``ties`` allows them."""
     if own := isinstance(source, DensityForecast):
+        _warn_of_overlap(source)
         source = source.normal_scores
     values = checks.finite(source, "normal scores", minimum=max(minimum, FEWEST), single=single)
     checks.varying(values, "normal scores")
@@ -97,6 +117,7 @@ def as_unit_scores(source: Any, minimum: int = FEWEST, *, single: bool = False) 
 
 def as_pits(source: Any, minimum: int = 5, *, single: bool = False, ties: bool = False) -> Array:
     if own := isinstance(source, DensityForecast):
+        _warn_of_overlap(source)
         source = source.pit
     values = checks.finite(source, "PITs", minimum=minimum, single=single)
     outside = (values < 0) | (values > 1)

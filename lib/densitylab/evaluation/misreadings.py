@@ -9,7 +9,7 @@ from densitylab.core.checks import Values
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Distribution, SkewedT, StudentT, hansen_skew
 from densitylab.core.empirical import Empirical
-from densitylab.evaluation.advice import best_factor
+from densitylab.evaluation.advice import best_factor, has_density
 
 _UNITS = {
     252**0.5: "an annual volatility",
@@ -29,7 +29,7 @@ def is_gross(measures: dict[str, Any]) -> bool:
 
 def misreading(forecast: DensityForecast | None, measures: dict[str, Any]) -> str | None:
     """What to check in a rejected forecast that was made elsewhere."""
-    guess = _guess(forecast, measures) if forecast else None
+    guess = _guess(forecast, measures) if forecast and has_density(forecast) else None
     if not is_gross(measures):
         return guess and f"checking the conventions: is {guess}?"
     question = guess or "the scale a variance, annualised, or in other units"
@@ -41,10 +41,12 @@ def misreading(forecast: DensityForecast | None, measures: dict[str, Any]) -> st
 
 def scale_or_tails(forecast: DensityForecast, size: float) -> str | None:
     """Either flaw upsets the check of the other. Blame the "scale", or "thin" or "fat" tails."""
-    if isinstance(forecast.distribution, Empirical):
+    law, residuals = forecast.distribution, forecast.residuals.to_numpy()
+    if isinstance(law, Empirical) or not has_density(forecast) or forecast.horizon > 1:
         return None
-    residuals = forecast.residuals.to_numpy()
-    rescaled = forecast.distribution.normal_score(residuals / best_factor(forecast))
+    rescaled = law.normal_score(law.centre + law.width * residuals / best_factor(forecast))
+    if not np.isfinite(rescaled).all():
+        return None
     tails = stats.kurtosistest(rescaled)
     if tails.pvalue > size:
         return "scale"
@@ -58,7 +60,7 @@ def _guess(forecast: DensityForecast, measures: dict[str, Any]) -> str | None:
     law = forecast.distribution
 
     def fit(scale: Values, law: Distribution = law) -> float:
-        return float(np.sum(law.logpdf(errors / scale) - np.log(scale)))
+        return float(np.sum(law.logpdf(law.centre + law.width * errors / scale) - np.log(scale)))
 
     readings = {f"the scale {unit}": fit(scale / factor) for factor, unit in _UNITS.items()}
     readings["the scale a variance"] = fit(np.sqrt(scale))
@@ -72,4 +74,5 @@ def _guess(forecast: DensityForecast, measures: dict[str, Any]) -> str | None:
     # A slip must explain the flaw about as well as the best constant factor on the scale does.
     usual = np.mean(np.abs(errors / scale)) / 0.77
     rescaled = max(fit(scale * usual * factor) for factor in np.geomspace(0.7, 1.6, 15))
-    return best if readings[best] > max(fit(scale) + _CLEARLY, rescaled - _CLEARLY / 2) else None
+    clearly = _CLEARLY * forecast.horizon
+    return best if readings[best] > max(fit(scale) + clearly, rescaled - _CLEARLY / 2) else None

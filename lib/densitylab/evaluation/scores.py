@@ -12,8 +12,8 @@ from densitylab.core.density import DensityForecast
 from densitylab.evaluation.inputs import as_forecast
 
 
-def _squared_integral(forecast: DensityForecast) -> pd.Series:
-    return forecast.distribution.squared_integral() / forecast.scale
+def _squared_integral(forecast: DensityForecast) -> checks.Array:
+    return forecast.distribution.squared_integral() / forecast._unit
 
 
 def quadratic_score(forecast: DensityForecast) -> pd.Series:
@@ -39,14 +39,15 @@ def spherical_score(forecast: DensityForecast) -> pd.Series:
 def crps(forecast: DensityForecast) -> pd.Series:
     r"""The continuous ranked probability score :math:`\int (F(u) - 1\{y \le u\})^2 du`.
 
-    It is a loss in the outcomes' units: **lower** is better.
+    It is a loss in the outcomes' units: **lower** is better. For quantiles it is twice their
+    quantile loss, averaged over the probabilities, and is declined if they lie more than 10% apart.
 
     >>> round(float(crps(DensityForecast([0.0], mean=0.1, scale=0.4)).iloc[0]), 7)
     0.1033999
     """
     forecast = as_forecast(forecast)
-    standard = forecast.distribution.crps(forecast.residuals.to_numpy())
-    return (forecast.scale * standard).rename(forecast.name)
+    standard = forecast.distribution.crps(forecast._for_distribution(forecast.outcomes))
+    return forecast._dated(forecast._unit * standard)
 
 
 def censored_likelihood_score(forecast: DensityForecast, threshold: Any) -> pd.Series:
@@ -67,6 +68,6 @@ def censored_likelihood_score(forecast: DensityForecast, threshold: Any) -> pd.S
             checks.SuspectInput,
             stacklevel=2,
         )
-    standard = ((threshold - forecast.mean) / forecast.scale).to_numpy()
+    scores, standard = forecast.log_score, forecast._for_distribution(threshold)
     above = special.log_ndtr(-forecast.distribution.normal_score(standard))
-    return forecast.log_score.where(forecast.outcomes < threshold, above)
+    return scores.where(forecast.outcomes < threshold, above)

@@ -1,4 +1,4 @@
-"""The Du-Escanciano backtests of expected shortfall."""
+"""Backtests of expected shortfall from PITs: Du and Escanciano's, and the multinomial test."""
 
 from typing import Any
 
@@ -9,10 +9,11 @@ from densitylab.core import checks
 from densitylab.core.checks import Array, Values
 from densitylab.core.result import TestResult, chi_square_result, two_sided_normal
 from densitylab.evaluation import nulls
-from densitylab.evaluation.inputs import as_pits
+from densitylab.evaluation.inputs import as_pits, require_tail
 
 
 def _cumulative_violations(z: Any, level: float, minimum: int) -> Array:
+    require_tail(z, checks.tail_level(level))
     return np.maximum(1 - as_pits(z, minimum) / checks.tail_level(level), 0.0)
 
 
@@ -84,6 +85,55 @@ def shortfall_independence_test(
         for observed, row in zip(statistic, rows, strict=True)
     ]
     return nulls.simulated(result, np.reshape(pvalues, batch), "permuted")
+
+
+def multinomial_test(
+    z: Any, level: float = 0.025, cells: int = 4, *, exact: bool = True, seed: int = 0
+) -> TestResult:
+    r"""Test the VaR at several levels at once, as a stand-in for the expected shortfall.
+
+    The tail below ``level`` is cut into ``cells`` equally likely parts, and the rest is one more.
+    The statistic is Pearson's :math:`S = \sum_j (O_j - E_j)^2 / E_j` over their counts.
+
+    Args:
+        z: A forecast, or its PITs.
+        level: The probability of the whole tail.
+        cells: The number of its parts, and of degrees of freedom.
+        exact: Simulate the p-value. The chi-square is poor while a cell expects few days.
+        seed: Seeds that simulation.
+
+    Returns:
+        The test, with each cell's count in ``estimates``, the deepest first.
+
+    Raises:
+        ValueError: If the forecast has no quantile as far out as the deepest cell.
+
+    >>> multinomial_test(np.r_[[0.001] * 6, np.linspace(0.03, 0.99, 244)]).rejects()
+    True
+    """
+    level, cells = checks.tail_level(level), checks.count(cells, "cells")
+    require_tail(z, level / cells * (1 + 1e-9))
+    pits, edges = as_pits(z, 10), np.r_[np.linspace(0, level, cells + 1), 1]
+    nobs, places = pits.shape[-1], edges[1:-1].searchsorted(pits, "right")
+    counts = np.stack([(places == cell).sum(axis=-1) for cell in range(cells + 1)], axis=-1)
+    expected = nobs * np.diff(edges)
+
+    def pearson(counts: Array) -> Values:
+        return ((counts - expected) ** 2 / expected).sum(axis=-1)
+
+    result = chi_square_result(
+        "Multinomial test",
+        f"the {cells} equal parts of the {100 * level:g}% tail are each hit as often as forecast",
+        pearson(counts),
+        cells,
+        nobs,
+        {f"cell {cell + 1}": counts[..., cell] for cell in range(cells)}
+        | {"above": counts[..., -1], "expected in a cell": expected[0]},
+    )
+    if not exact:
+        return result
+    draws = pearson(nulls.generator(seed).multinomial(nobs, np.diff(edges), 9999))
+    return nulls.simulated(result, nulls.share_as_large(result.statistic, draws))
 
 
 def _box_pierce(violations: sparse.csr_array, level: float, lags: int) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from densitylab.evaluation import basel, scans
 from densitylab.evaluation.dependence import default_lags, long_run_variance
 from densitylab.evaluation.least_squares import lagged, regress
 from densitylab.evaluation.moments import shape_moments, unit_variance_test
+from densitylab.evaluation.overlap import pooled, subseries
 from densitylab.evaluation.regression import f_test
 
 MONTH = 22
@@ -63,8 +64,14 @@ def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
     return np.minimum(clustering / 0.8, stretch.pvalue / 0.2), measures
 
 
-def exception_checks(hits: Array, level: float) -> tuple[dict[str, Values], dict[str, Any]]:
+def exception_checks(
+    hits: Array, level: float, horizon: int = 1
+) -> tuple[dict[str, Values], dict[str, Any]]:
     """P-values for the number of exceptions: in all, in the worst stretch and in Basel's year."""
+    if horizon > 1:  # Overlapping exceptions come in runs, so no stretch is telling.
+        each = exception_checks(subseries(hits, horizon), level)[0]
+        overall = {check: pooled(each[check]) for check in ("too many", "too few")}
+        return overall, {"hits": hits, "level": level}
     nobs, number = hits.shape[-1], hits.sum(axis=-1)
     days = min(nobs, basel.DAYS)
     chance = special.bdtrc(hits[..., -days:].sum(axis=-1) - 1, days, level)
@@ -80,21 +87,30 @@ def exception_checks(hits: Array, level: float) -> tuple[dict[str, Values], dict
     return pvalues, {"hits": hits, "level": level, **stretches}
 
 
-def _loss_tail(scores: Array, hits: Array, level: float) -> tuple[Values, dict[str, Any]]:
+def _depth(scores: Array, level: float) -> tuple[Values, Values]:
     """Below the VaR, log(level / PIT) is exponential, so k such depths add up to a gamma."""
-    pvalues, measures = exception_checks(hits, level)
     nobs, depths = scores.shape[-1], np.maximum(np.log(level) - special.log_ndtr(scores), 0)
     total, reach = depths.sum(axis=-1), 12 * np.sqrt(nobs * level) + 40
     numbers = np.arange(max(1, int(nobs * level - reach)), min(nobs, int(nobs * level + reach)) + 1)
     chances = special.gammaincc(numbers, np.asarray(total)[..., None])
-    pvalues["depth"] = np.where(total > 0, chances @ stats.binom.pmf(numbers, nobs, level), 1.0)
-    shared = np.array([pvalues[check] / share for check, share in _TAIL_SHARES.items()])
-    measures["tail check"] = np.array(list(_TAIL_SHARES))[shared.argmin(axis=0)]
-    measures["deep"] = special.gammaincc(np.maximum(hits.sum(axis=-1), 1), total) < 0.05
+    return np.where(total > 0, chances @ stats.binom.pmf(numbers, nobs, level), 1.0), total
+
+
+def tail_checks(
+    scores: Array, hits: Array, level: float, horizon: int = 1
+) -> tuple[Values, dict[str, Any]]:
+    pvalues, measures = exception_checks(hits, level, horizon)
+    depth, totals = _depth(subseries(scores, horizon), level)
+    pvalues["depth"] = pooled(depth)
+    checks = [check for check in _TAIL_SHARES if check in pvalues]
+    shared = np.array([pvalues[check] / _TAIL_SHARES[check] for check in checks])
+    measures["tail check"] = np.array(checks)[shared.argmin(axis=0)]
+    number = np.maximum(hits.sum(axis=-1) / horizon, 1)
+    measures["deep"] = special.gammaincc(number, totals.mean(axis=-1)) < 0.05
     return shared.min(axis=0), measures
 
 
-def _holm(pvalues: Array) -> Array:
+def holm(pvalues: Array) -> Array:
     order = np.argsort(pvalues, axis=-1)
     factors = np.arange(pvalues.shape[-1], 0, -1)
     steps = np.maximum.accumulate(np.take_along_axis(pvalues, order, -1) * factors, axis=-1)
@@ -111,7 +127,7 @@ def symptoms(
     rho = np.vecdot(standard[..., 1:], standard[..., :-1]) / nobs
     yesterday = np.insert(centred[..., :-1], 0, 0.0, axis=-1)
     volatility, dynamics = _volatility(centred - rho[..., None] * yesterday)
-    tail, losses = _loss_tail(
+    tail, losses = tail_checks(
         scores, scores < special.ndtri(level) if hits is None else hits, level
     )
     tails, skew = (test(scores, axis=-1).pvalue for test in (stats.kurtosistest, stats.skewtest))
@@ -125,12 +141,13 @@ def symptoms(
         "volatility dynamics": volatility,
         "loss tail": tail,
     }
-    corrected = _holm(np.stack(list(raw.values()), axis=-1))
+    corrected = holm(np.stack(list(raw.values()), axis=-1))
     skewness, kurtosis = shape_moments(scores)
     measures = {
         "mean": mean,
         "sd": deviation,
         "rho": rho,
+        "horizon": 1,
         "skewness": skewness,
         "kurtosis": kurtosis,
         "tails off": tails <= np.maximum(skew, 0.01),

@@ -10,7 +10,7 @@ from densitylab.core import checks
 from densitylab.core.checks import Array
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
-from densitylab.evaluation.inputs import as_unit_scores
+from densitylab.evaluation.inputs import as_unit_scores, require_tail
 
 
 def berkowitz_tail(n: Any, level: float, *, exact: bool = False, seed: int = 0) -> TestResult:
@@ -25,6 +25,7 @@ def berkowitz_tail(n: Any, level: float, *, exact: bool = False, seed: int = 0) 
     True
     """
     scores, level = as_unit_scores(n), checks.tail_level(level)
+    require_tail(n, level)
     depths, nobs = np.maximum(special.ndtri(level) - scores, 0.0), scores.shape[-1]
     points = np.count_nonzero(depths, axis=-1)
     statistic, mean, scale = _fit(

@@ -64,15 +64,16 @@ def weighted_likelihood_ratio(
     checks.same_days(f.outcomes, g.outcomes, "the two forecasts")
     if not np.allclose(f.outcomes, g.outcomes, rtol=1e-9, atol=0):
         raise ValueError("the two forecasts have different outcomes: are the units the same?")
+    horizon = max(f.horizon, g.horizon)
     weights = _weights(f.outcomes.to_numpy(), weight, standardise)
-    differences = _checked(weights * (f.log_score - g.log_score).to_numpy())
+    differences = checked_differences(weights * (f.log_score - g.log_score).to_numpy())
     if _nests(f, g) or _nests(g, f):
         warnings.warn(
             f"{f.name} and {g.name} are nested: if the smaller one is true, their scores "
             "coincide in the limit and the statistic is not standard normal",
             stacklevel=2,
         )
-    lags, variance = _lags(len(differences), lags), None
+    lags, variance = _lags(len(differences), lags, horizon), None
     if correct_for_estimation:
         if method != "asymptotic":
             raise ValueError("the correction for estimation applies to the asymptotic method only")
@@ -86,7 +87,7 @@ def weighted_likelihood_ratio(
     region = weight if isinstance(weight, str) else "own"
     name = f"Weighted likelihood ratio test ({region} weight, {method})"
     null = f"{f.name} and {g.name} have the same expected score (positive favours {f.name})"
-    return _test(name, null, differences, method, lags, variance, block, resamples, seed)
+    return _test(name, null, differences, method, lags, variance, block, resamples, seed, horizon)
 
 
 def equal_score_test(
@@ -97,6 +98,7 @@ def equal_score_test(
     block: int | None = None,
     resamples: int = 999,
     seed: int = 0,
+    horizon: int = 1,
 ) -> TestResult:
     r"""Two-sided test that daily score differences have mean zero :cite:p:`wlr`.
 
@@ -110,29 +112,29 @@ def equal_score_test(
         block: The stationary bootstrap's mean block length; by default n^(1/3), rounded.
         resamples: The number of bootstrap samples. A batch of series shares their days.
         seed: Seeds the bootstrap.
+        horizon: That of overlapping forecasts. The default lags and block then cover three times
+            the overlap, and the p-value is from a t, since so many lags make the variance noisy.
 
     >>> equal_score_test(np.random.default_rng(0).normal(0.3, 1, 200)).rejects()
     True
     """
-    values = _checked(differences)
+    values = checked_differences(differences)
     name, null = f"Test of equal scores ({method})", "the expected score difference is 0"
-    lags = _lags(values.shape[-1], lags)
-    return _test(name, null, values, method, lags, None, block, resamples, seed)
+    lags = _lags(values.shape[-1], lags, checks.count(horizon, "horizon"))
+    return _test(name, null, values, method, lags, None, block, resamples, seed, horizon)
 
 
-def _checked(differences: Any) -> Array:
+def checked_differences(differences: Any) -> Array:
     values = checks.finite(differences, "score differences", minimum=10)
     if not values.any(axis=-1).all():
         raise ValueError("the score differences are all zero: the forecasts are identical there")
     return checks.varying(values, "score differences")
 
 
-def _lags(nobs: int, lags: int | None) -> int:
+def _lags(nobs: int, lags: int | None, horizon: int) -> int:
     if lags is None:
-        return dependence.default_lags(nobs)
-    if checks.count(lags, "lags", minimum=0) >= nobs:
-        raise ValueError(f"lags must be fewer than the {nobs} days of the sample")
-    return lags
+        return dependence.default_lags(nobs, horizon)
+    return dependence.checked_lags(lags, nobs)
 
 
 def _weights(outcomes: Array, weight: Any, standardise: tuple[float, float] | None) -> Array:
@@ -164,18 +166,23 @@ def _test(
     block: int | None,
     resamples: int,
     seed: int,
+    horizon: int,
 ) -> TestResult:
     checks.choice(method, METHODS, "method")
     nobs, mean = values.shape[-1], values.mean(axis=-1)
     variance = dependence.long_run_variance(values, lags) if variance is None else variance
     error = np.sqrt(variance / nobs)
     statistic = mean / error
-    if method == "asymptotic":
+    if method == "asymptotic" and horizon > 1:
+        df = nobs / (lags + 1) / 2
+        pvalue = 2 * special.stdtr(df, -np.abs(statistic))
+        low, high = special.stdtrit(df, [0.025, 0.975])
+    elif method == "asymptotic":
         pvalue, (low, high) = two_sided_normal(statistic), special.ndtri([0.025, 0.975])
     else:
         days = dependence.resampled_days(
             nobs,
-            dependence.block_length(nobs, block),
+            dependence.block_length(nobs, block, horizon),
             checks.count(resamples, "resamples", minimum=39),
             checks.count(seed, "seed", minimum=0),
         )

@@ -1,6 +1,7 @@
 """One call from returns to density forecasts."""
 
 import warnings
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -8,9 +9,8 @@ import pandas as pd
 
 from densitylab.core import checks, plausibility
 from densitylab.core.density import DensityForecast
-from densitylab.core.empirical import Empirical
 from densitylab.core.recipe import Recipe
-from densitylab.models import proportion, schedule
+from densitylab.models import historical, proportion, schedule
 from densitylab.models.smoothing import ewma_variance, moving_average_variance
 
 #: The volatility model and the distribution behind each name that is fitted.
@@ -19,6 +19,7 @@ FITTED = {"normal": ("constant", "n"), "scaled-t": ("constant", "t")} | {
     for volatility in ("garch", "gjr", "egarch")
     for law in ("n", "t", "ged", "skewt")
 }
+FITTED["filtered-historical"] = ("garch", "n")
 MODELS = ("ma", "ewma", "historical", *FITTED)
 
 _YEAR = 250
@@ -43,9 +44,10 @@ def forecast(
 
     Args:
         returns: Returns in any unit, oldest first.
-        model: ``ma``, ``ewma``, ``historical``, ``normal``, ``scaled-t``, or one of ``garch``,
-            ``gjr``, ``egarch`` joined to one of ``n``, ``t``, ``ged``, ``skewt``, as in
-            ``"garch-t"``.
+        model: ``ma``, ``ewma``, ``historical``, ``filtered-historical``, ``normal``,
+            ``scaled-t``, or one of ``garch``, ``gjr``, ``egarch`` joined to one of ``n``, ``t``,
+            ``ged``, ``skewt``, as in ``"garch-t"``. ``filtered-historical`` has the mean and the
+            scale of ``garch-n``, and as its shape the residuals of the window before each day.
         start: The first day forecast, as a date or a position. By default the first ``window``
             days, or 250, only serve as history.
         end: The last day forecast.
@@ -56,7 +58,7 @@ def forecast(
             ``ewma`` fit nothing, so it does not change them.
         mean: ``"constant"`` (the default), ``"zero"`` or ``"ar1"``, for the fitted models.
         decay: The weight of yesterday's variance in ``ewma``.
-        seed: For ``historical``, seeds the rank of a return that equals some in its window.
+        seed: For the historical models, seeds the rank of a value that equals some in its window.
 
     If the first fit fails, a ``ValueError`` says why. If a later one fails, the previous estimates
     stay in use, a warning says so and ``.fits`` marks it. A warning also names a forecast that is
@@ -101,12 +103,7 @@ def forecast(
     else:
         spans = schedule.out_of_sample(begin, len(returns), refit, window)
     if model == "historical":
-        # A stream of its own, unrelated to returns that were simulated with the same seed.
-        rng = np.random.default_rng([checks.count(seed, "seed", minimum=0), 0x74696573])
-        first, stop = schedule.windows_by_day(spans).T
-        law = Empirical(
-            returns.to_numpy(), first, stop, rng.random(len(returns))[begin:], in_sample
-        )
+        law = historical.windows_of(returns.to_numpy(), spans, in_sample, seed)
         recipe = Recipe(model, None, window, refit, in_sample, begin)
         ranked = DensityForecast(returns.iloc[begin:], distribution=law, name=model, recipe=recipe)
         return proportion.checked(ranked, returns)
@@ -121,7 +118,11 @@ def forecast(
 
     specification = Specification(checks.choice(mean or "constant", MEANS, "mean"), *FITTED[model])
     recipe = Recipe(model, specification.mean, window, refit, in_sample, begin)
-    return proportion.checked(estimated_forecast(returns, recipe, specification, spans), returns)
+    fitted = proportion.checked(estimated_forecast(returns, recipe, specification, spans), returns)
+    if model == "filtered-historical":
+        refit_on = partial(estimated_forecast, recipe=recipe, specification=specification)
+        return historical.filtered(fitted, returns, spans[0], refit_on, seed)
+    return fitted
 
 
 def _checked_returns(source: Any, end: Any) -> pd.Series:

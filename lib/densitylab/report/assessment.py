@@ -3,8 +3,8 @@
 import re
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -15,17 +15,19 @@ from densitylab.core.result import TestResult
 from densitylab.evaluation import basel, coverage, shortfall, timing
 from densitylab.evaluation.advice import Spelling, as_arguments
 from densitylab.evaluation.diagnosis import Diagnosis, Evidence, diagnose_evidence, p_text
-from densitylab.evaluation.history import times
+from densitylab.evaluation.history import day_name, times
 from densitylab.evaluation.inputs import known_quantities
 from densitylab.evaluation.likelihood_ratio import berkowitz
 from densitylab.evaluation.moments import jarque_bera
+from densitylab.evaluation.overlap import knueppel, on_subseries, sign_of_overlap
 from densitylab.evaluation.regression import arch_test
+from densitylab.evaluation.risk_measures import acerbi_szekely, shortfall_calibration_test
 from densitylab.evaluation.tail import berkowitz_tail
 from densitylab.evaluation.uniformity import kuiper
 from densitylab.report import verdict as verdicts
 from densitylab.report.verdict import DECISIVE, SIZE
 
-_FEWEST_DAYS = 20
+_FEWEST_DAYS, _FEWEST_SEPARATE = 20, 4
 #: Beyond this many days the chi-square serves for conditional coverage; enumeration grows slow.
 _LONGEST_EXACT = 20_000
 #: From this many days on the chi-square serves for Berkowitz's joint test.
@@ -37,7 +39,9 @@ class Assessment:
     """One forecast's verdict, backtests and data. ``not_run`` says why a test is missing.
 
     ``verdict`` is the ``diagnosis`` where there is one, and otherwise rests on the exceptions.
-    ``zoned`` is false where the exceptions are not those that Basel counts.
+    ``zoned`` is false where the exceptions are not those that Basel counts. ``model`` is the name
+    without the level, and ``doubted`` says that a warning questions the input. ``next_day`` has the
+    ``var`` and the ``es`` for the day after the last, if the forecast was made here.
     """
 
     name: str
@@ -52,14 +56,59 @@ class Assessment:
     not_run: dict[str, str] = field(default_factory=dict)
     zoned: bool = True
     verdict: Diagnosis = field(init=False)
+    _: KW_ONLY
+    es: pd.Series | None = None
+    horizon: int = 1
+    model: str = ""
+    doubted: bool = False
+    next_day: dict[str, float] | None = None
+
+    @property
+    def last_year(self) -> int | None:
+        """The exceptions of the last 250 days, if Basel's rules can count them."""
+        daily = self.zoned and self.horizon == 1 and timeline.unit(self.hits.index) == "day"
+        if not daily or len(self.hits) < basel.DAYS:
+            return None
+        return int(self.hits.iloc[-basel.DAYS :].sum())
 
     @property
     def zone(self) -> str | None:
         """The Basel zone of the last 250 days, for a daily 1% VaR."""
-        daily = self.zoned and timeline.unit(self.hits.index) == "day"
-        if not daily or self.level != basel.LEVEL or len(self.hits) < basel.DAYS:
+        if self.level != basel.LEVEL or (number := self.last_year) is None:
             return None
-        return str(basel.basel_zones(self.hits.iloc[-basel.DAYS :].sum())["zone"].iloc[0])
+        return str(basel.basel_zones(number)["zone"].iloc[0])
+
+    @cached_property
+    @known_quantities()
+    def zone_history(self) -> list[dict[str, Any]]:
+        """Each spell in one zone: its first and last day, its length and its most exceptions."""
+        if self.zone is None:
+            return []
+        daily = basel.traffic_light(self.hits)
+        spells = daily.groupby((daily["zone"] != daily["zone"].shift()).cumsum().to_numpy())
+        return [
+            {
+                "zone": spell["zone"].iloc[0],
+                "first": day_name(spell.index, 0),
+                "last": day_name(spell.index, -1),
+                "days": len(spell),
+                "most": int(spell["exceptions"].max()),
+            }
+            for _, spell in spells
+        ]
+
+    @property
+    def _details(self) -> dict[str, pd.Series]:
+        if self.var is None or self.outcomes is None:
+            return {"pit": self.pit}
+        return {"loss": -self.outcomes, "var": self.var} | (
+            {} if self.es is None else {"es": self.es}
+        )
+
+    @property
+    def exceptions(self) -> pd.DataFrame:
+        """Each exception's day, with its ``loss``, ``var`` and ``es``, or else its ``pit``."""
+        return pd.DataFrame(self._details)[self.hits.to_numpy()]
 
     @property
     @known_quantities()
@@ -69,7 +118,8 @@ class Assessment:
         kupiec, independence = self.tests["Kupiec"], self.tests["Independence"]
         count, many = "a number that chance can explain", number > expected
         in_tail = self.verdict.pvalues["loss tail"] <= SIZE
-        unusual = coverage.binomial_test(self.hits, self.level, alternative="two-sided")
+        two_sided = partial(coverage.binomial_test, level=self.level, alternative="two-sided")
+        unusual = on_subseries(two_sided, self.horizon, self.hits)
         if kupiec.rejects(SIZE if in_tail else DECISIVE) or (in_tail and unusual.rejects(SIZE)):
             count = "too many: risk is understated" if many else "too few: it is cautious"
         elif kupiec.rejects(SIZE):
@@ -84,20 +134,26 @@ class Assessment:
             text += f" Exceptions {'come in clusters' if clusters else 'avoid each other'}."
         if self.zone:
             return f"{text} The last 250 days are in Basel's {self.zone} zone."
-        nearly = self.level == basel.LEVEL and 0.8 * basel.DAYS <= len(self.hits) < basel.DAYS
+        nearly = (self.level, self.horizon) == (basel.LEVEL, 1) and 0.8 * basel.DAYS <= len(
+            self.hits
+        ) < basel.DAYS
         return text + " Basel's zones need 250 days." * nearly
 
     @property
     def remarks(self) -> list[str]:
         """All that the report says below the verdict's headline."""
         years = self.verdict.when.years_sentence() if self.verdict.when else []
-        missing = [f"{test} not run: {why}." for test, why in self.not_run.items()]
+        by_reason: dict[str, list[str]] = {}
+        for test, why in self.not_run.items():
+            by_reason.setdefault(why, []).append(test)
+        missing = [f"{', '.join(tests)} not run: {why}." for why, tests in by_reason.items()]
         return [*self.verdict.remarks, self.var_summary, *years, *missing]
 
     def _try(self, tests: dict[str, Callable[..., TestResult]], *data: Any) -> None:
         for label, test in tests.items():
             try:
-                self.tests[label] = test(*data)
+                if label not in self.not_run:
+                    self.tests[label] = on_subseries(test, self.horizon, *data)
             except ValueError as error:
                 self.not_run[label] = str(error)
 
@@ -105,31 +161,48 @@ class Assessment:
     def run(self, centre: pd.Series | float = 0.0) -> "Assessment":
         """Run every test that the data allow, each with a p-value that holds its size.
 
-        The dynamic quantile test measures yesterday's move from ``centre``.
+        The dynamic quantile test and those of the ES measure outcomes from ``centre``.
         """
         checks.finite(self.hits, "days to assess", minimum=_FEWEST_DAYS)
-        nobs = len(self.hits)
+        self.model = self.model or self.name
+        if (nobs := len(self.hits) // self.horizon) < _FEWEST_SEPARATE:
+            raise ValueError(
+                f"at a horizon of {self.horizon}, the {len(self.hits)} outcomes hold only {nobs} "
+                f"that do not overlap: at least {_FEWEST_SEPARATE} are needed"
+            )
         at_level: dict[str, Any] = {"level": self.level, "exact": True}
-        self.tests = {
-            "Kupiec": coverage.kupiec(self.hits, self.level, exact=True),
-            "Independence": coverage.christoffersen_independence(self.hits, exact=True),
-            "Christoffersen": coverage.christoffersen(
-                self.hits, self.level, exact=nobs <= _LONGEST_EXACT
+        on_hits: dict[str, Any] = {
+            "Kupiec": partial(coverage.kupiec, **at_level),
+            "Independence": partial(coverage.christoffersen_independence, exact=True),
+            "Christoffersen": partial(
+                coverage.christoffersen, level=self.level, exact=nobs <= _LONGEST_EXACT
             ),
+            "Duration": partial(timing.duration_test, exact=True),
         }
-        self._try({"Duration": partial(timing.duration_test, exact=True)}, self.hits)
+        self._try(on_hits, self.hits)
         if self.var is not None and self.outcomes is not None:
             test = partial(timing.dynamic_quantile_of_hits, **at_level)
             self._try({"Dynamic quantile": test}, self.hits, self.outcomes - centre, self.var)
+        if self.var is not None and self.outcomes is not None and self.es is not None:
+            on_es: dict[str, Any] = {
+                "Acerbi-Szekely": partial(acerbi_szekely, level=self.level),
+                "Nolde-Ziegel": partial(shortfall_calibration_test, level=self.level),
+            }
+            with warnings.catch_warnings():  # A doubtful ES was named on the way in.
+                warnings.simplefilter("ignore", checks.SuspectInput)
+                self._try(on_es, self.outcomes - centre, self.var + centre, self.es + centre)
         if self.pit is not None:
             on_pits: dict[str, Any] = {
                 "Shortfall": partial(shortfall.shortfall_test, **at_level),
                 "Shortfall independence": partial(
                     shortfall.shortfall_independence_test, **at_level
                 ),
+                "Multinomial": partial(shortfall.multinomial_test, **at_level),
                 "Kuiper": kuiper,
             }
             self._try(on_pits, self.pit)
+            if self.horizon > 1:
+                self.tests["Knueppel"] = knueppel(self.pit)
         if self.scores is not None:
             on_scores: dict[str, Any] = {
                 "Berkowitz": partial(berkowitz, exact=nobs < _SHORTEST_ASYMPTOTIC),
@@ -142,11 +215,16 @@ class Assessment:
         self.diagnosis = self.diagnosis and self.verdict
         return self
 
+    @cached_property
+    @known_quantities()
+    def tail_verdict(self) -> Diagnosis:
+        """The verdict on the VaR and the ES alone, whatever the rest of the density is like."""
+        return verdicts.of_exceptions(
+            self.name, self.hits, self.level, self.tests, self._details, self.horizon
+        )
+
     def _judge_exceptions(self) -> Diagnosis:
-        details = {"pit": self.pit}
-        if self.var is not None and self.outcomes is not None:
-            details = {"loss": -self.outcomes, "var": self.var}
-        verdict = verdicts.of_exceptions(self.name, self.hits, self.level, self.tests, details)
+        verdict = self.tail_verdict
         if self.pit is None:
             return verdict
         return verdicts.without_diagnosis(verdict, self.tests, self.pit, self.scores)
@@ -158,12 +236,15 @@ def assess_density(
     level: float,
     mirrored: bool,
     spell: Spelling = as_arguments,
+    horizon: int | None = None,
 ) -> Assessment:
     """Assess a forecast, or its PITs. ``mirrored`` says that the user's have the other sign."""
-    evidence = Evidence.of(source, level)
-    assessment = Assessment(name, level, evidence.hits, evidence.pit)
+    evidence = Evidence.of(source, level, horizon=horizon)
+    level = evidence.level
+    assessment = Assessment(name, level, evidence.hits, evidence.pit, horizon=evidence.horizon)
     if isinstance(source, DensityForecast):
         assessment.outcomes, assessment.var = source.outcomes, source.value_at_risk(level)
+        _add_tail(assessment, source)
     elif evidence.cells and evidence.cells * level < 5:
         assessment.zoned = False
         warnings.warn(
@@ -179,7 +260,27 @@ def assess_density(
         assessment.diagnosis = replace(diagnosis, name=name)
     except ValueError as error:
         assessment.not_run[missing] = str(error)
-    return assessment.run(_centre(source))
+    assessment.run(_centre(source))
+    overlap = evidence.horizon == 1 and sign_of_overlap(evidence.pit.to_numpy(), "PIT")
+    assessment.doubted = bool(overlap) and assessment.verdict.rejected
+    if assessment.diagnosis is None:
+        notes = [f"{overlap[0].upper()}{overlap[1:]}."] if overlap else []
+        notes += [*assessment.verdict.notes, *evidence.notes]
+        assessment.verdict = replace(assessment.verdict, notes=tuple(dict.fromkeys(notes)))
+    return assessment
+
+
+def _add_tail(assessment: Assessment, forecast: DensityForecast) -> None:
+    """The ES, and the reason for each test of the tail that the forecast's form rules out."""
+    level = assessment.level
+    try:
+        assessment.es = forecast.expected_shortfall(level)
+    except checks.NotInForecast as reason:
+        assessment.not_run |= dict.fromkeys(("Acerbi-Szekely", "Nolde-Ziegel"), str(reason))
+    if (reach := forecast.distribution.reach) > level / 4 + 1e-12:
+        depth = ("Shortfall", "Shortfall independence", "Berkowitz tail") if reach >= level else ()
+        beyond = f"the forecast says nothing of the tail beyond its {100 * reach:.3g}% quantile"
+        assessment.not_run |= dict.fromkeys((*depth, "Multinomial"), beyond)
 
 
 def _centre(source: DensityForecast | pd.Series) -> pd.Series | float:
@@ -194,6 +295,7 @@ def put_input_first(assessment: Assessment, caught: list[warnings.WarningMessage
     verdict = assessment.verdict
     if not any(issubclass(warning.category, checks.SuspectInput) for warning in caught):
         return
+    assessment.doubted = True
     findings, doubt = verdict.findings, "check that before you rely on this verdict"
     if len(findings) > 1:
         doubt = "one slip there can cause all of these flaws"
@@ -205,8 +307,3 @@ def put_input_first(assessment: Assessment, caught: list[warnings.WarningMessage
     verdict = replace(verdict, findings=findings, notes=notes)
     assessment.verdict = verdict
     assessment.diagnosis = assessment.diagnosis and assessment.verdict
-
-
-def assess_var(name: str, outcomes: pd.Series, var: pd.Series, level: float) -> Assessment:
-    hits = coverage.var_exceptions(outcomes, var)
-    return Assessment(name, level, hits, outcomes=outcomes, var=var).run()

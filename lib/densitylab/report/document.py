@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from html import escape
 from pathlib import Path
 from textwrap import fill
@@ -13,7 +14,10 @@ import pandas as pd
 from densitylab.core.checks import label
 from densitylab.data import atomic
 from densitylab.evaluation.diagnosis import Diagnosis, bullet
+from densitylab.report import tables
 from densitylab.report.assessment import Assessment
+from densitylab.report.contests import Contest, comparison, contests
+from densitylab.report.decision import Choice, caution, choices
 
 JSON_FORMAT = 1
 RANKING_NOTE = (
@@ -21,14 +25,25 @@ RANKING_NOTE = (
     "the 90% confidence set cannot be told from the best one; erratic scores can keep a poor "
     "model in it."
 )
+CRPS_NOTE = (
+    "Best first, by the mean CRPS (lower is better), since not every forecast has a finite log "
+    "score. Models in the 90% confidence set cannot be told from the best one."
+)
 TESTS_NOTE = (
     "P-values, each for one test alone. Of many tests, some reject a sound model by chance, "
     "so the verdict above weighs them together."
 )
 
 
-def p_cell(pvalue: float) -> str:
-    return "<0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
+def _wrapped(text: str) -> str:
+    return fill(text, 100, break_on_hyphens=False)
+
+
+def _records(table: pd.DataFrame | None, label: str = "name") -> list[dict[str, Any]]:
+    if table is None:
+        return []
+    named = table.reset_index(names=label)
+    return named.rename(columns=lambda c: c.lower().replace(" ", "_")).to_dict("records")
 
 
 def _json_safe(value: Any) -> Any:
@@ -49,6 +64,9 @@ def _as_text_cell(value: Any) -> Any:
 class Report:
     """What :func:`evaluate` and :func:`backtest` return. It shows itself in a notebook.
 
+    It opens with the ``decision``, then has the ``comparison``, the ``next_day``, the exceptions
+    and the zone's history, and last the details.
+
     Attributes:
         title: What was assessed.
         notes: The conventions used, and every warning that arose.
@@ -68,29 +86,94 @@ class Report:
         columns = [{t: r.pvalue for t, r in a.tests.items()} for a in self.assessments.values()]
         return pd.DataFrame(columns, list(self.assessments)).T
 
+    @cached_property
+    def contests(self) -> list[Contest]:
+        """The daily losses of the models that forecast the same VaR, or the same ES."""
+        return contests(self.assessments)
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        """Each model's exceptions, Basel zone and multipliers, and its mean losses.
+
+        A loss's ``p`` is that of the Diebold-Mariano test against the best rival, and a ``set`` is
+        the 90% model confidence set.
+        """
+        return comparison(self.assessments, self.contests)
+
+    @cached_property
+    def choices(self) -> list[Choice]:
+        """The model to use for each VaR, each ES and the whole distribution, with the reasons."""
+        return choices(self.assessments, self.contests, self.ranking)
+
+    @property
+    def decision(self) -> list[str]:
+        """The paragraphs with which the report opens."""
+        paragraphs = [f"{choice.headline} {choice.reasons}" for choice in self.choices]
+        return [doubt, *paragraphs] if (doubt := caution(self.assessments)) else paragraphs
+
+    @property
+    def next_day(self) -> pd.DataFrame | None:
+        """Each model's VaR and ES for the day after the last, if the forecasts were made here."""
+        rows = {
+            name: {"level": a.level, "VaR": a.next_day["var"], "ES": a.next_day["es"]}
+            for name, a in self.assessments.items()
+            if a.next_day
+        }
+        return pd.DataFrame.from_dict(rows, "index").loc[self.comparison.index] if rows else None
+
+    @property
+    def _featured(self) -> list[Assessment]:
+        """Those whose latest exceptions are shown before the details."""
+        return [self.assessments[choice.name] for choice in self.choices if choice.use == "VaR"]
+
+    @property
+    def _ranking_note(self) -> str:
+        by_crps = self.ranking is not None and self.ranking.attrs.get("by") == "CRPS"
+        return CRPS_NOTE if by_crps else RANKING_NOTE
+
     def to_text(self) -> str:
         """The report as the terminal shows it."""
-        parts = [self.title, *(fill(note, 100, break_on_hyphens=False) for note in self.notes)]
+        table = tables.comparison_table(self.comparison)
+        parts = [self.title, "", "Decision", *map(bullet, self.decision), ""]
+        parts += [_wrapped(note) for note in self.notes if note.startswith("Warning")]
+        parts += [""] * bool(parts[-1])
+        parts += ["Comparison", table.to_string(), _wrapped(tables.comparison_note(table))]
+        if (next_day := self.next_day) is not None:
+            parts += ["", "The next day", tables.next_day_table(next_day).to_string()]
+            parts.append(_wrapped(tables.next_day_note(self._featured[0])))
+        parts += ["", "Exceptions"]
+        for a in self._featured:
+            latest = tables.exceptions_table(a).head(tables.LATEST)
+            parts += [tables.exceptions_caption(a), *[latest.to_string()] * bool(len(latest))]
+        zoned = [a for a in self.assessments.values() if a.zone]
+        parts += ["", "The zone's history"] * bool(zoned)
+        parts += [bullet(f"{a.name}: {tables.zone_sentence(a)}.") for a in zoned]
+        parts += ["", "Details"]
+        parts += [_wrapped(note) for note in self.notes if not note.startswith("Warning")]
         for a in self.assessments.values():
             parts += ["", a.verdict.headline, *map(bullet, a.remarks)]
-        table = self.pvalues.to_string(float_format=p_cell, na_rep="-")
-        parts += ["", fill(TESTS_NOTE, 80), table]
+        pvalues = self.pvalues.to_string(float_format=tables.p_cell, na_rep="-")
+        parts += ["", fill(TESTS_NOTE, 80), pvalues]
+        for contest in self.contests:
+            if contest.losses.shape[1] > 1:
+                parts += ["", fill(" ".join(tables.contest_sentences(contest)), 80)]
         if self.ranking is not None:
-            parts += ["", fill(f"Ranking. {RANKING_NOTE}", 80)]
-            parts.append(self.ranking.to_string(float_format="{:.5g}".format))
+            parts += ["", fill(f"Ranking. {self._ranking_note}", 80)]
+            parts.append(self.ranking.to_string(float_format="{:.5g}".format, na_rep="-"))
         return "\n".join(parts)
 
     def to_json(self) -> str:
         """The report as JSON; a number that is not defined becomes null."""
-        ranking = pd.DataFrame() if self.ranking is None else self.ranking.reset_index(names="name")
         content = {
             "format": JSON_FORMAT,
             "title": self.title,
             "notes": self.notes,
             "forecasts": [_assessment_json(a) for a in self.assessments.values()],
-            "ranking": ranking.rename(columns=lambda c: c.lower().replace(" ", "_")).to_dict(
-                "records"
-            ),
+            "ranking": _records(self.ranking),
+            "decision": {"text": self.decision, "choices": [asdict(c) for c in self.choices]},
+            "comparison": _records(self.comparison),
+            "next_day": _records(self.next_day),
+            "leads": [_lead_json(c) for c in self.contests if c.lead_tests],
         }
         return json.dumps(_json_safe(content), indent=2, allow_nan=False)
 
@@ -108,7 +191,9 @@ class Report:
         """A web page with figures that needs no other file, also written to ``path`` if given."""
         from densitylab.report.page import render  # Loads matplotlib.
 
-        html = render(self, ranking_note=RANKING_NOTE, tests_note=TESTS_NOTE, p_cell=p_cell)
+        html = render(
+            self, featured=self._featured, ranking_note=self._ranking_note, tests_note=TESTS_NOTE
+        )
         if path is not None:
             atomic.write_text(Path(path), html)
         return html
@@ -132,6 +217,13 @@ def _diagnosis_json(diagnosis: Diagnosis) -> dict[str, Any]:
     }
 
 
+def _lead_json(contest: Contest) -> dict[str, Any]:
+    best, second, *_ = contest.losses
+    tests = {test: asdict(result) for test, result in contest.lead_tests.items()}
+    subject = {"measure": contest.measure, "level": contest.level}
+    return subject | {"best": best, "second": second, "tests": tests}
+
+
 def _assessment_json(a: Assessment) -> dict[str, Any]:
     return {
         "name": a.name,
@@ -139,6 +231,8 @@ def _assessment_json(a: Assessment) -> dict[str, Any]:
         "first": label(a.hits.index[0]),
         "last": label(a.hits.index[-1]),
         "unit": a.verdict.unit,
+        "model": a.model,
+        "horizon": a.horizon,
         "verdict": _diagnosis_json(a.verdict),
         "when": a.verdict.when and asdict(a.verdict.when),
         "diagnosis": a.diagnosis and _diagnosis_json(a.diagnosis),
@@ -148,6 +242,8 @@ def _assessment_json(a: Assessment) -> dict[str, Any]:
             "expected": a.level * len(a.hits),
             "zone": a.zone,
             "text": a.var_summary,
+            "dated_exceptions": _records(a.exceptions.rename(index=label), "day"),
+            "zone_history": a.zone_history,
         },
         "tests": {test: asdict(result) for test, result in a.tests.items()},
         "not_run": a.not_run,

@@ -90,19 +90,20 @@ def side_guarded(gains: pd.Series, var: pd.Series, tail: str | None) -> str | No
     return None
 
 
-def kind_of_outcomes(outcomes: pd.Series, var: pd.Series) -> str | None:
+def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int = 1) -> str | None:
     """Whether they are not each period's gain at all. Other doubts would then only mislead."""
     if 0.2 < (var < 0).mean() < 0.8 and outcomes.min() * outcomes.max() > 0:
         return "the VaR keeps changing sign, and the outcomes never do: are the two swapped?"
     if plausibility.resembles_gross_returns(outcomes):
         return "the outcomes hover around 1: if they are gross returns, subtract 1"
-    if len(outcomes) < 50 or outcomes.diff().var() >= 0.15 * outcomes.var():
+    if len(outcomes) < 50 or outcomes.diff().var() >= 0.15 * outcomes.var() / horizon:
         return None
     if any(o.is_monotonic_increasing for o in (outcomes, -outcomes)) and outcomes.min() < 0:
         return "the rows are sorted by their outcome: put them in the order of time"
     return (
         "each outcome is almost the one before. If these are prices or a running total, give their "
-        "changes; if they are returns over many days, keep only rows that do not overlap"
+        "changes; if they are returns over many days that overlap, give that number of days "
+        "with horizon=... (--horizon)"
     )
 
 
@@ -112,6 +113,16 @@ def measure_of_risk(heading: object) -> str | None:
     return (
         f"{shown(heading)} is tested as a VaR, but may be an expected shortfall. That lies "
         "beyond the VaR, and so is exceeded less often than the level says"
+    )
+
+
+def level_of_shortfall(var: pd.Series, es: pd.Series, level: float) -> str | None:
+    """Even a normal's 1% ES is 15% above its VaR, but its 2.5% ES is almost that VaR."""
+    if not 0.005 <= level < 0.025 or (ratio := (es / var)[var > 0].median()) > 1.07:
+        return None
+    return (
+        f"the ES is only {ratio:.2f} times the {100 * level:g}% VaR, which is what a 2.5% ES would "
+        "be. It is judged at the VaR's level: an ES at another level needs the VaR at that one"
     )
 
 
@@ -168,7 +179,7 @@ def units_of_mean(forecast: DensityForecast) -> str | None:
     totals = np.r_[0, np.cumsum((errors - outcomes) / typical - 0.5)]
     gains = totals - np.minimum.accumulate(totals)
     stop = int(gains.argmax())
-    if gains[stop] < _ASTRAY:
+    if gains[stop] < _ASTRAY * forecast.horizon:
         return None
     start = int(totals[:stop].argmin())
     first, final = (checks.label(day) for day in errors.index[[start, stop - 1]])

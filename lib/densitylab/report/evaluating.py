@@ -1,11 +1,14 @@
 """From prices to forecasts by several models, and to a report on them."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, plausibility, timeline
@@ -21,7 +24,7 @@ from densitylab.models.search import FitError
 from densitylab.report import doubts
 from densitylab.report.assessment import assess_density, put_input_first
 from densitylab.report.document import Report
-from densitylab.report.notes import losses_are_high, noting, zeros_note
+from densitylab.report.notes import levels_of, losses_are_high, noting, percent, zeros_note
 from densitylab.report.ranking import ranking
 from densitylab.report.stale_rows import stale_outcomes
 
@@ -36,7 +39,7 @@ def evaluate(
     *,
     returns: bool = False,
     models: Iterable[str] = DEFAULT_MODELS,
-    level: float = 0.01,
+    level: float | Sequence[float] = 0.01,
     start: Any = None,
     end: Any = None,
     window: int | None = None,
@@ -52,7 +55,7 @@ def evaluate(
         source: A file, the name of a shipped series, or a series of prices.
         returns: The source holds returns, not prices.
         models: Names as in :func:`forecast`.
-        level: The tail probability of the VaR.
+        level: The tail probability of the VaR and the ES, or a list of them.
         start: The first day forecast; by default the day after the first window.
         end: The last day forecast.
         window: The rolling window; by default 1,000 days, or half of a shorter series.
@@ -65,7 +68,7 @@ def evaluate(
     >>> evaluate("dax", models=["ewma", "garch-t"]).ranking.index.tolist()
     ['garch-t', 'ewma']
     """
-    level = checks.tail_level(level)
+    levels = levels_of(level)
     names = [
         checks.choice(m, MODELS, "model") for m in ([models] if isinstance(models, str) else models)
     ]
@@ -87,20 +90,49 @@ def evaluate(
             window = min(max(history, 100), _LONGEST_DEFAULT_WINDOW)
         fitting = {"window": window, "refit": refit, "mean": mean}
         first = schedule.Position(window if start is None else history)
-        forecasts = _forecasts(series, names, first, fitting)
+        if first >= len(series):
+            raise ValueError(
+                f"nothing to forecast: the first day lies beyond the last of {len(series)} "
+                "returns; give an earlier start, a shorter window or a longer series"
+            )
+        onward = _forecasts(_with_next_day(series), names, first, fitting)
+        forecasts = {name: _up_to_today(f, series) for name, f in onward.items()}
         notes += [_design(forecasts), *zeros_note(next(iter(forecasts.values())).outcomes)]
         # The window's days count too: a frozen price there distorts the first forecasts.
         doubts.raise_doubts(
             stale_outcomes(series) or doubts.change_of_units(series, None),
             doubts.side_of_outcomes(series.name if returns else "", tail),
         )
-        assessments = {
-            name: assess_density(name, f, level, upper, _spell) for name, f in forecasts.items()
-        }
+        assessments = {}
+        for (model, f), at in product(forecasts.items(), levels):
+            name = f"{model} at {percent(at)}" if levels[1:] else model
+            assessments[name] = assessment = assess_density(name, f, at, upper, _spell)
+            tomorrow = onward[model]._on_days(slice(len(f), None))
+            assessment.model = model
+            assessment.next_day = {
+                "var": tomorrow.value_at_risk(at).item(),
+                "es": tomorrow.expected_shortfall(at).item(),
+            }
         for assessment in assessments.values():
             put_input_first(assessment, caught)
-        table = ranking(forecasts)
+        table = ranking(forecasts, notes)
     return Report(f"Forecasts of {title}", tuple(notes), assessments, table)
+
+
+def _with_next_day(series: pd.Series) -> pd.Series:
+    """One more day, whose made-up outcome no forecast can see and no test is shown."""
+    dates = timeline.dates_of(series.index)
+    if dates is None:
+        return pd.Series(np.r_[series, series.mean()], name=series.name)
+    step = pd.offsets.BDay() if timeline.unit(dates) == "day" else dates[-1] - dates[-2]
+    days = dates.append(pd.DatetimeIndex([dates[-1] + step]))
+    return pd.Series(np.r_[series, series.mean()], days, name=series.name)
+
+
+def _up_to_today(onward: DensityForecast, series: pd.Series) -> DensityForecast:
+    known = onward._on_days(slice(0, -1))
+    moments = {"mean": known.mean.to_numpy(), "scale": known.scale.to_numpy()}
+    return replace(known, outcomes=series.iloc[-len(known) :], **moments)
 
 
 def _check_settings(

@@ -1,24 +1,29 @@
 """From a file of the user's own forecasts to a report."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from densitylab.core import checks
 from densitylab.core.density import DensityForecast
-from densitylab.data.forecast_files import ROLES, read_forecasts
+from densitylab.data.forecast_files import read_forecasts
+from densitylab.data.form_files import FORMS
 from densitylab.data.headings import key, means_losses, read_var_heading, shown, stray_number
 from densitylab.data.numbers import to_number
 from densitylab.data.reading import ReadOptions, file_name
+from densitylab.data.roles import ROLES
 from densitylab.data.var_terms import VarTerms
 from densitylab.report import doubts
 from densitylab.report.assessment import put_input_first
-from densitylab.report.backtesting import backtest, over_several_days
+from densitylab.report.backtesting import report_on
 from densitylab.report.document import Report
-from densitylab.report.notes import noting
+from densitylab.report.notes import levels_of, noting
 from densitylab.report.own_laws import law_of
+from densitylab.report.own_var import OwnVar, over_several_days
 
 _SHAPES = ("df", "shape", "skew")
 
@@ -26,73 +31,126 @@ _SHAPES = ("df", "shape", "skew")
 def backtest_file(
     path: str | Path,
     *,
-    level: float | None = None,
+    level: float | Sequence[float] | None = None,
     distribution: str | None = None,
     tail: str | None = None,
     skew_form: str | None = None,
+    horizon: int | None = None,
     **options: Any,
 ) -> Report:
     """:func:`backtest` on the forecasts in a CSV or xlsx file.
 
-    Columns are recognised by their headings, or named with ``pit``, ``outcome``, ``var``, ``mean``,
-    ``scale``, ``df``, ``shape`` and ``skew``; the last three may be numbers instead. The scale is a
-    standard deviation, and ``distribution`` is ``normal``, ``t``, ``ged`` or ``skewt``, whose
-    ``skew_form`` is ``hansen`` or rugarch's ``xi``. ``level`` is what the file states, or else
-    0.01. The report's notes say how the file was read. Other options: see :func:`read_prices`.
+    Columns are recognised by their headings, or named with ``pit``, ``outcome``, ``var``, ``es``,
+    ``mean``, ``scale``, ``df``, ``shape`` and ``skew``; the last three may be numbers instead, and
+    ``var`` and ``es`` may be lists. ``draws`` or ``quantiles`` names a long file's column of
+    values, or the start of a wide file's headings. The scale is a standard deviation, and
+    ``distribution`` is ``normal``, ``t``, ``ged`` or ``skewt``, whose ``skew_form`` is ``hansen``
+    or rugarch's ``xi``. ``level`` is what the file states, or else 0.01. The report's notes say how
+    the file was read. Other options: see :func:`read_prices`.
     """
-    chosen = {role: str(options.pop(role)) for role in ROLES if role in options}
+    given = {role: options.pop(role) for role in (*ROLES, "es", *FORMS) if role in options}
+    chosen = {
+        role: ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        for role, value in given.items()
+    }
     numbers = {role: to_number(chosen[role], ".") for role in _SHAPES if role in chosen}
     fixed = {role: number for role, number in numbers.items() if number is not None}
+    levels = levels_of(level)
+    one_level = levels[0] if level is not None and len(levels) == 1 else None
     notes: list[str] = []
     with noting(notes) as caught:
         named = {role: heading for role, heading in chosen.items() if role not in fixed}
-        data = read_forecasts(path, named, ReadOptions(**options), level)
-        headings = data.attrs["columns"]
-        used = [role for role in headings if role not in _SHAPES or data[role].any()]
-        used = [role for role in used if role not in _SHAPES or distribution != "normal"]
-        listed = ", ".join(f"'{headings[role]}' as {role}" for role in used if role not in fixed)
-        notes += [f"Columns: {listed}.", *data.attrs["notes"]]
-        notes += [
-            f"The {role} is {fixed[role]:g}, as given, and not that under '{headings[role]}'."
-            for role in used
-            if role in fixed
-        ]
-        series = {role: data[role].rename(headings[role]) for role in data}
-        inputs = {role: series[role] for role in ("pit", "var") if role in data}
-        if "var" in data:
-            inputs["outcomes"] = series["outcome"]
-        if "scale" in data:
-            how = {"name": distribution, "skew_form": skew_form, "rugarch": data.attrs["rugarch"]}
-            inputs["forecasts"] = _density(series, fixed, how, notes)
-        elif distribution or fixed:
+        tables = read_forecasts(path, named, ReadOptions(**options), one_level)
+        data, forecast, own = tables[0], None, []
+        if "form" in data.attrs:
+            notes += data.attrs["notes"]
+            forecast = getattr(DensityForecast, f"from_{data.attrs['form']}")(
+                data.iloc[:, 0], data.iloc[:, 1:], horizon=horizon or 1
+            )
+        else:
+            notes += _columns_used(tables, fixed, distribution)
+            own = [
+                _own_var(path, one, one_level, tail, "es" in chosen, notes)
+                for one in tables
+                if one.attrs["terms"]
+            ]
+            if "scale" in data.attrs["columns"]:
+                how = {"name": distribution, "skew_form": skew_form}
+                forecast = _density(data, fixed, how, horizon or 1, notes)
+        if (distribution or fixed) and "scale" not in data.attrs.get("columns", ()):
             raise ValueError(
                 f"{path}: a distribution needs a column of scales: name it with --scale"
             )
-        terms = data.attrs["terms"]
-        assumed = level is None and terms and not terms.level
-        level = _level(path, level, terms, headings.get("var", ""), notes)
-        if terms and not means_losses(headings["outcome"]):
-            _check_tail(path, headings["var"], tail, data.attrs["upper"])
-    report = backtest(level=level, tail=tail, **inputs)
-    last = list(report.assessments.values())[-1]
+    if own and levels[1:] and {one.level for one in own} != {*levels}:
+        raise ValueError(
+            f"{path}: a VaR has one level, so several must stand in the headings, as in 'VaR 99%'"
+        )
+    levels = levels_of([one.level for one in own]) if own else levels
+    pit = _series(data, "pit") if "pit" in data.attrs.get("columns", ()) else None
+    report = report_on(forecast, pit, own, levels, tail, horizon, [])
+    judged = list(report.assessments.values())[-max(len(own), 1) :]
     unexplained = not any(note.startswith("Warning") for note in [*notes, *report.notes])
-    if assumed and unexplained and last.verdict.rejected and last.tests["Kupiec"].rejects(0.01):
-        notes.append("Warning: this verdict rests on the assumed level: confirm it with --level.")
-    put_input_first(last, caught)
-    notes += report.notes
-    if terms and terms.horizon > 1:
-        with noting(notes):
-            over_several_days(last, terms.horizon)
-    return replace(
-        report, title=f"Backtest of {file_name(path)}", notes=tuple(dict.fromkeys(notes))
-    )
+    afterwards: list[str] = []
+    for assessment, one in zip(judged, tables, strict=True):
+        terms = one.attrs.get("terms")
+        assumed = level is None and terms and not terms.level and unexplained
+        if assumed and assessment.verdict.rejected and assessment.tests["Kupiec"].rejects(0.01):
+            notes.append(
+                "Warning: this verdict rests on the assumed level: confirm it with --level."
+            )
+        put_input_first(assessment, caught)
+        with noting(afterwards):
+            over_several_days(assessment, terms.horizon if terms else 1)
+    every_note = tuple(dict.fromkeys([*notes, *report.notes, *afterwards]))
+    return replace(report, title=f"Backtest of {file_name(path)}", notes=every_note)
+
+
+def _series(data: pd.DataFrame, role: str) -> pd.Series:
+    return data[role].rename(data.attrs["columns"][role])
+
+
+def _columns_used(
+    tables: list[pd.DataFrame], fixed: dict[str, float], distribution: str | None
+) -> list[str]:
+    data, headings = tables[0], tables[0].attrs["columns"]
+    used = [role for role in headings if role not in _SHAPES or data[role].any()]
+    used = [role for role in used if role not in _SHAPES or distribution != "normal"]
+    pairs = [(role, headings[role]) for role in used if role not in fixed]
+    pairs += [pair for one in tables[1:] for pair in one.attrs["columns"].items()]
+    listed = ", ".join(f"'{heading}' as {role}" for role, heading in dict.fromkeys(pairs))
+    overruled = [
+        f"The {role} is {fixed[role]:g}, as given, and not that under '{headings[role]}'."
+        for role in used
+        if role in fixed
+    ]
+    return [f"Columns: {listed}.", *data.attrs["notes"], *overruled]
+
+
+def _own_var(
+    path: str | Path,
+    data: pd.DataFrame,
+    level: float | None,
+    tail: str | None,
+    es_named: bool,
+    notes: list[str],
+) -> OwnVar:
+    outcomes, var = _series(data, "outcome"), _series(data, "var")
+    level = checks.tail_level(_level(path, level, data.attrs["terms"], str(var.name), notes))
+    if not means_losses(outcomes.name):
+        _check_tail(path, str(var.name), tail, data.attrs["upper"])
+    es = _series(data, "es") if "es" in data else None
+    if es is not None and not es_named and (es.abs() < var.abs()).mean() > 0.05:
+        message = (
+            f"{shown(es.name)} is left out: it is below {shown(var.name)}, so it is not its ES"
+        )
+        warnings.warn(message, stacklevel=1)
+        es = None
+    return OwnVar(str(var.name), level, outcomes, var, es)
 
 
 def _level(
-    path: str | Path, given: float | None, terms: VarTerms | None, heading: str, notes: list[str]
+    path: str | Path, given: float | None, terms: VarTerms, heading: str, notes: list[str]
 ) -> float:
-    if terms is None:
-        return 0.01 if given is None else given
     if given is not None:
         if terms.level not in (None, given) and not terms.source.startswith("the heading"):
             message = f"{terms.source} suggests the level {terms.level:g}, but {given:g} is tested"
@@ -140,14 +198,15 @@ def _check_tail(path: str | Path, heading: str, tail: str | None, upper: str | N
 
 
 def _density(
-    series: dict[str, pd.Series], fixed: dict[str, float], how: dict[str, Any], notes: list[str]
+    data: pd.DataFrame, fixed: dict[str, float], how: dict[str, Any], horizon: int, notes: list[str]
 ) -> DensityForecast:
+    series = {role: _series(data, role) for role in data}
     outcomes, mean, scale = series["outcome"], series.get("mean", 0.0), series["scale"]
     columns = {role: series[role].to_numpy() for role in _SHAPES if role in series}
     residuals = ((outcomes - mean) / scale).to_numpy()
-    name, law = law_of(columns, fixed, residuals, notes=notes, **how)
+    name, law = law_of(columns, fixed, residuals, notes=notes, rugarch=data.attrs["rugarch"], **how)
     centre = "" if "mean" in series else " with mean 0"
     notes.append(f"The scale is read as the standard deviation of a {name} distribution{centre}.")
     return DensityForecast(
-        outcomes, mean=mean, scale=scale, distribution=law, name=f"{name} forecast"
+        outcomes, mean=mean, scale=scale, distribution=law, horizon=horizon, name=f"{name} forecast"
     )

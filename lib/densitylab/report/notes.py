@@ -1,9 +1,11 @@
 """What a report says about its input."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
@@ -23,6 +25,20 @@ def noting(notes: list[str]) -> Iterator[list[warnings.WarningMessage]]:
         note = f"Warning: {warning.message}"
         if (note := note if note.endswith("?") else f"{note}.") not in notes:
             notes.append(note)
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.4g}%"
+
+
+def levels_of(level: Any) -> list[float]:
+    """One tail probability or several, in rising order; 1% if none is given."""
+    if level is None:
+        return [0.01]
+    several = list(level.values()) if isinstance(level, Mapping) else level
+    if np.ndim(several) and not len(several):
+        raise ValueError("level is empty: give at least one tail probability")
+    return sorted({checks.tail_level(one) for one in (several if np.ndim(several) else [level])})
 
 
 def losses_are_high(tail: str | None, heading: object, notes: list[str]) -> bool:

@@ -11,7 +11,10 @@ from matplotlib.figure import Figure
 
 from densitylab import plots
 from densitylab.evaluation.inputs import known_quantities
+from densitylab.report import tables
 from densitylab.report.assessment import Assessment
+from densitylab.report.contests import LEAD_SHARE, Contest
+from densitylab.report.decision import caution
 
 
 def _encoded(figure: Figure) -> str:
@@ -45,6 +48,14 @@ def _figures(a: Assessment) -> list[tuple[str, str]]:
     return figures
 
 
+def _lead_figure(contest: Contest) -> str:
+    with matplotlib.rc_context(plots.STYLE):
+        figure, gap = Figure(figsize=(7.2, 2.2)), contest.behind(contest.losses.columns[1])
+        leaders = ("the best model leads", "the second leads")
+        plots.fluctuation(gap, share=LEAD_SHARE, leaders=leaders, ax=figure.subplots())
+        return _encoded(figure)
+
+
 def render(report: Any, **wording: Any) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("densitylab.report", "."),
@@ -52,4 +63,11 @@ def render(report: Any, **wording: Any) -> str:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    return environment.get_template("page.html").render(report=report, figures=_figures, **wording)
+    return environment.get_template("page.html").render(
+        report=report,
+        figures=_figures,
+        lead_figure=_lead_figure,
+        tables=tables,
+        caution=caution(report.assessments),
+        **wording,
+    )

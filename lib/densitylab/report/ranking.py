@@ -1,26 +1,91 @@
 """Several density forecasts of the same outcomes, best first."""
 
 import warnings
+from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
+from densitylab.core.checks import NotInForecast
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.comparison import model_confidence_set
+from densitylab.evaluation.dependence import block_length
 from densitylab.evaluation.scores import crps
 
 
-def ranking(forecasts: dict[str, DensityForecast]) -> pd.DataFrame | None:
+def confidence_set(losses: pd.DataFrame, horizon: int) -> pd.Series:
+    """Whether each model is in the 90% set. Models with the same losses stand or fall together."""
+    twins = {
+        name: next(other for other in losses if _same(losses[name], losses[other]))
+        for name in losses
+    }
+    distinct = losses[list(dict.fromkeys(twins.values()))]
+    if distinct.shape[1] == 1:
+        return pd.Series(True, losses.columns)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "these look like scores")
+        found = model_confidence_set(distinct, block=block_length(len(losses), None, horizon))
+    return pd.Series(twins).map(found["included"])
+
+
+def _same(first: pd.Series, second: pd.Series) -> bool:
+    return bool(np.abs(first - second).max() <= 1e-7 * np.abs(first).max())
+
+
+def _scored(
+    forecasts: dict[str, DensityForecast],
+    score: Callable[[DensityForecast], pd.Series],
+    notes: list[str],
+) -> pd.DataFrame:
+    """With a column of NaN, and a note, for each forecast that does not allow the score."""
+    columns = {}
+    for name, forecast in forecasts.items():
+        try:
+            columns[name] = score(forecast)
+        except NotInForecast as reason:
+            columns[name] = forecast.outcomes * np.nan
+            notes.append(f"{name}: {reason}.")
+    return pd.DataFrame(columns)
+
+
+def _fair_crps(
+    forecasts: dict[str, DensityForecast], notes: list[str]
+) -> Callable[[DensityForecast], pd.Series]:
+    """A sum over a grid is not quite the integral, so all are scored on the coarsest grid."""
+    grids = [f.distribution.grid for f in forecasts.values() if f.distribution.grid is not None]
+    if not grids:
+        return crps
+    grid = min(grids, key=len)
+    notes.append(f"Each forecast's CRPS is taken from the same {len(grid)} quantiles.")
+
+    def on_grid(forecast: DensityForecast) -> pd.Series:
+        quantiles = pd.DataFrame({p: forecast.quantile(p) for p in grid})
+        return crps(DensityForecast.from_quantiles(forecast.outcomes, quantiles))
+
+    return on_grid
+
+
+def ranking(forecasts: dict[str, DensityForecast], notes: list[str]) -> pd.DataFrame | None:
+    """By the log score if each has one, and otherwise by the CRPS; ``attrs["by"]`` says which."""
     if len(forecasts) < 2:
         return None
     first, *others = forecasts.values()
     if not all(first.outcomes.equals(f.outcomes) for f in others):
         warnings.warn("the forecasts are not ranked, because their outcomes differ", stacklevel=1)
         return None
-    scores = pd.DataFrame({name: f.log_score for name, f in forecasts.items()})
-    table = pd.DataFrame({"log score": scores.mean()})
-    table["CRPS"] = [crps(f).mean() for f in forecasts.values()]
+    scores = _scored(forecasts, lambda f: f.log_score, notes)
+    distances = _scored(forecasts, _fair_crps(forecasts, notes), notes)
+    table = pd.DataFrame({"log score": scores.mean(), "CRPS": distances.mean()})
+    by = "log score" if np.isfinite(table["log score"]).all() else "CRPS"
+    if table[by].isna().any():
+        notes.append("The whole densities are not ranked, because no one score suits them all.")
+        return None
+    losses = -scores if by == "log score" else distances
     try:
-        table["in confidence set"] = model_confidence_set(-scores)["included"]
+        horizon = max(f.horizon for f in forecasts.values())
+        table["in confidence set"] = confidence_set(losses, horizon)
     except ValueError as error:
         warnings.warn(f"there is no confidence set, because {error}", stacklevel=1)
-    return table.sort_values("log score", ascending=False)
+    table = table.sort_values(by, ascending=by == "CRPS")
+    table.attrs["by"] = by
+    return table

@@ -13,6 +13,7 @@ from densitylab.evaluation.coverage import binomial_test
 from densitylab.evaluation.diagnosis import Diagnosis, p_text
 from densitylab.evaluation.findings import Finding, loss_tail
 from densitylab.evaluation.history import figure, history
+from densitylab.evaluation.overlap import note_on_overlap
 from densitylab.evaluation.scans import Stretch
 from densitylab.evaluation.symptoms import exception_checks
 
@@ -28,6 +29,8 @@ _CLOSE = 0.01
 #: and among the tests of their timing.
 _NUMBER_SHARES = {"too many": 0.4, "too few": 0.2, "cluster": 0.1, "recent": 0.06}
 _TIMING_SHARES = {"Independence": 0.08, "Duration": 0.08, "Dynamic quantile": 0.08}
+#: With an expected shortfall, its tests take these shares, and the others shrink to make room.
+_SHORTFALL_SHARES = {"Nolde-Ziegel": 0.2, "Acerbi-Szekely": 0.1}
 _USUAL_LEVELS = (0.01, 0.025, 0.05, 0.1)
 _FASTER = "a VaR that rises faster after large moves"
 
@@ -38,11 +41,14 @@ def of_exceptions(
     level: float,
     tests: dict[str, TestResult],
     details: dict[str, pd.Series],
+    horizon: int = 1,
 ) -> Diagnosis:
     """The verdict where only exceptions can be judged; ``details`` as in :func:`history`."""
-    raw, measures = exception_checks(hits.to_numpy(), level)
-    number = {check: float(raw[check]) / share for check, share in _NUMBER_SHARES.items()}
-    timing = {t: tests[t].pvalue / share for t, share in _TIMING_SHARES.items() if t in tests}
+    raw, measures = exception_checks(hits.to_numpy(), level, horizon)
+    of_es = {t: share for t, share in _SHORTFALL_SHARES.items() if t in tests and "es" in details}
+    rest = 1 - sum(of_es.values())
+    number = {check: float(raw[check]) / (rest * _NUMBER_SHARES[check]) for check in raw}
+    timing = {t: tests[t].pvalue / (rest * s) for t, s in _TIMING_SHARES.items() if t in tests}
     check, test = (min(group, key=lambda key: group[key]) for group in (number, timing))
     overall = min(("too many", "too few"), key=lambda key: number[key])
     if number[overall] <= SIZE and not _only_in(measures.get(check), hits, level):
@@ -61,14 +67,37 @@ def of_exceptions(
         test = min(timing, key=lambda key: timing[key])
     if timing[test] <= SIZE:
         findings.append(Finding("timing", timing[test], *_timing(test, tests[test])))
+    if of_es:
+        pvalues["shortfall"] = min(1.0, *(tests[t].pvalue / share for t, share in of_es.items()))
+        if pvalues["shortfall"] <= SIZE:
+            problem, advice = _shortfall(hits, level, details)
+            advice = "mending the VaR first" if pvalues["loss tail"] <= SIZE else advice
+            findings.append(Finding("shortfall", pvalues["shortfall"], problem, advice))
     ordered = tuple(sorted(findings, key=lambda finding: finding.pvalue))
-    when, unit = history(hits, level, details), timeline.unit(hits.index)
+    when, unit = history(hits, level, details, horizon), timeline.unit(hits.index)
     notes = []
-    if not ordered and any(day.get("loss", 0) > 2 * day.get("var", 0) for day in when.worst_days):
+    far = any(day.get("loss", 0) > 2 * day.get("var", 0) for day in when.worst_days)
+    if far and not ordered and not of_es:
         notes = ["A VaR's tests count exceptions, and ignore their size. " + when.sentences()[-1]]
+    if horizon > 1:
+        notes.append(note_on_overlap(len(hits), horizon))
     return Diagnosis(
         name, len(hits), SIZE, pvalues, ordered, None, when=when, unit=unit, notes=tuple(notes)
     )
+
+
+def _shortfall(hits: pd.Series, level: float, details: dict[str, pd.Series]) -> tuple[str, str]:
+    count = f"{hits.sum()} exception(s), where {level * len(hits):.1f} were expected"
+    if not hits.any():
+        return f"there were {count}", "a lower VaR and ES"
+    loss, es = (details[name][hits].mean() for name in ("loss", "es"))
+    problem = (
+        f"on {count}, the mean loss was {figure(loss, 3)} against an expected shortfall of "
+        f"{figure(es, 3)}"
+    )
+    if (loss > es) != (hits.mean() > level) and abs(loss - es) < 0.05 * abs(es):
+        return problem, f"a {'higher' if hits.mean() > level else 'lower'} VaR and ES"
+    return problem, f"a {'fatter' if loss > es else 'thinner'} tail beyond the VaR"
 
 
 def _only_in(stretch: Stretch | None, hits: pd.Series, level: float) -> bool:

@@ -16,6 +16,7 @@ class Settings:
     reps: int = 0
     runner: Runner = field(default_factory=Runner)
     returns: Mapping[str, pd.Series] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,13 @@ class Study:
         compute: Gives a tidy table; for a published table, one :class:`Cell` in each row.
         reps: Replications at full size, or 0 if nothing is simulated.
         series: The market series needed, each with the first and last day that it must cover.
+        tables: Any other files that ``fetch --papers`` saves and that it needs.
     """
 
     compute: Callable[[Settings], pd.DataFrame]
     reps: int = 0
     series: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    tables: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,21 @@ HISTOGRAM_BINS = 20
 @dataclass
 class Markets:
     returns: dict[str, pd.Series] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     hashes: dict[str, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 
 
-def find_markets(needed: Mapping[str, tuple[str, str]], folder: Path) -> Markets:
+def find_markets(
+    needed: Mapping[str, tuple[str, str]], folder: Path, tables: tuple[str, ...] = ()
+) -> Markets:
     found = Markets()
+    for path in (folder / f"{name}.csv" for name in tables):
+        if path.is_file():
+            found.tables[path.stem] = pd.read_csv(path)
+            found.hashes[path.name] = hashlib.sha256(path.read_bytes()).hexdigest()
+        else:
+            found.problems.append(f"{path.name} is missing: run `densitylab fetch --papers`")
     for name, (first, last) in needed.items():
         path = shipped_path(name) if name == "sp500" else folder / f"{name}.csv"
         if not path.is_file():

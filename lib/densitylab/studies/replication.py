@@ -10,14 +10,24 @@ import pandas as pd
 from densitylab.core import checks
 from densitylab.data import locations
 from densitylab.simulation.runner import Runner
-from densitylab.studies import care, diagnosis, klic, lopez, regression, store, wlr, wlr_sp500
+from densitylab.studies import (
+    care,
+    diagnosis,
+    fan_charts,
+    klic,
+    lopez,
+    regression,
+    store,
+    wlr,
+    wlr_sp500,
+)
 from densitylab.studies.design import Settings, Study
 from densitylab.studies.markets import find_markets
 from densitylab.studies.verdicts import judge, published
 
 STUDIES: dict[str, Study] = {
     name: study
-    for module in (care, regression, lopez, klic, wlr, wlr_sp500, diagnosis)
+    for module in (care, regression, lopez, klic, wlr, wlr_sp500, diagnosis, fan_charts)
     for name, study in module.STUDIES.items()
 }
 TABLES = tuple(published()["table"].unique())
@@ -32,9 +42,9 @@ def run_study(
     study = STUDIES[name]
     if data is not None and not Path(data).is_dir():
         raise ValueError(f"the data folder {data} does not exist")
-    markets = find_markets(study.series, locations.local(data))
+    markets = find_markets(study.series, locations.local(data), study.tables)
     reps = study.reps if reps is None else checks.count(reps, "reps")
-    result = study.compute(Settings(reps, runner, markets.returns))
+    result = study.compute(Settings(reps, runner, markets.returns, markets.tables))
     for problem in markets.problems:
         kept = " and was not saved" if save else ""
         warnings.warn(f"{name} is incomplete{kept}, because {problem}", stacklevel=3)

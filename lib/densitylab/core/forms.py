@@ -1,0 +1,263 @@
+"""Check a forecast in another form, and give the arguments of its :class:`DensityForecast`."""
+
+import warnings
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from densitylab.core import checks, timeline
+from densitylab.core.checks import Array
+from densitylab.core.distributions import GED, Normal, SkewedT, StudentT, TwoPieceNormal
+from densitylab.core.ranked import Draws, Quantiles, by_blocks
+from densitylab.core.scipy_law import SciPyLaw
+
+_FEWEST_DRAWS = 9
+_ARCH_LAWS = {
+    "Normal": Normal,
+    "StudentsT": StudentT,
+    "GeneralizedError": GED,
+    "SkewStudent": SkewedT,
+}
+#: arch keeps several arrays of this many simulated values at once.
+_SIMULATED_AT_ONCE = 5_000_000
+
+
+def _generator(seed: int) -> np.random.Generator:
+    """A stream of its own, unrelated to draws that were simulated with the same seed."""
+    return np.random.default_rng([checks.count(seed, "seed", minimum=0), 0x72616E6B])
+
+
+def _dated_outcomes(outcomes: Any, *companions: Any) -> pd.Series:
+    """Bare outcomes take the dates of what comes with them."""
+    series = checks.series(outcomes, "outcomes")
+    for companion in () if isinstance(outcomes, pd.Series) else companions:
+        if isinstance(companion, pd.Series | pd.DataFrame) and len(companion) == len(series):
+            return checks.series(series.set_axis(companion.index), "outcomes")
+    return series
+
+
+def _rows(outcomes: pd.Series, source: Any, what: str) -> Array:
+    """One finite row for each outcome, without a copy where none is needed."""
+    try:
+        values = np.ma.filled(source.astype(float), np.nan) if np.ma.isMA(source) else source
+        values = np.asarray(values)
+        if values.dtype.kind in "mMc":
+            raise TypeError("these are not real numbers")
+        values = values if values.dtype.kind in "fiu" else values.astype(float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{what} must be numbers, as many on each day ({error})") from None
+    if values.ndim != 2 or len(values) != len(outcomes):
+        turned = values.ndim == 2 and values.shape[1] == len(outcomes)
+        raise ValueError(
+            f"{what} need one row for each of the {len(outcomes):,} outcomes, but have the shape "
+            f"{values.shape}{': transpose them' * turned}"
+        )
+    if isinstance(source, pd.DataFrame) and not isinstance(source.index, pd.RangeIndex):
+        checks.same_days(outcomes, pd.Series(0, source.index), f"outcomes and {what}")
+    if not values.size:
+        raise ValueError(f"there are no {what}")
+    if (bad := by_blocks(lambda rows, _: (~np.isfinite(rows)).sum(axis=1) > 0, values)).any():
+        raise ValueError(
+            f"{what} are missing or infinite on {bad.sum()} day(s), the first "
+            f"{checks.locate(outcomes, bad)}: each day needs the same number of them"
+        )
+    return values
+
+
+def _ranked(
+    form: type[Draws | Quantiles],
+    outcomes: pd.Series,
+    values: Array,
+    probabilities: Array,
+    centres: Array,
+    widths: Array,
+    seed: int,
+) -> dict[str, Any]:
+    if (flat := values[:, 0] == values[:, -1]).all():
+        raise ValueError(f"each day's {form.what} are all equal, so these are point forecasts")
+    # The scale only describes such a forecast, and a day of counts may rightly have none.
+    widths = np.where(flat, np.median(widths[~flat]), widths)
+    lots = _generator(seed).uniform(1e-9, 1 - 1e-9, len(values))
+    law = form(values, probabilities, lots, centres, widths)
+    return {"outcomes": outcomes, "mean": centres, "scale": widths, "distribution": law}
+
+
+def of_draws(outcomes: Any, draws: Any, seed: int) -> dict[str, Any]:
+    outcomes = _dated_outcomes(outcomes, draws)
+    values = _rows(outcomes, draws, "draws")
+    if (size := values.shape[1]) < _FEWEST_DRAWS:
+        raise ValueError(f"too few draws a day: {size}, at least {_FEWEST_DRAWS} needed")
+    if isinstance(draws, pd.DataFrame) and all(
+        isinstance(column, float) and 0 < column < 1 for column in draws.columns
+    ):
+        raise ValueError("the columns are probabilities, so these are for from_quantiles")
+    values = np.array(values, order="C")
+    values.sort(axis=1)
+    moments = by_blocks(lambda rows, _: np.c_[rows.mean(axis=1), rows.std(axis=1)], values)
+    probabilities = np.arange(1, size + 1) / (size + 1)
+    return _ranked(Draws, outcomes, values, probabilities, moments[:, 0], moments[:, 1], seed)
+
+
+def _probabilities(columns: pd.Index) -> Array:
+    try:
+        numbers = [float(c[:-1]) / 100 if str(c).endswith("%") else float(c) for c in columns]
+    except (TypeError, ValueError):
+        numbers = [np.nan]
+    probabilities = np.round(numbers, 12)
+    if not ((probabilities > 0) & (probabilities < 1)).all():
+        raise ValueError(
+            "the columns of quantiles must be their probabilities, between 0 and 1 like 0.05, "
+            f"not {', '.join(map(repr, columns[:4]))}{', ...' * (len(columns) > 4)}"
+        )
+    if len(np.unique(probabilities)) < len(probabilities):
+        raise ValueError("two columns of quantiles have the same probability")
+    if len(probabilities) < 2:
+        raise ValueError(
+            "at least two quantiles are needed: one alone is minus a VaR, for backtest(var=...)"
+        )
+    return probabilities
+
+
+def of_quantiles(outcomes: Any, quantiles: Any, seed: int) -> dict[str, Any]:
+    if not isinstance(quantiles, pd.DataFrame):
+        raise ValueError(
+            "quantiles must be a DataFrame whose columns are their probabilities, such as "
+            "pd.DataFrame(values, columns=[0.05, 0.5, 0.95])"
+        )
+    outcomes, probabilities = (
+        _dated_outcomes(outcomes, quantiles),
+        _probabilities(quantiles.columns),
+    )
+    order = probabilities.argsort()
+    values = _rows(outcomes, quantiles, "quantiles")[:, order].astype(float, copy=False)
+    if (crossed := np.diff(values).min(axis=1) < 0).any():
+        remedy = "sort each row, as is usual after quantile regression"
+        if (values[:, 0] >= values[:, -1]).all():
+            remedy = "if they are VaRs, which are positive losses, change their sign"
+        raise ValueError(
+            f"the quantiles cross on {crossed.sum():,} day(s), the first "
+            f"{checks.locate(outcomes, crossed)}: they must rise with the probability; {remedy}"
+        )
+    widths, centres = np.polyfit(special.ndtri(probabilities[order]), values.T, 1)
+    return _ranked(Quantiles, outcomes, values, probabilities[order], centres, widths, seed)
+
+
+def of_scipy(outcomes: Any, law: Any) -> dict[str, Any]:
+    family: Any = getattr(law, "dist", None)
+    if hasattr(family, "pmf"):
+        raise ValueError(
+            f"{family.name} is discrete, and has no density: give draws from it to "
+            "DensityForecast.from_draws, which breaks their ties"
+        )
+    if not hasattr(family, "pdf"):
+        raise ValueError(
+            "law must be a frozen SciPy distribution, with its parameters in brackets, such as "
+            f"scipy.stats.t(5, loc=0, scale=0.01), not {type(law).__name__}"
+        )
+    names = (family.shapes or "").replace(",", " ").split()
+    given = {"loc": 0.0, "scale": 1.0}
+    given |= dict(zip([*names, "loc", "scale"], law.args, strict=False)) | law.kwds
+    outcomes = _dated_outcomes(outcomes, *given.values())
+    daily = {
+        name: checks.per_day(value, outcomes, f"values of {name}").to_numpy()
+        for name, value in given.items()
+    }
+    shapes = tuple(daily[name] if np.ptp(daily[name]) else daily[name][0] for name in names)
+    if (invalid := np.isnan(family.support(*shapes)[0]) | (daily["scale"] <= 0)).any():
+        where = checks.locate(outcomes, invalid)
+        raise ValueError(f"the parameters {where} are outside the range of SciPy's {family.name}")
+    standard = SciPyLaw(family, shapes)
+    return {
+        "outcomes": outcomes,
+        "mean": daily["loc"] + daily["scale"] * standard.centre,
+        "scale": daily["scale"] * standard.width,
+        "distribution": standard,
+    }
+
+
+def of_fan_chart(outcomes: Any, mode: Any, uncertainty: Any, skew: Any) -> dict[str, Any]:
+    outcomes = _dated_outcomes(outcomes, mode, uncertainty, skew)
+    mode, skew = checks.per_day(mode, outcomes, "modes"), checks.per_day(skew, outcomes, "skews")
+    uncertainty = checks.per_day(uncertainty, outcomes, "uncertainties")
+    if (wrong := uncertainty.to_numpy() <= 0).any():
+        raise ValueError(f"the uncertainty must be positive ({checks.locate(outcomes, wrong)})")
+    # The halves differ by this gap, and their product solves a quadratic.
+    gap = np.sqrt(np.pi / 2) * skew
+    product = uncertainty**2 * (1 + np.sqrt(1 + 2 * (gap / uncertainty) ** 2)) / 2
+    total = np.sqrt(gap**2 + 4 * product)
+    return {
+        "outcomes": outcomes,
+        "mean": mode + skew,
+        "scale": np.sqrt((1 - 2 / np.pi) * gap**2 + product),
+        "distribution": TwoPieceNormal(((total + gap) / (total - gap)).to_numpy()),
+    }
+
+
+def of_arch(result: Any, start: Any, horizon: int, draws: int, seed: int) -> dict[str, Any]:
+    if not all(hasattr(result, part) for part in ("model", "params", "conditional_volatility")):
+        raise ValueError(
+            f"the result of arch_model(...).fit() is needed, not {type(result).__name__}"
+        )
+    model = result.model
+    if getattr(model, "x", None) is not None:
+        raise ValueError(
+            "a model with regressors needs their forecasts too: take result.forecast(x=...), and "
+            "build DensityForecast(outcomes, mean=..., scale=..., distribution=...) from it"
+        )
+    family = checks.choice(type(model.distribution).__name__, _ARCH_LAWS, "distribution of arch")
+    law = _ARCH_LAWS[family](*result.params[model.distribution.parameter_names()])
+    data = model.y.squeeze(axis=1) if isinstance(model.y, pd.DataFrame) else model.y
+    data = checks.series(data if isinstance(data, pd.Series) else np.ravel(data), "outcomes")
+    fitted = np.flatnonzero(np.isfinite(np.asarray(result.resid)))
+    first, stop = _first_day(data.index, start, fitted), len(data) - horizon + 1
+    if first >= stop:
+        raise ValueError(f"nothing to forecast: the model's data end too soon for start={start!r}")
+    in_sample = hasattr(result, "fit_stop") and bool(first <= fitted[-1])
+    if in_sample and start is None:
+        warnings.warn(
+            "the model was fitted on all its data, so these forecasts are in sample, which "
+            "flatters them: hold days back with fit(last_obs=...)",
+            stacklevel=3,
+        )
+    outcomes = data.iloc[first:stop]
+    if horizon == 1:
+        ahead = result.forecast(start=first - 1, reindex=False)
+        mean, variance = (part.to_numpy()[:-1, 0] for part in (ahead.mean, ahead.variance))
+        moments = {"mean": mean / model.scale, "scale": np.sqrt(variance) / model.scale}
+        return {"outcomes": outcomes, **moments, "distribution": law, "in_sample": in_sample}
+    sums = data.rolling(horizon).sum().shift(1 - horizon).iloc[first:stop]
+    paths = _simulated_sums(result, law, first, len(sums), horizon, draws, seed) / model.scale
+    return of_draws(sums, paths, seed) | {"in_sample": in_sample}
+
+
+def _first_day(index: pd.Index, start: Any, fitted: Array) -> int:
+    earliest = int(fitted[0]) + 1
+    if start is None:
+        return int(fitted[-1]) + 1 if fitted[-1] + 1 < len(index) else earliest
+    if isinstance(start, Integral):
+        first = checks.count(start, "start", minimum=0)
+    elif (dates := timeline.dates_of(index)) is None:
+        raise ValueError("start is a date, but the model's data have no dates: give a position")
+    else:
+        first = timeline.position(dates, start, "start")
+    return max(first, earliest)
+
+
+def _simulated_sums(
+    result: Any, law: Any, first: int, days: int, horizon: int, draws: int, seed: int
+) -> Array:
+    rng, draws = _generator(seed + 1), checks.count(draws, "draws")
+    batch = max(1, _SIMULATED_AT_ONCE // (days * horizon))
+    options = {"start": first - 1, "horizon": horizon, "method": "simulation", "reindex": False}
+    sums = [
+        result.forecast(
+            **options, simulations=min(batch, draws - done), rng=lambda size: law.sample(rng, size)
+        )
+        .simulations.values[:days]
+        .sum(axis=-1)
+        for done in range(0, draws, batch)
+    ]
+    return np.hstack(sums)

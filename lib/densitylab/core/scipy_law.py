@@ -1,0 +1,156 @@
+"""Any continuous SciPy family as a forecast's distribution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+from scipy import integrate, special
+
+from densitylab.core.checks import Array, NotInForecast, Values
+from densitylab.core.distributions import Distribution
+
+
+@dataclass(frozen=True, eq=False)
+class SciPyLaw(Distribution):
+    """``sign`` times a variable from ``family(*shapes)``, with SciPy's location 0 and scale 1."""
+
+    family: Any
+    shapes: tuple[Values, ...]
+    sign: float = 1.0
+
+    def _by_shape(self, rule: Callable[..., Values]) -> Values:
+        """``rule(*shapes)``, worked out once for each distinct set of shapes."""
+        if self.days is None:
+            return rule(*self.shapes)
+        by_day = np.column_stack(np.broadcast_arrays(*self.shapes))
+        distinct, which = np.unique(by_day, axis=0, return_inverse=True)
+        return np.asarray(rule(*distinct.T))[..., which.ravel()]
+
+    @cached_property
+    def _moments(self) -> tuple[Values, Values]:
+        mean, variance = self._by_shape(self.family.stats)
+        return mean, variance
+
+    @cached_property
+    def _middle_and_spread(self) -> tuple[Values, Values]:
+        mean, variance = self._moments
+        if np.isfinite(variance).all():
+            return mean, np.sqrt(variance)
+        low, median, high = (self._quantile(self.family.ppf, p) for p in (0.25, 0.5, 0.75))
+        spread, has_variance = (high - low) / (2 * special.ndtri(0.75)), np.isfinite(variance)
+        return np.where(has_variance, mean, median), np.where(has_variance, variance**0.5, spread)
+
+    def _quantile(self, inverse: Callable[..., Values], p: float) -> Values:
+        return self._by_shape(lambda *shapes: inverse(p, *shapes))
+
+    @property
+    def centre(self) -> Values:
+        return self.sign * self._middle_and_spread[0]
+
+    @property
+    def width(self) -> Values:
+        return self._middle_and_spread[1]
+
+    @property
+    def days(self) -> int | None:
+        return next((len(shape) for shape in self.shapes if np.ndim(shape)), None)
+
+    def take(self, days: slice) -> Self:
+        return replace(self, shapes=tuple(v[days] if np.ndim(v) else v for v in self.shapes))
+
+    def mirrored(self) -> Self:
+        return replace(self, sign=-self.sign)
+
+    def _density(self, u: Array, *shapes: Array) -> Array:
+        # The integration's nodes reach the ends of the floating-point range, where some fail.
+        usable = np.copysign(np.clip(np.abs(u), 1e-100, 1e100), u)
+        return np.where(np.abs(u) < 1e100, self.family.pdf(usable, *shapes), 0.0)
+
+    def logpdf(self, x: Values) -> Values:
+        return self.family.logpdf(self.sign * x, *self.shapes)
+
+    def cdf(self, x: Values) -> Values:
+        below = self.family.cdf if self.sign > 0 else self.family.sf
+        return below(self.sign * x, *self.shapes)
+
+    def ppf(self, p: Values) -> Values:
+        return self.sign * self._quantile(self.family.ppf if self.sign > 0 else self.family.isf, p)
+
+    def transforms(self, x: Values) -> tuple[Array, Array]:
+        pit = np.asarray(self.cdf(x))
+        scores = special.ndtri(pit)
+        logs = (self.family.logcdf, self.family.logsf)[:: int(self.sign)]
+        for side, far, log_tail in zip((1, -1), (pit < 1e-6, pit > 1 - 1e-6), logs, strict=True):
+            if far.any():
+                there = (np.broadcast_to(v, far.shape)[far] for v in (self.sign * x, *self.shapes))
+                with np.errstate(divide="ignore"):
+                    scores[far] = side * special.ndtri_exp(log_tail(*there))
+        return pit, scores
+
+    def normal_score(self, x: Values) -> Array:
+        return self.transforms(x)[1]
+
+    def _integral(
+        self, integrand: Callable[..., Array], start: Values, end: Values, *shapes: Values
+    ) -> Values:
+        """Within the support, in pieces that meet where a density may have a peak or a kink."""
+        low, high = self.family.support(*shapes)
+        low, high = np.maximum(low, start), np.minimum(high, end)
+        median = self.family.ppf(0.5, *shapes)
+        joints = np.minimum(median, 0), np.maximum(median, 0)
+        cuts = [low, *(np.clip(joint, low, high) for joint in joints), high]
+        total = error = np.zeros(())
+        with np.errstate(all="ignore"):
+            for left, right in pairwise(cuts):
+                piece = integrate.tanhsinh(
+                    integrand, left, right, args=shapes, rtol=1e-9, atol=1e-13, maxlevel=8
+                )
+                total = total + np.where(left < right, piece.integral, 0.0)
+                error = error + np.where(left < right, piece.error, 0.0)
+        if not np.all(error <= 1e-4 * (1 + np.abs(total))):
+            raise NotInForecast(
+                f"an integral over this {self.family.name} law does not converge: if it should "
+                "exist, give draws from the law to DensityForecast.from_draws"
+            )
+        return total
+
+    def _partial_mean(self, x: Values) -> Values:
+        """The integral of u f(u) up to ``x``."""
+        if not np.isfinite(self._moments[0]).all():
+            raise NotInForecast(
+                f"this {self.family.name} law has no mean, and so no expected shortfall or CRPS"
+            )
+        limits = (-np.inf, x) if self.sign > 0 else (-x, np.inf)
+        return self.sign * self._integral(
+            lambda u, *shapes: u * self._density(u, *shapes), *limits, *self.shapes
+        )
+
+    def _over_support(self, integrand: Callable[..., Array]) -> Values:
+        return self._by_shape(lambda *shapes: self._integral(integrand, -np.inf, np.inf, *shapes))
+
+    def tail_mean(self, p: float) -> Values:
+        return self._partial_mean(self.ppf(p)) / p
+
+    def crps(self, x: Values) -> Values:
+        # As for the parametric laws, with E|X - X'| / 2 = E[X (2 F(X) - 1)], whose integrand
+        # vanishes with the density: many of SciPy's CDFs are unreliable far out.
+        def weighted(u: Array, *shapes: Array) -> Array:
+            u, *rest = np.broadcast_arrays(u, *shapes)
+            density = self._density(u, *rest)
+            near = density > 1e-100
+            below = np.zeros(u.shape)
+            below[near] = self.family.cdf(u[near], *(shape[near] for shape in rest))
+            return u * density * (2 * below - 1)
+
+        distance = x * (2 * self.cdf(x) - 1) - 2 * self._partial_mean(x)
+        return distance + self.sign * self._moments[0] - self._over_support(weighted)
+
+    def squared_integral(self) -> Values:
+        ends = np.clip(self.family.support(*self.shapes), -1e6, 1e6)
+        with np.errstate(all="ignore"):
+            if np.isinf(self.family.pdf(ends, *self.shapes)).any():
+                raise NotInForecast(f"this {self.family.name} density is unbounded: use crps")
+        return self._over_support(lambda u, *shapes: self._density(u, *shapes) ** 2)

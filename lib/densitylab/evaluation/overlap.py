@@ -1,0 +1,124 @@
+"""Tests for forecasts whose outcomes overlap, and whose PITs are therefore dependent."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core.checks import Array, Values
+from densitylab.core.density import DensityForecast
+from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation import dependence
+from densitylab.evaluation.inputs import as_pits
+
+#: Two-day outcomes have a correlation of 0.5, which a mere flaw in a daily model hardly reaches.
+_OVERLAPPING = 0.35
+
+
+def knueppel(z: Any, lags: int | None = None) -> TestResult:
+    r"""Knüppel's test that PITs are uniform, which allows them to be dependent.
+
+    :math:`x = \sqrt{12}\,(z - 1/2)` should have the raw moments 0, 1, 0 and 1.8. The statistic is
+    the Wald statistic of the two odd ones plus that of the two even ones, each with a Newey-West
+    covariance, and has four degrees of freedom. With few independent outcomes it rejects too
+    seldom.
+
+    Args:
+        z: A forecast, or its PITs, or a batch of them.
+        lags: Newey-West lags; by default Andrews's rule chooses them for each of the two parts.
+
+    Returns:
+        The test, with its ``odd`` and ``even`` parts and their lags in ``estimates``. The odd one
+        answers to location and skew, the even one to width and tails.
+
+    Raises:
+        ValueError: If there are fewer than 10 PITs, or they do not lie between 0 and 1.
+
+    >>> knueppel(np.random.default_rng(0).beta(2, 2, 500)).rejects()
+    True
+    """
+    pits = as_pits(z.pit if isinstance(z, DensityForecast) else z, 10)
+    nobs = pits.shape[-1]
+
+    def parts(row: Array) -> list[float]:
+        x, found = np.sqrt(12) * (row - 0.5), []
+        for moments in (np.array([x, x**3]), np.array([x**2 - 1, x**4 - 1.8])):
+            used = dependence.automatic_lags(moments) if lags is None else lags
+            statistic, _ = dependence.wald_statistic(moments, dependence.checked_lags(used, nobs))
+            found += [statistic * (nobs - 1) / nobs, used]
+        return found
+
+    odd, odd_lags, even, even_lags = np.moveaxis(np.apply_along_axis(parts, -1, pits), -1, 0)
+    used = {"odd lags": odd_lags.astype(int), "even lags": even_lags.astype(int)}
+    return chi_square_result(
+        "Knueppel test",
+        "the PITs have the first four moments of a uniform",
+        odd + even,
+        4,
+        nobs,
+        {"odd": odd, "even": even, **used},
+    )
+
+
+def subseries(values: Array, horizon: int) -> Array:
+    """Every ``horizon``-th value, from each start: (..., horizon, days). The oldest drop out."""
+    days = values.shape[-1] // horizon
+    return values[..., -days * horizon :].reshape(*values.shape[:-1], days, horizon).mT
+
+
+def pooled(pvalues: Array) -> Values:
+    """One p-value from those of the subseries, along the last axis: their harmonic mean.
+
+    Bonferroni's bound, h times the smallest, is never less. It gives away a factor of h when the
+    subseries agree, as overlapping ones mostly do, and the harmonic mean is then exact.
+    """
+    if pvalues.shape[-1] == 1:
+        return pvalues[..., 0]
+    return 1 / np.mean(1 / np.maximum(pvalues, 1e-300), axis=-1)
+
+
+def on_subseries(test: Callable[..., TestResult], horizon: int, *data: pd.Series) -> TestResult:
+    """``test`` on each subseries that does not overlap, with the clearest one's statistic.
+
+    A subseries on which it cannot be run, as for want of exceptions, counts as a pass.
+    """
+    if horizon == 1:
+        return test(*data)
+    results, failure = [], ""
+    for first in range(horizon):
+        try:
+            results.append(test(*(series.iloc[first::horizon] for series in data)))
+        except ValueError as error:
+            failure = str(error)
+    if not results:
+        raise ValueError(f"in each of the {horizon} subseries that do not overlap, {failure}")
+    pvalues = np.array([result.pvalue for result in results] + [1.0] * (horizon - len(results)))
+    clearest = results[int(pvalues[: len(results)].argmin())]
+    name = f"{clearest.name}, pooled over {horizon} subseries"
+    return replace(clearest, name=name, pvalue=pooled(pvalues))
+
+
+def sign_of_overlap(errors: Array, what: str) -> str | None:
+    """A remark if ``errors`` are as persistent as those of overlapping forecasts are."""
+    centred = errors - errors.mean()
+    if len(errors) < 20 or not centred.any():
+        return None
+    rho = centred[1:] @ centred[:-1] / (centred @ centred)
+    if rho < max(_OVERLAPPING, 3 / np.sqrt(len(errors))):
+        return None
+    # Sums of h independent steps have a first autocorrelation of 1 - 1 / h.
+    return (
+        f"each {what} resembles the one before (correlation {rho:.2f}), as if the forecasts "
+        f"overlap, with a horizon of roughly {max(2, round(1 / (1 - rho)))} rows. Then even a "
+        "correct one fails these tests: give its true horizon with horizon=... (--horizon)"
+    )
+
+
+def note_on_overlap(nobs: int, horizon: int) -> str:
+    return (
+        f"With a horizon of {horizon} the outcomes overlap, and are worth about "
+        f"{nobs // horizon:,} separate ones. So each check is run on the {horizon} subseries that "
+        "do not overlap, and their p-values are pooled."
+    )

@@ -1,0 +1,229 @@
+"""Losses and backtests that need only the reported VaR and expected shortfall (ES)."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from densitylab.core import checks
+from densitylab.core.checks import Array, Values
+from densitylab.core.result import TestResult, chi_square_result
+from densitylab.evaluation import nulls
+from densitylab.evaluation.coverage import paired
+
+_FEWEST_DAYS = 10
+#: About the tail of a t with 5 degrees of freedom. Thinner tails make the tests cautious, and
+#: fatter ones make them reject too often.
+_TAIL_SHAPE = 0.15
+
+
+def _with_var(outcomes: Any, var: Any) -> tuple[pd.Series, pd.Series]:
+    """The losses and the VaR. That may be negative, if the outcomes lie far above zero."""
+    returns, var = paired(outcomes, var)
+    if var.median() < 0 and (-returns > var).mean() > 0.5:
+        raise ValueError(
+            "VaR must be a positive loss, but most values are negative and most days would be "
+            "exceptions: if these are return quantiles, change their sign"
+        )
+    return -returns, var
+
+
+def checked_shortfall(es: Any, var: pd.Series) -> pd.Series:
+    """An ES on the days of ``var``, which it must not undercut."""
+    es = checks.per_day(es, var, "ES values")
+    if es.median() < 0 <= var.median():
+        raise ValueError("ES must be a positive loss, as the VaR is: change its sign")
+    below = (es < var - 1e-9 * var.abs()).to_numpy()
+    if below.mean() > 0.05:
+        raise ValueError(
+            f"the ES is below the VaR on {below.sum():,} day(s), the first "
+            f"{checks.locate(es, below)}. It is the mean loss beyond the VaR at the same level: "
+            "are the two swapped, or at different levels?"
+        )
+    if below.any():
+        message = f"the ES is below the VaR on {below.sum()} day(s), the first "
+        warnings.warn(message + checks.locate(es, below), checks.SuspectInput, stacklevel=4)
+    if (var > 0).all() and (ratio := (es / var).median()) > 10:
+        message = f"the typical ES is {ratio:.3g} times the VaR: are both in the same units?"
+        warnings.warn(message, checks.SuspectInput, stacklevel=4)
+    return es
+
+
+def _with_shortfall(outcomes: Any, var: Any, es: Any, *, divides: bool) -> list[pd.Series]:
+    losses, var = _with_var(outcomes, var)
+    es = checked_shortfall(es, var)
+    if divides and (gains := es.to_numpy() <= 0).any():
+        raise ValueError(
+            f"this divides by the ES, which must be a loss, but is not {checks.locate(es, gains)}: "
+            "measure the outcomes, the VaR and the ES from the expected outcome"
+        )
+    return [losses, var, es]
+
+
+def quantile_loss(outcomes: Any, var: Any, level: float) -> pd.Series:
+    r"""The loss :math:`p\,(VaR - L) + \max(L - VaR, 0)`, whose mean the true VaR minimises.
+
+    Args:
+        outcomes: Returns, or profit and loss; the loss L is minus that.
+        var: The VaR as a positive loss: a number, or one a day.
+        level: Its tail probability p.
+
+    Returns:
+        One loss a day, in the outcomes' units; lower is better.
+
+    Raises:
+        ValueError: If the series do not match, or the VaR has the wrong sign.
+
+    >>> quantile_loss([1.0, -3.0], 2.0, 0.01).round(2).tolist()
+    [0.03, 0.99]
+    """
+    losses, var = _with_var(outcomes, var)
+    excess = losses - var
+    return (excess * ((excess > 0) - checks.tail_level(level))).rename("quantile loss")
+
+
+def fz_loss(outcomes: Any, var: Any, es: Any, level: float) -> pd.Series:
+    r"""The Fissler-Ziegel loss, whose mean the true VaR and ES minimise together.
+
+    It is :math:`(VaR + \max(L - VaR, 0) / p) / ES + \log ES - 1`. Other units add a constant, so
+    differences between models do not depend on them.
+
+    Args:
+        outcomes: Returns, or profit and loss; the loss L is minus that.
+        var: The VaR as a positive loss: a number, or one a day.
+        es: The expected shortfall at the same level, likewise.
+        level: Their tail probability p.
+
+    Returns:
+        One loss a day; lower is better.
+
+    Raises:
+        ValueError: If the series do not match, or the ES is below the VaR or not positive.
+
+    >>> fz_loss([1.0, -3.0], 2.0, 2.5, 0.025).round(2).tolist()
+    [0.72, 16.72]
+    """
+    losses, var, es = _with_shortfall(outcomes, var, es, divides=True)
+    realised = var + (losses - var).clip(lower=0) / checks.tail_level(level)
+    return (realised / es + np.log(es) - 1).rename("FZ loss")
+
+
+def _simulated_excesses(var: Array, es: Array, level: float, seed: int) -> sparse.csr_array:
+    """Losses beyond the VaR under the null, one sample to a row.
+
+    A VaR and an ES fix only the mean excess. Its law is taken to be a generalised Pareto.
+    """
+    excesses = nulls.tail_pits(len(var), level, seed).copy()
+    unit_mean = ((level / excesses.data) ** _TAIL_SHAPE - 1) * (1 - _TAIL_SHAPE) / _TAIL_SHAPE
+    excesses.data = unit_mean * np.maximum(es - var, 0)[excesses.indices]
+    return excesses
+
+
+def _flags(excesses: sparse.csr_array) -> sparse.csr_array:
+    return sparse.csr_array(
+        (np.ones(excesses.nnz), excesses.indices, excesses.indptr), excesses.shape
+    )
+
+
+def acerbi_szekely(outcomes: Any, var: Any, es: Any, level: float, *, seed: int = 0) -> TestResult:
+    r"""Acerbi and Székely's test that the expected shortfall is not understated.
+
+    :math:`Z_2 = 1 - \sum_t I_t L_t / (T p\, ES_t)` has mean 0 for a correct forecast, and is
+    negative if the losses L on the days of exceptions are too many or too large. The p-value is
+    one-sided, and simulated with moderately fat-tailed losses beyond the VaR whose mean is the ES.
+
+    Args:
+        outcomes: Returns, or profit and loss.
+        var: The VaR as a positive loss: a number, or one a day.
+        es: The expected shortfall at the same level, likewise.
+        level: Their tail probability p.
+        seed: Seeds the simulation.
+
+    Returns:
+        The test; ``estimates`` has the value of the statistic that is too low at 5%.
+
+    Raises:
+        ValueError: If the series do not match, or the ES is below the VaR or not positive.
+
+    >>> round(acerbi_szekely([-3.0] * 10 + [0.5] * 240, 2.0, 2.4, 0.025).statistic, 2)
+    -1.0
+    """
+    level = checks.tail_level(level)
+    losses, var, es = (s.to_numpy() for s in _with_shortfall(outcomes, var, es, divides=True))
+    nobs, hits = len(checks.finite(losses, "outcomes", minimum=_FEWEST_DAYS)), losses > var
+    ratio = (losses / es)[hits].sum() / (nobs * level)
+    excesses = _simulated_excesses(var, es, level, seed)
+    draws = (excesses @ (1 / es) + _flags(excesses) @ (var / es)) / (nobs * level)
+    return TestResult(
+        "Acerbi-Szekely test (simulated)",
+        f"the {100 * level:g}% expected shortfall is not understated",
+        1 - ratio,
+        nulls.share_as_large(ratio, draws),
+        None,
+        nobs,
+        {"exceptions": hits.sum(), "too low at 5%": 1 - np.quantile(draws, 0.95)},
+    )
+
+
+def shortfall_calibration_test(
+    outcomes: Any, var: Any, es: Any, level: float, *, exact: bool = True, seed: int = 0
+) -> TestResult:
+    r"""Nolde and Ziegel's simple two-sided test that the VaR and the ES are right on average.
+
+    With the loss L, both :math:`p - I_t` and :math:`VaR_t + \max(L_t - VaR_t, 0) / p - ES_t` have
+    mean zero for a correct forecast. The statistic is the Wald statistic of these two means.
+
+    Args:
+        outcomes: Returns, or profit and loss.
+        var: The VaR as a positive loss: a number, or one a day.
+        es: The expected shortfall at the same level, likewise.
+        level: Their tail probability p.
+        exact: Simulate the p-value as :func:`acerbi_szekely` does. Otherwise it is from
+            :math:`\chi^2(2)`, which rejects far too often unless there are hundreds of exceptions.
+        seed: Seeds the simulation.
+
+    Returns:
+        The test; in ``estimates``, a positive ``ES gap`` means that the ES is understated.
+
+    Raises:
+        ValueError: If the series do not match, or the ES is below the VaR.
+
+    >>> y = np.random.default_rng(0).standard_normal(5000)
+    >>> shortfall_calibration_test(y, 1.96, 2.1, 0.025).rejects()
+    True
+    """
+    level = checks.tail_level(level)
+    losses, var, es = (s.to_numpy() for s in _with_shortfall(outcomes, var, es, divides=False))
+    nobs, hits = len(checks.finite(losses, "outcomes", minimum=_FEWEST_DAYS)), losses > var
+    excess = np.maximum(losses - var, 0)
+    result = chi_square_result(
+        "Nolde-Ziegel calibration test",
+        f"the {100 * level:g}% VaR and expected shortfall are right on average",
+        _calibration(sparse.csr_array(excess[None]), es - var, level)[0],
+        2,
+        nobs,
+        {"exceptions": hits.sum(), "ES gap": np.mean(var + excess / level - es)},
+    )
+    if not exact:
+        return result
+    draws = _calibration(_simulated_excesses(var, es, level, seed), es - var, level)
+    return nulls.simulated(result, nulls.share_as_large(result.statistic, draws))
+
+
+def _calibration(excesses: sparse.csr_array, margins: Array, level: float) -> Values:
+    """Each row's Wald statistic, from its few exceptions alone; ``margins`` is ES less VaR."""
+    nobs, flags, scaled = len(margins), _flags(excesses), excesses / level
+    number, total = flags.sum(axis=1), scaled.sum(axis=1)
+    first, second = nobs * level - number, total - margins.sum()
+    first_squares = nobs * level**2 + (1 - 2 * level) * number
+    second_squares = scaled.power(2).sum(axis=1) - 2 * (scaled @ margins) + margins @ margins
+    products = level * second - total + flags @ margins
+    slope = products / first_squares
+    rest = second_squares - slope * products
+    # Without an exception, and with a constant margin, the second condition repeats the first.
+    distinct = rest > 1e-10 * second_squares
+    return first**2 / first_squares + np.divide(
+        (second - slope * first) ** 2, rest, out=np.zeros(len(rest)), where=distinct
+    )

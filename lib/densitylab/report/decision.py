@@ -1,0 +1,209 @@
+"""Which model to use for what, how sure that is, and what is still wrong, in everyday words."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from scipy import special
+
+from densitylab.evaluation.findings import Finding
+from densitylab.evaluation.history import times
+from densitylab.report.assessment import Assessment
+from densitylab.report.contests import Contest
+from densitylab.report.notes import percent
+
+_WHOLE = "the whole range of outcomes"
+_MOST_FAULTS = 3
+
+
+@dataclass(frozen=True)
+class Choice:
+    """``use`` is VaR, ES or distribution. ``rivals`` cannot be told from the best model either."""
+
+    use: str
+    level: float | None
+    name: str
+    sound: bool
+    rivals: tuple[str, ...]
+    headline: str
+    reasons: str
+
+
+def _listed(names: list[str], joint: str = "and") -> str:
+    *first, last = names
+    return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def _findings(a: Assessment, use: str) -> list[Finding]:
+    """The flaws that matter for this use. A forecast that passes as a whole has none."""
+    if use == "distribution" or not a.verdict.rejected:
+        return list(a.verdict.findings)
+    found = a.verdict.findings if a.pit is None else a.tail_verdict.findings
+    if use == "ES":
+        return list(found)
+    in_tail = [f for f in a.verdict.findings if f.aspect == "loss tail"]
+    of_var = [finding for finding in found if finding.aspect != "shortfall"]
+    return of_var or [f for f in in_tail if "too far beyond" not in f.problem]
+
+
+def _in_plain_words(finding: Finding, a: Assessment) -> str:
+    """The details say how each flaw was measured; here it is only named."""
+    problem, unit = finding.problem.removeprefix("apart from that, "), a.verdict.unit
+    if problem.startswith("from about"):
+        return problem.partition(":")[0].partition(", and its loss tail")[0]
+    if "far outside the forecast" in problem:
+        return f"one to three {unit}s lie far outside anything that it allowed for"
+    if finding.aspect == "loss tail":
+        if "too far beyond" in problem:
+            return "its worst losses go much further than it expects"
+        side = "overstates" if "too fat" in problem else "understates"
+        return f"it {side} the risk ({problem.partition(': ')[2]})"
+    if finding.aspect == "shortfall":
+        return _of_shortfall(a)
+    if finding.aspect == "range":
+        return problem.partition(", whose PIT")[0]
+    if finding.aspect == "shape":
+        tails = {
+            "tails are too thin": "extreme outcomes are more common than it expects",
+            "tails are too fat": "extreme outcomes are rarer than it expects",
+            "large losses outweigh": "it allows too little for large losses, compared with gains",
+            "large gains outweigh": "it allows too little for large gains, compared with losses",
+        }
+        return next((text for key, text in tails.items() if key in problem), "its shape is wrong")
+    if finding.aspect in ("location", "scale", "location and scale") and a.scores is not None:
+        mean, spread = a.scores.mean(), a.scores.std()
+        if finding.aspect == "location" or (
+            "and" in finding.aspect and abs(mean) > abs(spread - 1)
+        ):
+            return f"outcomes are on average {'better' if mean > 0 else 'worse'} than it expects"
+        return f"the range of outcomes that it expects is too {'narrow' if spread > 1 else 'wide'}"
+    return {
+        "autocorrelation": "its errors carry over from one outcome to later ones",
+        "volatility dynamics": "it does not keep in step with calm and turbulent spells",
+        "timing": "its exceptions do not come at random times",
+    }.get(finding.aspect, "one check clearly rejects it, without showing why")
+
+
+def _of_shortfall(a: Assessment) -> str:
+    days = a.exceptions
+    if len(days) and abs(gap := days["loss"].mean() / days["es"].mean() - 1) > 0.05:
+        return (
+            f"when the VaR was exceeded, the loss was on average {abs(gap):.0%} "
+            f"{'larger' if gap > 0 else 'smaller'} than it expected"
+        )
+    return f"it {'understates' if a.hits.mean() > a.level else 'overstates'} the risk"
+
+
+def _margin(a: Assessment) -> str:
+    """The factor that would have given the right number of exceptions."""
+    if a.var is None or a.outcomes is None or a.doubted or (a.var <= 0).any():
+        return ""
+    if a.tests["Kupiec"].pvalue > 0.05 or len(a.hits) * a.level < 2:
+        return ""
+    factor = (-a.outcomes / a.var).quantile(1 - a.level)
+    return f" With hindsight, the VaR should have been {factor:.2f} times as large." * bool(
+        factor > 0
+    )
+
+
+def _what_is_wrong(a: Assessment, use: str) -> str:
+    if found := _findings(a, use):
+        faults = list(dict.fromkeys(_in_plain_words(finding, a) for finding in found))
+        faults = [f for f in faults if not any(other.startswith(f"{f} (") for other in faults)]
+        more = "; and more, in the details" * (len(faults) > _MOST_FAULTS)
+        margin = _margin(a) if use == "VaR" else ""
+        strong = min(finding.pvalue for finding in found) < 0.005
+        evidence = "The evidence is strong" if strong else "The evidence is clear, but not strong"
+        return f"What is wrong: {'; '.join(faults[:_MOST_FAULTS])}{more}. {evidence}.{margin}"
+    nobs, number = len(a.hits), int(a.hits.sum())
+    if use != "VaR":
+        seen = number if use == "ES" else nobs
+        what = "exceptions" if use == "ES" else "outcomes"
+        few = seen / a.horizon < (30 if use == "ES" else 1000)
+        limit = f", but {seen:,} {what} can only reveal a large one"
+        return f"No check finds a clear fault{limit * few}."
+    hits, days = number / a.horizon, nobs / a.horizon
+    low = special.betaincinv(hits, days - hits + 1, 0.025) if hits else 0.0
+    high = special.betaincinv(hits + 1, max(days - hits, 1e-9), 0.975)
+    return (
+        f"No check finds a clear fault. It was exceeded {times(number)} where {a.level * nobs:.1f} "
+        f"were expected, so its true rate probably lies between {low:.1%} and {high:.1%}."
+    )
+
+
+def _zone(a: Assessment) -> str:
+    if not a.zone:
+        return ""
+    text = f" On the supervisors' traffic light it is now {a.zone}"
+    red = [spell for spell in a.zone_history if spell["zone"] == "red"]
+    if red and a.zone != "red":
+        return f"{text}, but it has been red, last on {red[-1]['last']}."
+    return f"{text}."
+
+
+def _subject(use: str, a: Assessment) -> str:
+    if use == "distribution":
+        return _WHOLE
+    if use == "ES":
+        return f"the {percent(a.level)} expected shortfall (the mean loss beyond that VaR)"
+    return f"the {percent(a.level)} VaR (the loss exceeded 1 time in {1 / a.level:.4g})"
+
+
+def _choose(use: str, ranked: list[Assessment], included: list[str]) -> Choice:
+    """Of the models that may be the best, the first that passes its checks; else the first."""
+    sound = [a for a in ranked if not _findings(a, use)]
+    close = [a for a in ranked if a.name in included] or ranked[:1]
+    chosen = next((a for a in close if a in sound), ranked[0])
+    rivals, subject = [a.model for a in close if a is not chosen], _subject(use, chosen)
+    reasons = []
+    if len(ranked) == 1:
+        verdict = f"{chosen.model} can be used" if sound else f"do not rely on {chosen.model}"
+    elif chosen in sound:
+        verdict = f"use {chosen.model}"
+    else:
+        verdict = f"{chosen.model} is the most accurate, but do not rely on it as it stands"
+    if chosen is not ranked[0]:
+        reasons.append(
+            f"It is the most accurate model that passes its checks. {ranked[0].model} fails them, "
+            "and leads by no more than chance can explain."
+        )
+    elif rivals:
+        reasons.append(f"Its lead over {_listed(rivals)} may be chance.")
+    elif len(ranked) > 1:
+        reasons.append("Its lead over every other model is more than chance can explain.")
+    reasons.append(_what_is_wrong(chosen, use) + (_zone(chosen) if use == "VaR" else ""))
+    if sound and chosen not in sound:
+        reasons.append(f"No fault is found in {sound[0].model}, but it is clearly less accurate.")
+    level = None if use == "distribution" else chosen.level
+    headline = f"For {subject}, {verdict}."
+    return Choice(
+        use, level, chosen.name, chosen in sound, tuple(rivals), headline, " ".join(reasons)
+    )
+
+
+def choices(
+    assessments: dict[str, Assessment], held: list[Contest], ranking: pd.DataFrame | None
+) -> list[Choice]:
+    found = [_choose(c.measure, [assessments[name] for name in c.losses], c.included) for c in held]
+    found += [_choose("VaR", [a], []) for a in assessments.values() if a.var is None]
+    densities: dict[str, Assessment] = {}
+    for a in assessments.values():  # The diagnosis looks at the tail too, so take the worst level.
+        if a.pit is not None and (a.model not in densities or a.verdict.rejected):
+            densities[a.model] = a
+    if ranking is not None:
+        inside = ranking.get("in confidence set", pd.Series(True, ranking.index))
+        included = [densities[model].name for model in ranking.index[inside]]
+        found.append(_choose("distribution", [densities.pop(m) for m in ranking.index], included))
+    return found + [_choose("distribution", [a], []) for a in densities.values()]
+
+
+def caution(assessments: dict[str, Assessment]) -> str | None:
+    doubted = list(dict.fromkeys(a.model for a in assessments.values() if a.doubted))
+    if not doubted:
+        return None
+    whose = f" for {_listed(doubted)}" * (
+        len({a.model for a in assessments.values()}) > len(doubted)
+    )
+    return (
+        f"Check the input first. There are doubts about it{whose}, set out below, and a slip there "
+        "would overturn this decision."
+    )

@@ -1,0 +1,203 @@
+"""A VaR made elsewhere, perhaps with its ES: how it is read, and what may be amiss with it."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from densitylab.core import checks, plausibility
+from densitylab.data.headings import names_quantile, read_var_heading, shown
+from densitylab.evaluation.coverage import paired, var_exceptions
+from densitylab.evaluation.risk_measures import checked_shortfall
+from densitylab.report import doubts
+from densitylab.report.assessment import Assessment
+from densitylab.report.notes import losses_are_high, zeros_note
+from densitylab.report.stale_rows import frozen_widths, stale_outcomes
+
+
+@dataclass(frozen=True, eq=False)
+class OwnVar:
+    """One model's VaR at one level, on the days of ``outcomes``, with the user's own signs."""
+
+    model: str
+    level: float
+    outcomes: pd.Series
+    var: pd.Series
+    es: pd.Series | None = None
+
+
+def _by_model_and_level(given: Any) -> dict[tuple[str | None, float | None], Any]:
+    """Keys are names, levels or both, nested or in pairs; one series alone has neither."""
+    if not isinstance(given, Mapping | pd.DataFrame):
+        return {(None, None): given}
+    if isinstance(given, pd.DataFrame) and not given.columns.is_unique:
+        raise ValueError("two columns share a name: give each VaR or ES its own")
+    found: dict[tuple[str | None, float | None], Any] = {}
+    for key, inner in given.items():
+        for (model, level), series in _by_model_and_level(inner).items():
+            for part in key if isinstance(key, tuple) else [key]:
+                if isinstance(part, Real) and 0 < float(part) < 1:
+                    level = checks.tail_level(part)
+                else:
+                    model = str(part) if model is None else f"{part} {model}"
+            found[model, level] = series
+    return found
+
+
+def own_vars(outcomes: Any, var: Any, es: Any, level: Any) -> list[OwnVar]:
+    """``level`` is None, a number, or a mapping from the keys of ``var`` to numbers."""
+    series, shortfalls = _by_model_and_level(var), {} if es is None else _by_model_and_level(es)
+    if not series:
+        raise ValueError("var is empty: give at least one VaR")
+    if len(series) == len(shortfalls) == 1:
+        shortfalls = dict(zip(series, shortfalls.values(), strict=True))
+    if shortfalls.keys() - series.keys():
+        raise ValueError(
+            "each ES needs the VaR of the same model and level: give es the same keys as var, "
+            "or some of them"
+        )
+    found = []
+    for (model, own_level), values in series.items():
+        name = model or str(getattr(values, "name", None) or "VaR")
+        name = "VaR" if model is None and own_level else name
+        with_name = f"{name}: " * (len(series) > 1)
+        try:
+            days, paired_var = paired(outcomes, values)
+            paired_es = shortfalls.get((model, own_level))
+            if paired_es is not None:
+                paired_es = checks.per_day(paired_es, days, "ES values")
+        except ValueError as error:
+            raise ValueError(f"{with_name}{error}") from None
+        at = own_level or _level_of(model, level)
+        found.append(OwnVar(name, at, days, paired_var.rename(name), paired_es))
+    return found
+
+
+def _level_of(model: str | None, level: Any) -> float:
+    if isinstance(level, Mapping):
+        levels = {str(key): value for key, value in level.items()}
+        if model not in levels:
+            raise ValueError(f"level has no entry for {model!r}: give one for each key of var")
+        return checks.tail_level(levels[model])
+    if isinstance(level, list | tuple):
+        if len(level) != 1:
+            raise ValueError(
+                "a VaR has one level: for several, give var={0.01: ..., 0.025: ...}, or such a "
+                "dictionary for each model"
+            )
+        level = level[0]
+    if level is None:
+        return _stated(model or "").level or 0.01
+    return checks.tail_level(level)
+
+
+def _stated(name: str) -> Any:
+    return read_var_heading(name if "var" in name.lower() or "%" in name else "")
+
+
+def is_upper(given: OwnVar, tail: str | None, notes: list[str]) -> bool:
+    # A negative VaR shows that losses are negative, whatever their heading.
+    heading = given.outcomes.name if given.var.median() >= 0 else ""
+    upper = losses_are_high(tail, heading, notes)
+    _refuse_positive_quantile(given.outcomes, given.var)
+    return upper
+
+
+def _refuse_positive_quantile(outcomes: pd.Series, var: pd.Series) -> None:
+    """A VaR lies above most outcomes. A lower quantile lies below them, even if it is positive."""
+    lower = names_quantile(var.name) and (read_var_heading(var.name).probability or 1) < 0.5
+    if lower and var.median() > 0 and (outcomes < var).mean() < 0.25:
+        raise ValueError(
+            f"{shown(var.name)} is a lower quantile, but mostly above 0, so it marks no loss: "
+            "subtract the expected outcome from it and from the outcomes"
+        )
+
+
+def assess_var(
+    name: str, given: OwnVar, upper: bool, tail: str | None, horizon: int, notes: list[str]
+) -> Assessment:
+    outcomes, var, es, level = given.outcomes, given.var, given.es, given.level
+    doubts.raise_doubts(doubts.side_of_var(outcomes, var, tail))
+    idle = (var == 0) & (outcomes == 0)
+    if idle.any() and not idle.all():
+        notes.append(
+            f"{idle.sum():,} of {len(idle):,} days have a VaR and an outcome of 0. With no "
+            "position they cannot be exceptions, so they are left out."
+        )
+    plausibility.warn_about_returns(outcomes, foreseen=1.5 * var.abs())
+    kept = (~idle | idle.all()).to_numpy()
+    outcomes, var = outcomes[kept], var[kept]
+    notes += zeros_note(outcomes)
+    gains = -outcomes if upper else outcomes
+    doubts.raise_doubts(sign := doubts.sign_of_var(gains, var, level))
+    if var.median() < 0:
+        var = -var
+        notes.append("The VaR is negative, so it is read as a quantile: the loss is minus that.")
+        if not sign and (as_gain := (gains < var).sum()) < len(gains) / 2:
+            notes.append(f"Read as the gain that is promised, it has {as_gain:,} exceptions.")
+    elif not upper:
+        notes.append("The lower tail is tested: an exception is an outcome below minus the VaR.")
+    if es is not None:
+        if es.median() < 0:
+            notes.append(
+                "The ES is negative, so it is read as a mean return: the loss is minus that."
+            )
+        es = checked_shortfall(es[kept] * (-1 if es.median() < 0 else 1), var)
+        doubts.raise_doubts(doubts.level_of_shortfall(var, es, level))
+    kind = doubts.kind_of_outcomes(outcomes, var, horizon)
+    doubts.raise_doubts(*([kind] if kind else _doubts(given.model, gains, var, tail, horizon)))
+    with warnings.catch_warnings():
+        if horizon > 1:  # Overlapping outcomes share their news, which hides the VaR's dating.
+            warnings.filterwarnings("ignore", "the VaR (seems to know|rises|answers|falls)")
+        hits = var_exceptions(gains, var)
+    assessment = Assessment(
+        name, level, hits, outcomes=gains, var=var, es=es, horizon=horizon, model=given.model
+    ).run()
+    stated = _stated(given.model)
+    if stated.level not in (None, level):
+        warnings.warn(
+            f"{shown(given.model)} suggests the level {stated.level:g}, but {level:g} is tested",
+            stacklevel=1,
+        )
+    over_several_days(assessment, stated.horizon)
+    return assessment
+
+
+def _doubts(
+    name: str, gains: pd.Series, var: pd.Series, tail: str | None, horizon: int
+) -> Iterator[str | None]:
+    separate = gains.iloc[::horizon]
+    yield stale_outcomes(separate) or doubts.change_of_units(separate, var.iloc[::horizon], "VaR")
+    yield frozen_widths(var, "VaR")
+    yield doubts.side_guarded(gains, var, tail) if horizon == 1 else None
+    yield doubts.measure_of_risk(name)
+    if (gains >= 0).all():
+        yield (
+            "no outcome is a loss. If these are losses, pass tail='upper' (--tail upper); if they "
+            "are prices or values, give their changes"
+        )
+    if horizon == 1 and len(gains) >= 100 and gains.diff().var() < 1.3 * gains.var():
+        yield (
+            "each outcome resembles the one before, as when returns over several days overlap. "
+            "Exceptions then cluster even for a correct VaR: give that number of days with "
+            "horizon=... (--horizon)"
+        )
+
+
+def over_several_days(assessment: Assessment, stated: int) -> None:
+    """``stated`` is the horizon that the VaR's name or its file gives."""
+    if stated in (1, assessment.horizon):
+        return
+    assessment.zoned = False
+    remedy = (
+        "The tests hold only if each outcome covers as many days and no two overlap, and there is "
+        f"no Basel zone. If they overlap, pass horizon={stated} (--horizon {stated})"
+    )
+    if assessment.horizon > 1:
+        remedy = f"An overlap of {assessment.horizon} rows is allowed for, as given"
+    warnings.warn(
+        f"{shown(assessment.name)} seems to have a horizon of {stated} days. {remedy}", stacklevel=1
+    )
