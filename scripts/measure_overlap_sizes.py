@@ -17,7 +17,7 @@ from densitylab.report.verdict import with_tests
 
 TABLE = Path(__file__).parents[1] / "book" / "overlap_sizes.csv"
 PROCESS = dl.GarchProcess(0.05, 0.1, 0.85, distribution=dl.StudentT(5), burn=250)
-HORIZONS, DAYS, DRAWS, PATHS = (5, 10, 21), (250, 1000), 199, 1000
+HORIZONS, DAYS, DRAWS, PATHS = (5, 10, 21), 1000, 199, 1000
 NEED_PITS = ("Shortfall", "Multinomial", "Kuiper", "Knueppel", "Berkowitz", "Jarque", "ARCH")
 
 
@@ -60,6 +60,6 @@ def rejections(days: int, horizon: int, rng: np.random.Generator, paths: int) ->
 
 
 if __name__ == "__main__":
-    tasks = {f"{n:,} days, h = {h}": partial(rejections, n, h) for n in DAYS for h in HORIZONS}
+    tasks = {f"h = {h}": partial(rejections, DAYS, h) for h in HORIZONS}
     rates = 100 * dl.Runner(progress=True).means(tasks, PATHS).T.rename_axis("Test")
     rates.to_csv(TABLE, float_format="%.1f", lineterminator="\n", encoding="utf-8")

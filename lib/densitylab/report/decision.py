@@ -115,19 +115,21 @@ def _what_is_wrong(a: Assessment, use: str) -> str:
         evidence = "The evidence is strong" if strong else "The evidence is clear, but not strong"
         return f"What is wrong: {'; '.join(faults[:_MOST_FAULTS])}{more}. {evidence}.{margin}"
     nobs, number = len(a.hits), int(a.hits.sum())
+    close = any(note.startswith("This is a close call") for note in a.verdict.notes)
+    passed = "No check finds a clear fault" + " (one comes close)" * close
     if use != "VaR":
         seen = number if use == "ES" else nobs
         what = "exceptions" if use == "ES" else "outcomes"
         few = seen / a.horizon < (30 if use == "ES" else 1000)
         limit = f", but {seen:,} {what} can only reveal a large one"
-        return f"No check finds a clear fault{limit * few}."
+        return f"{passed}{limit * few}."
     hits, days = number / a.horizon, nobs / a.horizon
     low = special.betaincinv(hits, days - hits + 1, 0.025) if hits else 0.0
     high = special.betaincinv(hits + 1, max(days - hits, 1e-9), 0.975)
     return (
-        f"No check finds a clear fault. It was exceeded {times(number)} where {a.level * nobs:.1f} "
+        f"{passed}. It was exceeded {times(number)} where {a.level * nobs:.1f} "
         f"were expected, so its true rate probably lies between {low:.1%} and {high:.1%}."
-    )
+    ) + " Overlapping outcomes bring exceptions in runs, which says less." * (a.horizon > 1)
 
 
 def _zone(a: Assessment) -> str:

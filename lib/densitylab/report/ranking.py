@@ -11,6 +11,7 @@ from densitylab.core.density import DensityForecast
 from densitylab.evaluation.comparison import model_confidence_set
 from densitylab.evaluation.dependence import block_length
 from densitylab.evaluation.scores import crps
+from densitylab.evaluation.weighted import equal_score_test
 
 
 def confidence_set(losses: pd.DataFrame, horizon: int) -> pd.Series:
@@ -25,7 +26,13 @@ def confidence_set(losses: pd.DataFrame, horizon: int) -> pd.Series:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "these look like scores")
         found = model_confidence_set(distinct, block=block_length(len(losses), None, horizon))
-    return pd.Series(twins).map(found["included"])
+    included, best = found["included"].copy(), found.index[0]
+    # With few separate outcomes the bootstrap drops too many, so a t test must agree.
+    for name in included.index[~included] if horizon > 1 else []:
+        included[name] = not equal_score_test(losses[name] - losses[best], horizon=horizon).rejects(
+            0.1
+        )
+    return pd.Series(twins).map(included)
 
 
 def _same(first: pd.Series, second: pd.Series) -> bool:
