@@ -55,7 +55,7 @@ def _rows(outcomes: pd.Series, source: Any, what: str) -> Array:
             f"{what} need one row for each of the {len(outcomes):,} outcomes, but have the shape "
             f"{values.shape}{': transpose them' * turned}"
         )
-    if isinstance(source, pd.DataFrame) and not isinstance(source.index, pd.RangeIndex):
+    if isinstance(source, pd.DataFrame) and not source.index.equals(pd.RangeIndex(len(source))):
         checks.same_days(outcomes, pd.Series(0, source.index), f"outcomes and {what}")
     if not values.size:
         raise ValueError(f"there are no {what}")
