@@ -33,7 +33,9 @@ parts:
     numbered: 1
     chapters:
       - file: book/twenty_years_on
+      - file: book/after_lopez
       - file: book/own_forecasts
+      - file: book/others_forecasts
       - file: book/own_experiments
   - caption: The replication
     chapters:

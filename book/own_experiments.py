@@ -34,7 +34,7 @@ from scipy import stats
 import densitylab as dl
 from densitylab.notebook import quote, slider, table, use_book_style
 
-use_book_style(chapter=16)
+use_book_style(chapter=18)
 DAYS = 1000  # the length of the sample that you have
 REPS = 2000  # replications; the standard errors fall with its square root
 SEED = 0

@@ -33,7 +33,7 @@ import pandas as pd
 import densitylab as dl
 from densitylab.notebook import figure, quote, table, use_book_style
 
-use_book_style(chapter=15)
+use_book_style(chapter=16)
 START, END = "2015", "2019"  # the years on which our model is judged
 WINDOW = 60  # the days that it averages
 SEED = 0
@@ -47,11 +47,12 @@ SEED = 0
 #
 # | You have | Pass | You can learn |
 # |---|---|---|
-# | outcomes and a VaR | `outcomes=y`, `var=v`, `level=0.01` | whether the number and the timing of exceptions are right |
+# | outcomes and a VaR | `outcomes=y`, `var=v`, `level=0.01`, and any ES as `es=e` | whether the number and the timing of exceptions are right, and with an ES their size |
 # | PITs | `pit=z` | also whether the mean, the width and the shape are right |
 # | outcomes and each day's distribution | a {py:obj}`dl.DensityForecast <densitylab.DensityForecast>` | also the size of the losses, and how it ranks against others |
 #
-# If you can choose what to record, keep the whole forecast. From a terminal,
+# If you can choose what to record, keep the whole forecast. It need not be a formula, as the
+# [next chapter](others_forecasts.ipynb) shows. From a terminal,
 # `densitylab backtest FILE` does the same for a CSV or Excel file with columns such as `return`
 # and `var`. It says which columns it took, and stops with a question where a file is ambiguous.
 # [Commands and files](commands.md) has the details.
@@ -141,21 +142,28 @@ report = dl.backtest(mine)
 print(report)
 
 # %% [markdown]
-# Read it from the top. The first line is the verdict, and the findings follow, with Holm's
-# corrected p-values. Each says what is wrong, how large the flaw is, and what to try. Look at
-# the size and not only at the p-value. A kurtosis of more than 9, where there should be 3, and
-# more than twice the expected exceptions are flaws that matter. In a very long sample a
-# kurtosis of 3.2 would be significant too, and would not.
+# The report is written for two readers. The first wants only the *decision*, which says what
+# the model may be used for, how sure that is, and what is wrong with it. Under it stand the
+# facts that a supervisor would ask for: the exceptions and their dates, and the history of the
+# Basel zone. With several models, the decision names the most accurate one that passes its
+# checks, provided that chance can explain its distance from the best.
+#
+# The second reader wants to mend the model, and goes on to the *details*. They begin with the
+# verdict, and the findings follow, with Holm's corrected p-values. Each says what is wrong,
+# how large the flaw is, and what to try. Look at the size and not only at the p-value. A
+# kurtosis of more than 9, where there should be 3, and more than twice the expected exceptions
+# are flaws that matter. In a very long sample a kurtosis of 3.2 would be significant too, and
+# would not.
 #
 # The next lines say *when* the model failed, and confirm what we suspected from the picture.
 # The worst exceptions were about three times the VaR, and each came after a calm spell had made
 # the model narrow.
 #
-# The twelve p-values at the end are the single tests of the earlier chapters, uncorrected, for
+# The fifteen p-values at the end are the single tests of the earlier chapters, uncorrected, for
 # readers who need a particular one. Do not read down that column and reject at the first value
 # below 0.05, which is just the mistake that the verdict avoids. But it would be absurd to pass
 # a model above overwhelming evidence against it, so a value of 0.001 or less rejects it too.
-# Twelve such chances can add at most 1.2 points to the false alarms, and the
+# Fifteen such chances can add at most 1.5 points to the false alarms, and the
 # [measured rate](reliability.md) of the whole report is still about 5%. A value up to 0.01 is
 # pointed out as a close call. (With a VaR alone there are no scores to diagnose, and the 5% is
 # shared between the number of exceptions and their timing.)
@@ -286,7 +294,7 @@ table(
 # In {glue:text}`table-ranking` the two fat-tailed models have the highest
 # {term}`log scores <log score>` and the lowest {term}`CRPS`. (These returns are in decimals,
 # which adds $\log 100 = 4.6$ to every log score and changes no comparison.) But the
-# {term}`model confidence set` of the last chapter keeps four of the five, so under four years
+# {term}`model confidence set` keeps four of the five, so under four years
 # of data do not settle the matter. It drops GARCH-n, whose gap to the best is small but steady,
 # and keeps historical simulation, whose gap is large but rests on a few record days. Both lie
 # so near the 10% limit that other bootstrap draws can reverse either decision. When the ranking
@@ -367,7 +375,8 @@ table(
 # ```
 
 # %%
-print(dl.backtest(outcomes=mine.outcomes, var=mine.value_at_risk(0.01), level=0.01))
+alone = dl.backtest(outcomes=mine.outcomes, var=mine.value_at_risk(0.01), level=0.01)
+alone.assessments["my model"].verdict
 
 # %% [markdown]
 # You still learn that the model fails, that its exceptions cluster, and when they came. You no

@@ -363,7 +363,7 @@ quote(
 #
 # **Ten tests give ten chances of a false alarm.** A correct forecast will quite often fail one
 # of them at 5%. One p-value of 0.03 in a column of ten is weak evidence, and
-# [chapter 15](own_forecasts.ipynb) shows how to allow for that.
+# [chapter 16](own_forecasts.ipynb) shows how to allow for that.
 
 # %% [markdown]
 # ## Takeaways

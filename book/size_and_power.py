@@ -367,7 +367,7 @@ figure(
 #
 # **A result holds for its design.** These powers belong to $t(5)$ errors, to these four
 # processes and to in-sample fits. For a forecast of your own, simulate something like it;
-# [chapter 16](own_experiments.ipynb) shows how.
+# [chapter 18](own_experiments.ipynb) shows how.
 
 # %% [markdown]
 # ## Takeaways

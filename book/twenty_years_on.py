@@ -23,8 +23,9 @@
 #
 # So in this chapter we apply the methods of the book to the S&P 500 from March 2002 to the end
 # of 2022. We add the newer tools that you will meet in today's software, each of which fills a
-# gap that we have noticed: two sharper tests of clustering, a test of how *large* the tail
-# losses are, a score that needs no density, and a way to choose among many models at once.
+# gap that we have noticed: two sharper tests of clustering, a score that needs no density, and
+# a way to choose among many models at once. The [next chapter](after_lopez.ipynb) looks more
+# closely at the two crises, and at what they changed in the rules.
 
 # %%
 import matplotlib.pyplot as plt
@@ -33,7 +34,7 @@ import pandas as pd
 from scipy import stats
 
 import densitylab as dl
-from densitylab.notebook import figure, quote, slider, table, use_book_style
+from densitylab.notebook import quote, slider, table, use_book_style
 
 use_book_style(chapter=14)
 START = "2002-03"  # the first month forecast; leave two years or more
@@ -104,54 +105,6 @@ quote(rejected=(dl.pvalue_table(forecasts, classic)["LR1"] < 0.05).sum())
 # the years that followed.
 
 # %% [markdown]
-# ## Two crises
-#
-# Averages over twenty years can hide the few months for which a risk model exists.
-# {glue:text}`figure-crises` shows how a slow, a middling and an elaborate model came through
-# the two worst episodes.
-
-# %% tags=["hide-input"]
-first = min(START, "2008")  # both crises are drawn, whatever START is
-three = {"historical": dl.forecast(returns, "historical", start=first, window=500)}
-three |= {
-    name: dl.forecast(returns, name, start=first) for name in ("ewma", "gjr-skewt")
-}
-fig, axes = plt.subplots(3, 2, figsize=(7.4, 5.6), sharex="col", sharey=True)
-for row, name in zip(axes, three, strict=True):
-    for ax, year in zip(row, ["2008", "2020"], strict=True):
-        crisis = three[name].between(year, year)
-        dl.plots.var_chart(crisis.outcomes, crisis.value_at_risk(0.01), ax=ax)
-        ax.set_title(f"{name}, {year}", loc="left", weight="bold", pad=16)
-        ax.set_ylabel("Return (%)")
-        ax.label_outer()
-figure(
-    "The 1% VaR of three models in 2008 and 2020. Two or three exceptions are "
-    "expected in each panel.",
-    name="crises",
-)
-
-# %% tags=["remove-cell"]
-counts = {name: f.exceptions(0.01) for name, f in three.items()}
-quote(
-    hs_2008=counts["historical"]["2008"].sum(),
-    gjr_2008=counts["gjr-skewt"]["2008"].sum(),
-    gjr_2020=counts["gjr-skewt"]["2020"].sum(),
-    ewma_2020=counts["ewma"]["2020"].sum(),
-)
-
-# %% [markdown]
-# In 2008 the storm built up over months. Historical simulation trailed it all the way and had
-# {glue:text}`hs_2008` {term}`exceptions <exception>`, far into Basel's red zone. The GJR model
-# with skewed $t$ errors had {glue:text}`gjr_2008`. The worst year in the sample was, for that
-# model, an ordinary one, because by the time the largest losses came it was expecting them.
-#
-# The crash of 2020 came out of a calm market within days. The same model was caught by its
-# first large loss and by one more, and then kept up. Its other exceptions came later, as sudden
-# falls in a recovering market, and made {glue:text}`gjr_2020` in all, against the
-# {term}`EWMA`'s {glue:text}`ewma_2020`. No model that learns from past returns can foresee the
-# *first* large loss. It can only react quickly, and keep fat tails in reserve.
-
-# %% [markdown]
 # ## Newer tests of VaR
 #
 # ### Durations
@@ -191,44 +144,13 @@ quote(
 # and is $\chi^2(7)$ in large samples. The constant checks the number of exceptions, and the
 # lags their clustering. The VaR's own coefficient catches a model that is exceeded mostly when
 # it claims that risk is low.
-
-# %% [markdown]
-# ## Expected shortfall
 #
-# VaR has a more basic defect: it marks where the tail begins and says nothing of what lies
-# beyond. Two portfolios can have the same VaR although one loses slightly more on its bad days
-# and the other ten times as much. The **{term}`expected shortfall`** (ES) is the mean loss on
-# the days of an exception. Such a day's PIT is equally likely to be anywhere between 0 and $p$,
-# so the ES is also the average of all the VaRs further out:
-#
-# $$
-# \mathrm{ES}_t(p) = \frac1p\int_0^p \mathrm{VaR}_t(u)\,du .
-# $$ (expected-shortfall)
-#
-# For a standard normal at $p = 2.5\%$ it is 2.34, almost the same as the 1% VaR. With fat tails
-# it is larger. The Basel Committee has since adopted it in place of VaR.
-#
-# If the ES is an average of VaRs, we can test it by averaging their exceptions. That is the
-# idea of {cite:t}`du-escanciano`. The share of the levels between 0 and $p$ whose VaR is
-# exceeded on day $t$ is
-#
-# $$
-# H_t = \max\Big(1 - \frac{z_t}{p},\; 0\Big).
-# $$ (cumulative-violation)
-#
-# With $p = 2.5\%$, a day with a {term}`PIT` of 2% counts 0.2, one with 0.1% counts 0.96, and
-# any day above 2.5% counts 0. Deeper losses count for more. For a correct forecast $H_t$ has
-# mean $p/2$ and variance $p\,(1/3 - p/4)$, and is independent over time. One test compares its
-# sample mean with $p/2$, and a second checks its first five autocorrelations.
-#
-# The four tests are {py:obj}`dl.duration_test <densitylab.duration_test>`,
-# {py:obj}`dl.dynamic_quantile_test <densitylab.dynamic_quantile_test>`,
-# {py:obj}`dl.shortfall_test <densitylab.shortfall_test>` and
-# {py:obj}`dl.shortfall_independence_test <densitylab.shortfall_independence_test>`. With so few
-# days in the tail their textbook p-values are [unreliable](reliability.md), so we ask for
-# simulated ones. With `exact=True` the library computes each statistic on many artificial
-# samples for which the null holds, for example on the same exceptions in a random order, and
-# reports the share that are at least as extreme as ours.
+# The two tests are {py:obj}`dl.duration_test <densitylab.duration_test>` and
+# {py:obj}`dl.dynamic_quantile_test <densitylab.dynamic_quantile_test>`. With so few days in
+# the tail their textbook p-values are [unreliable](reliability.md), so we ask for simulated
+# ones. With `exact=True` the library computes each statistic on many artificial samples for
+# which the null holds, for example on the same exceptions in a random order, and reports the
+# share that are at least as extreme as ours.
 
 # %%
 newer = {
@@ -236,13 +158,11 @@ newer = {
     "DQ": lambda f: dl.dynamic_quantile_test(
         f.outcomes, f.value_at_risk(0.01), 0.01, exact=True
     ),
-    "ES mean": lambda f: dl.shortfall_test(f, 0.025, exact=True),
-    "ES timing": lambda f: dl.shortfall_independence_test(f, 0.025, exact=True),
 }
 pvalues = dl.pvalue_table(forecasts, newer)
 table(
     pvalues,
-    "P-values of the newer tests on the whole period. VaR is at 1%, ES at 2.5%.",
+    "P-values of the newer tests on the whole period. VaR is at 1%.",
     digits=2,
     name="newer",
 )
@@ -251,8 +171,6 @@ table(
 counts = {name: f.exceptions(0.01) for name, f in forecasts.items()}
 quote(
     ".2f",
-    es_mean=pvalues.loc["gjr-skewt", "ES mean"],
-    es_timing=pvalues.loc["gjr-skewt", "ES timing"],
     next_day_ewma=dl.christoffersen_independence(
         counts["ewma"], 0.01, exact=True
     ).pvalue,
@@ -265,14 +183,12 @@ quote(
 # In {glue:text}`table-newer` the duration test finds clustering in the EWMA and in GARCH-t,
 # where Christoffersen's test on the same days finds none, with p-values of
 # {glue:text}`next_day_ewma` and {glue:text}`next_day_garch`. All three GJR models pass it. Only
-# the one with skewed $t$ errors also passes the DQ test, and even it understates the expected
-# shortfall, with a p-value of {glue:text}`es_mean`. Its test of the tail losses' timing is on
-# the edge, at about {glue:text}`es_timing`.
+# the one with skewed $t$ errors also passes the DQ test.
 
 # %% [markdown]
 # ## Which is least wrong?
 #
-# Every model has now been rejected by something, so we turn from testing to ranking. Here we
+# On the whole period every model is rejected by something, so we turn from testing to ranking. Here we
 # meet an obstacle. Historical simulation hands us 500 past returns and not a density, so there
 # is nothing to take the logarithm of. The library smooths them into one, by putting a narrow
 # bell curve on each, but that *kernel* estimate has almost no density beyond the record so far,
@@ -443,8 +359,7 @@ table(
 # ## Takeaways
 #
 # - In a long sample every model is rejected, and ranking tells you more than testing.
-# - The duration and DQ tests find clustering that a one-day look back misses. Tests of expected
-#   shortfall also weigh how deep the losses go.
+# - The duration and DQ tests find clustering that a one-day look back misses.
 # - The CRPS is a proper score that needs only a CDF. It is less sensitive to extremes than the
 #   log score, and the two can rank models differently.
 # - On this index a model needs, in order, a fast volatility, then fat tails and asymmetry, and
@@ -453,21 +368,20 @@ table(
 # %% [markdown]
 # ## Further reading
 #
-# {cite:t}`artzner` make the case for expected shortfall, and {cite:t}`gneiting-raftery` treat
-# the CRPS among the proper scores. The [bibliography](bibliography.md) says what our versions
-# of the newer tests were checked against, and [Choosing a test](choosing_a_test.md) sets all
-# the book's methods side by side.
+# {cite:t}`gneiting-raftery` treat the CRPS among the proper scores. The
+# [bibliography](bibliography.md) says what our versions of the newer tests were checked
+# against, and [Choosing a test](choosing_a_test.md) sets all the book's methods side by side.
 
 # %% [markdown]
 # ## Exercises
 
 # %% [markdown]
-# ```{exercise} VaR against ES · routine
+# ```{exercise} A memory in the waits · routine
 # :label: twenty-years-on-1
 #
-# For the normal, the 2.5% ES is almost the 1% VaR. Is that so for $t(4)$ errors? Make a
-# {py:obj}`dl.DensityForecast <densitylab.DensityForecast>` of one day with each distribution,
-# and use its methods `value_at_risk` and `expected_shortfall`.
+# A duration test estimates the shape $b = 0.5$. By {eq}`hazard`, how much more likely is an
+# exception on the day after another than 25 days after it? What would $b = 2$ say about the
+# exceptions?
 # ```
 
 # %% [markdown]
@@ -475,28 +389,23 @@ table(
 # :class: dropdown
 # ```
 
-# %%
-for name, law in {"normal": dl.Normal(), "t(4)": dl.StudentT(4)}.items():
-    f = dl.DensityForecast([0.0], distribution=law)
-    var, es = f.value_at_risk(0.01).item(), f.expected_shortfall(0.025).item()
-    print(f"{name}: VaR {var:.2f}, ES {es:.2f}")
-
 # %% [markdown]
-# With fat tails the ES is the larger, because it counts how far the tail reaches. A switch from
-# one measure to the other costs nothing to a bank with normal risks, and more to one with fat
-# tails.
+# The chance is proportional to $w^{-0.5}$, so it is $\sqrt{25} = 5$ times as high on the first
+# day. With $b = 2$ it grows in proportion to the wait. Exceptions would then be spaced too
+# evenly, as they are if a model raises its VaR so far after each one that the next cannot come
+# soon.
 
 # %% [markdown]
 # ```{solution-end}
 # ```
 
 # %% [markdown]
-# ```{exercise} A shortfall test by hand · moderate
+# ```{exercise} The CRPS by hand · moderate
 # :label: twenty-years-on-2
 #
-# Show that $H_t$ has mean $p/2$ and variance $p\,(1/3 - p/4)$ if $z_t$ is uniform. In 250 days,
-# six PITs lie below 2.5%, and each of them is 0.1%. Is the number of exceptions suspicious? Is
-# the mean of $H_t$?
+# Historical simulation on two days gives the returns −1 and 1 the probability one half each.
+# Draw its CDF, and find the CRPS {eq}`crps` if the outcome is 0, and if it is 3. Compare a
+# forecaster who was certain of 0. Who does better on average if the two-day forecast is right?
 # ```
 
 # %% [markdown]
@@ -505,15 +414,11 @@ for name, law in {"normal": dl.Normal(), "t(4)": dl.StudentT(4)}.items():
 # ```
 
 # %% [markdown]
-# With probability $p$ the PIT is below $p$, and $H_t$ is then uniform on $(0, 1)$; otherwise it
-# is 0. So $E\,H_t = p/2$ and $E\,H_t^2 = p/3$, and the variance is $p/3 - p^2/4$.
-#
-# Six exceptions are just what a 2.5% VaR should have. But the mean of $H_t$ is
-# $6 \times 0.96/250 = 0.0230$, against 0.0125, with a standard error of
-# $\sqrt{0.00818/250} = 0.0057$. The statistic is 1.84. A supervisor who fears only understated
-# risk would test on one side, and reject at 5%. The two-sided test of `dl.shortfall_test` just
-# fails to. Either way, the count is right and the losses look too deep, which no count could
-# have shown.
+# The CDF is 1/2 from −1 to 1. For an outcome of 0 the gap is 1/2 over that whole stretch, so
+# the CRPS is $2 \times 1/4 = 0.5$. For an outcome of 3 there is also a gap of 1 from 1 to 3,
+# which makes 2.5. The certain forecaster scores the absolute errors, 0 and 3. If the outcome
+# really is −1 or 1, the first forecast always scores 0.5 and the certain one always 1, so the
+# truth wins.
 
 # %% [markdown]
 # ```{solution-end}

@@ -474,7 +474,7 @@ table(
 #
 # Section II of {cite:t}`lopez` describes the rules and the three kinds of test.
 # {cite:t}`jorion` and {cite:t}`duffie-pan` introduce VaR as banks use it. The rules have since
-# moved from VaR to expected shortfall, which we meet in [chapter 14](twenty_years_on.ipynb).
+# moved from VaR to expected shortfall, which we meet in [chapter 15](after_lopez.ipynb).
 
 # %% [markdown]
 # ## Exercises

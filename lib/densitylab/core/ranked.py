@@ -237,7 +237,7 @@ class Quantiles(_Ranked):
                 f"quantiles with a gap of {100 * gap:.3g}% are too few for a CRPS, which needs one "
                 f"every {_COARSEST:.0%}: score each with quantile_loss"
             )
-        weights = 2 * np.diff(np.r_[0, (known[:-1] + known[1:]) / 2, 1])
+        weights = np.r_[known[1:], 1] - np.r_[0, known[:-1]]  # Trapezoids: no loss at 0 and 1.
 
         def score(rows: Array, days: slice) -> Array:
             errors = self.sign * rows - x[days, None]
