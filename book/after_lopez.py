@@ -250,8 +250,8 @@ print("FZ loss:", dl.fz_loss(two_days, 2.0, 2.5, 0.025).round(2).tolist())
 # 3. GARCH with normal errors has the opposite virtue and the opposite fault. So we let each do
 # what it does well.
 #
-# First divide each past error by the standard deviation that a GARCH model had forecast for
-# it. These residuals are nearly free of clustering, but keep their fat tails and their skew.
+# First divide each past error by the standard deviation that our GARCH model gives for its
+# day. These residuals are nearly free of clustering, but keep their fat tails and their skew.
 # Then scale them up again to today's volatility. With $\mu_t$ and $\sigma_t$ for the model's
 # mean and standard deviation, the scenarios for day $t$ are
 #

@@ -21,6 +21,8 @@ import densitylab as dl
 from densitylab.data.shipped import NAMES
 from densitylab.models.forecasting import MODELS
 
+#: Filtered historical simulation has the fits of garch-n.
+DISTINCT = [model for model in MODELS if model != "filtered-historical"]
 _OLD_PROCESSOR = {
     "OPENBLAS_CORETYPE": "Nehalem",
     "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
@@ -35,7 +37,7 @@ MACHINES = {
 Case = tuple[str, str, int | None, str | None, str | None]
 ALL: list[Case] = [
     (series, model, window, None, None)
-    for series, model, window in product(NAMES, MODELS, (250, 500, 1000, None))
+    for series, model, window in product(NAMES, DISTINCT, (250, 500, 1000, None))
     if model != "ewma" or window is None
 ]
 #: Windows whose likelihood is chaotic, flat or has two peaks.

@@ -111,6 +111,7 @@ def test_every_way_to_give_levels(truth):
         ({"var": {"a": 2.0, "b": 3.0}, "es": {"b": 2.0}}, "b: the ES is below"),
         ({"var": 2.0, "level": [0.01, 0.05]}, "one level"),
         ({"var": {}}, "empty"),
+        ({"var": {99: 2.3, 95: 1.6}}, "pass 0.01"),
     ],
 )
 def test_bad_combinations_are_named(truth, given, cause):
@@ -173,6 +174,16 @@ def test_draws_in_wide_and_long_files(tmp_path, rng, truth, layout, capsys):
     np.testing.assert_allclose(found.pit, dl.DensityForecast.from_draws(y, draws).pit)
     assert main(["backtest", str(tmp_path / "f.csv"), "--horizon", "2", "--format", "json"]) == 0
     assert json.loads(capsys.readouterr().out)["forecasts"][0]["horizon"] == 2
+
+
+@pytest.mark.parametrize("headings", [["X5", "X50", "X95"], ["q0_05", "q0_5", "q0_95"], None])
+def test_other_spellings_of_quantiles(tmp_path, truth, headings):
+    y = truth.outcomes[:50]
+    table = pd.DataFrame([[-2, 0, 2]] * 50, y.index, headings or [0.05, 0.5, 0.95]).assign(y=y)
+    if not headings:
+        table = table.melt("y", var_name="output_type_id", ignore_index=False)
+    notes = " ".join(judged(tmp_path, table.assign(median=0)).notes)
+    assert "3 quantiles at 5%, 50%, 95%" in notes and "Not used: 'median'" in notes
 
 
 def test_unclear_files_of_quantiles_are_refused(tmp_path, truth):

@@ -129,10 +129,34 @@ def test_coarse_quantiles_give_uniform_pits_and_few_draws_the_right_exceptions(r
     assert not dl.kupiec(as_draws(f, 250).exceptions(0.01), 0.01).rejects(0.01)
 
 
-def test_an_outcome_that_equals_the_quantile_is_no_exception():
-    grid = pd.DataFrame({0.05: [-0.3, -0.7], 0.5: [0.1, 0.2], 0.95: [0.9, 1.3]})
-    f = Forecast.from_quantiles([-0.3, -0.7], grid)
-    assert f.quantile(0.05).tolist() == [-0.3, -0.7] and not f.exceptions(0.05).any()
+@pytest.mark.parametrize(("tail", "level"), [("upper", 0.05), ("lower", 0.1)])
+def test_correct_forecasts_of_counts_pass(rng, tail, level):
+    y, grid = rng.poisson(5, 1000), np.arange(1, 100) / 100
+    quantiles = pd.DataFrame(np.tile(stats.poisson(5).ppf(grid), (1000, 1)), columns=grid)
+    for f in (
+        Forecast.from_draws(y, rng.poisson(5, (1000, 1000))),
+        Forecast.from_quantiles(y, quantiles),
+    ):
+        (judged,) = dl.backtest(f, tail=tail, level=level).assessments.values()
+        assert not judged.verdict.rejected and "Nolde-Ziegel" in judged.not_run
+        assert judged.hits.mean() == pytest.approx(level, rel=0.3)
+
+
+def test_the_es_of_too_few_draws_is_not_judged(truth):
+    with pytest.raises(NotInForecast, match="only one of 100"):
+        as_draws(truth, 100).expected_shortfall(0.01)
+    report = dl.backtest(as_draws(truth, 300))
+    assert "too few" in report.assessments["draws"].not_run["Nolde-Ziegel"]
+    assert [choice.use for choice in report.choices] == ["VaR", "distribution"]
+
+
+def test_the_decision_says_how_far_a_grid_reaches(truth):
+    var, whole = dl.backtest(as_quantiles(truth, [0.05, 0.5])).decision
+    assert "as far as the 1% VaR" in var and "between its 5% and 50% quantiles" in whole
+    with pytest.warns(UserWarning, match="already in order"):
+        Forecast.from_draws(truth.outcomes, np.outer(truth.scale, np.linspace(-2, 2, 19)))
+    with pytest.raises(ValueError, match="no probability at all"):
+        dl.diagnose(Forecast.from_scipy(truth.outcomes, stats.uniform(-1, 2)))
 
 
 @pytest.mark.parametrize(

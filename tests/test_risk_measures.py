@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch import arch_model
 from scipy import stats
 
 import densitylab as dl
@@ -36,6 +37,7 @@ def test_values_from_r_and_python_packages(dem2gbp, ewma):
         (dl.shortfall_calibration_test(*tail(a)).statistic, 13.821872921),  # esback
         (dl.acerbi_szekely(*tail(a)).statistic, -0.6432633653),  # vetted
         (dl.multinomial_test(a).statistic, 38.446938404),  # spectralBacktest
+        (dl.shortfall_test(a, 0.025).estimates["mean violation"], 0.022626611727),  # tstests
         (dl.conditional_score_test(gap).statistic, 4.0357498884),  # epftoolbox
         (fluctuations(gap, 0.1, 5)[0].iloc[0], -0.9103996276),  # murphydiagram
         (fluctuation.estimates["F"], -2.5310210417),
@@ -144,7 +146,12 @@ def test_filtering_cures_critical_case_3():
         dl.forecast(returns, m, window=1000) for m in ("historical", "filtered-historical")
     )
     assert dl.diagnose(plain).case == 3 and not dl.diagnose(filtered).rejected
-    garch = dl.forecast(returns, "garch-n", window=1000)
-    lowest = np.sort(garch.residuals.to_numpy()[-1001:-1])[9]
-    expected = garch.mean.iloc[-1] + garch.scale.iloc[-1] * lowest
-    assert filtered.quantile(0.01).iloc[-1] == pytest.approx(expected)
+
+
+def test_the_window_is_filtered_by_the_current_fit(sp500):
+    returns = 100 * sp500["2015":"2018"]
+    f = dl.forecast(returns, "filtered-historical", window=502)
+    model = arch_model(returns[-503:]).fix(f.fits.iloc[-1][["mu", "omega", "alpha", "beta"]])
+    fifth_worst = np.sort(model.std_resid[:-1])[4]
+    expected = f.mean.iloc[-1] + f.scale.iloc[-1] * fifth_worst
+    assert f.quantile(0.01).iloc[-1] == pytest.approx(expected, rel=0.01)

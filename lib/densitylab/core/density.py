@@ -277,8 +277,14 @@ class DensityForecast:
         return -self._dated(self._origin + self._unit * standard)
 
     def exceptions(self, level: float) -> pd.Series:
-        """True on the days when the loss exceeded the Value-at-Risk."""
-        return self._dated(-self.outcomes > self.value_at_risk(level))
+        """True on the days when the loss exceeded the Value-at-Risk.
+
+        With draws or quantiles, a loss that equals it counts if its random PIT is below ``level``.
+        """
+        excess = -self.outcomes - self.value_at_risk(level)
+        if self.distribution.reach:  # Otherwise a correct forecast of counts would have too few.
+            return self._dated((excess > 0) | ((excess == 0) & (self.pit < level)))
+        return self._dated(excess > 0)
 
     def mirrored(self) -> Self:
         """The same forecast of minus the outcome: that of a short position, or of losses."""

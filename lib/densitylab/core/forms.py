@@ -91,9 +91,15 @@ def of_draws(outcomes: Any, draws: Any, seed: int) -> dict[str, Any]:
     if (size := values.shape[1]) < _FEWEST_DRAWS:
         raise ValueError(f"too few draws a day: {size}, at least {_FEWEST_DRAWS} needed")
     if isinstance(draws, pd.DataFrame) and all(
-        isinstance(column, float) and 0 < column < 1 for column in draws.columns
+        str(c).endswith("%") or (isinstance(c, float) and 0 < c < 1) for c in draws.columns
     ):
         raise ValueError("the columns are probabilities, so these are for from_quantiles")
+    if size < 100 and len(values) >= 20 and (values[:, 1:] >= values[:, :-1]).all():
+        warnings.warn(
+            "each day's draws are already in order: if they are quantiles, give them as such",
+            checks.SuspectInput,
+            stacklevel=3,
+        )
     values = np.array(values, order="C")
     values.sort(axis=1)
     moments = by_blocks(lambda rows, _: np.c_[rows.mean(axis=1), rows.std(axis=1)], values)

@@ -150,6 +150,11 @@ class Draws(_Ranked):
 
     def tail_mean(self, p: float) -> Array:
         rank, share = self._place(p)
+        if not rank:
+            raise NotInForecast(
+                f"only one of {len(self.probabilities):,} draws lies in the {100 * p:g}% tail, "
+                "which says nothing of the mean loss beyond it"
+            )
         total = self.sign * self.values[:, : rank + 1].sum(axis=1, dtype=float)
         return (total + (share and share * self._at(rank + 1))) / (rank + 1 + share)
 

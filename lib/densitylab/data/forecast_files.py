@@ -44,7 +44,11 @@ def read_forecasts(
         promote_headings(table)
         if isinstance(found := contents(table, chosen, level), tuple):
             values = read_form(table, *found, options)
-            values.attrs = {"notes": table.notes, "form": found[0].form}
+            layout, outcome = found
+            used = [outcome, *layout.columns, -1 if layout.labels is None else layout.labels]
+            if spare := _spare_columns(table, used):
+                table.notes.append(f"Not used: {table.listing(spare)}.")
+            values.attrs = {"notes": table.notes, "form": layout.form}
             return [values]
         used = [column for columns in found for column in columns.values()]
         tables = [_read_roles(table, columns, used, options) for columns in found]
@@ -64,7 +68,7 @@ def read_forecasts(
 
 
 def _spare_columns(table: Table, used: list[int]) -> list[int]:
-    spare = [c for c in table.numeric_columns() if c not in [*used, *table.selected]]
+    spare = sorted({*table.numeric_columns()} - {*used, *table.selected})
     spare = [c for c in spare if table.headings[c]]
     return [c for c in spare if not (table.dates and is_part_of_date(table.label(c)))]
 

@@ -36,6 +36,11 @@ class Layout:
     labels: int | None = None
 
 
+def _numbered(heading: str) -> re.Match[str] | None:
+    """A heading's stem, number and suffix. In q2_5 the underscore is a decimal point."""
+    return _NUMBERED.fullmatch(re.sub(r"(?i)(?<=[qp])(\d+)_(\d+)$", r"\1.\2", heading))
+
+
 def promote_headings(table: Table) -> None:
     """Without dates, a heading row such as ``y, 0.05, 0.5, 0.95`` is at first taken for data."""
     first = table.rows[0][1] if table.rows else []
@@ -58,7 +63,7 @@ def find_layout(table: Table, chosen: Mapping[str, str], free: list[int]) -> Lay
             return _long(table, free, form, exact[0])
         headings = {c: table.label(c) for c in free}
         columns = [c for c in free if headings[c].lower().startswith(wanted.lower())]
-        if len(columns := [c for c in columns if _NUMBERED.fullmatch(headings[c])]) < 2:
+        if len(columns := [c for c in columns if _numbered(headings[c])]) < 2:
             raise ValueError(
                 f"no column is called {shown(wanted)}, and no numbered ones start with it: there "
                 f"are {table.listing(free)}"
@@ -70,14 +75,16 @@ def find_layout(table: Table, chosen: Mapping[str, str], free: list[int]) -> Lay
 def _wide(table: Table, free: list[int]) -> Layout | None:
     groups: dict[str, list[int]] = {}
     for column in free:
-        if table.headings[column] and (parts := _NUMBERED.fullmatch(table.label(column))):
+        if table.headings[column] and (parts := _numbered(table.label(column))):
             groups.setdefault(parts[1], []).append(column)
     found = {}
     for stem, columns in groups.items():
         labels = [table.label(column).removeprefix(stem) for column in columns]
         counted = all(re.fullmatch(r"[ _.(\[=-]*\d+[)\]]?", label) for label in labels)
         named = _OF_QUANTILES.fullmatch(stem)
-        if len(columns) > 1 and (named or not counted or (not stem and _rise(table, columns))):
+        if len(columns) > 1 and (
+            named or not counted or (stem in ("", "X") and _rise(table, columns))
+        ):
             if named or key(stem) in ("", "x"):
                 found[stem] = Layout("quantiles", columns)
         elif len(columns) >= (_FEWEST_DRAWS if key(stem) in _DRAW_STEMS else 50):
@@ -100,6 +107,9 @@ def _rise(table: Table, columns: list[int]) -> bool:
 def _long(table: Table, free: list[int], form: str | None, values: int | None) -> Layout | None:
     free = [column for column in free if column != values]
     probabilities, draws = table.named(_PROBABILITIES, free), table.named(_DRAW_NUMBERS, free)
+    for column in table.named({"outputtypeid"}, free):  # The forecast hubs use it for both forms.
+        first = numbers.to_number(table.cells(column).iloc[0], ".")
+        (probabilities if first and 0 < first < 1 else draws).append(column)
     if values is None:
         # Without a column of values, "draw" or "quantile" heads the values themselves.
         own = table.named({"quantile"}, probabilities) if probabilities[1:] else []
@@ -118,7 +128,7 @@ def _long(table: Table, free: list[int], form: str | None, values: int | None) -
 
 
 def _probabilities_in(headings: list[str]) -> list[float]:
-    parts = [match for heading in headings if (match := _NUMBERED.fullmatch(heading))]
+    parts = [match for heading in headings if (match := _numbered(heading))]
     digits = [match[2].replace(",", ".") for match in parts]
     given = [float(text) for text in digits]
     percent = any(match[3] for match in parts) or not all("." in text for text in digits)
@@ -175,7 +185,8 @@ def _widened(
     used = [outcome, column, *counter, *([] if labels is None else [labels])]
     long = table.values(used, options.decimal)
     day = long[counter[0]] if counter else table.read_dates(options.dayfirst).loc[long.index]
-    label = long.groupby(day).cumcount() if labels is None else long[labels]
+    chains = table.named({"chain"}, table.numeric_columns())  # Each numbers its draws afresh.
+    label = long.groupby(day).cumcount() if labels is None or chains else long[labels]
     others = rows.varying_identifiers(table, used)
     if (repeated := pd.DataFrame({"day": day, "label": label}).duplicated()).any() or others:
         cause = f"line {repeated.idxmax()} repeats an entry of its day" if repeated.any() else ""

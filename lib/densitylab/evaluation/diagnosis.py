@@ -14,7 +14,13 @@ from densitylab.core.density import DensityForecast
 from densitylab.evaluation.advice import Spelling, as_arguments, follows_volatility
 from densitylab.evaluation.findings import Finding, findings, overlap_first, remarks_on_time
 from densitylab.evaluation.history import History, history
-from densitylab.evaluation.inputs import as_pits, as_scores, known_quantities, scores_of_pits
+from densitylab.evaluation.inputs import (
+    as_pits,
+    as_scores,
+    known_quantities,
+    scores_of,
+    scores_of_pits,
+)
 from densitylab.evaluation.misreadings import is_gross
 from densitylab.evaluation.overlap import note_on_overlap, sign_of_overlap
 from densitylab.evaluation.overlap_symptoms import examine_overlapping
@@ -157,7 +163,7 @@ class Evidence:
             return special.ndtri(self.pit)
         if self.forecast:
             with known_quantities():
-                return pd.Series(as_scores(self.forecast.normal_scores, ties=True), self.pit.index)
+                return pd.Series(as_scores(scores_of(self.forecast), ties=True), self.pit.index)
         return pd.Series(scores_of_pits(self.pit, ties=True), self.pit.index)
 
     @property
@@ -207,8 +213,8 @@ def reachable(forecast: DensityForecast, level: float) -> float:
     law = forecast.distribution
     if law.reach > 0.5:
         raise checks.NotInForecast(
-            f"{forecast.name} has no quantile in the lower half, where losses lie: for the upper "
-            "tail pass tail='upper' (--tail upper) in a report, or use forecast.mirrored()"
+            f"{forecast.name} has no quantile on the side that is tested: choose the other "
+            "with tail (--tail) in a report, or use forecast.mirrored()"
         )
     if law.reach <= level + 1e-12:
         return level

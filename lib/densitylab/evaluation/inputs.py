@@ -43,6 +43,16 @@ def require_tail(source: Any, level: float) -> None:
         )
 
 
+def scores_of(forecast: DensityForecast) -> Any:
+    scores = forecast.normal_scores
+    if (impossible := np.isinf(scores.to_numpy())).any():
+        raise ValueError(
+            f"the forecast gave no probability at all to {impossible.sum()} outcome(s), the first "
+            f"{checks.locate(scores, impossible)}: that refutes it, and leaves no normal score"
+        )
+    return scores
+
+
 def _warn_of_overlap(forecast: DensityForecast) -> None:
     if (horizon := forecast.horizon) > 1:
         warnings.warn(
@@ -83,7 +93,7 @@ def as_scores(
     """Ties draw a warning, unless ``ties`` allows them."""
     if own := isinstance(source, DensityForecast):
         _warn_of_overlap(source)
-        source = source.normal_scores
+        source = scores_of(source)
     values = checks.finite(source, "normal scores", minimum=max(minimum, FEWEST), single=single)
     checks.varying(values, "normal scores")
     if values[..., 0].min() >= 0 and values.min() >= 0 and values.max() <= 1:

@@ -22,8 +22,13 @@ _BLAS = ThreadpoolController()
 
 
 def estimated_forecast(
-    returns: pd.Series, recipe: Recipe, specification: Specification, spans: list[Span]
+    returns: pd.Series,
+    recipe: Recipe,
+    specification: Specification,
+    spans: list[Span],
+    residuals: list[Array] | None = None,
 ) -> DensityForecast:
+    """Each span's ``residuals``, its window's included, are added to that list if it is given."""
     name, data = recipe.model, returns.to_numpy()
     current: Fit | None = None
     days, records, failures = [], [], []
@@ -40,6 +45,10 @@ def estimated_forecast(
             failures.append(f"for {day}, {error}")
         forecasts, in_reserve = _guarded(current, data, span)
         days.append(forecasts)
+        if residuals is not None:
+            seen = data[current.first : span.end]
+            mean, scale = current.likelihood.moments(current.parameters, seen)
+            residuals.append((seen[-len(scale) :] - mean) / scale)
         records.append(
             current.likelihood.named(current.parameters)
             | {"nobs": current.stop - current.first, "converged": converged}

@@ -1,7 +1,6 @@
 """One call from returns to density forecasts."""
 
 import warnings
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -103,7 +102,7 @@ def forecast(
     else:
         spans = schedule.out_of_sample(begin, len(returns), refit, window)
     if model == "historical":
-        law = historical.windows_of(returns.to_numpy(), spans, in_sample, seed)
+        law = historical.of_returns(returns.to_numpy(), spans, in_sample, seed)
         recipe = Recipe(model, None, window, refit, in_sample, begin)
         ranked = DensityForecast(returns.iloc[begin:], distribution=law, name=model, recipe=recipe)
         return proportion.checked(ranked, returns)
@@ -118,11 +117,10 @@ def forecast(
 
     specification = Specification(checks.choice(mean or "constant", MEANS, "mean"), *FITTED[model])
     recipe = Recipe(model, specification.mean, window, refit, in_sample, begin)
-    fitted = proportion.checked(estimated_forecast(returns, recipe, specification, spans), returns)
-    if model == "filtered-historical":
-        refit_on = partial(estimated_forecast, recipe=recipe, specification=specification)
-        return historical.filtered(fitted, returns, spans[0], refit_on, seed)
-    return fitted
+    residuals: list[checks.Array] | None = [] if model == "filtered-historical" else None
+    fitted = estimated_forecast(returns, recipe, specification, spans, residuals)
+    fitted = proportion.checked(fitted, returns)
+    return fitted if residuals is None else historical.filtered(fitted, spans, residuals, seed)
 
 
 def _checked_returns(source: Any, end: Any) -> pd.Series:

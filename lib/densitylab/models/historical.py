@@ -1,51 +1,44 @@
 """Historical simulation: of past returns, or of the residuals that a volatility filter leaves."""
 
-import warnings
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.checks import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.empirical import Empirical
-from densitylab.models.schedule import Span, out_of_sample, windows_by_day
+from densitylab.models.schedule import Span, windows_by_day
 
 
-def windows_of(values: Array, spans: list[Span], in_sample: bool, seed: int) -> Empirical:
+def _lots(days: int, seed: int) -> Array:
     # A stream of its own, unrelated to returns that were simulated with the same seed.
-    rng = np.random.default_rng([checks.count(seed, "seed", minimum=0), 0x74696573])
+    return np.random.default_rng([checks.count(seed, "seed", minimum=0), 0x74696573]).random(days)
+
+
+def of_returns(returns: Array, spans: list[Span], in_sample: bool, seed: int) -> Empirical:
     first, stop = windows_by_day(spans).T
-    return Empirical(values, first, stop, rng.random(len(values))[spans[0].begin :], in_sample)
+    return Empirical(returns, first, stop, _lots(len(returns), seed)[spans[0].begin :], in_sample)
 
 
 def filtered(
-    fitted: DensityForecast,
-    returns: pd.Series,
-    first_fit: Span,
-    estimate: Callable[..., DensityForecast],
-    seed: int,
+    fitted: DensityForecast, spans: list[Span], residuals: list[Array], seed: int
 ) -> DensityForecast:
     """``fitted`` with past residuals in place of its distribution.
 
-    Those before the first day forecast are the first fit's own. Every later one is the error that
-    was really made on its day, and is never revised.
+    ``residuals`` has each fit's own, from the start of its window to its last forecast.
+    Those of an earlier fit will not do: if its scale was too low, they would inflate a later one.
     """
     recipe = fitted.recipe
     assert recipe
-    own_days = replace(
-        first_fit, begin=first_fit.first + (recipe.mean == "ar1"), end=first_fit.stop
+    ends, firsts, stops = np.cumsum([len(own) for own in residuals]), [], []
+    for span, own, end in zip(spans, residuals, ends, strict=True):
+        days = np.arange(end - (span.end - span.begin), end)
+        stops.append(np.full(len(days), end) if recipe.in_sample else days)
+        length = min(recipe.window, days[0] - (end - len(own))) if recipe.window else None
+        firsts.append(days - length if length else np.full(len(days), end - len(own)))
+    history, first, stop = map(np.concatenate, (residuals, firsts, stops))
+    law = Empirical(
+        history, first, stop, _lots(spans[-1].end, seed)[spans[0].begin :], recipe.in_sample
     )
-    with warnings.catch_warnings():  # The same fit has just been made, with its warnings.
-        warnings.simplefilter("ignore", UserWarning)
-        earlier = estimate(returns.iloc[: own_days.end], spans=[own_days]).residuals.to_numpy()
-    known = len(earlier)
-    if recipe.in_sample:
-        residuals, spans = earlier, [Span(0, known, known - len(fitted), known)]
-    else:
-        residuals = np.r_[earlier, fitted.residuals]
-        spans = out_of_sample(known, len(residuals), 1, recipe.window and known)
-    law = windows_of(residuals, spans, recipe.in_sample, seed)
     return replace(fitted, distribution=law, estimation=None, features=frozenset())

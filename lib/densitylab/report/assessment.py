@@ -62,6 +62,10 @@ class Assessment:
     model: str = ""
     doubted: bool = False
     next_day: dict[str, float] | None = None
+    #: The level that was asked for, if the forecast does not reach it.
+    out_of_reach: float | None = None
+    #: The probabilities of its outermost quantiles, if it says nothing beyond them.
+    covers: tuple[float, float] | None = None
 
     @property
     def last_year(self) -> int | None:
@@ -244,6 +248,9 @@ def assess_density(
     assessment = Assessment(name, level, evidence.hits, evidence.pit, horizon=evidence.horizon)
     if isinstance(source, DensityForecast):
         assessment.outcomes, assessment.var = source.outcomes, source.value_at_risk(level)
+        assessment.out_of_reach = evidence.asked_level if evidence.asked_level != level else None
+        if (grid := source.distribution.grid) is not None:
+            assessment.covers = (1 - grid[-1], 1 - grid[0]) if mirrored else (grid[0], grid[-1])
         _add_tail(assessment, source)
     elif evidence.cells and evidence.cells * level < 5:
         assessment.zoned = False
@@ -274,13 +281,30 @@ def _add_tail(assessment: Assessment, forecast: DensityForecast) -> None:
     """The ES, and the reason for each test of the tail that the forecast's form rules out."""
     level = assessment.level
     try:
-        assessment.es = forecast.expected_shortfall(level)
+        es = forecast.expected_shortfall(level)
+        _require_smooth_tail(assessment, forecast.distribution.reach)
+        assessment.es = es
     except checks.NotInForecast as reason:
         assessment.not_run |= dict.fromkeys(("Acerbi-Szekely", "Nolde-Ziegel"), str(reason))
     if (reach := forecast.distribution.reach) > level / 4 + 1e-12:
         depth = ("Shortfall", "Shortfall independence", "Berkowitz tail") if reach >= level else ()
         beyond = f"the forecast says nothing of the tail beyond its {100 * reach:.3g}% quantile"
         assessment.not_run |= dict.fromkeys((*depth, "Multinomial"), beyond)
+
+
+def _require_smooth_tail(a: Assessment, reach: float) -> None:
+    """The noise and the ties of draws would be mistaken for a wrong ES."""
+    if not reach or a.outcomes is None:
+        return
+    expected = a.level * len(a.hits)
+    # With k draws in the tail, the loss beyond their VaR is underrated by about one part in k.
+    if (in_tail := a.level / reach) < (needed := max(3, 1.5 * (expected / a.horizon) ** 0.5)):
+        raise checks.NotInForecast(
+            f"{in_tail:.0f} draws in the tail are too few to judge its ES on so many days, which "
+            f"needs about {needed / a.level:,.0f} draws a day"
+        )
+    if (-a.outcomes == a.var).sum() > 0.1 * expected:
+        raise checks.NotInForecast("many losses equal the VaR, which the tests of an ES rule out")
 
 
 def _centre(source: DensityForecast | pd.Series) -> pd.Series | float:

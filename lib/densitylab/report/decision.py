@@ -71,10 +71,11 @@ def _in_plain_words(finding: Finding, a: Assessment) -> str:
         return next((text for key, text in tails.items() if key in problem), "its shape is wrong")
     if finding.aspect in ("location", "scale", "location and scale") and a.scores is not None:
         mean, spread = a.scores.mean(), a.scores.std()
+        side = "higher" if " above " in problem else "lower" if " below " in problem else "other"
         if finding.aspect == "location" or (
             "and" in finding.aspect and abs(mean) > abs(spread - 1)
         ):
-            return f"outcomes are on average {'better' if mean > 0 else 'worse'} than it expects"
+            return f"outcomes are on average {side} than it expects"
         return f"the range of outcomes that it expects is too {'narrow' if spread > 1 else 'wide'}"
     return {
         "autocorrelation": "its errors carry over from one outcome to later ones",
@@ -85,6 +86,11 @@ def _in_plain_words(finding: Finding, a: Assessment) -> str:
 
 def _of_shortfall(a: Assessment) -> str:
     days = a.exceptions
+    if len(days) and (days["es"] <= 0).any():
+        further = days["loss"].mean() > days["es"].mean()
+        return (
+            f"outcomes beyond the VaR went {'further' if further else 'less far'} than it expected"
+        )
     if len(days) and abs(gap := days["loss"].mean() / days["es"].mean() - 1) > 0.05:
         return (
             f"when the VaR was exceeded, the loss was on average {abs(gap):.0%} "
@@ -101,7 +107,7 @@ def _margin(a: Assessment) -> str:
         return ""
     factor = (-a.outcomes / a.var).quantile(1 - a.level)
     return f" With hindsight, the VaR should have been {factor:.2f} times as large." * bool(
-        factor > 0
+        factor > 0 and abs(factor - 1) > 0.01
     )
 
 
@@ -121,6 +127,9 @@ def _what_is_wrong(a: Assessment, use: str) -> str:
         seen = number if use == "ES" else nobs
         what = "exceptions" if use == "ES" else "outcomes"
         few = seen / a.horizon < (30 if use == "ES" else 1000)
+        what += f" that overlap, worth about {max(seen // a.horizon, 1):,} separate," * (
+            a.horizon > 1
+        )
         limit = f", but {seen:,} {what} can only reveal a large one"
         return f"{passed}{limit * few}."
     hits, days = number / a.horizon, nobs / a.horizon
@@ -144,6 +153,8 @@ def _zone(a: Assessment) -> str:
 
 def _subject(use: str, a: Assessment) -> str:
     if use == "distribution":
+        if a.covers and (a.covers[0] > 0.01 or a.covers[1] < 0.99):
+            return "outcomes between its {} and {} quantiles".format(*map(percent, a.covers))
         return _WHOLE
     if use == "ES":
         return f"the {percent(a.level)} expected shortfall (the mean loss beyond that VaR)"
@@ -157,6 +168,8 @@ def _choose(use: str, ranked: list[Assessment], included: list[str]) -> Choice:
     chosen = next((a for a in close if a in sound), ranked[0])
     rivals, subject = [a.model for a in close if a is not chosen], _subject(use, chosen)
     reasons = []
+    if use == "VaR" and chosen.out_of_reach:
+        reasons.append(f"It does not reach as far as the {percent(chosen.out_of_reach)} VaR.")
     if len(ranked) == 1:
         verdict = f"{chosen.model} can be used" if sound else f"do not rely on {chosen.model}"
     elif chosen in sound:
@@ -169,7 +182,7 @@ def _choose(use: str, ranked: list[Assessment], included: list[str]) -> Choice:
             "and leads by no more than chance can explain."
         )
     elif rivals:
-        reasons.append(f"Its lead over {_listed(rivals)} may be chance.")
+        reasons.append(f"The data cannot tell it from {_listed(rivals, 'or')}.")
     elif len(ranked) > 1:
         reasons.append("Its lead over every other model is more than chance can explain.")
     reasons.append(_what_is_wrong(chosen, use) + (_zone(chosen) if use == "VaR" else ""))

@@ -113,6 +113,11 @@ def evaluate(
                 "var": tomorrow.value_at_risk(at).item(),
                 "es": tomorrow.expected_shortfall(at).item(),
             }
+            if assessment.next_day["es"] == assessment.next_day["var"]:
+                message = (
+                    f"the {percent(at)} ES of {model} is its VaR, the one worst day of its window"
+                )
+                warnings.warn(f"{message}: use a longer window", stacklevel=1)
         for assessment in assessments.values():
             put_input_first(assessment, caught)
         table = ranking(forecasts, notes)

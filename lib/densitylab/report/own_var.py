@@ -17,6 +17,9 @@ from densitylab.report.assessment import Assessment
 from densitylab.report.notes import losses_are_high, zeros_note
 from densitylab.report.stale_rows import frozen_widths, stale_outcomes
 
+#: Keys that are surely meant as levels, and are refused with the right number.
+_CONFIDENCES = (90, 95, 97.5, 99, 99.5, 99.9)
+
 
 @dataclass(frozen=True, eq=False)
 class OwnVar:
@@ -39,7 +42,7 @@ def _by_model_and_level(given: Any) -> dict[tuple[str | None, float | None], Any
     for key, inner in given.items():
         for (model, level), series in _by_model_and_level(inner).items():
             for part in key if isinstance(key, tuple) else [key]:
-                if isinstance(part, Real) and 0 < float(part) < 1:
+                if isinstance(part, Real) and (0 < float(part) < 1 or part in _CONFIDENCES):
                     level = checks.tail_level(part)
                 else:
                     model = str(part) if model is None else f"{part} {model}"
