@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable
 from functools import partial
 
@@ -76,6 +77,26 @@ def daily_fits() -> str:
     return f"Daily log scores differ by at most {np.abs(cold() - warm().log_score).max():.1e}."
 
 
+def draws() -> str:
+    rng = np.random.default_rng(0)
+    outcomes, values = rng.standard_normal(5000), rng.standard_normal((5000, 10_000))
+
+    def judge() -> object:
+        forecast = dl.DensityForecast.from_draws(outcomes, values)
+        return forecast.pit, forecast.expected_shortfall(0.025), dl.crps(forecast)
+
+    times = np.array([[seconds(partial(np.sort, values)), seconds(judge)] for _ in range(ROUNDS)])
+    tracemalloc.start()
+    judge()
+    memory = tracemalloc.get_traced_memory()[1] / values.nbytes
+    tracemalloc.stop()
+    return (
+        f"Judging 5,000 days of 10,000 draws takes {np.median(times[:, 1]):.1f} seconds, "
+        f"{np.median(times[:, 1] / times[:, 0]):.1f} times as long as sorting them, and "
+        f"{memory:.2f} times their size in further memory."
+    )
+
+
 def in_new_process(code: str, **environment: str) -> float:
     command = [sys.executable, "-c", code]
     return float(subprocess.check_output(command, env=os.environ | environment))
@@ -116,7 +137,7 @@ def main() -> None:
         garch_fits(200)
         garch_fits(1000)
         bootstrap_tests()
-        remarks.append(daily_fits())
+        remarks += [daily_fits(), draws()]
         compare("Two workers against one", 1.7, table("care-1", 10_000), table("care-1", 10_000, 2))
     print("", *remarks, sep="\n")
 

@@ -80,7 +80,7 @@ def _in_plain_words(finding: Finding, a: Assessment) -> str:
     return {
         "autocorrelation": "its errors carry over from one outcome to later ones",
         "volatility dynamics": "it does not keep in step with calm and turbulent spells",
-        "timing": "its exceptions do not come at random times",
+        "timing": "the losses beyond its VaR do not come at random times",
     }.get(finding.aspect, "one check clearly rejects it, without showing why")
 
 
@@ -125,7 +125,7 @@ def _what_is_wrong(a: Assessment, use: str) -> str:
     passed = "No check finds a clear fault" + " (one comes close)" * close
     if use != "VaR":
         seen = number if use == "ES" else nobs
-        what = "exceptions" if use == "ES" else "outcomes"
+        what = "losses beyond the VaR" if use == "ES" else "outcomes"
         few = seen / a.horizon < (30 if use == "ES" else 1000)
         what += f" that overlap, worth about {max(seen // a.horizon, 1):,} separate," * (
             a.horizon > 1
@@ -138,7 +138,7 @@ def _what_is_wrong(a: Assessment, use: str) -> str:
     return (
         f"{passed}. It was exceeded {times(number)} where {a.level * nobs:.1f} "
         f"were expected, so its true rate probably lies between {low:.1%} and {high:.1%}."
-    ) + " Overlapping outcomes bring exceptions in runs, which says less." * (a.horizon > 1)
+    ) + " Overlapping outcomes exceed it in runs, which says less." * (a.horizon > 1)
 
 
 def _zone(a: Assessment) -> str:
@@ -175,7 +175,7 @@ def _choose(use: str, ranked: list[Assessment], included: list[str]) -> Choice:
     elif chosen in sound:
         verdict = f"use {chosen.model}"
     else:
-        verdict = f"{chosen.model} is the most accurate, but do not rely on it as it stands"
+        verdict = f"{chosen.model} is the best of these models, but do not rely on it as it stands"
     if chosen is not ranked[0]:
         reasons.append(
             f"It is the most accurate model that passes its checks. {ranked[0].model} fails them, "
@@ -184,7 +184,7 @@ def _choose(use: str, ranked: list[Assessment], included: list[str]) -> Choice:
     elif rivals:
         reasons.append(f"The data cannot tell it from {_listed(rivals, 'or')}.")
     elif len(ranked) > 1:
-        reasons.append("Its lead over every other model is more than chance can explain.")
+        reasons.append("Its lead over every other model is more than chance (90% sure).")
     reasons.append(_what_is_wrong(chosen, use) + (_zone(chosen) if use == "VaR" else ""))
     if sound and chosen not in sound:
         reasons.append(f"No fault is found in {sound[0].model}, but it is clearly less accurate.")
