@@ -43,9 +43,10 @@ LEVEL = 0.025  # the tail probability of the VaR and the expected shortfall
 # %% [markdown]
 # ## Expected shortfall
 #
-# Suppose that a bond loses 100 with probability 2%, and otherwise nothing. Its 2.5% VaR is
-# zero, because the loss is too rare to reach that quantile. Now spread the same money over two
-# such bonds that default independently. At least one defaults with probability
+# Suppose that we lend 100 to a firm, by buying its *bond*. With probability 2% the firm
+# *defaults* and we lose it all, and otherwise we lose nothing. Our 2.5% VaR is zero, because
+# the loss is too rare to reach that quantile. Now spread the same money over two such bonds,
+# of 50 each, that default independently. At least one defaults with probability
 # $1 - 0.98^2 = 3.96\%$, so the VaR is 50. By this measure the prudent investor, who
 # diversified, has taken on more risk. The trouble is that VaR marks where the tail begins and
 # ignores what lies beyond.
@@ -123,8 +124,9 @@ slider(
 # %% [markdown]
 # ### The quantile loss
 #
-# So $R$ itself is a proper loss for the VaR. It is usual to subtract $L$ and multiply by $p$,
-# neither of which the forecaster can influence, to get the **{term}`quantile loss`**
+# So $R$ itself is a proper loss for the VaR. It is usual to subtract $L$ and multiply by $p$.
+# The forecaster can influence neither, so the best report stays the same, and we get the
+# **{term}`quantile loss`**
 #
 # $$
 # p\,(R - L) = \begin{cases} p\,(v - L) & \text{if } L \le v, \\ (1 - p)\,(L - v) & \text{if } L > v. \end{cases}
@@ -154,7 +156,8 @@ slider(
 #
 # ### The Fissler-Ziegel loss
 #
-# {cite:t}`fissler-ziegel` showed that the pair can be scored. The most used of their losses is
+# {cite:t}`fissler-ziegel` showed that the pair can be scored. Of their family of losses we
+# take the one that later work has made standard,
 #
 # $$
 # \frac{R}{e} + \log e - 1 ,
@@ -177,16 +180,18 @@ print("FZ loss:", dl.fz_loss(two_days, 2.0, 2.5, 0.025).round(2).tolist())
 
 # %% [markdown]
 # The size of this **{term}`FZ loss`** means nothing by itself, since other units add a
-# constant to it. Differences do have a meaning: a model whose mean loss is 0.1 above the best
-# does about as badly as if the risk itself were 10% larger. And because $R$ is divided by $e$,
-# a miss on a calm day counts as much as a proportionate one in a crisis, whereas the quantile
-# loss is dominated by the turbulent years.
+# constant to it. Differences do have a meaning. A correct forecast has the mean loss
+# $\log \mathrm{ES}$, so a model that is 0.1 behind scores like a correct forecast of a
+# portfolio that is 10% riskier. That is a large gap: merely overstating the ES by 10% costs
+# less than 0.005. And because $R$ is divided by $e$, a miss on a calm day counts as much as a
+# proportionate one in a crisis, whereas the quantile loss is dominated by the turbulent years.
 #
 # ## Testing an ES
 #
-# A score says which model is better, and a test says whether a model is right. Two tests need
-# only the outcomes, the VaR and the ES. Two more need the PITs, which a bank has but seldom
-# reports.
+# A score says which model is better, and a test says whether a model is right. That the ES is
+# not elicitable hinders only the first, for we can still ask whether the losses beyond the VaR
+# average what was promised. Two tests need only the outcomes, the VaR and the ES. Two more
+# need the PITs, which a bank has but seldom reports.
 #
 # **Acerbi and Székely.** Write $I_t$ for 1 on the day of an exception and 0 otherwise. An
 # exception has probability $p$, and its mean loss is the ES, so $I_t L_t / (p\,e_t)$ should
@@ -209,15 +214,22 @@ print("FZ loss:", dl.fz_loss(two_days, 2.0, 2.5, 0.025).round(2).tolist())
 # E[\,I_t - p\,] = 0 \qquad\text{and}\qquad E[\,R_t - e_t\,] = 0 .
 # $$ (nolde-ziegel)
 #
-# If $g_t$ holds these two terms and $\Omega$ is the mean of $g_t g_t'$, the Wald statistic is
+# Let the vector $g_t$ hold these two terms, and $\bar g$ be its sample mean. Under the null
+# its true mean is zero, so the sample mean of $g_t g_t'$, which we call $\Omega$, estimates
+# its covariance matrix. The Wald statistic {eq}`wald-term` is then
 # $T\,\bar g'\,\Omega^{-1}\bar g$. It is $\chi^2(2)$ in large samples, but "large" counts
 # exceptions and not days. On 250 days that p-value rejects more than a fifth of correct
-# forecasts. So for both tests the library simulates the p-value. A VaR and an ES do not fix
-# the shape of the tail, and it assumes one about as fat as a $t(5)$'s.
+# forecasts.
+#
+# For this test and for $Z_2$, the library therefore simulates the p-value. To do so it must
+# assume a shape for the losses beyond the VaR, which a VaR and an ES do not fix, and it takes
+# a tail about as fat as a $t(5)$'s. The choice matters little unless the true tail is far
+# fatter, and then the tests [reject somewhat too often](reliability.md).
 #
 # **Du and Escanciano.** If the ES is an average of VaRs, as in {eq}`expected-shortfall`, we
-# can also test it by averaging their exceptions. The share of the levels between 0 and $p$
-# whose VaR is exceeded on day $t$ is
+# can also test it by averaging their exceptions. The VaR at level $u$ is exceeded when the PIT
+# $z_t$ is below $u$. Of the levels between 0 and $p$, those from $z_t$ upwards are thus
+# exceeded, and their share is
 #
 # $$
 # H_t = \max\Big(1 - \frac{z_t}{p},\; 0\Big).
@@ -226,7 +238,8 @@ print("FZ loss:", dl.fz_loss(two_days, 2.0, 2.5, 0.025).round(2).tolist())
 # With $p = 2.5\%$, a day with a PIT of 2% counts 0.2, one with 0.1% counts 0.96, and any day
 # above 2.5% counts 0. For a correct forecast $H_t$ has mean $p/2$ and variance
 # $p\,(1/3 - p/4)$, and is independent over time. One test of {cite:t}`du-escanciano` compares
-# its sample mean with $p/2$, and a second checks its first five autocorrelations.
+# its sample mean with $p/2$, on both sides, and a second checks its first five
+# autocorrelations.
 #
 # **The multinomial test.** {cite:t}`multinomial` keep a few of those levels apart instead. Cut
 # the PITs below $p$ into four equal cells, let all the other days be a fifth, and compare the
@@ -361,28 +374,29 @@ table(
 quote(".2f", filter_gain=(fz["historical"] - fz["filtered-historical"]).mean())
 
 # %% [markdown]
-# Both losses in {glue:text}`table-losses` give the same order. Filtering lowers the FZ loss of
-# historical simulation by {glue:text}`filter_gain`, and takes it from last place to second,
-# where that loss cannot tell it from the best model. Plain historical simulation is far behind
-# the EWMA, although it had fewer exceptions and smaller ones. The tests above ask whether a
-# model is right on average, and the losses also ask whether it is high on the right days.
+# Both losses in {glue:text}`table-losses` give the same order. Filtering, which also lets us
+# use all past days, lowers the FZ loss of historical simulation by {glue:text}`filter_gain`,
+# and takes it from last place to second, where that loss cannot tell it from the best model.
+# Plain historical simulation is far behind the EWMA, although it had fewer exceptions, and
+# they exceeded its ES by less. The tests above ask whether a model is right on average, and
+# the losses also ask whether it is high on the right days.
 #
 # ## The new rules in two crises
 #
 # The Committee's *Fundamental Review of the Trading Book* ({term}`FRTB`) bases capital on the
-# 2.5% ES of a period of stress. But it does not backtest that ES. It still counts the
-# exceptions of one-day VaRs over 250 days, in two ways.
+# 2.5% ES that today's portfolio would have had in a past year of crisis. But it does not
+# backtest that ES. It still counts the exceptions of one-day VaRs over 250 days, in two ways.
 #
 # For the whole bank, the traffic light of [chapter 9](value_at_risk.ipynb) remains, with the
 # same zones for the 1% VaR. The multiplier now runs from 1.5 to 2 where it ran from 3 to 4,
-# and multiplies another base, so it does not follow that capital has halved. In addition each
-# *desk*, a group of traders with its own portfolio, may have at most 12 exceptions of its 1%
-# VaR and 30 of its 2.5% VaR. A desk that has more loses the right to use its own model, and
-# must compute its capital by the supervisor's formula. (There are other conditions, which we
-# leave out.)
+# but it multiplies that stressed ES and not today's VaR, so it does not follow that capital
+# has halved. In addition each *desk*, a group of traders with its own portfolio, may have at
+# most 12 exceptions of its 1% VaR and 30 of its 2.5% VaR. A desk that has more loses the right
+# to use its own model, and must compute its capital by the supervisor's formula. (There are
+# other conditions, which we leave out.)
 #
 # {glue:text}`figure-crises` shows how a slow model, its filtered version and our best model
-# came through the two worst years of the sample.
+# came through the two most turbulent years of the sample.
 
 # %% tags=["hide-input"]
 three = ("historical", "filtered-historical", "gjr-skewt")
@@ -447,9 +461,9 @@ table(
 # %% [markdown]
 # The three simpler models in {glue:text}`table-frtb` would all have failed at some time,
 # historical simulation for a year's worth of days. The two others never would. The desk's
-# limits are lenient, at nearly five times the expected number, and the one at 2.5% was never
-# broken even by historical simulation. They remove models that have collapsed, and leave the
-# small flaws of {glue:text}`table-tests` alone.
+# limits are lenient, at nearly five times the expected number, and no model broke the one at
+# 2.5%, though historical simulation came within a day of it. They remove models that have
+# collapsed, and leave the small flaws of {glue:text}`table-tests` alone.
 #
 # ## When, and given what?
 #
@@ -483,8 +497,8 @@ print(f"Fluctuation test: p = {dl.fluctuation_test(gap, share=0.1).pvalue:.4f}")
 
 # %% [markdown]
 # {glue:text}`figure-leads` shows that the EWMA's advantage is not spread evenly. It is
-# significant only in windows that hold the crisis of 2008. Most of the rest comes from 2020,
-# and in some quiet stretches historical simulation is ahead.
+# significant only in windows that hold the crisis of 2008. The next largest part comes from
+# 2020, and in some quiet stretches historical simulation is ahead.
 #
 # That is hindsight. A risk manager would rather know whether she could have said *in advance*
 # which model would do better. If not, $d_t$ has mean zero whatever was known the evening
@@ -554,7 +568,8 @@ quote(".1f", crossing=-intercept / slope)
 #
 # For the normal, the 2.5% ES is almost the 1% VaR. Is that so for $t(4)$ errors? Make a
 # {py:obj}`dl.DensityForecast <densitylab.DensityForecast>` of one day with each distribution,
-# and use its methods `value_at_risk` and `expected_shortfall`.
+# and use its methods `value_at_risk` and `expected_shortfall`. Any outcome will do, such as
+# `[0.0]`, and both distributions have variance 1.
 # ```
 
 # %% [markdown]
@@ -600,7 +615,8 @@ for name, law in {"normal": dl.Normal(), "t(4)": dl.StudentT(4)}.items():
 # $\sqrt{0.00818/250} = 0.0057$. The statistic is 1.84. A supervisor who fears only understated
 # risk would test on one side, and reject at 5%. The two-sided test of `dl.shortfall_test` just
 # fails to. Either way, the count is right and the losses look too deep, which no count could
-# have shown.
+# have shown. These are also the data of our example of the multinomial test, which rejects
+# them firmly.
 
 # %% [markdown]
 # ```{solution-end}
@@ -614,7 +630,7 @@ for name, law in {"normal": dl.Normal(), "t(4)": dl.StudentT(4)}.items():
 # standard normal, with a 2.5% VaR of 1.96 and an ES of 2.34. It reports $v = e = 2.2$ every
 # day. What does it expect $Z_2$ to be? You may use $E[L \cdot 1\{L > v\}] = \varphi(v)$, where
 # $\varphi$ is the normal density. Will Acerbi and Székely's test catch it? Will Nolde and
-# Ziegel's, or the FZ loss? Check on 5,000 simulated days.
+# Ziegel's? Is its FZ loss higher than an honest bank's? Check on 5,000 simulated days.
 # ```
 
 # %% [markdown]
@@ -623,10 +639,12 @@ for name, law in {"normal": dl.Normal(), "t(4)": dl.StudentT(4)}.items():
 # ```
 
 # %% [markdown]
-# Since $\varphi(2.2) = 0.0355$, the mean of $Z_2$ is $1 - 0.0355/(0.025 \times 2.2) = 0.36$.
+# Since $\varphi(2.2) = 0.0355$, the mean of $Z_2$ is $1 - 0.0355/(0.025 \times 2.2) = 0.355$.
 # It is positive, so the bank looks cautious although its ES is too low. By overstating the VaR
 # it has removed days from the sum. But it then has 1.4% exceptions and not 2.5%, which breaks
-# the first condition in {eq}`nolde-ziegel`, and a proper loss cannot be gamed at all.
+# the first condition in {eq}`nolde-ziegel`, and a proper loss cannot be gamed at all. The
+# simulation bears this out. Its values of $Z_2$ have a standard error of about 0.08, so they
+# only come near 0 and 0.355.
 
 # %%
 y = np.random.default_rng(0).standard_normal(5000)

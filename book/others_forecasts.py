@@ -60,8 +60,9 @@ SEED = 0
 # $$ (randomised-rank)
 #
 # A cell that is chosen uniformly and a point that is uniform within it make a number that is
-# exactly uniform, however small $m$ is. If the outcome ties with $j$ draws, as counts often
-# do, it could take any of $j + 1$ places, and $U$ is multiplied by that number.
+# exactly uniform, however small $m$ is. By the same count, the $k$th smallest draw serves as
+# the quantile at $k/(m+1)$. If the outcome ties with $j$ draws, as counts often do, it could
+# take any of $j + 1$ places, and $U$ is multiplied by that number.
 #
 # Quantiles are treated in the same way. An outcome between the 5% and the 10% quantile has a
 # PIT somewhere between 0.05 and 0.10, and we draw it there. The random numbers add no false
@@ -110,12 +111,17 @@ table(
 )
 
 # %% [markdown]
-# All four forms in {glue:text}`table-forms` are rejected, and their {term}`CRPS` is much the
-# same. But the evidence in the tails fades from left to right. The formula knows that the
-# worst day was absurdly improbable. The draws know only that it was worse than all 999, and
-# nine quantiles only that it was in the worst tenth, so the {term}`kurtosis` of their scores
-# is far nearer to 3. The coarse grid is caught because a normal with the right variance is
-# also too wide in the middle.
+# The diagnosis rejects all four forms in {glue:text}`table-forms`, for its smallest corrected
+# p-value is nearly zero. But the evidence in the tails fades from left to right. The formula
+# knows that the worst day was absurdly improbable. The draws know only that it was worse than
+# all 999, and nine quantiles only that it was in the worst tenth, so the {term}`kurtosis` of
+# their scores is far nearer to 3. The coarse grid is caught because a normal with the right
+# variance is also too wide in the middle.
+#
+# The {term}`CRPS` in the last row needs a CDF, and for draws we take their empirical one. For
+# quantiles we use the fact that the CRPS is also twice the {term}`quantile loss` averaged over
+# all levels, and average over the levels that we have. A coarse grid makes that a little too
+# low, so rank forecasts by it only if they share a form and a grid.
 #
 # Some questions cannot be answered at all. Draws and quantiles have no density, and so no
 # {term}`log score`. The {term}`expected shortfall` is a mean over the whole tail, which draws
@@ -194,7 +200,7 @@ slider(
 #
 # Bonferroni's rule from the last chapter would take $h$ times the smallest. It is safe, but
 # wasteful here, because the subseries are nearly copies of each other and we pay for $h$ tries
-# when we have hardly made two. The library takes the harmonic mean of {cite:t}`wilson`,
+# when we have really made only a few. The library takes the harmonic mean of {cite:t}`wilson`,
 #
 # $$
 # \frac{h}{1/p_1 + \dots + 1/p_h} .
@@ -210,8 +216,8 @@ slider(
 #
 # The other way keeps all the days and repairs the standard error. {cite:t}`knueppel` first
 # rescales the PIT to $x_t = \sqrt{12}\,(z_t - 1/2)$, which has mean 0 and variance 1 if $z_t$
-# is uniform. Its first four moments are then 0, 1, 0 and 1.8, so these pairs should average
-# zero:
+# is uniform. Its first four moments are then 0, 1, 0 and $9/5 = 1.8$, so these pairs should
+# average zero:
 #
 # $$
 # g_t^{\text{odd}} = (x_t,\; x_t^3), \qquad g_t^{\text{even}} = (x_t^2 - 1,\; x_t^4 - 1.8).
@@ -219,10 +225,11 @@ slider(
 #
 # The odd pair reacts to a wrong location or skew, and the even pair to a wrong width or wrong
 # tails. Each gets the Wald statistic $T\,\bar g'\,\Omega^{-1}\bar g$, where $\Omega$ is a
-# {term}`HAC variance` that allows for the dependence. The two are taken to be uncorrelated, as
-# they are when the dependence treats high and low PITs alike, and their sum is $\chi^2(4)$.
-# {py:obj}`dl.knueppel <densitylab.knueppel>` chooses the number of lags from the data, so it
-# need not be told the horizon.
+# {term}`HAC variance` that allows for the dependence. Unlike that of {eq}`newey-west`, it is
+# computed about zero, the mean that the null claims, and not about the sample mean. The two
+# are taken to be uncorrelated, as they are when the dependence treats high and low PITs alike,
+# and their sum is $\chi^2(4)$. {py:obj}`dl.knueppel <densitylab.knueppel>` chooses the number
+# of lags from the data, so it need not be told the horizon.
 #
 # ## The VIX
 #
@@ -263,12 +270,12 @@ quote(findings=len(dl.diagnose(market.pit).findings))
 
 # %% [markdown]
 # One outcome in ten should fall outside the band of {glue:text}`figure-vix`, and only
-# {glue:text}`outside` do. They come in a few runs, each the echo of a single fall.
-# Neighbouring scores have a correlation of {glue:text}`rho`, close to the $1 - 1/21 = 0.95$ of
-# {eq}`overlap`. If we hide the horizon from the diagnosis, it finds fault with
-# {glue:text}`findings` of its six aspects, though it does remark that the forecasts seem to
-# overlap. Here is what remains when it knows that the {glue:text}`days` days are worth about
-# {glue:text}`separate` months.
+# {glue:text}`outside` do. They come in a few runs, each the echo of a single move, and all but
+# one of those a fall. Neighbouring normal scores have a correlation of {glue:text}`rho`, close
+# to the $1 - 1/21 = 0.95$ of {eq}`overlap`. If we hide the horizon from the diagnosis, it
+# flags {glue:text}`findings` aspects out of 6, though it does remark that the forecasts seem
+# to overlap. Here is what remains when it knows that the {glue:text}`days` days are worth
+# about {glue:text}`separate` months.
 
 # %%
 dl.diagnose(market)
@@ -276,20 +283,22 @@ dl.diagnose(market)
 # %% [markdown]
 # The width is the main finding, and Knüppel's test agrees that something is wrong, with a
 # p-value of {glue:text}`knueppel`. The scores have a standard deviation of
-# {glue:text}`spread`, so the index moved about a quarter less than the VIX implied. This is no
-# blunder by the traders. The VIX is a price, and sellers of insurance charge more than they
-# expect to pay out. The gap is known as the *variance risk premium*. Five fairly calm years
-# may also overstate it, since they hold no disaster of the kind that the insurance is for.
+# {glue:text}`spread`, so the index moved about a quarter less than the VIX implied. (The
+# advised factor is a shade higher, as it must also cover the scores' mean.) This is no blunder
+# by the traders. The VIX is a price, and sellers of insurance charge more than they expect to
+# pay out. The gap is known as the *variance risk premium*. Five fairly calm years may also
+# overstate it, since they hold no disaster of the kind that the insurance is for.
 #
 # ### A rival from past returns
 #
 # Would a statistical model have done better? We fit a GJR model with skewed $t$ errors in
 # `arch`, on the years before 2014. It has no formula for the sum of 21 returns, because each
 # return changes the next day's variance. So `from_arch` simulates paths, and returns a
-# forecast made of draws. It dates each by the first day of its month, one day after the close
-# at which the VIX was read, so we match the two by position.
+# forecast made of draws. It dates each by the first of its 21 days, which is one day after the
+# close at which the VIX was read, so we match the two by position.
 
 # %%
+# o=1 makes the GARCH a GJR. The dates are those that the VIX's forecasts cover.
 model = arch_model(returns[:"2019-02-04"], o=1, dist="skewt")
 fitted = model.fit(last_obs="2014", disp="off")
 gjr = dl.DensityForecast.from_arch(
@@ -305,12 +314,14 @@ for test in (naive, valid):
     print(f"With {test.estimates['lags']} lags: p = {test.pvalue:.3f}")
 
 # %% [markdown]
-# The model passes, and has the lower CRPS. But the differences of the scores overlap too. The
-# {term}`Diebold-Mariano test` with its usual number of lags calls the lead highly significant.
-# Given the horizon, it uses three times as many lags as the overlap, because the weights in
-# {eq}`newey-west` shrink the more distant covariances, and it takes its p-value from a $t$
-# distribution. The lead is then no longer significant at 5%. Five years hold too few separate
-# months to be sure.
+# The model is not rejected, and has the lower CRPS. But the daily differences in CRPS overlap
+# too. The {term}`Diebold-Mariano test` with its usual number of lags calls the lead highly
+# significant. Given the horizon, it uses three times as many lags as the overlap, because the
+# weights in {eq}`newey-west` shrink the more distant covariances, and it takes its p-value
+# from a $t$ distribution. The lead is then no longer significant at 5%. Five years hold too
+# few separate months to be sure. Nor is the lead all a matter of width: the GJR model also has
+# a skew and an upward drift, which we denied the VIX, and in these rising years the drift
+# alone accounts for about two fifths of it.
 #
 # ## The Bank of England's fan charts
 #
@@ -338,9 +349,9 @@ figure(
 )
 
 # %% [markdown]
-# Inflation first fell towards the bottom of the fan, and then left it through the top. That
-# looks damning, but it is one pandemic and one surge in prices, seen eleven times. To judge
-# the forecaster we need many fans.
+# Inflation stayed inside the fan through the first year of the pandemic, and then left it
+# through the top. Three outcomes so far out look damning, but they are one surge in prices,
+# seen three times. To judge the forecaster we need many fans.
 #
 # ### The two-piece normal
 #
@@ -371,10 +382,11 @@ print(f"Probability below the mode: {example.pit.item():.3f}")
 # ### Forty forecasts
 #
 # We have the Bank's forty quarterly reports from 2004 to 2013, and take from each the forecast
-# for four quarters after its own. The report's own quarter is not yet known either, so five
-# forecasts are open at any time, and the horizon is 5. We may not pass these forecasts on, so
-# this section reads statistics that were stored from them. The [data page](data.md) says how
-# to fetch them and compute the statistics again.
+# for four quarters after its own. When a report is written, the inflation of its own quarter
+# is not yet known, so neither are the outcomes of the four forecasts before it. Five forecasts
+# overlap, and the horizon is 5. We may not pass these forecasts on, so this section reads
+# statistics that were stored from them. The [data page](data.md) says how to fetch them and
+# compute the statistics again.
 
 # %% tags=["hide-input"]
 record = dl.stored_run("fan-charts").set_index("quarters ahead")
@@ -394,20 +406,25 @@ quote(".5f", naive=year["naive p"])
 quote(".2f", valid=year["Knueppel p"], pooled=year["subseries p"])
 quote(".1f", bias=year["mean score"], width=year["sd of scores"])
 quote(".1f", error=year["mean error"])
+quote(".2f", bank_rho=year["autocorrelation"])
+pooled = record["subseries p"]
+quote(".3f", three_ahead=pooled[3], five_ahead=pooled[5])
 
 # %% [markdown]
 # The last bar of {glue:text}`figure-record` towers over the rest. Inflation was above the
 # Bank's 95% quantile {glue:text}`above` times, where two are expected, and it exceeded the
 # mean forecast by {glue:text}`error` points on average. The Kolmogorov-Smirnov test of
-# [chapter 11](klic.ipynb) gives a p-value of {glue:text}`naive`. But it takes the forecasts
-# for forty independent tries, and by {eq}`effective-sample` they are more like eight.
-# Knüppel's test, which allows for that, gives {glue:text}`valid`. Pooling the
-# Kolmogorov-Smirnov tests of the five subseries gives {glue:text}`pooled`.
+# [chapter 9](value_at_risk.ipynb) gives a p-value of {glue:text}`naive`. But it takes the
+# forecasts for forty independent tries, and if each error is the sum of five quarters'
+# surprises, then by {eq}`effective-sample` they are more like eight. Knüppel's test, which
+# allows for that, gives {glue:text}`valid`. Pooling the Kolmogorov-Smirnov tests of the five
+# subseries gives {glue:text}`pooled`.
 #
 # Which should we believe? As always, we can ask how each test behaves when we know the truth.
-# We simulate forty scores with this overlap, first for a correct forecaster. Then we give them
-# the mean of {glue:text}`bias` and the standard deviation of {glue:text}`width` that the
-# Bank's scores had.
+# We simulate forty normal scores as such sums, first for a correct forecaster. Their
+# neighbours have a correlation of 0.8, a little more than the Bank's {glue:text}`bank_rho`.
+# Then we give them the mean of {glue:text}`bias` and the standard deviation of
+# {glue:text}`width` that the Bank's scores had.
 
 # %%
 shocks = pd.DataFrame(np.random.default_rng(SEED).standard_normal((44, 1000)))
@@ -431,18 +448,30 @@ table(
     name="power",
 )
 
+# %% tags=["remove-cell"]
+naive_p = dl.kolmogorov_smirnov(stats.norm.cdf(correct)).pvalue
+quote(".0%", as_tiny=np.mean(naive_p <= year["naive p"]))
+
 # %% [markdown]
-# The first row of {glue:text}`table-power` disposes of the tiny p-value, since that test also
-# convicts some four in ten correct forecasters. Knüppel's test is safe from that charge, but
-# on so short a record it hardly ever rejects anyone. Its $\Omega$ is computed about the means
-# that the null claims, so a large bias inflates the variance along with $\bar g$, and the data
-# then ask for more lags as well. Its {glue:text}`valid` is therefore no acquittal. The pooled
-# test has about the right size and catches half of the biased forecasters, which makes it the
-# one to listen to here.
+# The first row of {glue:text}`table-power` shows that the tiny p-value cannot be taken at face
+# value, since that test also convicts some four in ten correct forecasters. Indeed
+# {glue:text}`as_tiny` of them get a p-value as small as the Bank's, and that share is what it
+# is really worth.
+#
+# Knüppel's test is safe from that charge, but on so short a record it hardly ever rejects
+# anyone. The reason is that its $\Omega$ is computed about zero. For one moment and no lags,
+# $\Omega$ is the sample variance plus $\bar g^2$, so the statistic cannot exceed $T$ however
+# large the bias is. A steady bias also looks like autocorrelation, so lags are added, and each
+# brings $\bar g^2$ into $\Omega$ again. Its {glue:text}`valid` is therefore no acquittal. The
+# pooled test has about the right size and catches half of the biased forecasters, which makes
+# it the one to listen to here.
 #
 # So there is evidence that the Bank underestimated inflation in those years, but it is
 # moderate and not overwhelming. It also rests on one decade with a financial crisis in it, and
-# we have now tried three tests. Ten years of forecasts for a year ahead are a small sample,
+# we have now tried three tests. The pooled test gives {glue:text}`three_ahead` for the
+# forecasts three quarters ahead and {glue:text}`five_ahead` for five, so the choice of horizon
+# matters too. And each fan assumes a path for interest rates, so that some of its error may
+# belong to that assumption. Ten years of forecasts for a year ahead are a small sample,
 # however many rows the file has.
 #
 # ## Takeaways
@@ -450,7 +479,7 @@ table(
 # - Draws and quantiles give exactly uniform PITs if the outcome is placed at random within its
 #   cell. They say less about the tails than a formula does, and have no log score.
 # - Forecasts that overlap have dependent PITs even when they are correct. At a horizon of $h$,
-#   $T$ of them are worth about $T/h$.
+#   $T$ of them say about as much of the mean as $T/h$ separate ones.
 # - Test the subseries that do not overlap, or use a HAC variance with enough lags. Always give
 #   the library the horizon.
 # - From 2014 to 2018 the VIX was too wide as a forecast, as one expects of the price of
@@ -473,9 +502,9 @@ table(
 # ```{exercise} A PIT from draws · routine
 # :label: others-forecasts-1
 #
-# A forecaster's nine draws of tomorrow's number of defaults are 0, 0, 1, 1, 1, 2, 2, 3 and 5.
-# Between which limits is the PIT drawn if the outcome is 4? And if it is 1, or 40? What is the
-# smallest level at which these draws give a quantile?
+# A forecaster's nine draws of the number of firms that will fail next month are 0, 0, 1, 1, 1,
+# 2, 2, 3 and 5. Between which limits is the PIT drawn if the outcome is 4? And if it is 1, or
+# 40? What is the smallest level at which these draws give a quantile?
 # ```
 
 # %% [markdown]
@@ -500,8 +529,8 @@ table(
 #
 # Simulate 2,509 independent standard normal returns, and form their 2,500 overlapping ten-day
 # sums. What is the correct 1% VaR? How many exceptions do you expect, and how will they be
-# spread over time? Backtest it with and without `horizon=10`, and compare the verdicts and the
-# p-values of the test of independence.
+# spread over time? Pass `outcomes=` and `var=` to `dl.backtest`, with and without
+# `horizon=10`, and compare the verdicts and the p-values of the test of independence.
 # ```
 
 # %% [markdown]
@@ -516,13 +545,16 @@ table(
 # %%
 daily = pd.Series(np.random.default_rng(SEED).standard_normal(2509))
 sums = daily.rolling(10).sum().dropna()
+hits = (sums < -7.36).astype(int)
+print(f"{hits.sum()} exceptions in {(hits.diff() == 1).sum()} runs")
 for horizon in (1, 10):
     found = dl.backtest(outcomes=sums, var=7.36, horizon=horizon).assessments["VaR"]
     print(f"horizon {horizon}: {found.verdict.headline}")
     print(f"  independence: p = {found.tests['Independence'].pvalue:.3f}")
 
 # %% [markdown]
-# Without the horizon a correct VaR is rejected for its clusters.
+# Without the horizon a correct VaR is rejected for its clusters. Since the exceptions come in
+# runs, their number also strays much further from 25 than a binomial count would.
 
 # %% [markdown]
 # ```{solution-end}
@@ -533,9 +565,9 @@ for horizon in (1, 10):
 # :label: others-forecasts-3
 #
 # Take the premium out of the VIX. Estimate the factor by which it is too wide on 2014 and
-# 2015, and judge the rescaled forecast on the days from March 2016 on. Why not start on 1
-# January? Is the rescaled forecast sound, and is it significantly better by the CRPS? What has
-# happened to its 1% VaR?
+# 2015, and judge the rescaled forecast on the days from March 2016 on. Why would it be wrong
+# to start on 1 January? Is the rescaled forecast sound, and is it significantly better by the
+# CRPS? What has happened to its 1% VaR?
 # ```
 
 # %% [markdown]
@@ -545,7 +577,9 @@ for horizon in (1, 10):
 
 # %% [markdown]
 # The outcomes of the last forecasts of 2015 were not known until early February, so a forecast
-# of January that used the factor would look ahead.
+# of January that used the factor would look ahead, and March is the first month that is clear
+# of them. The factor is the root mean square of the outcomes, each divided by its forecast's
+# standard deviation. The library calls those ratios the `residuals`.
 
 # %%
 factor = np.sqrt((market.between("2014", "2015").residuals ** 2).mean())
@@ -562,10 +596,11 @@ for f in (later, rescaled):
 
 # %% [markdown]
 # The width now passes, but the shape is still that of our normal, which allows too little for
-# large losses. The CRPS improves, though not significantly on so few months. And the 1% VaR,
-# which was exceeded about half as often as it may be, is now exceeded twice as often. The
-# premium had been making up for the missing skew, so a repair that helps the middle of a
-# distribution can harm its tail.
+# large losses. The CRPS improves, though not significantly on so few months. The 1% VaR now
+# has about twice the seven exceptions that we expect. They come from only three falls, so the
+# count alone proves nothing. But together with the skew, it suggests that the premium had been
+# making up for our thin loss tail, and that a repair which helps the middle of a distribution
+# can harm its tail.
 
 # %% [markdown]
 # ```{solution-end}
