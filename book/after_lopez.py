@@ -535,6 +535,29 @@ quote(".1f", crossing=-intercept / slope)
 # rejection alone does not show that the lead changes hands: look at the path or the slope. And
 # choose the window and $x_t$ before you look, because the p-values allow for only one try.
 #
+# ## Check yourself
+#
+# :::{admonition} A loss is 10 with probability 1%, 4 with probability 3%, and otherwise 0. What are its VaR and ES at 2.5%?
+# :class: dropdown self-check
+#
+# The VaR is 4. The worst 2.5% consist of 1% with a loss of 10 and 1.5% with a loss of 4, so
+# the ES is $(10 + 6)/2.5 = 6.4$.
+# :::
+#
+# :::{admonition} The ES is not elicitable. Does it follow that forecasts of it cannot be judged?
+# :class: dropdown self-check
+#
+# No. It means that no loss function ranks forecasts of the ES *alone*. Together with the VaR
+# they can be ranked by the FZ loss, and tested by several tests.
+# :::
+#
+# :::{admonition} A fluctuation test rejects. Does that show that each model led at some time?
+# :class: dropdown self-check
+#
+# No. It rejects whenever some window shows a clear lead, and a model that is always better
+# produces that too. Only the path shows whether the lead changed hands.
+# :::
+#
 # ## Takeaways
 #
 # - The expected shortfall is the mean loss beyond the VaR. It sees the depth of the tail, and

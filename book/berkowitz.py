@@ -373,6 +373,30 @@ quote(".3f", capped=dl.arch_test(n.clip(-4, 4)).pvalue)
 # does with the flaws that it does not look for.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} The scores of 400 days have mean 0.2, variance 1 and no autocorrelation. Does Berkowitz's test reject at 5%?
+# :class: dropdown self-check
+#
+# Yes. The mean part is $400 \times 0.2^2 = 16$ and the other two are zero, so $LR$ is about
+# 16, well above 7.81.
+# :::
+#
+# :::{admonition} The scores have mean 0, variance 1, no autocorrelation and a kurtosis of 9. Which of this chapter's tests is built to notice?
+# :class: dropdown self-check
+#
+# Jarque-Bera. Berkowitz's statistic depends only on the first three of those numbers, and the
+# ARCH test asks whether large scores come in runs, not how many there are.
+# :::
+#
+# :::{admonition} A test has a size of 5%, and does not reject your forecast. Is there a 95% chance that the forecast is correct?
+# :class: dropdown self-check
+#
+# No. The size says how often a *correct* forecast is rejected. How much a pass means depends
+# on the power, and with a year of data even a width that is 10% off passes more often than
+# not.
+# :::
+#
 # ## Takeaways
 #
 # - Berkowitz's test fits a Gaussian AR(1) to the normal scores, and compares its likelihood

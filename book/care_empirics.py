@@ -338,6 +338,29 @@ table(
 # was done cannot interpret either.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} A price series repeats the last close on holidays. What will that do to a PIT histogram?
+# :class: dropdown self-check
+#
+# It puts a spike in the middle. Each holiday has a return of exactly zero, and so a PIT near
+# one half under any of our models.
+# :::
+#
+# :::{admonition} GARCH-n, fitted to the days tested, has an LR1 p-value of 0.8. Why is that little comfort?
+# :class: dropdown self-check
+#
+# Maximum likelihood sets the scores' mean square to 1 and their mean close to 0, whatever the
+# data. Two of the three numbers that LR1 checks are therefore right by construction.
+# :::
+#
+# :::{admonition} Model A has a p-value of 0.7 and model B one of 0.2. Is A the better forecast?
+# :class: dropdown self-check
+#
+# It need not be. A p-value measures the evidence against one aspect of one model. A crude
+# model can have just the three numbers that LR1 checks right, as the moving average did here.
+# :::
+#
 # ## Takeaways
 #
 # - The critical cases occur in real data. On the S&P 500 the moving average behaves like case

@@ -488,6 +488,31 @@ quote(".0%", clustered=dl.berkowitz(scores).rejects().mean())
 # before.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} On a long sample a forecast passes LR1 and Jarque-Bera, and fails the ARCH test. Which case does it resemble?
+# :class: dropdown self-check
+#
+# Case 3. Its scores have the right distribution over all days, but their size clusters. Case 1
+# would fail only Jarque-Bera, and case 2 would fail both.
+# :::
+#
+# :::{admonition} Case 2 has the wrong variance on nearly every day. How can the variance of its scores still be 1?
+# :class: dropdown self-check
+#
+# The scores' variance given the past is $\sigma_t^2/\sigma^2$, which is below 1 on calm days
+# and above 1 on wild ones. Since $\sigma^2$ is the mean of $\sigma_t^2$, these errors cancel
+# over all days, and LR1 sees only that average.
+# :::
+#
+# :::{admonition} With known parameters, LR1 rejects case 2 about 60% of the time on 1,000 days. What would you expect on 100,000?
+# :class: dropdown self-check
+#
+# Much the same, and nowhere near 100%. The test is not consistent against this flaw. It
+# rejects when the sample variance strays from 1, and that error shrinks just as fast as the
+# test sharpens.
+# :::
+#
 # ## Takeaways
 #
 # - Three common risk models have scores with the right mean, variance and autocorrelation: the

@@ -440,6 +440,30 @@ quote(
 # `dl.berkowitz_tail` has only two parameters.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Forecast A has a mean log score of −1.30 and forecast B one of −1.35. What do you know about their KLICs?
+# :class: dropdown self-check
+#
+# B's is about 0.05 larger than A's, because the unknown truth cancels in the difference. Since
+# A's cannot be negative, B's is at least 0.05. We do not know how large A's is.
+# :::
+#
+# :::{admonition} Historical simulation has an estimated KLIC near zero. Is it close to the truth?
+# :class: dropdown self-check
+#
+# It need not be. The estimate counts only the flaws that the model for the scores can
+# describe. That model has a constant variance, so it misses neglected volatility, which is
+# this forecast's main flaw.
+# :::
+#
+# :::{admonition} The best of fifty rivals beats your model, with a p-value of 0.04 in a test of that pair. Why is that not enough?
+# :class: dropdown self-check
+#
+# The rival was picked for its lead, and the largest of fifty leads is large by luck alone. The
+# reality check compares it with the bootstrap distribution of that maximum.
+# :::
+#
 # ## Takeaways
 #
 # - The log score is proper, and the KLIC is the log score that a forecast loses against the

@@ -393,6 +393,29 @@ quote(
 # so wild that the 1% quantile of its history is often never reached in the 500 days.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Why does a test of a 1% VaR have so little power, even with 500 days?
+# :class: dropdown self-check
+#
+# It uses only the exceptions, of which five are expected. A model with twice the true rate
+# expects ten, and counts so small vary enough for the two to overlap.
+# :::
+#
+# :::{admonition} You believe that an event has the probability 0.2. What is your expected QPS if you report 0.2, and if you report 0?
+# :class: dropdown self-check
+#
+# It is $2(P - q)^2 + 2q(1-q)$, which gives 0.32 for the honest report and 0.40 for the other.
+# Any report but your belief adds to the first term, which is what makes the score proper.
+# :::
+#
+# :::{admonition} A test catches a wrong model 55% of the time, and the QPS prefers the true model 60% of the time. Which has done better?
+# :class: dropdown self-check
+#
+# The test. With no information it would reject 5% of the time, whereas a score with no
+# information would pick the true model half of the time.
+# :::
+#
 # ## Takeaways
 #
 # - A 1% VaR yields so few exceptions that a variance which is a quarter too low is missed half

@@ -411,6 +411,30 @@ figure(
 # With other software, work in percent.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} A GARCH has $\omega = 0.05$, $\alpha = 0.10$ and $\beta = 0.85$. Today's variance is 1 and today's shock is −3. What is tomorrow's variance, and where will it head after that?
+# :class: dropdown self-check
+#
+# It is $0.05 + 0.10 \times 9 + 0.85 \times 1 = 1.8$. It is then expected to fall back to the
+# long-run variance of $0.05/(1 - 0.95) = 1$, closing 5% of the gap each day.
+# :::
+#
+# :::{admonition} GARCH with normal errors already gives returns with fat tails. Why use $t$ errors as well?
+# :class: dropdown self-check
+#
+# Because mixing calm and wild days does not fatten the tails enough. Even after each return is
+# divided by its own $\sigma_t$, too many extremes are left for a normal distribution, and it
+# is this conditional distribution that makes tomorrow's forecast.
+# :::
+#
+# :::{admonition} You fit a model on 2010 to 2020 and test its forecasts for 2015. Each $\sigma_t$ uses only earlier returns. Is the test out of sample?
+# :class: dropdown self-check
+#
+# No. The recursion looks only backwards, but its parameters were chosen with 2015 and the
+# later years in view. Nobody could have issued those forecasts at the time.
+# :::
+#
 # ## Takeaways
 #
 # - The direction of daily returns is almost unpredictable, but their size clusters and their

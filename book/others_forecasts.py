@@ -474,6 +474,30 @@ quote(".0%", as_tiny=np.mean(naive_p <= year["naive p"]))
 # belong to that assumption. Ten years of forecasts for a year ahead are a small sample,
 # however many rows the file has.
 #
+# ## Check yourself
+#
+# :::{admonition} Why is the PIT of a forecast made of draws placed at random within its cell?
+# :class: dropdown self-check
+#
+# The rank takes only $m + 1$ values, and a test of uniformity would in the end reject it for
+# that alone. A uniform point in a uniformly chosen cell is exactly uniform, so the tests keep
+# their size.
+# :::
+#
+# :::{admonition} Daily forecasts of a five-day return have normal scores with a correlation of 0.8 at lag 1. Is that a flaw?
+# :class: dropdown self-check
+#
+# No. Neighbouring outcomes share four of their five days, so a correct forecast has just that
+# correlation. A correlation at lag 5 or more would be a flaw.
+# :::
+#
+# :::{admonition} The VIX was too wide as a forecast. Does it follow that options traders misjudged the risk?
+# :class: dropdown self-check
+#
+# No. The VIX comes from prices, and the price of insurance includes a reward for bearing the
+# risk. A calm sample may also lack the disasters that were insured against.
+# :::
+#
 # ## Takeaways
 #
 # - Draws and quantiles give exactly uniform PITs if the outcome is placed at random within its

@@ -319,6 +319,29 @@ table(
 # textbook $t$ with $\nu$ degrees of freedom, multiply it by $\sqrt{\nu/(\nu-2)}$.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} The smallest two of six p-values are 0.005 and 0.009. Which does Holm's method flag at 5%? And Bonferroni's?
+# :class: dropdown self-check
+#
+# Holm's gives $6 \times 0.005 = 0.03$ and $5 \times 0.009 = 0.045$, and flags both.
+# Bonferroni's multiplies the second by 6 as well, gets 0.054, and flags only the first.
+# :::
+#
+# :::{admonition} You have only outcomes and a 1% VaR. Can a backtest tell whether the model's tails are too thin or its scale too small?
+# :class: dropdown self-check
+#
+# No. Both give too many exceptions, and one quantile cannot separate them. For that you need
+# the PITs or the whole forecast.
+# :::
+#
+# :::{admonition} You change your model five times, until the report no longer rejects it. What has that shown?
+# :class: dropdown self-check
+#
+# Little, because each change was chosen by looking at the same days. The final test is in
+# effect in sample, and the model needs days that were kept back.
+# :::
+#
 # ## Takeaways
 #
 # - Plot the forecast against the outcomes before you test it.

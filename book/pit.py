@@ -403,6 +403,30 @@ table(
 # forecasts, which comes in [chapter 11](klic.ipynb).
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} A forecast is normal with mean 1 and standard deviation 2, and the outcome is −1. What are its PIT and its normal score?
+# :class: dropdown self-check
+#
+# The outcome lies one standard deviation below the mean, so the PIT is $\Phi(-1) = 0.16$ and
+# the score is −1. For a normal forecast the score is always just the standardised outcome.
+# :::
+#
+# :::{admonition} A PIT histogram is high at both ends and low in the middle. Is the forecast too wide or too narrow?
+# :class: dropdown self-check
+#
+# Too narrow. The histogram is the truth divided by the forecast, so high ends mean that
+# outcomes fall in the tails more often than the forecast allowed.
+# :::
+#
+# :::{admonition} The histogram of 3,000 PITs is perfectly flat. Is the forecast correct?
+# :class: dropdown self-check
+#
+# We cannot tell. A correct forecast also has independent PITs, and a histogram ignores their
+# order. A forecast that is too wide in calm times and too narrow in wild ones can have a flat
+# histogram, so look at the correlograms too.
+# :::
+#
 # ## Takeaways
 #
 # - The PIT is the forecast CDF at the outcome. It turns a sequence of different forecasts into

@@ -366,6 +366,30 @@ quote(
 # [chapter 16](own_forecasts.ipynb) shows how to allow for that.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} A forecast has the right mean and volatility, and the wrong shape. Would a regression on twenty lags of the scores and their squares find the flaw?
+# :class: dropdown self-check
+#
+# Its slopes would not. By the location-scale result such scores are independent, so no
+# function of the past predicts them. Only a test of their distribution, such as Jarque-Bera,
+# is aimed at this flaw.
+# :::
+#
+# :::{admonition} How many degrees of freedom has W with two lags in the mean equation and four in the variance equation? What are the null values?
+# :class: dropdown self-check
+#
+# Eight: three coefficients in the first equation and five in the second. All are 0 under the
+# null, except the constant of the variance equation, which is 1.
+# :::
+#
+# :::{admonition} The ARCH, kurtosis and skewness tests all reject. What do you mend first?
+# :class: dropdown self-check
+#
+# The volatility. Neglected clustering raises the kurtosis by itself, and fat tails in turn set
+# off the test of skewness. The later tests can be believed only once the earlier ones pass.
+# :::
+#
 # ## Takeaways
 #
 # - A wrong shape with the right dynamics gives scores that are independent but not normal.

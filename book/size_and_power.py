@@ -370,6 +370,30 @@ figure(
 # [chapter 18](own_experiments.ipynb) shows how.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} In 400 replications one test rejects a correct forecast 6.5% of the time. Is its size wrong?
+# :class: dropdown self-check
+#
+# That has not been shown. If the size is 5%, the rate has a standard error of
+# $\sqrt{0.05 \times 0.95/400}$, or 1.1 points, and 6.5% is less than two of those away.
+# :::
+#
+# :::{admonition} Two GARCH processes have the same persistence, one with $\alpha = 0.02$ and one with $\alpha = 0.10$. Against which will W find a constant forecast sooner?
+# :class: dropdown self-check
+#
+# The second. The persistence sets how slowly the correlations of the squares fade, but it is
+# mainly $\alpha$ that sets how high they start, and their height is what the regression
+# detects.
+# :::
+#
+# :::{admonition} With White's covariance the Wald test rejects a wrong forecast more often in short samples. Does that make it the better test?
+# :class: dropdown self-check
+#
+# No, because it also rejects correct forecasts far more often than 5% of the time. Powers can
+# be compared only between tests of the same size.
+# :::
+#
 # ## Takeaways
 #
 # - A simulated rejection rate has the standard error {eq}`simulation-error`. Read the size

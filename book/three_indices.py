@@ -338,6 +338,29 @@ table(
 # it looks.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Which pair of models shows what a moving volatility adds, and why not the scaled $t$ against GARCH-N?
+# :class: dropdown self-check
+#
+# The scaled $t$ against GARCH-t, which differ in the volatility alone. The other pair differs
+# in the distribution too, so a difference in their results would have two explanations.
+# :::
+#
+# :::{admonition} Among 300 tests at 5%, twelve scattered ones reject. What do you conclude?
+# :class: dropdown self-check
+#
+# Very little. Correct models would give about fifteen rejections by chance. Evidence lies in
+# patterns, such as one test rejecting the same kind of model on every index.
+# :::
+#
+# :::{admonition} Out of sample, GARCH-t has scores with the right kurtosis and a negative skewness. Is its 1% VaR likely to be too high or too low?
+# :class: dropdown self-check
+#
+# Too low. It is right about extreme days in total, but more than half of them are losses, and
+# the VaR depends on that side alone.
+# :::
+#
 # ## Takeaways
 #
 # - Choose models that differ in one respect at a time, so that a difference in their results

@@ -356,6 +356,31 @@ table(
 # exercises try another series.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Exceptions come in bursts, but never on consecutive days. Which test of clustering will miss that, and which can see it?
+# :class: dropdown self-check
+#
+# Christoffersen's will miss it, since it looks back only one day. The duration test sees too
+# many short waits and too many long ones, and the DQ test sees it if the gaps are within its
+# lags.
+# :::
+#
+# :::{admonition} Why can the CRPS and the log score rank the same two models differently, although both are proper?
+# :class: dropdown self-check
+#
+# Being proper means only that the *true* forecast comes first. Among wrong ones, the log score
+# punishes a thin tail far more heavily than the CRPS, which grows only in proportion to the
+# miss.
+# :::
+#
+# :::{admonition} A 90% model confidence set holds five of your six models. Are the five equally good?
+# :class: dropdown self-check
+#
+# Not necessarily. The data cannot tell which of them is best. Like a wide confidence interval,
+# a large set may just mean a short or noisy sample.
+# :::
+#
 # ## Takeaways
 #
 # - In a long sample every model is rejected, and ranking tells you more than testing.

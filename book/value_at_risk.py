@@ -460,6 +460,29 @@ table(
 # enough days, and so would the bank's shareholders.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Tomorrow's return is forecast to be normal with mean 0 and standard deviation 2%. What is the 1% VaR of a position of 10 million? What is the most that can be lost?
+# :class: dropdown self-check
+#
+# The VaR is $2.33 \times 2\% = 4.7\%$, or about 470,000. It says nothing of the most that can
+# be lost, only that a larger loss has a probability of 1%.
+# :::
+#
+# :::{admonition} A bank has ten exceptions in 1,000 days, all on consecutive days. What do Kupiec's test and the test of independence say?
+# :class: dropdown self-check
+#
+# Kupiec's statistic is 0, since the count is exactly right. The test of independence rejects
+# overwhelmingly, because nine of the ten days after an exception had another.
+# :::
+#
+# :::{admonition} A bank has had five exceptions in the last 250 days. Does the yellow light show that its model is wrong?
+# :class: dropdown self-check
+#
+# No. A correct model has five or more in about one year in nine. That is why yellow brings
+# only a moderate rise in the multiplier.
+# :::
+#
 # ## Takeaways
 #
 # - VaR is one quantile of the forecast. The exceptions of a correct model are independent, and

@@ -433,6 +433,31 @@ quote(".0%", no_lags=lags.loc[0, 25], ten_lags=lags.loc[10, 25])
 # interval, which shows how large a difference the data still allow.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Over 900 days, $f$ leads $g$ by 0.02 a day in log score. The differences are uncorrelated, with a standard deviation of 0.4. Is the lead significant? Would that make $f$ correct?
+# :class: dropdown self-check
+#
+# The statistic is $\sqrt{900} \times 0.02/0.4 = 1.5$, so it is not significant at 5%. Even a
+# significant lead would show only that $f$ is the closer to the truth, for both may be wrong.
+# :::
+#
+# :::{admonition} How could a forecaster win a contest of log scores that are weighted towards losses, without knowing anything?
+# :class: dropdown self-check
+#
+# By moving probability from gains to losses. It is taken from days that hardly count and added
+# where they do. The censored score prevents this, since it charges for the missing probability
+# on every day without a loss.
+# :::
+#
+# :::{admonition} Why does estimation error matter for the weighted test, and not for the unweighted one?
+# :class: dropdown self-check
+#
+# Maximum likelihood aims at the top of the expected log score, where a small error in the
+# parameters changes nothing to first order. The weighted score has a slope at that point, so
+# the error carries over into the mean difference.
+# :::
+#
 # ## Takeaways
 #
 # - The Diebold-Mariano test is a $t$ test on daily score differences, with a variance that

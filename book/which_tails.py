@@ -365,6 +365,29 @@ quote(".0%", implied=2 * stats.norm.sf(1.96 / ratio))
 # the right and not on the left does not show that its lead is larger on the right.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Why does padding holidays with returns of zero favour the GED over the $t$?
+# :class: dropdown self-check
+#
+# The GED has a pointed peak, and so the higher density near zero. Every holiday then hands it
+# a gain in log score that has nothing to do with the market.
+# :::
+#
+# :::{admonition} The $t$'s lead is significant with the right weight, and not with the left. Is it larger on the right?
+# :class: dropdown self-check
+#
+# Hardly. The two parts are of similar size. The left one rests on a few crashes and has a much
+# larger standard error, and significance depends on both.
+# :::
+#
+# :::{admonition} The correct standard error is twice the one that a 5% test uses. What is that test's true size?
+# :class: dropdown self-check
+#
+# It rejects beyond $1.96/2 = 0.98$ correct standard errors, which a standard normal variable
+# exceeds in absolute value about one time in three.
+# :::
+#
 # ## Takeaways
 #
 # - Models with the same volatility forecasts can be told apart by their densities, but six

@@ -50,6 +50,8 @@ class PlainPage:
         if kind == "exercise":
             self.exercises.append(f"{pages.number(self.name)}{len(self.exercises) + 1}: {title}")
             return f"### Exercise {self.exercises[-1]}\n\n{body}"
+        if "self-check" in found["options"]:
+            return f"**{title}**\n\n<details><summary>Answer</summary>\n\n{body}\n\n</details>"
         if kind == "admonition":
             return f"**{title}**\n\n{body}"
         if kind.startswith("prf:"):

@@ -40,6 +40,12 @@ def test_it_ends_with_takeaways_reading_and_graded_exercises(name):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
+def test_it_has_self_checks_with_folded_answers(name):
+    section = pages.prose(name).split("## Check yourself")[1].split("## Takeaways")[0]
+    assert section.count("?\n:class: dropdown self-check\n") == section.count("{admonition}") >= 3
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
 def test_settings_stand_in_the_first_cell_and_are_used(name):
     first, *rest = (cell.source for cell in code(pages.source(name).cells))
     settings = re.findall(r"\b[A-Z]{3,}\b(?=[A-Z, ]* = )", first)
