@@ -153,8 +153,10 @@ except ValueError as reason:
 # $$ (overlap)
 #
 # At $h = 10$ neighbours have a correlation of 0.9. Each PIT is still uniform, but as
-# {glue:text}`figure-overlap` shows, they now wander in long swings, and their histogram is far
-# more ragged than its band allows.
+# {glue:text}`figure-overlap` shows, they now wander in long swings. The histogram's band,
+# which is made for independent PITs, is then too narrow. This path happens to stay close to
+# it, but at a horizon of 21 days a correct forecast has on average {glue:text}`ragged` of its
+# bars outside, and not 5%.
 
 # %% tags=["hide-input"]
 steps = np.random.default_rng(SEED).standard_normal(540)
@@ -177,6 +179,13 @@ slider(
     start=21,
     name="overlap",
 )
+
+# %% tags=["remove-cell"]
+many = pd.DataFrame(np.random.default_rng(SEED).standard_normal((520, 2000)))
+pits = stats.norm.cdf(many.rolling(21).sum().dropna() / np.sqrt(21))
+bars = [(np.floor(10 * pits) == k).sum(axis=0) for k in range(10)]
+low, high = stats.binom.interval(0.95, 500, 0.1)
+quote(".0%", ragged=np.mean((np.array(bars) < low) | (np.array(bars) > high)))
 
 # %% [markdown]
 # We can put a number on the damage. The variance of the mean of $T$ correlated scores is about
@@ -242,7 +251,8 @@ slider(
 # To make a density of it we take a normal with mean zero. That is our choice and not the
 # market's, so a wrong shape will be our fault, and only the width is a test of the VIX. The
 # `arch` package has its daily values for the five years from 2014. Each is known at the close
-# of its day, so its outcome is the sum of the *next* 21 returns.
+# of its day, so its outcome is the sum of the *next* 21 returns. We draw both with
+# {py:obj}`dl.plots.forecast_bands <densitylab.plots.forecast_bands>`.
 
 # %%
 returns = 100 * dl.log_returns(dl.load_prices("sp500"))
