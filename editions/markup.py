@@ -1,6 +1,5 @@
 """The book's MyST markup as Markdown that any notebook viewer can show."""
 
-import ast
 import csv
 import posixpath
 import re
@@ -10,7 +9,6 @@ from dataclasses import dataclass, field
 
 from editions import pages, references
 
-GLUED = "application/papermill.record/text/plain"
 _DIRECTIVE = re.compile(
     r"^(?P<fence>```|:::)\{(?P<kind>[\w:-]+)\} ?(?P<title>[^\n]*)\n"
     r"(?P<options>(?::[\w-]+:[^\n]*\n)*)(?P<body>.*?)^(?P=fence)$",
@@ -69,7 +67,7 @@ class PlainPage:
     def _role(self, found: re.Match[str]) -> str:
         kind, target = found["kind"], found["target"]
         if kind == "glue:text":
-            return self._quoted(target)
+            return pages.quoted(self.name, target)
         if kind == "eq":
             return f"({pages.equation_numbers()[target]})"
         if kind in ("term", "py:obj"):
@@ -91,13 +89,6 @@ class PlainPage:
             return f"[{text}]({self.site}/book/glossary.html)"
         path = posixpath.relpath("glossary", posixpath.dirname(self.name) or ".")
         return f"[{text}]({path}.ipynb)" if "glossary" in self.neighbours else text
-
-    def _quoted(self, name: str) -> str:
-        cells = pages.source(self.name).cells
-        for output in (output for cell in cells for output in cell.get("outputs", [])):
-            if GLUED in output.get("data", {}) and output.metadata.scrapbook.name == name:
-                return str(ast.literal_eval(output.data[GLUED]))
-        raise ValueError(f"{self.name} quotes no value called {name}: run `make notebooks`")
 
     def _link(self, found: re.Match[str]) -> str:
         target = posixpath.normpath(posixpath.join(posixpath.dirname(self.name), found["page"]))

@@ -7,7 +7,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from densitylab import __version__
 from editions import pages, references
-from editions.markup import GLUED, PlainPage
+from editions.markup import PlainPage
+from editions.pages import GLUED
 
 WHEEL = f"densitylab-{__version__}-py3-none-any.whl"
 ARCHIVE = "densitylab-notebooks.zip"

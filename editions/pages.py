@@ -1,5 +1,6 @@
 """The book's pages, named by their path in ``book/`` without a suffix."""
 
+import ast
 import re
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ ROOT = Path(__file__).resolve().parents[1]
 BOOK = ROOT / "book"
 #: Sphinx writes this one from the docstrings, which a notebook shows with help().
 _ONLY_ON_THE_SITE = {"api"}
+GLUED = "application/papermill.record/text/plain"
 EQUATION_LABEL = re.compile(r"(?m)^\$\$ \(([\w-]+)\)$")
 
 
@@ -20,14 +22,14 @@ def _contents() -> list[dict[str, Any]]:
     return yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
 
 
-def _names_in(part: dict[str, Any]) -> list[str]:
+def _names_in(part: dict[str, Any], all_pages: bool = False) -> list[str]:
     listed = (entry["file"].removeprefix("book/") for entry in part["chapters"])
-    return [name for name in listed if name not in _ONLY_ON_THE_SITE]
+    return [name for name in listed if all_pages or name not in _ONLY_ON_THE_SITE]
 
 
-def parts() -> dict[str, list[str]]:
-    """The pages of each part, in reading order."""
-    return {part["caption"]: _names_in(part) for part in _contents()}
+def parts(*, all_pages: bool = False) -> dict[str, list[str]]:
+    """The pages of each part, in reading order; by default only those that are notebooks too."""
+    return {part["caption"]: _names_in(part, all_pages) for part in _contents()}
 
 
 def number(name: str) -> str:
@@ -69,6 +71,20 @@ def equation_numbers() -> dict[str, str]:
         labels = EQUATION_LABEL.findall(prose(name))
         numbers |= {label: f"{number(name)}{i}" for i, label in enumerate(labels, start=1)}
     return numbers
+
+
+def quoted(page: str, name: str) -> str:
+    """A value that the page's code made available to its prose."""
+    for output in (output for cell in source(page).cells for output in cell.get("outputs", [])):
+        if GLUED in output.get("data", {}) and output.metadata.scrapbook.name == name:
+            return str(ast.literal_eval(output.data[GLUED]))
+    raise ValueError(f"{page} quotes no value called {name}: run `make notebooks`")
+
+
+def anchor(quoted: str) -> str | None:
+    """Where a quoted number such as "Figure 4.1" leads."""
+    numbered = re.fullmatch(r"(Figure|Table) [\d.]+", quoted)
+    return re.sub(r"\W", "-", quoted.lower()) if numbered else None
 
 
 def with_exercises() -> list[str]:

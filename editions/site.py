@@ -1,7 +1,8 @@
-"""What the built book offers for download: each notebook, the package, and an archive of all."""
+"""What the built book offers for download: each notebook, the package, an archive, and the PDF."""
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -9,6 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from editions import folder, notebooks, pages
+from editions.pdf import PDF
+
+_PDF_PLACE = "<!-- the PDF -->"
 
 
 def write_downloads(built: Path, site: str) -> None:
@@ -31,9 +35,21 @@ def write_downloads(built: Path, site: str) -> None:
 def setup(app: Any) -> dict[str, bool]:
     """As a Sphinx extension."""
 
+    def when_read(app: Any, page: str, source: list[str]) -> None:
+        if PDF.exists() and app.builder.format == "html":
+            link = f'The whole book is also <a href="../{PDF.name}">a PDF</a>, for printing.'
+            source[0] = source[0].replace(_PDF_PLACE, link)
+
+    def when_outdated(app: Any, *_: Any) -> list[str]:
+        return [app.config.root_doc]  # Its link comes and goes with the PDF.
+
     def when_built(app: Any, error: Exception | None) -> None:
         if error is None and app.builder.format == "html":
             write_downloads(Path(app.outdir), os.environ.get("BOOK_URL", ""))
+            if PDF.exists():
+                shutil.copy(PDF, app.outdir)
 
+    app.connect("source-read", when_read)
+    app.connect("env-get-outdated", when_outdated)
     app.connect("build-finished", when_built)
     return {"parallel_read_safe": True}

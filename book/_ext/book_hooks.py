@@ -6,13 +6,13 @@ import shutil
 from pathlib import Path
 
 from docutils import nodes
+from editions import pages
 
 import densitylab as dl
 from densitylab.data.locations import SHIPPED
 from densitylab.studies.verdicts import COLUMNS
 
 CAPTION = re.compile(r'<p class="figure-caption"[^>]*>(.*)</p>', re.DOTALL)
-NUMBERED = re.compile(r"(Figure|Table) [\d.]+")
 
 
 def captions_as_alternative_text(app, doctree, docname):
@@ -29,8 +29,7 @@ def link_figures_and_tables(app, doctree, docname):
     """A quoted number, such as "Figure 4.1", leads to its caption."""
     for node in list(doctree.findall(nodes.inline)):
         text = node.astext()
-        if "pasted-text" in node["classes"] and NUMBERED.fullmatch(text):
-            anchor = re.sub(r"\W", "-", text.lower())
+        if "pasted-text" in node["classes"] and (anchor := pages.anchor(text)):
             node[:] = [nodes.reference("", text, refid=anchor)]
 
 
@@ -51,9 +50,14 @@ def drop_thebe(app, pagename, templatename, context, doctree):
     ]
 
 
+def connect_for_the_site(app):
+    if app.builder.format == "html":
+        app.connect("html-page-context", drop_thebe, priority=900)
+        app.connect("doctree-resolved", captions_as_alternative_text)
+        app.connect("doctree-resolved", link_figures_and_tables)
+        app.connect("build-finished", write_cells)
+
+
 def setup(app):
-    app.connect("html-page-context", drop_thebe, priority=900)
-    app.connect("doctree-resolved", captions_as_alternative_text)
-    app.connect("doctree-resolved", link_figures_and_tables)
-    app.connect("build-finished", write_cells)
+    app.connect("builder-inited", connect_for_the_site)
     return {"parallel_read_safe": True}
