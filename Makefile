@@ -4,11 +4,18 @@ READY := $(VENV)/.ready
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 
-.PHONY: book test lab notebooks replicate bench handouts wheel released lowest sizes sweep trials clean
+.PHONY: book pdf slides test lab notebooks replicate bench handouts wheel released lowest sizes sweep trials clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
 	@echo "Open _build/html/index.html"
+
+pdf: $(READY)
+	$(BIN)/python -m editions.pdf
+
+slides: $(READY)
+	$(BIN)/sphinx-build -b revealjs -E -W -q -d _build/.slides course/slides _build/slides
+	@echo "Open _build/slides/index.html"
 
 test: $(READY)
 	$(BIN)/ruff check .

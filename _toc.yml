@@ -50,8 +50,8 @@ parts:
     chapters:
       - file: book/teaching
       - file: book/assignment_mystery
-      - file: book/assignment_backtest
       - file: book/assignment_power
+      - file: book/assignment_backtest
   - caption: Reference
     chapters:
       - file: book/choosing_a_test

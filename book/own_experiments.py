@@ -289,6 +289,29 @@ quote(
 # estimated.
 
 # %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Why should every experiment include the correct forecast?
+# :class: dropdown self-check
+#
+# Its rejection rates are the sizes of the tests. If they are far from 5%, a test or the code
+# is at fault, and the powers cannot be trusted.
+# :::
+#
+# :::{admonition} With 500 replications a power is known to within about 4 points. How many do you need for 1 point?
+# :class: dropdown self-check
+#
+# About 8,000. The standard error falls with the square root of the number of replications, so
+# a quarter of the error takes sixteen times as many.
+# :::
+#
+# :::{admonition} On real data you would pick the date of a break from a plot, and then test for a break there. What must the simulation do?
+# :class: dropdown self-check
+#
+# It must pick the most striking date on every path too, and test there. Simulating a test at a
+# fixed date gives the size of a different and much safer procedure.
+# :::
+#
 # ## Takeaways
 #
 # - A passed test is informative only against flaws that it had the power to find. Simulation
@@ -305,7 +328,7 @@ quote(
 #
 # Section III of {cite:t}`lopez` and section 4 of {cite:t}`regression` are two complete designs
 # to learn from. Our [replication pages](scorecard.ipynb) show how much has to be written down
-# before someone else can repeat one. The [assignment on power](assignment_power.ipynb) is a
+# before someone else can repeat one. The [assignment on power](assignment_power.md) is a
 # larger exercise of this kind.
 
 # %% [markdown]

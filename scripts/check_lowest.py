@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / "_build" / "lowest"
-_FOR_THE_TESTS = ["pytest", "pytest-xdist", "ipython", "jupytext", "pybtex"]
+_FOR_THE_TESTS = ["pytest", "pytest-xdist", "ipython", "jupytext", "pybtex", "beautifulsoup4"]
 
 
 def lowest_pins() -> list[str]:

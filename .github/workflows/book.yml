@@ -21,9 +21,16 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - run: make test
+      - name: Install LaTeX
+        run: |
+          sudo apt-get update
+          sudo apt-get install -y --no-install-recommends \
+            texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-texgyre lmodern latexmk
+      - run: make pdf # Before the site, which links to the PDF if there is one.
       - run: make book
         env:
           BOOK_URL: https://${{ github.repository_owner }}.github.io/${{ github.event.repository.name }}
+      - run: make slides
       - run: make wheel
       - run: make released
       - uses: actions/upload-pages-artifact@v3

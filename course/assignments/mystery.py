@@ -1,0 +1,167 @@
+"""Assignment 1: a forecast with one flaw that its PITs show, and one that they cannot."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+from scipy import signal, stats
+
+import densitylab as dl
+from course.assignments.material import Material, case, within_a_percent
+from course.secret import Streams
+
+DAYS, HELD_OUT = 3000, 20_000
+SIGNALS = ["abroad", "volume", "spread", "rates", "news"]
+#: Each flaw's range of sizes. All cost about as much log score as the overlooked signal, so that
+#: neither repair earns the marks for both.
+FLAWS = {
+    "wrong mean": (0.22, 0.28),
+    "too narrow": (1.17, 1.22),
+    "too wide": (0.80, 0.85),
+    "neglected autocorrelation": (0.22, 0.28),
+    "thin tails": (4.8, 6.0),
+    "neglected skew": (-0.42, -0.34),
+    "slow volatility": (0.5, 0.6),
+}
+SLOPES = {"mean": (0.22, 0.28), "volatility": (0.16, 0.20)}
+_SKEWED_DF = 30
+_LAGGED = {
+    "n_{t-%d}": lambda n: n,
+    r"\lvert n_{t-%d}\rvert": np.abs,
+    "n_{t-%d}^2": np.square,
+    r"\min(n_{t-%d}, 0)": lambda n: np.minimum(n, 0),
+}
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The law of the old model's error, the outcome over its ``scale``, given a day's columns."""
+
+    flaw: str
+    size: float
+    signal: str
+    moves: str
+    slope: float
+
+    def _size(self, *flaws: str, otherwise: float = 0.0) -> float:
+        return self.size if self.flaw in flaws else otherwise
+
+    @property
+    def law(self) -> Any:
+        if self.flaw == "thin tails":
+            return dl.StudentT(self.size)
+        return dl.SkewedT(_SKEWED_DF, self.size) if self.flaw == "neglected skew" else dl.Normal()
+
+    def moments(self, x: Any, last_error: Any, recent: Any) -> tuple[Any, Any]:
+        """The mean and the standard deviation. Only a flaw of width changes the total variance."""
+        memory, weight = self._size("neglected autocorrelation"), self._size("slow volatility")
+        shift, stretch = (self.slope * (self.moves == part) for part in ("mean", "volatility"))
+        width = self._size("too narrow", "too wide", otherwise=1.0)
+        variance = (width**2 - memory**2 - shift**2) * (1 - weight + weight * recent)
+        mean = self._size("wrong mean") + memory * last_error + shift * x
+        return mean, variance**0.5 * np.e ** (stretch * x - stretch**2)
+
+    def simulate(self, days: int, rng: np.random.Generator) -> pd.DataFrame:
+        burn = 200
+        table = pd.DataFrame(rng.standard_normal((burn + days, 5)).round(3), columns=SIGNALS)
+        errors, recent = [1.0] * 5, []
+        shocks = self.law.sample(rng, len(table)).tolist()
+        for x, shock in zip(table[self.signal].tolist(), shocks, strict=True):
+            recent.append(sum(e * e for e in errors[-5:]) / 5)
+            mean, sd = self.moments(x, errors[-1], recent[-1])
+            errors.append(mean + sd * shock)
+        # The old model knows this part of the volatility, which past returns alone do not reveal.
+        scale = np.exp(signal.lfilter([0.1], [1, -0.96], rng.standard_normal(len(table)))).round(4)
+        known = pd.DataFrame({"scale": scale, "last_error": errors[4:-1], "recent": recent})
+        return known.join(table).assign(outcome=scale * errors[5:])[burn:].round(4)
+
+    def held_out(self, rng: np.random.Generator) -> pd.DataFrame:
+        """Days so far apart that no row's columns give away another's outcome."""
+        days = self.simulate(7 * HELD_OUT, rng)[::7].reset_index(drop=True)
+        mean, sd = self.moments(days[self.signal], days["last_error"], days["recent"])
+        errors = (days["outcome"] / days["scale"] - mean) / sd
+        score = self.law.logpdf(errors.to_numpy()) - np.log(sd * days["scale"])
+        return days.assign(true_score=score.round(5))
+
+
+def signal_test(n: np.ndarray, x: np.ndarray, *, power: int, lags: list[int], term: str) -> float:
+    lagged = {f"lag {j}": pd.Series(_LAGGED[term](n)).shift(j) for j in lags}
+    regressors = pd.DataFrame({"constant": 1.0, "x": x} | lagged)
+    fit = sm.OLS(pd.Series(n**power), regressors, missing="drop").fit()
+    null = np.eye(4), np.array([power - 1.0, 0, 0, 0])
+    return float(fit.wald_test(null, use_f=False, scalar=True).statistic)
+
+
+def parameters(streams: Streams) -> dict[str, Any]:
+    draw, hide = streams.choices("tasks"), streams.choices("flaws")
+    test = {
+        "power": draw.choice([1, 2]),
+        "lags": sorted(draw.sample(range(1, 11), 2)),
+        "term": draw.choice([*_LAGGED]),
+    }
+    flaw, moves = hide.choice([*FLAWS]), hide.choice([*SLOPES])
+    size, slope = hide.uniform(*FLAWS[flaw]), hide.uniform(*SLOPES[moves]) * hide.choice([-1, 1])
+    size *= hide.choice([-1, 1]) if flaw == "wrong mean" else 1
+    days = np.arange(100.0)
+    return test | {
+        "test": test,
+        "example": signal_test(np.sin(days**2), np.cos(days), **test),
+        "share": draw.randint(8, 24) / 100,
+        "event_sd": draw.randint(140, 180) / 100,
+        "level": draw.choice([0.005, 0.01, 0.02, 0.025]),
+        "truth": Truth(flaw, size, hide.choice(SIGNALS), moves, slope),
+    }
+
+
+def material(values: dict[str, Any], streams: Streams) -> Material:
+    truth, rng = values["truth"], streams.numbers("cases")
+    data = truth.simulate(DAYS, streams.numbers("data")).reset_index(drop=True)
+    test, derived = partial(signal_test, **values["test"]), _derived(values)
+    hidden = within_a_percent(derived) | {
+        "long": [case("1,000 correct scores", test, *rng.standard_normal((2, 1000)))],
+        "awkward": [
+            case("25 days", test, *rng.standard_normal((2, 25))),
+            case("a signal of 0s and 1s", test, rng.standard_t(4, 200), np.arange(200.0) % 5 // 4),
+        ],
+    }
+    held_out = truth.held_out(streams.numbers("held out"))
+    return Material(hidden, derived | _measured(data, truth), data, held_out)
+
+
+def _derived(values: dict[str, Any]) -> dict[str, float]:
+    shares = np.array([values["share"], 1 - values["share"]])
+    event = values["event_sd"] ** 2
+    variances = np.array([event, (1 - shares[0] * event) / shares[1]])
+    kurtosis = 3 * shares @ variances**2
+    return {
+        "calm_sd": variances[1] ** 0.5,
+        "rate": shares @ stats.norm.cdf(stats.norm.ppf(values["level"]) / variances**0.5),
+        "kurtosis": kurtosis,
+        "days_needed": 5.99 * 24 / (kurtosis - 3) ** 2,
+    }
+
+
+def _measured(data: pd.DataFrame, truth: Truth) -> dict[str, Any]:
+    """What the student can see in the normal scores, which is what a memo will quote."""
+    n, x = data["outcome"] / data["scale"], data[truth.signal]
+    old = dl.DensityForecast(data["outcome"], scale=data["scale"])
+    hits = old.exceptions(0.01)
+    slopes = {
+        column: [stats.linregress(data[column], n**power) for power in (1, 2)]
+        for column in [*SIGNALS, "last_error", "recent"]
+    }
+    return {
+        "n": n,
+        "n_skewness": stats.skew(n),
+        "n_kurtosis": stats.kurtosis(n, fisher=False),
+        "slopes": slopes,
+        "diagnosis": [finding.aspect for finding in dl.diagnose(old).findings],
+        "berkowitz": dl.berkowitz(old).pvalue,
+        "exceptions": int(hits.sum()),
+        "kupiec": dl.kupiec(hits, 0.01, exact=True).pvalue,
+        "when_low": hits[x < x.median()].mean(),
+        "when_high": hits[x >= x.median()].mean(),
+    }

@@ -1,0 +1,180 @@
+"""A made-up class is set an assignment and marked, by the commands that a lecturer uses."""
+
+import csv
+import shutil
+
+import nbformat
+import pytest
+
+from course import marking, secret, sheets, submissions
+from course.__main__ import main
+
+pytest.importorskip("nbgrader")
+
+SECRET = "a secret for the tests"
+NAMES = {
+    "007": "NA",
+    "blank": "=1+1",
+    "copy": "Copy, Zoë",
+    "diagnose": "@SUM(A1)",
+    "hangs": "<b>",
+    "exits": "-",
+    "damaged": "TRUE",
+    "absent": "1e5",
+    "twice": "",
+}
+ONLY_DIAGNOSE = """
+def repair(days):
+    print(dl.diagnose(data["outcome"].pipe(dl.DensityForecast, scale=data["scale"])))
+    return 0, days["scale"], dl.Normal()
+"""
+
+
+def write_roster(path, names):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("ID", "Name"), *names.items()])
+    return path
+
+
+def answers(root, student):
+    source = nbformat.read(root / f"private/students/{student}/source/assignment/notebook.ipynb", 4)
+    roles = ((cell.metadata.nbgrader, cell.source) for cell in source.cells)
+    return {role.grade_id: text for role, text in roles if role.solution}
+
+
+def hand_in(root, student, given, name=None, handout_of=None):
+    notebook = nbformat.read(next((root / "handouts" / (handout_of or student)).glob("*.ipynb")), 4)
+    for cell in notebook.cells:
+        cell.source = given.get(cell.metadata.nbgrader.grade_id, cell.source)
+    nbformat.write(notebook, root / "submissions" / (name or f"mystery-{student}.ipynb"))
+
+
+def gradebook(root):
+    with (root / "gradebook.csv").open(encoding="utf-8-sig", newline="") as file:
+        return {row["id"]: row for row in csv.DictReader(file)}
+
+
+def test_a_class_is_set_and_marked(tmp_path, monkeypatch):
+    root, roster = tmp_path / "class [1]", write_roster(tmp_path / "roster.csv", NAMES)
+    monkeypatch.setenv(secret.VARIABLE, SECRET)
+    main(["set", "mystery", str(roster), str(root)])
+    assert not any(SECRET.encode() in p.read_bytes() for p in root.rglob("*") if p.is_file())
+    handout = {path.name: path.read_text("utf-8") for path in (root / "handouts/007").iterdir()}
+    assert {*handout} == {"mystery-007.ipynb", "data.csv"}
+    for private in ("SOLUTION", "hidden_checks", "minimize", "lstsq", "marking guide"):
+        assert private not in handout["mystery-007.ipynb"]
+
+    right = answers(root, "007")
+    # A warning costs nothing, and the secret is out of reach.
+    right["repair"] = right["repair"].replace(
+        "def repair(days):",
+        f"def repair(days):\n    import os, warnings; warnings.warn('slow')\n"
+        f"    assert '{secret.VARIABLE}' not in os.environ",
+    )
+    hand_in(root, "007", right)
+    hand_in(root, "blank", {})
+    hand_in(root, "copy", right, handout_of="007")
+    hand_in(root, "diagnose", {"repair": ONLY_DIAGNOSE})
+    hand_in(root, "hangs", answers(root, "hangs") | {"numbers": "while True: pass"})
+    hand_in(root, "exits", {"numbers": "import os; os._exit(1)"})
+    (root / "submissions/damaged.ipynb").write_text("{")
+    for name in ("twice.ipynb", "twice (1).ipynb"):
+        hand_in(root, "twice", {}, name)
+    with pytest.raises(SystemExit, match="nothing was marked"):
+        main(["mark", str(root)])
+    mark = ["mark", str(root), "--yes", "--seconds", "25"]
+    main(mark)
+
+    rows = gradebook(root)
+    marks = {student: (row["status"], float(row["automatic"])) for student, row in rows.items()}
+    assert marks.pop("copy")[1] <= 20 and "notebook of 007" in rows["copy"]["note"]
+    assert marks == {
+        "007": ("marked", 65),
+        "blank": ("marked", 0),
+        "diagnose": ("marked", 0),
+        "hangs": ("marked", 50),
+        "exits": ("failed", 0),
+        "damaged": ("failed", 0),
+        "absent": ("missing", 0),
+        "twice": ("several", 0),
+    }
+    assert "stopped after 25 seconds" in rows["hangs"]["note"] and not rows["007"]["note"]
+    assert [row["name"] for row in rows.values()][:4] == ["NA", "'=1+1", "Copy, Zoë", "'@SUM(A1)"]
+    assert {path.stem for path in (root / "feedback").iterdir()} == {*NAMES}
+    assert rows["007"]["total"] == "" and float(rows["absent"]["total"]) == 0
+
+    # The marker's spreadsheet drops zeros and uses semicolons; then a student joins late.
+    entered = "id;name;derivation;memo;comment\n7;NA;7,5;20;Well argued."
+    (root / "written.csv").write_text(entered)
+    before = (root / "handouts/007/data.csv").stat().st_mtime_ns
+    write_roster(roster, {"late": "Late"})
+    main(["set", "mystery", str(roster), str(root)])
+    assert (root / "handouts/007/data.csv").stat().st_mtime_ns == before
+    assert (root / "written.csv").read_text().startswith(entered)
+    for student in ("exits", "damaged"):
+        next((root / "submissions").glob(f"*{student}.ipynb")).unlink()
+    main(mark)
+    assert float(gradebook(root)["007"]["total"]) == 92.5 and "late" in gradebook(root)
+    assert "Well argued." in (root / "feedback/007.html").read_text("utf-8")
+
+    (root / "written.csv").write_text(entered.replace(";20;", ";26;"))
+    with pytest.raises(SystemExit, match="takes 0 to 25 marks"):
+        main(mark)
+    monkeypatch.setenv(secret.VARIABLE, SECRET + "?")
+    with pytest.raises(SystemExit, match="another secret"):
+        main(["set", "mystery", str(roster), str(root)])
+
+
+def test_a_notebook_that_cannot_be_stopped_is_killed(tmp_path, monkeypatch):
+    (tmp_path / "stubborn.py").write_text("while True: pass")
+    started = []
+
+    def stubborn(command, **options):
+        started.append(real([command[0], tmp_path / "stubborn.py"], **options))
+        return started[0]
+
+    real = marking.psutil.Popen
+    monkeypatch.setattr(marking.psutil, "Popen", stubborn)
+    with pytest.raises(ValueError, match="still running"):
+        marking._supervise(tmp_path, tmp_path / "log.txt", limit=0.5)
+    assert not started[0].is_running()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name\nA", "needs a column 'id'"),
+        ("id,name", "no student"),
+        ("id,name\n../x,A", "letters and digits"),
+        ("id,name\n,A", "letters and digits"),
+        ("id,name\nab,A\nAB,B", "twice"),
+        ("id,name\n1,Last, First", "quotes"),
+    ],
+)
+def test_a_bad_roster_is_refused(tmp_path, text, cause):
+    (tmp_path / "roster.csv").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        sheets.roster(tmp_path / "roster.csv")
+
+
+def test_a_short_secret_is_refused(monkeypatch):
+    monkeypatch.setenv(secret.VARIABLE, "spring")
+    with pytest.raises(ValueError, match="at least 16"):
+        secret.ask()
+
+
+def test_submissions_are_matched_by_the_outermost_id(tmp_path):
+    paths = {
+        "A_12_file/mystery-123.ipynb": "12",
+        "mystery-123 (1).ipynb": "123",
+        "mystery-A.B.ipynb": "a.b",
+        "mystery-1234.ipynb": None,
+        "1.pdf": None,
+        "12 and 123.ipynb": None,
+    }
+    for name in [*paths, ".ipynb_checkpoints/1.ipynb"]:
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(__file__, tmp_path / name)
+    found, strays = submissions.find(tmp_path, ["1", "12", "123", "a.b", "b"])
+    owners = {path: student for student, own in found.items() for path in own}
+    assert owners | dict.fromkeys(strays) == {tmp_path / name: s for name, s in paths.items()}
