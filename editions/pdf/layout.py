@@ -89,6 +89,10 @@ def _print_cells(document: nodes.Element) -> None:
     for output in _with_class(document, "cell_output"):
         for raw in list(output.findall(nodes.raw)):
             raw.replace_self(latex(as_latex(raw.astext())))
+        for text in list(output.findall(nodes.literal_block)):
+            text.parent.replace(
+                text, [latex(r"\begin{bookoutput}"), text, latex(r"\end{bookoutput}")]
+            )
         for image in list(output.findall(nodes.image)):
             caption = image.next_node(nodes.raw, descend=False, ascend=True)
             _remove(caption)
@@ -124,7 +128,7 @@ def _print_proofs(document: nodes.Element) -> None:
         first.parent.replace(first, nodes.Text(first.astext().removeprefix("Proof. ")))
         paragraphs[0].insert(0, nodes.emphasis("", "Proof. "))
         paragraphs[-1] += latex(r"\bookqed{}")
-        proof.parent.replace(proof, _contents(proof))
+        proof.parent.replace(proof, _contents(proof.next_node(nodes.admonition)))
 
 
 def _print_citations(bibliography: nodes.Element) -> None:
