@@ -35,7 +35,7 @@ def _mark(options: argparse.Namespace) -> None:
         if result.notes:
             print(f"{student}: {'; '.join(result.notes)}")
     for path in strays:
-        print(f"Not marked, as it is not a notebook with one student's id in its path: {path}")
+        print(f"Not marked, as it is not a notebook with exactly one id in its path: {path}")
     counts = Counter(result.status for result in results.values())
     print(", ".join(f"{count} {status}" for status, count in counts.items()), end=": ")
     print(f"see {options.folder / 'gradebook.csv'}")
@@ -70,8 +70,10 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit('This needs nbgrader: pip install --editable ".[course]"')
     try:
         options.run(options)
+    except KeyboardInterrupt:
+        sys.exit("Stopped. The same command will go on from here.")
     except (ValueError, OSError, EOFError) as error:
-        sys.exit(f"error: {error or 'no secret was given'}")
+        sys.exit(f"error: {str(error) or 'no secret was given'}")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def source_notebook(assignment: str, student: str, values: dict[str, Any]) -> No
     notebook.metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
-        "densitylab": {"student": student},
+        "densitylab": {"assignment": assignment, "student": student},
     }
     return notebook
 

@@ -47,6 +47,8 @@ def add_rows_for_written_marks(folder: ClassFolder) -> None:
 def written_marks(folder: ClassFolder) -> dict[str, Written]:
     entered = {student: Written(dict.fromkeys(folder.written)) for student in folder.names}
     for student, row in _rows(folder).items():
+        if row["comment"].isdigit():
+            raise ValueError(f"written.csv has a number for {student}'s comment: a decimal comma?")
         entered[student].comment = row["comment"]
         for part, most in folder.written.items():
             if not row[part]:
@@ -64,12 +66,19 @@ def written_marks(folder: ClassFolder) -> dict[str, Written]:
     return entered
 
 
-def write(folder: ClassFolder, results: dict[str, Result], written: dict[str, Written]) -> None:
+def write(
+    folder: ClassFolder,
+    results: dict[str, Result],
+    written: dict[str, Written],
+    *,
+    all_assigned: bool,
+) -> None:
     """A total appears only when nothing is left to mark or to resolve."""
     rows = []
     for student, result in results.items():
         marks = written[student].marks
-        complete = result.status == "missing" or None not in marks.values()
+        # A missing notebook may be among the files that could not be assigned to anyone.
+        complete = (result.status == "missing" and all_assigned) or None not in marks.values()
         total = result.automatic + sum(filter(None, marks.values()))
         rows.append(
             {"id": student, "name": folder.names[student], "status": result.status}

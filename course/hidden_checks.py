@@ -34,7 +34,10 @@ def cases(name: str, function: Callable[..., Any]) -> None:
         given, expected = given.ravel(), expected.ravel()
         for at in np.flatnonzero(~np.isclose(given, expected, rtol=1e-5)):
             where = f" at position {at}" * (expected.size > 1)
-            raise AssertionError(f"{case['about']}: {given[at]:.7g}{where}, not {expected[at]:.7g}")
+            raise AssertionError(
+                f"{case['about']}: you give {given[at]:.7g}{where}, "
+                f"and it should be {expected[at]:.7g}"
+            )
 
 
 def number(name: str, given: float) -> None:

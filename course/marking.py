@@ -1,27 +1,28 @@
-"""Run nbgrader on each submission in a process of its own, so that a bad one costs nobody else."""
+"""Mark each submission apart from the others, so that a bad one costs nobody else."""
 
-import contextlib
 import hashlib
 import html
 import json
 import os
+import re
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import psutil
+import nbformat
+from nbformat import NotebookNode
 from tqdm import tqdm
 
-from course import documents, gradebook, secret, submissions
+from course import documents, gradebook, submissions
 from course.folder import ASSIGNMENT, NOTEBOOK, STUDENT, ClassFolder
 from course.gradebook import Result, Written
+from course.supervision import supervise
 
 CELL_SECONDS = 60
-_MOST_BYTES = 4e9
+_NOTEBOOK, _PAGE = (Path(STUDENT, ASSIGNMENT, NOTEBOOK + suffix) for suffix in (".ipynb", ".html"))
 
 
 def mark(root: Path, seconds: int = CELL_SECONDS) -> tuple[dict[str, Result], list[Path]]:
@@ -29,105 +30,106 @@ def mark(root: Path, seconds: int = CELL_SECONDS) -> tuple[dict[str, Result], li
     folder = ClassFolder.open(root)
     if unset := [student for student in folder.names if not folder.private(student).exists()]:
         raise ValueError(f"the assignment of {unset[0]} was never written: run `set` again")
-    written = gradebook.written_marks(folder)
+    marker = _Marker(folder, gradebook.written_marks(folder), seconds)
     found, strays = submissions.find(root / "submissions", folder.names)
     (root / "feedback").mkdir(exist_ok=True)
-
-    def one(student: str) -> Result:
-        result = _result(folder, student, found[student], written[student], seconds)
-        if result.status != "marked":
-            lines = [*result.notes[:1], written[student].comment]
-            body = "".join(f"<p>{html.escape(line[:1].upper() + line[1:])}</p>" for line in lines)
-            page = documents.page(f"No automatic marks for {student}", body)
-            folder.feedback(student).write_text(page, encoding="utf-8")
-        return result
-
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        done = tqdm(pool.map(one, found), total=len(found), unit="student", disable=None)
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
+    try:
+        done = pool.map(marker.mark, found, found.values())
+        done = tqdm(done, total=len(found), unit="student", disable=None)
         results = dict(zip(found, done, strict=True))
-    gradebook.write(folder, results, written)
+    finally:
+        marker.stop.set()
+        pool.shutdown(cancel_futures=True)
+    gradebook.write(folder, results, marker.written, all_assigned=not strays)
     return results, strays
 
 
-def _result(
-    folder: ClassFolder, student: str, paths: list[Path], written: Written, seconds: int
-) -> Result:
-    if not paths:
-        return Result("missing", notes=["no notebook was handed in"])
-    if len(paths) > 1:
-        listed = ", ".join(path.relative_to(folder.root).as_posix() for path in paths)
-        return Result("several", notes=["more than one notebook was handed in", listed])
-    notes: list[str] = []
-    try:
-        notes = submissions.remarks(paths[0], student)
-        course = _graded(folder.private(student), paths[0], written, seconds)
-    except ValueError as reason:
-        return Result("failed", notes=[str(reason), *notes])
-    page = course / "feedback" / STUDENT / ASSIGNMENT / f"{NOTEBOOK}.html"
-    shutil.copyfile(page, folder.feedback(student))
-    ran = course / "autograded" / STUDENT / ASSIGNMENT / f"{NOTEBOOK}.ipynb"
-    if "CellTimeoutError" in ran.read_text(encoding="utf-8"):
-        notes.append(f"a cell was stopped after {seconds} seconds")
-    return Result("marked", sum(json.loads((course / "marks.json").read_bytes()).values()), notes)
+@dataclass
+class _Marker:
+    folder: ClassFolder
+    written: dict[str, Written]
+    seconds: int
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def mark(self, student: str, paths: list[Path]) -> Result:
+        if not paths:
+            return self._unmarked(student, "missing", ["no notebook was handed in"])
+        if len(paths) > 1:
+            listed = ", ".join(path.relative_to(self.folder.root).as_posix() for path in paths)
+            return self._unmarked(student, "several", ["several notebooks were handed in", listed])
+        private, notebook, notes = self.folder.private(student), None, []
+        source = nbformat.read(private / "source" / ASSIGNMENT / _NOTEBOOK.name, as_version=4)
+        try:
+            notebook, notes = submissions.prepared(paths[0], source)
+            job = self._grade(private, notebook, self.written[student])
+        except ValueError as reason:
+            log = [f"see {(private / 'log.txt').relative_to(self.folder.root)}"] * bool(notebook)
+            return self._unmarked(student, "failed", [str(reason), *notes, *log], notebook)
+        if job["timed_out"]:
+            notes.append(f"a cell was stopped after {job['seconds']} seconds")
+        if job["written_for"] not in (None, job["digest"]):
+            notes.append("the notebook has changed since its written marks were entered")
+        self._copy_feedback(student)
+        return Result("marked", sum(job["automatic"].values()), notes)
+
+    def _grade(self, private: Path, notebook: NotebookNode, written: Written) -> dict:
+        """An unchanged notebook keeps its marks, unless it ran out of time and now gets more."""
+        marked, content = private / "marked", nbformat.writes(notebook).encode()
+        last = json.loads((marked / "job.json").read_bytes()) if marked.exists() else {}
+        digest = hashlib.sha256(content).hexdigest()
+        run = last.get("digest") != digest or (last["timed_out"] and self.seconds > last["seconds"])
+        job = {"written_for": None} | last | {"written": written.marks, "comment": written.comment}
+        if not run and job == last:
+            return job
+        if written.marks != last.get("written"):
+            entered = any(marks is not None for marks in written.marks.values())
+            job["written_for"] = digest if entered else None
+        # Away from the class's folder, so that a stray write by the student's code harms nothing.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
+            course, skipped = Path(temporary, "course"), shutil.ignore_patterns("marked*")
+            shutil.copytree(private if run else marked, course, ignore=skipped)
+            if run:
+                job |= {"digest": digest, "seconds": self.seconds}
+                (course / "submitted" / _NOTEBOOK).parent.mkdir(parents=True)
+                (course / "submitted" / _NOTEBOOK).write_bytes(content)
+            (course / "job.json").write_text(json.dumps(job | {"run": run}), encoding="utf-8")
+            supervise(course, private / "log.txt", 60 + 10 * self.seconds, self.stop)
+            _keep(course, marked)
+        return json.loads((marked / "job.json").read_bytes())
+
+    def _copy_feedback(self, student: str) -> None:
+        """nbgrader's page, but saying whose it is, what each test is, and what is still open."""
+        page = (self.folder.private(student) / "marked" / "feedback" / _PAGE).read_text("utf-8")
+        title = f"{self.folder.assignment.capitalize()} assignment of {student}"
+        if None in self.written[student].marks.values():
+            title += ", before the written parts are marked"
+        page = re.sub(rf"(<title>|<h4>){NOTEBOOK}\b", rf"\1{title}", page, count=2)
+        page = re.sub(r'(<a href="#(\w+)">)(Test cell|Written response)<', r"\1\2<", page)
+        self.folder.feedback(student).write_text(page, encoding="utf-8")
+
+    def _unmarked(
+        self, student: str, status: str, notes: list[str], notebook: NotebookNode | None = None
+    ) -> Result:
+        lines = [notes[0][0].upper() + notes[0][1:] + ".", self.written[student].comment]
+        for cell in notebook.cells if notebook else []:
+            if (name := cell.metadata.get("nbgrader", {}).get("grade_id")) in self.folder.written:
+                lines += [f"Your {name}:", cell.source]
+        body = "".join(f'<p style="white-space: pre-wrap">{html.escape(t)}</p>' for t in lines)
+        page = documents.page(f"No automatic marks for {student}", body)
+        self.folder.feedback(student).write_text(page, encoding="utf-8")
+        return Result(status, notes=notes)
 
 
-def _graded(private: Path, submission: Path, written: Written, seconds: int) -> Path:
-    """The marked course. An unchanged notebook does not run again, and keeps its marks."""
-    marked, content = private / "marked", submission.read_bytes()
-    job = {"digest": hashlib.sha256(content).hexdigest(), "seconds": seconds}
-    last = json.loads((marked / "job.json").read_bytes()) if marked.exists() else {}
-    run = not job.items() <= last.items()
-    job |= {"written": written.marks, "comment": written.comment}
-    if job.items() <= last.items():
-        return marked
-    # Away from the class's folder, so that a stray write by the student's code harms nothing.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
-        course = Path(temporary, "course")
-        shutil.copytree(private if run else marked, course, ignore=shutil.ignore_patterns("marked"))
-        if run:
-            (handed_in := course / "submitted" / STUDENT / ASSIGNMENT).mkdir(parents=True)
-            (handed_in / f"{NOTEBOOK}.ipynb").write_bytes(content)
-        (course / "job.json").write_text(json.dumps(job | {"run": run}), encoding="utf-8")
-        _supervise(course, private / "log.txt", limit=60 + 10 * seconds)
-        # Of the folder in which the student's code ran, only the notebook is worth keeping.
-        draft, ran = private / "marked.part", course / "autograded" / STUDENT / ASSIGNMENT
-        for old in (draft, marked):
-            shutil.rmtree(old, ignore_errors=True)
-        shutil.copytree(
-            course,
-            draft,
-            ignore=lambda at, names: {*names} - {f"{NOTEBOOK}.ipynb"} if Path(at) == ran else (),
-        )
-        draft.rename(marked)
-    return marked
+def _keep(course: Path, marked: Path) -> None:
+    """Of the folder in which the student's code ran, only the notebook is worth keeping."""
 
+    def left_out(at: str, names: list[str]) -> set[str]:
+        ran_here = Path(at) == (course / "autograded" / _NOTEBOOK).parent
+        return {*names} - {_NOTEBOOK.name} if ran_here else set()
 
-def _supervise(course: Path, log: Path, limit: float) -> None:
-    environment = {name: value for name, value in os.environ.items() if name != secret.VARIABLE}
-    environment |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    with log.open("wb") as output:
-        worker = psutil.Popen(
-            [sys.executable, "-m", "course.grader", course],
-            cwd=Path(__file__).parents[1],
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-        )
-    family, deadline = {worker}, time.monotonic() + limit
-    try:
-        while worker.poll() is None:
-            with contextlib.suppress(psutil.Error):  # A process can end while it is looked at.
-                family |= {*worker.children(recursive=True)}
-                if sum(p.memory_info().rss for p in family if p.is_running()) > _MOST_BYTES:
-                    raise ValueError(f"the notebook took more than {_MOST_BYTES / 1e9:g} GB")
-            if time.monotonic() > deadline:
-                raise ValueError(f"the notebook was still running after {limit} seconds")
-            time.sleep(0.2)
-    finally:
-        for process in family:  # The kernel has a process group of its own.
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-        worker.wait()
-    if worker.returncode:
-        raise ValueError("the notebook could not be run to its end")
+    draft = marked.with_suffix(".part")
+    shutil.rmtree(draft, ignore_errors=True)
+    shutil.copytree(course, draft, ignore=left_out)
+    shutil.rmtree(marked, ignore_errors=True)
+    draft.rename(marked)

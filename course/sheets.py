@@ -15,7 +15,10 @@ def _parse(path: Path) -> tuple[list[str], list[list[str]], str]:
     except UnicodeDecodeError:
         raise ValueError(f"{path} is not UTF-8: save it as 'CSV UTF-8'") from None
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    head, *rows = [*csv.reader(io.StringIO(text), delimiter=delimiter)] or [[]]
+    try:
+        head, *rows = [*csv.reader(io.StringIO(text), delimiter=delimiter, strict=True)] or [[]]
+    except csv.Error as error:
+        raise ValueError(f"{path} has a quotation mark that is not closed ({error})") from None
     return [name.strip().lower() for name in head], rows, delimiter
 
 
@@ -26,7 +29,9 @@ def read(path: Path, columns: list[str]) -> list[dict[str, str]]:
         raise ValueError(f"{path} needs a column {missing[0]!r}, and has {head}")
     for row in rows:
         if any(row[len(head) :]):
-            raise ValueError(f"{path}: {row} has too many fields: put quotes round a name's comma")
+            raise ValueError(
+                f"{path}: {row} has too many fields: put quotes round text with a comma"
+            )
     filled = (dict(zip(head, row, strict=False)) for row in rows if "".join(row).strip())
     return [{name: row.get(name, "").strip() for name in columns} for row in filled]
 

@@ -1,13 +1,17 @@
 """A made-up class is set an assignment and marked, by the commands that a lecturer uses."""
 
 import csv
+import random
 import shutil
+import threading
+from copy import deepcopy
 
 import nbformat
 import pytest
 
-from course import marking, secret, sheets, submissions
+from course import documents, secret, sheets, submissions, supervision
 from course.__main__ import main
+from course.assignments import mystery
 
 pytest.importorskip("nbgrader")
 
@@ -71,6 +75,8 @@ def test_a_class_is_set_and_marked(tmp_path, monkeypatch):
         f"def repair(days):\n    import os, warnings; warnings.warn('slow')\n"
         f"    assert '{secret.VARIABLE}' not in os.environ",
     )
+    right["numbers"] += "\nimport os; os.chdir('..')"
+    right["memo"] = "![a lost picture](attachment:a.png)"
     hand_in(root, "007", right)
     hand_in(root, "blank", {})
     hand_in(root, "copy", right, handout_of="007")
@@ -113,9 +119,14 @@ def test_a_class_is_set_and_marked(tmp_path, monkeypatch):
     assert (root / "written.csv").read_text().startswith(entered)
     for student in ("exits", "damaged"):
         next((root / "submissions").glob(f"*{student}.ipynb")).unlink()
-    main(mark)
+    main([*mark[:-1], "1"])  # A shorter limit takes no marks back.
+    assert float(gradebook(root)["hangs"]["automatic"]) == 50
     assert float(gradebook(root)["007"]["total"]) == 92.5 and "late" in gradebook(root)
     assert "Well argued." in (root / "feedback/007.html").read_text("utf-8")
+
+    hand_in(root, "007", right | {"memo": "Second thoughts."})
+    main(mark)
+    assert "changed since its written marks" in gradebook(root)["007"]["note"]
 
     (root / "written.csv").write_text(entered.replace(";20;", ";26;"))
     with pytest.raises(SystemExit, match="takes 0 to 25 marks"):
@@ -126,18 +137,38 @@ def test_a_class_is_set_and_marked(tmp_path, monkeypatch):
 
 
 def test_a_notebook_that_cannot_be_stopped_is_killed(tmp_path, monkeypatch):
-    (tmp_path / "stubborn.py").write_text("while True: pass")
-    started = []
+    started, real = [], supervision.psutil.Popen
 
     def stubborn(command, **options):
-        started.append(real([command[0], tmp_path / "stubborn.py"], **options))
+        started.append(real([command[0], "-c", "while True: pass"], **options))
         return started[0]
 
-    real = marking.psutil.Popen
-    monkeypatch.setattr(marking.psutil, "Popen", stubborn)
+    monkeypatch.setattr(supervision.psutil, "Popen", stubborn)
     with pytest.raises(ValueError, match="still running"):
-        marking._supervise(tmp_path, tmp_path / "log.txt", limit=0.5)
+        supervision.supervise(tmp_path, tmp_path / "log.txt", 0.5, threading.Event())
     assert not started[0].is_running()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_test_follows_its_answer_however_the_cells_were_handled(tmp_path, seed):
+    values = mystery.parameters(secret.Streams(SECRET, "mystery", "1"))
+    source = documents.source_notebook("mystery", "1", values)
+    handled = deepcopy(source)
+    handled.cells = [*map(deepcopy, random.Random(seed).choices(source.cells, k=seed * 3))]
+    for number, cell in enumerate(handled.cells):
+        cell.id, cell.source = f"c{number}", f"edit {number}"
+    nbformat.write(handled, tmp_path / "1.ipynb")
+    cells = submissions.prepared(tmp_path / "1.ipynb", source)[0].cells
+    order = [cell.metadata.nbgrader.grade_id for cell in cells if cell.metadata]
+    roles = [cell.metadata.nbgrader for cell in source.cells]
+    assert sorted(order) == sorted(role.grade_id for role in roles if role.solution or role.grade)
+    for role in roles:
+        if role.solution:
+            answer = role.grade_id
+        elif role.grade:
+            assert order.index(role.grade_id) > order.index(answer)
+    own = [c.source for c in handled.cells if not c.metadata.nbgrader.grade_id.startswith("test_")]
+    assert [cell.source for cell in cells if cell.source.startswith("edit")] == own
 
 
 @pytest.mark.parametrize(
@@ -149,6 +180,7 @@ def test_a_notebook_that_cannot_be_stopped_is_killed(tmp_path, monkeypatch):
         ("id,name\n,A", "letters and digits"),
         ("id,name\nab,A\nAB,B", "twice"),
         ("id,name\n1,Last, First", "quotes"),
+        ('id,name\n1,"A\n2,B', "not closed"),
     ],
 )
 def test_a_bad_roster_is_refused(tmp_path, text, cause):
@@ -163,9 +195,10 @@ def test_a_short_secret_is_refused(monkeypatch):
         secret.ask()
 
 
-def test_submissions_are_matched_by_the_outermost_id(tmp_path):
+def test_submissions_are_matched_only_by_a_single_id(tmp_path):
     paths = {
-        "A_12_file/mystery-123.ipynb": "12",
+        "A_12_file/mystery-12.ipynb": "12",
+        "Assignment 1/mystery-123.ipynb": None,
         "mystery-123 (1).ipynb": "123",
         "mystery-A.B.ipynb": "a.b",
         "mystery-1234.ipynb": None,
