@@ -497,7 +497,7 @@ quote(".0%", clustered=dl.berkowitz(scores).rejects().mean())
 # would fail only Jarque-Bera, and case 2 would fail both.
 # :::
 #
-# :::{admonition} Case 2 has the wrong variance on nearly every day. How can the variance of its scores still be 1?
+# :::{admonition} Case 2, one normal for all days, has the wrong variance on nearly every day. How can the variance of its scores still be 1?
 # :class: dropdown self-check
 #
 # The scores' variance given the past is $\sigma_t^2/\sigma^2$, which is below 1 on calm days
@@ -508,7 +508,7 @@ quote(".0%", clustered=dl.berkowitz(scores).rejects().mean())
 # :::{admonition} With known parameters, LR1 rejects case 2 about 60% of the time on 1,000 days. What would you expect on 100,000?
 # :class: dropdown self-check
 #
-# Much the same, and nowhere near 100%. The test is not consistent against this flaw. It
+# Only a little more, and nowhere near 100%. The test is not consistent against this flaw. It
 # rejects when the sample variance strays from 1, and that error shrinks just as fast as the
 # test sharpens.
 # :::

@@ -409,7 +409,7 @@ quote(
 # Any report but your belief adds to the first term, which is what makes the score proper.
 # :::
 #
-# :::{admonition} A test catches a wrong model 55% of the time, and the QPS prefers the true model 60% of the time. Which has done better?
+# :::{admonition} A 5% test catches a wrong model 55% of the time, and the QPS prefers the true model 60% of the time. Which has done better?
 # :class: dropdown self-check
 #
 # The test. With no information it would reject 5% of the time, whereas a score with no

@@ -298,10 +298,10 @@ quote(
 # is at fault, and the powers cannot be trusted.
 # :::
 #
-# :::{admonition} With 500 replications a power is known to within about 4 points. How many do you need for 1 point?
+# :::{admonition} With 600 replications a power near one half is known to within 4 points. How many do you need for 1 point?
 # :class: dropdown self-check
 #
-# About 8,000. The standard error falls with the square root of the number of replications, so
+# About 9,600. The standard error falls with the square root of the number of replications, so
 # a quarter of the error takes sixteen times as many.
 # :::
 #

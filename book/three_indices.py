@@ -357,8 +357,9 @@ table(
 # :::{admonition} Out of sample, GARCH-t has scores with the right kurtosis and a negative skewness. Is its 1% VaR likely to be too high or too low?
 # :class: dropdown self-check
 #
-# Too low. It is right about extreme days in total, but more than half of them are losses, and
-# the VaR depends on that side alone.
+# Too low. A negative skewness puts more of the extreme days among the losses than the
+# symmetric forecast allows, and the VaR depends on that side alone. Where the forecast was
+# also too narrow, the two errors add up.
 # :::
 #
 # ## Takeaways

@@ -358,7 +358,7 @@ table(
 # %% [markdown]
 # ## Check yourself
 #
-# :::{admonition} Exceptions come in bursts, but never on consecutive days. Which test of clustering will miss that, and which can see it?
+# :::{admonition} The ten exceptions of a 1% VaR in 1,000 days come in bursts, but never on consecutive days. Which test of clustering will miss that, and which can see it?
 # :class: dropdown self-check
 #
 # Christoffersen's will miss it, since it looks back only one day. The duration test sees too

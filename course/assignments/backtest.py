@@ -1,5 +1,6 @@
 """Assignment 3: a portfolio of real stocks, under a supervisor with rules of its own."""
 
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 import densitylab as dl
-from course.assignments.material import Material, case, within_a_percent
+from course.assignments.material import Material, case, within
 from course.secret import Streams
 
 STOCKS = {"aapl": "Apple", "jpm": "JPMorgan", "ko": "Coca-Cola", "xom": "Exxon Mobil"}
@@ -87,7 +88,7 @@ def material(values: dict[str, Any], streams: Streams) -> Material:
         "multiplier": multiplier,
         "ratio": values["understated"] * multiplier / honest,
     }
-    hidden = within_a_percent(derived) | {
+    hidden = within(derived, 0.002) | {
         "weighted": [
             *(case("random returns", var, rng.standard_t(4, window + k)) for k in range(0, 90, 6)),
             *(case("losses that grow with age", var, past) for past in sloping),
@@ -100,7 +101,8 @@ def material(values: dict[str, Any], streams: Streams) -> Material:
         ],
     }
     data = returns.rename("return").rename_axis("date").reset_index()
-    found = derived | {"honest": honest} | _backtests(returns, values)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # The crashes are real.
+        found = derived | {"honest": honest} | _backtests(returns, values)
     return Material(hidden, found, data)
 
 
@@ -124,6 +126,7 @@ def _backtests(returns: pd.Series, values: dict[str, Any]) -> dict[str, Any]:
             "exceptions": int(hits.sum()),
             "kupiec": dl.kupiec(hits, LEVEL, exact=True).pvalue,
             "duration": dl.duration_test(hits, exact=True).pvalue,
+            "next_day": dl.christoffersen_independence(hits, LEVEL, exact=True).pvalue,
             "loss": losses[name].mean(),
             "t": dl.equal_score_test(gain).statistic if gain.any() else 0.0,
             "mean": charge.mean(),

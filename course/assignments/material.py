@@ -23,5 +23,5 @@ def case(about: str, function: Callable[..., Any], *arguments: np.ndarray) -> di
     return {"about": about, "arguments": [a.tolist() for a in arguments], "expected": expected}
 
 
-def within_a_percent(numbers: dict[str, float]) -> dict[str, list[float]]:
-    return {name: [value, abs(value) / 100] for name, value in numbers.items()}
+def within(numbers: dict[str, float], share: float) -> dict[str, list[float]]:
+    return {name: [value, abs(value) * share] for name, value in numbers.items()}

@@ -1,5 +1,6 @@
 """Assignment 1: a forecast with one flaw that its PITs show, and one that they cannot."""
 
+import random
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,7 +11,7 @@ import statsmodels.api as sm
 from scipy import signal, stats
 
 import densitylab as dl
-from course.assignments.material import Material, case, within_a_percent
+from course.assignments.material import Material, case, within
 from course.secret import Streams
 
 DAYS, HELD_OUT = 3000, 20_000
@@ -95,6 +96,19 @@ def signal_test(n: np.ndarray, x: np.ndarray, *, power: int, lags: list[int], te
     return float(fit.wald_test(null, use_f=False, scalar=True).statistic)
 
 
+def _mixture(draw: random.Random) -> dict[str, float]:
+    """One whose rate is clearly not the promised one, and whose kurtosis takes a while to show."""
+    while True:
+        values = {
+            "share": draw.randint(5, 24) / 100,
+            "event_sd": draw.randint(135, 185) / 100,
+            "level": draw.choice([0.001, 0.0025, 0.005, 0.01]),
+        }
+        derived = _derived(values)
+        if derived["days_needed"] > 110 and derived["rate"] > 1.05 * values["level"]:
+            return values
+
+
 def parameters(streams: Streams) -> dict[str, Any]:
     draw, hide = streams.choices("tasks"), streams.choices("flaws")
     test = {
@@ -106,21 +120,22 @@ def parameters(streams: Streams) -> dict[str, Any]:
     size, slope = hide.uniform(*FLAWS[flaw]), hide.uniform(*SLOPES[moves]) * hide.choice([-1, 1])
     size *= hide.choice([-1, 1]) if flaw == "wrong mean" else 1
     days = np.arange(100.0)
-    return test | {
-        "test": test,
-        "example": signal_test(np.sin(days**2), np.cos(days), **test),
-        "share": draw.randint(8, 24) / 100,
-        "event_sd": draw.randint(140, 180) / 100,
-        "level": draw.choice([0.005, 0.01, 0.02, 0.025]),
-        "truth": Truth(flaw, size, hide.choice(SIGNALS), moves, slope),
-    }
+    return (
+        test
+        | _mixture(draw)
+        | {
+            "test": test,
+            "example": signal_test(np.sin(days**2), np.cos(days), **test),
+            "truth": Truth(flaw, size, hide.choice(SIGNALS), moves, slope),
+        }
+    )
 
 
 def material(values: dict[str, Any], streams: Streams) -> Material:
     truth, rng = values["truth"], streams.numbers("cases")
     data = truth.simulate(DAYS, streams.numbers("data")).reset_index(drop=True)
     test, derived = partial(signal_test, **values["test"]), _derived(values)
-    hidden = within_a_percent(derived) | {
+    hidden = within(derived, 0.01) | {
         "long": [case("1,000 correct scores", test, *rng.standard_normal((2, 1000)))],
         "awkward": [
             case("25 days", test, *rng.standard_normal((2, 25))),

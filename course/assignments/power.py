@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage, stats
 
 import densitylab as dl
-from course.assignments.material import Material, case, within_a_percent
+from course.assignments.material import Material, case, within
 from course.secret import Streams
 
 #: The replications behind the expected rates, and the fewest that a student is told to use.
@@ -37,6 +37,7 @@ def parameters(streams: Streams) -> dict[str, Any]:
         "margin": draw.randint(30, 90) / 100,
         "example": int(statistic(np.arange(100) ** 2 % 7 == 1, **test)),
         "reps": STUDENT_REPS,
+        "rival": draw.choice(["the ARCH test", "Christoffersen's test"]),
     }
 
 
@@ -54,13 +55,15 @@ def material(values: dict[str, Any], streams: Streams) -> Material:
     null = pairs(rng.random((REPS, days)) < level)
     scores = dl.GarchProcess(*values["garch"]).simulate(days, paths=REPS, seed=rng).returns
     wrong = pairs(scores < cut)
+    rival = dl.christoffersen(scores < cut, level, exact=True)
+    rival = dl.arch_test(scores) if "ARCH" in values["rival"] else rival
     rates = {
         "size": np.mean(null > values["critical"]),
         "power": np.mean(wrong > values["critical"]),
-        "arch_power": np.mean(dl.arch_test(scores).pvalue < 0.05),
+        "rival_power": np.mean(rival.pvalue < 0.05),
     }
     noise = 1 / REPS + 1 / STUDENT_REPS
-    hidden = within_a_percent(derived) | {
+    hidden = within(derived, 0.01) | {
         **{name: [r, 4 * (noise * max(r * (1 - r), 0.01)) ** 0.5] for name, r in rates.items()},
         "ordinary": [case("five samples", pairs, rng.random((5, 300)) < 0.1)],
         "awkward": [
