@@ -26,7 +26,7 @@ _TEMPLATES.filters["f"] = format
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>
 <style>body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 50em; margin: 2em auto; }}
 td, th {{ padding: 0.15em 0.7em; border-bottom: 1px solid #ccc; }}
-table {{ border-collapse: collapse; }} pre {{ background: #f4f4f4; padding: 0.7em; }}</style>
+table {{ border-collapse: collapse; margin: 1em 0; }}</style>
 {body}</html>"""
 
 

@@ -54,8 +54,8 @@ def mystery_key(student: int | str, *, secret: str = "") -> MysteryKey:
 def mystery_forecast(student: int | str, *, secret: str = "") -> pd.DataFrame:
     """3,000 simulated days of ``outcome``, ``pit`` and 1% ``var`` from a forecast with one flaw.
 
-    The student's number fixes the flaw, its size and the data. Anyone can look up the key, so for
-    marked work a lecturer sets a ``secret`` and hands out the table as a file.
+    The student's number and the ``secret`` fix the flaw, its size and the data. It is for practice,
+    since :func:`diagnose` nearly always names the flaw.
 
     >>> mystery_forecast(12345678).shape
     (3000, 3)
