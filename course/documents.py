@@ -69,8 +69,11 @@ def public_page(assignment: str) -> str:
 def guide(assignment: str, student: str, name: str, values: dict[str, Any]) -> str:
     text = _TEMPLATES.get_template(f"{assignment}_guide.md").render(values)
     link = f'<p><a href="../feedback/{student}.html">The student\'s answers</a>, once marked.</p>'
-    body = MarkdownIt().enable("table").render(text)
-    return page(f"Marking guide: {name} ({student})", link + body)
+    return page(f"Marking guide: {name} ({student})", link + as_html(text))
+
+
+def as_html(markdown: str) -> str:
+    return MarkdownIt(options_update={"html": False}).enable("table").render(markdown)
 
 
 def page(title: str, body: str) -> str:

@@ -68,8 +68,8 @@ class _Marker:
             return self._unmarked(student, "failed", [str(reason), *notes, *log], notebook)
         if job["timed_out"]:
             notes.append(f"a cell was stopped after {job['seconds']} seconds")
-        if job["written_for"] not in (None, job["digest"]):
-            notes.append("the notebook has changed since its written marks were entered")
+        if stale := [part for part, old in job["written_for"].items() if old != job["digest"]]:
+            notes.append(f"the notebook has changed since its {' and '.join(stale)} got marks")
         self._copy_feedback(student)
         return Result("marked", sum(job["automatic"].values()), notes)
 
@@ -79,12 +79,14 @@ class _Marker:
         last = json.loads((marked / "job.json").read_bytes()) if marked.exists() else {}
         digest = hashlib.sha256(content).hexdigest()
         run = last.get("digest") != digest or (last["timed_out"] and self.seconds > last["seconds"])
-        job = {"written_for": None} | last | {"written": written.marks, "comment": written.comment}
+        job = last | {"written": written.marks, "comment": written.comment}
         if not run and job == last:
             return job
-        if written.marks != last.get("written"):
-            entered = any(marks is not None for marks in written.marks.values())
-            job["written_for"] = digest if entered else None
+        job["written_for"] = {
+            part: last["written_for"][part] if last and last["written"][part] == marks else digest
+            for part, marks in written.marks.items()
+            if marks is not None
+        }
         # Away from the class's folder, so that a stray write by the student's code harms nothing.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
             course, skipped = Path(temporary, "course"), shutil.ignore_patterns("marked*")
@@ -112,10 +114,12 @@ class _Marker:
         self, student: str, status: str, notes: list[str], notebook: NotebookNode | None = None
     ) -> Result:
         lines = [notes[0][0].upper() + notes[0][1:] + ".", self.written[student].comment]
-        for cell in notebook.cells if notebook else []:
-            if (name := cell.metadata.get("nbgrader", {}).get("grade_id")) in self.folder.written:
-                lines += [f"Your {name}:", cell.source]
-        body = "".join(f'<p style="white-space: pre-wrap">{html.escape(t)}</p>' for t in lines)
+        body = "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+        if notebook:  # So that its written parts can still be marked.
+            text = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+            body += "<hr>" + documents.as_html("\n\n".join(text))
+        if any(self.written[student].marks.values()):
+            notes = [*notes, "it has written marks all the same"]
         page = documents.page(f"No automatic marks for {student}", body)
         self.folder.feedback(student).write_text(page, encoding="utf-8")
         return Result(status, notes=notes)

@@ -24,14 +24,16 @@ def _parse(path: Path) -> tuple[list[str], list[list[str]], str]:
 
 def read(path: Path, columns: list[str]) -> list[dict[str, str]]:
     """The named columns, whatever their case, with commas, semicolons or tabs between them."""
-    head, rows, _ = _parse(path)
-    if missing := [name for name in columns if name not in head]:
-        raise ValueError(f"{path} needs a column {missing[0]!r}, and has {head}")
+    head, rows, delimiter = _parse(path)
+    if missing := [name for name in columns if head.count(name) != 1]:
+        raise ValueError(f"{path} needs one column {missing[0]!r}, and has {head}")
     for row in rows:
-        if any(row[len(head) :]):
+        if len(row) > len(head):
             raise ValueError(
                 f"{path}: {row} has too many fields: put quotes round text with a comma"
             )
+        if any(re.search(rf"\n{_ID.pattern}{delimiter}.*{delimiter}", field) for field in row):
+            raise ValueError(f"{path}: a quotation mark after {row[0]!r} seems to swallow a row")
     filled = (dict(zip(head, row, strict=False)) for row in rows if "".join(row).strip())
     return [{name: row.get(name, "").strip() for name in columns} for row in filled]
 

@@ -50,4 +50,6 @@ def supervise(course: Path, log: Path, limit: float, stop: threading.Event) -> N
                 process.kill()
         worker.wait()
     if worker.returncode:
+        if b"DeadKernelError" in log.read_bytes():
+            raise ValueError("the notebook's code ended Python")
         raise ValueError("the notebook could not be run to its end")

@@ -108,3 +108,21 @@ def test_the_public_page_is_current_and_has_no_solution(assignment):
     page = (pages.BOOK / f"assignment_{assignment}.md").read_text(encoding="utf-8")
     assert page == documents.public_page(assignment), "run `python -m course pages`"
     assert "```" not in page and "marking guide" not in page.lower()
+
+
+@pytest.mark.parametrize(
+    ("student", "flaw", "total"),
+    [
+        (0, "too wide", 9408.2618),
+        (2, "neglected autocorrelation", 8461.6648),
+        (4, "slow volatility", 9026.3972),
+        (7, "thin tails", 8908.9815),
+        (10, "neglected skew", 8247.2835),
+    ],
+)
+def test_the_released_mystery_series_stay_as_they_were(student, flaw, total):
+    """The values are those of release 6638ba2."""
+    assert dl.mystery_key(student, secret="a").flaw == flaw
+    assert dl.mystery_forecast(student, secret="a").to_numpy().sum() == pytest.approx(
+        total, abs=1e-3
+    )

@@ -126,7 +126,7 @@ def test_a_class_is_set_and_marked(tmp_path, monkeypatch):
 
     hand_in(root, "007", right | {"memo": "Second thoughts."})
     main(mark)
-    assert "changed since its written marks" in gradebook(root)["007"]["note"]
+    assert "changed since its derivation and memo" in gradebook(root)["007"]["note"]
 
     (root / "written.csv").write_text(entered.replace(";20;", ";26;"))
     with pytest.raises(SystemExit, match="takes 0 to 25 marks"):
@@ -171,16 +171,45 @@ def test_every_test_follows_its_answer_however_the_cells_were_handled(tmp_path, 
     assert [cell.source for cell in cells if cell.source.startswith("edit")] == own
 
 
+def test_tests_stay_where_the_student_would_expect_them(tmp_path):
+    values = mystery.parameters(secret.Streams(SECRET, "mystery", "1"))
+    source = documents.source_notebook("mystery", "1", values)
+    at = next(i for i, c in enumerate(source.cells) if c.metadata.nbgrader.grade_id == "numbers")
+    more = nbformat.v4.new_code_cell("more")
+
+    def prepared(cells):
+        nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "1.ipynb")
+        notebook, notes = submissions.prepared(tmp_path / "1.ipynb", source)
+        return [
+            c.metadata.get("nbgrader", {}).get("grade_id", c.source) for c in notebook.cells
+        ], notes
+
+    assert prepared(source.cells)[1] == []
+    copied, notes = prepared([*source.cells, nbformat.from_dict(source.cells[at] | {"id": "copy"})])
+    assert copied[at : at + 2] == ["numbers", "test_rate"] and "numbers" in notes[0]
+    split = prepared([*source.cells[: at + 1], more, *source.cells[at + 4 :]])[0]
+    assert split[at : at + 3] == ["numbers", "more", "test_rate"]
+    stripped = prepared([*(nbformat.from_dict(c | {"metadata": {}}) for c in source.cells), more])[
+        0
+    ]
+    assert stripped.index("test_rate") < stripped.index("repair") < stripped.index("more")
+    picture = nbformat.v4.new_markdown_cell("![](attachment:my%20scan(1).png)")
+    picture.attachments = {"my scan(1).png": {"image/png": "AAAA"}}
+    assert "![](data:image/png;base64,AAAA)" in prepared([picture])[0]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("name\nA", "needs a column 'id'"),
+        ("name\nA", "needs one column 'id'"),
         ("id,name", "no student"),
         ("id,name\n../x,A", "letters and digits"),
         ("id,name\n,A", "letters and digits"),
         ("id,name\nab,A\nAB,B", "twice"),
         ("id,name\n1,Last, First", "quotes"),
         ('id,name\n1,"A\n2,B', "not closed"),
+        ('id,name,year\n1,"A\n2,B,3"', "swallow"),
+        ("id,name,name\n1,A,", "one column 'name'"),
     ],
 )
 def test_a_bad_roster_is_refused(tmp_path, text, cause):
