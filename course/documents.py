@@ -25,7 +25,7 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.filters["f"] = format
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>
 <style>body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 50em; margin: 2em auto; }}
-td, th {{ padding: 0.15em 0.7em; border-bottom: 1px solid #ccc; }}
+td, th {{ padding: 0.15em 0.5em; font-size: 14px; border-bottom: 1px solid #ccc; }}
 table {{ border-collapse: collapse; margin: 1em 0; }}</style>
 {body}</html>"""
 

@@ -1,1 +1,1 @@
-"""The book's pages as plain notebooks, for readers and for classes."""
+"""The book's pages as plain notebooks, for readers and for classes, and in print."""
