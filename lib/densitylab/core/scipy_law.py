@@ -99,7 +99,8 @@ class SciPyLaw(Distribution):
         """Within the support, in pieces that meet where a density may have a peak or a kink."""
         low, high = self.family.support(*shapes)
         low, high = np.maximum(low, start), np.minimum(high, end)
-        median = self.family.ppf(0.5, *shapes)
+        # Rounded, since a piece from 0 to a median of 1e-17 is too short to integrate.
+        median = np.round(self.family.ppf(0.5, *shapes), 14)
         joints = np.minimum(median, 0), np.maximum(median, 0)
         cuts = [low, *(np.clip(joint, low, high) for joint in joints), high]
         total = error = np.zeros(())
