@@ -7,6 +7,9 @@ import pytest
 
 import densitylab as dl
 
+#: What pyparsing says to the oldest Matplotlib that we allow.
+OLD_MATPLOTLIB = "ignore:.* deprecated"
+
 
 @pytest.fixture(scope="module")
 def ewma(sp500):
@@ -44,7 +47,7 @@ def test_a_report_on_a_var_given_as_pits_doubts_its_input(ewma):
     assert "one sign" not in text
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error", OLD_MATPLOTLIB)
 @pytest.mark.parametrize("mean", [-0.03, 0.03])
 def test_a_grossly_biased_forecast_is_rejected_and_not_taken_for_another_quantity(sp500, mean):
     forecast = dl.DensityForecast(sp500["2017"], mean=mean, scale=0.005)
@@ -53,7 +56,7 @@ def test_a_grossly_biased_forecast_is_rejected_and_not_taken_for_another_quantit
     assert "are they" not in page and "most days are exceptions" not in page
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error", OLD_MATPLOTLIB)
 def test_the_page_draws_a_density_whose_var_is_negative(rng):
     growth = dl.DensityForecast(3 + 0.5 * rng.standard_normal(200), mean=3, scale=0.5)
     assert (growth.value_at_risk(0.01) < 0).all()
