@@ -32,7 +32,7 @@ table {{ border-collapse: collapse; margin: 1em 0; }}</style>
 
 def source_notebook(assignment: str, student: str, values: dict[str, Any]) -> NotebookNode:
     """With solutions and hidden tests. A cell's ``answer``, ``marks`` and ``name`` set its role."""
-    text = _TEMPLATES.get_template(f"{assignment}.md").render(values, student=student)
+    text = _TEMPLATES.get_template(f"{assignment}.md").render(values)
     notebook = jupytext.reads(text, fmt={"extension": ".md", "split_at_heading": True})
     for number, cell in enumerate(notebook.cells):
         given, cell.id = cell.metadata, f"cell-{number}"

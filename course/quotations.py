@@ -9,6 +9,7 @@ import base64
 import io
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -83,6 +84,7 @@ def _slide(deck: str, title: str) -> str:
     return found
 
 
+@cache
 def filled(deck: str) -> str:
     """A paragraph may start with ``Ask:``, ``Answer:`` (shown on a click) or ``Notes:``."""
     text = (SLIDES / f"{deck}.md").read_text(encoding="utf-8")
@@ -92,7 +94,7 @@ def filled(deck: str) -> str:
     templates = jinja2.Environment(
         variable_start_string="<<", variable_end_string=">>", undefined=jinja2.StrictUndefined
     )
-    chapters = {name: Chapter(name) for name in pages.names() if pages.number(name)}
+    chapters = {name: Chapter(name) for name in pages.chapters()}
     return templates.from_string(text).render(chapters, slide=_slide)
 
 

@@ -32,10 +32,13 @@ def parts(*, all_pages: bool = False) -> dict[str, list[str]]:
     return {part["caption"]: _names_in(part, all_pages) for part in _contents()}
 
 
+def chapters() -> list[str]:
+    return [name for part in _contents() if part.get("numbered") for name in _names_in(part)]
+
+
 def number(name: str) -> str:
     """A chapter's number, as in "4.", and nothing for the other pages."""
-    chapters = [n for part in _contents() if part.get("numbered") for n in _names_in(part)]
-    return f"{chapters.index(name) + 1}." if name in chapters else ""
+    return f"{chapters().index(name) + 1}." if name in chapters() else ""
 
 
 def title(name: str) -> str:

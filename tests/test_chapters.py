@@ -6,7 +6,7 @@ import pytest
 
 from editions import pages, references
 
-CHAPTERS = [name for name in pages.names() if pages.number(name)]
+CHAPTERS = pages.chapters()
 GRADES = ["routine", "moderate", "hard"]
 
 

@@ -54,9 +54,12 @@ def material(values: dict[str, Any], streams: Streams) -> Material:
     }
     null = pairs(rng.random((REPS, days)) < level)
     scores = dl.GarchProcess(*values["garch"]).simulate(days, paths=REPS, seed=rng).returns
-    wrong = pairs(scores < cut)
-    rival = dl.christoffersen(scores < cut, level, exact=True)
-    rival = dl.arch_test(scores) if "ARCH" in values["rival"] else rival
+    hits = scores < cut
+    wrong = pairs(hits)
+    if "ARCH" in values["rival"]:
+        rival = dl.arch_test(scores)
+    else:
+        rival = dl.christoffersen(hits, level, exact=True)
     rates = {
         "size": np.mean(null > values["critical"]),
         "power": np.mean(wrong > values["critical"]),

@@ -50,7 +50,7 @@ class PrintedBook(SphinxPostTransform):
         _print_proofs(self.document)
         _print_citations(files["bibliography"])
         _add_page_numbers(self.document)
-        chapters = {name: files[name] for name in pages.names() if pages.number(name)}
+        chapters = {name: files[name] for name in pages.chapters()}
         answers = _section("Answers to the self-checks")
         solutions = _section("Solutions to the exercises")
         for name, chapter in chapters.items():
