@@ -8,7 +8,7 @@ from arch.univariate import GARCH, StudentsT, ZeroMean
 from scipy import linalg, stats
 from statsmodels.tsa.tsatools import lagmat
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 
 
 def simulate(parameters: list[float], days: int, rng: np.random.Generator) -> tuple[Array, Array]:

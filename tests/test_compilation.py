@@ -3,10 +3,10 @@ import sys
 
 from numba.core import caching
 
-from densitylab.simulation.compilation import compiler
+from densitylab.core.compilation import compiler
 
 KERNEL = """
-from densitylab.simulation.compilation import compiler
+from densitylab.core.compilation import compiler
 compiled = compiler(__file__)
 @compiled
 def inner():

@@ -94,10 +94,10 @@ def test_an_explosive_forecast_is_named(rng, monkeypatch):
 
 
 def test_a_failed_fit_is_reported(sp500, monkeypatch):
-    def fails_on_700_days(likelihood, sample, starts):
-        if len(sample) == 700:
+    def fails_on_700_days(likelihood, region, starts):
+        if len(likelihood.returns) == 700:
             raise search.FitError("no luck")
-        return search.highest_peak(likelihood, sample, starts)
+        return search.highest_peak(likelihood, region, starts)
 
     monkeypatch.setattr(fitting, "highest_peak", fails_on_700_days)
     with pytest.warns(UserWarning, match="1 of 3 fits of garch-n failed"):

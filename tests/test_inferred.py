@@ -89,7 +89,7 @@ def test_the_inferred_lr_keeps_the_first_score_under_the_null(rng):
     n = rng.standard_normal(200)
     fit = sm.OLS(n[1:], sm.add_constant(n[:-1])).fit()
     statistic = 2 * fit.llf + n @ n + 199 * np.log(2 * np.pi)
-    assert care._INFERRED_TESTS["LR1"](n) == pytest.approx(stats.chi2.sf(statistic, 3))
+    assert care._inferred_pvalues(n)["LR1"] == pytest.approx(stats.chi2.sf(statistic, 3))
 
 
 def test_lrcc_without_the_first_day_against_every_sequence(monkeypatch):

@@ -1,10 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 
 import densitylab as dl
-from densitylab.evaluation import snp
 
 
 @pytest.mark.parametrize(
@@ -65,26 +64,6 @@ def test_gaussian_klic_is_berkowitz(rng):
     result = dl.klic(n, lags=1, order=0)
     assert result.statistic == pytest.approx(dl.berkowitz(n).statistic)
     assert dl.klic_losses(n, lags=1, order=0).mean() == pytest.approx(result.estimates["klic"])
-
-
-@pytest.mark.parametrize("cutoff", [np.inf, -0.5])
-def test_snp_derivatives(cutoff, rng):
-    evaluate = snp._Likelihood(rng.standard_normal(300), 2, 5, cutoff).evaluate
-    at = np.eye(9)[0] + 0.03 * rng.standard_normal(9)
-    _, gradient, hessian = evaluate(at)
-    close = {"rel": 1e-3, "abs": 1e-2}
-    assert gradient == pytest.approx(
-        optimize.approx_fprime(at, lambda p: evaluate(p)[0].sum()), **close
-    )
-    assert hessian == pytest.approx(optimize.approx_fprime(at, lambda p: evaluate(p)[1]), **close)
-
-
-def test_censored_snp_density_has_mass_one(rng):
-    step = 0.0005
-    grid = np.r_[np.arange(-12, -1, step) + step / 2, 0.0]
-    at = np.eye(8)[0] + 0.2 * rng.standard_normal(8)
-    chances = np.exp(snp._Likelihood(grid, 0, 6, -1.0).evaluate(at)[0])
-    assert chances[:-1].sum() * step + chances[-1] == pytest.approx(1, abs=1e-6)
 
 
 @pytest.mark.parametrize("tail", [None, 0.1])

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 import densitylab as dl
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.simulation.cases import CASES
 from densitylab.simulation.runner import with_errors
 from densitylab.studies import care

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import densitylab as dl
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.data import locations
 from densitylab.evaluation.least_squares import autoregress
 from densitylab.evaluation.moments import shape_moments

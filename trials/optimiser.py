@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 import densitylab as dl
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import with_errors
 from densitylab.studies import regression

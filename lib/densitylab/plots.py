@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from scipy import special, stats
 
 from densitylab.core import checks, timeline
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation import basel
 from densitylab.evaluation.coverage import checked_var, var_exceptions
@@ -105,7 +106,7 @@ def pit_histogram_from_counts(counts: Any, *, ax: Axes | None = None) -> Axes:
     return _histogram(counts, ax)
 
 
-def _histogram(counts: checks.Array, ax: Axes | None) -> Axes:
+def _histogram(counts: Array, ax: Axes | None) -> Axes:
     bins, expected, ax = len(counts), counts.mean(), _axes(ax)
     low, high = np.array(stats.binom.interval(0.95, int(counts.sum()), 1 / bins)) / expected
     ax.bar((np.arange(bins) + 0.5) / bins, counts / expected, 0.92 / bins, color=SKY)

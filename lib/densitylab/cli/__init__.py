@@ -1,5 +1,6 @@
 """The ``densitylab`` command."""
 
+import gc
 import os
 import sys
 import warnings
@@ -15,6 +16,7 @@ def _say(kind: str, message: Any) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     options = vars(build_parser().parse_args(argv))
+    gc.set_threshold(100_000)  # Collecting after every 700 objects slows the imports by a third.
     from densitylab.cli import commands  # Only now, so that --help is instant.
 
     if hasattr(sys.stdout, "reconfigure"):  # A console's code page may lack a user's characters.

@@ -80,7 +80,7 @@ def evaluate(source: str, **options: Any) -> None:
 
     before = IN_TERMINAL.set(True)
     try:
-        _report(dl.evaluate, source, **options)
+        _report(dl.evaluate, source, progress=sys.stderr.isatty(), **options)
     finally:
         IN_TERMINAL.reset(before)
 

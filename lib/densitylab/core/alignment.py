@@ -7,7 +7,7 @@ the outcome, as when it is dated by its origin; one that rises two days later is
 import numpy as np
 from scipy import special
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 
 _FEWEST_DAYS = 25
 #: Half of the longest centred window that is looked for.

@@ -3,17 +3,13 @@
 import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from densitylab.core import timeline
-
-Array: TypeAlias = NDArray[Any]
-#: A number for one series, an array for a batch of series.
-Values: TypeAlias = Any
+from densitylab.core.arrays import Array
 
 
 class SuspectInput(UserWarning):
@@ -134,7 +130,8 @@ def series(source: Any, what: str, *, minimum: int = 1) -> pd.Series:
 
 def varying(values: Array, what: str) -> Array:
     """Refuse a series whose values are all the same."""
-    if (values[..., :1] == values).all(axis=-1).any():
+    ends_alike = (values[..., 0] == values[..., -1]).any()  # Otherwise one need look no further.
+    if ends_alike and (values[..., :1] == values).all(axis=-1).any():
         raise ValueError(f"{what} are constant, so there is no variation to work with")
     return values
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import alignment, checks, forms, timeline
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.distributions import Distribution, Normal
 from densitylab.core.recipe import Recipe
 

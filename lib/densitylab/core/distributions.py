@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import integrate, special
 
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 
 _SMALLEST_TAIL = 1e-290
 

@@ -7,8 +7,12 @@ from typing import Self
 import numpy as np
 from scipy import signal, special
 
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.distributions import Distribution, Normal
+
+#: From samples (a row a day, or one for all) and a column of arguments to one number a day.
+_Rule = Callable[[Array, Array], Array]
+_BLOCK_VALUES = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +43,26 @@ class Empirical(Distribution):
     def mirrored(self) -> Self:
         return replace(self, history=-self.history, lots=1 - self.lots)
 
-    def _each_day(self, rule: Callable[[Array, Array], Values], argument: Values) -> Array:
-        """Apply ``rule(sorted sample, arguments)`` to each run of days that share a sample."""
-        argument = np.broadcast_to(argument, self.days)
-        changes = np.flatnonzero((np.diff(self.first) != 0) | (np.diff(self.stop) != 0)) + 1
+    def _each_day(self, rule: _Rule, argument: Values) -> Array:
+        """Apply ``rule`` to one block after another of days whose samples have the same size."""
+        argument, sizes = np.broadcast_to(argument, self.days), self.stop - self.first
+        changes = np.flatnonzero(np.diff(sizes)) + 1
         result = np.empty(self.days)
         for begin, end in zip([0, *changes], [*changes, self.days], strict=True):
-            sample = np.sort(self.history[self.first[begin] : self.stop[begin]])
-            result[begin:end] = rule(sample, argument[begin:end])
+            size = int(sizes[begin])
+            step = max(_BLOCK_VALUES // size, 32)
+            for start in range(begin, end, step):
+                days = slice(start, min(start + step, end))
+                firsts = self.first[days]
+                firsts = firsts[:1] if firsts[0] == firsts[-1] else firsts
+                samples = np.array([self.history[first : first + size] for first in firsts])
+                result[days] = rule(samples, argument[days, None])
         return result
 
     def cdf(self, x: Values) -> Array:
-        def position(sample: Array, x: Array) -> Array:
-            below = (sample.searchsorted(x, "left") + sample.searchsorted(x, "right")) / 2
-            return (below + 0.5) / (len(sample) + 1)
+        def position(samples: Array, x: Array) -> Array:
+            below = ((samples < x).sum(axis=1) + (samples <= x).sum(axis=1)) / 2
+            return (below + 0.5) / (samples.shape[1] + 1)
 
         return self._each_day(position, x)
 
@@ -70,41 +80,50 @@ class Empirical(Distribution):
         return special.ndtri(self.cdf(x))
 
     def ppf(self, p: Values) -> Array:
-        return self._each_day(lambda sample, p: sample[_order(len(sample), p) - 1], p)
+        def quantile(samples: Array, p: Array) -> Array:
+            samples.sort()
+            return np.take_along_axis(samples, _order(samples.shape[1], p) - 1, axis=1)[:, 0]
+
+        return self._each_day(quantile, p)
 
     def tail_mean(self, p: float) -> Array:
-        return self._each_day(lambda sample, _: sample[: _order(len(sample), p)].mean(), p)
+        def mean(samples: Array, _: Array) -> Array:
+            samples.sort()
+            return samples[:, : _order(samples.shape[1], np.asarray(p))].mean(axis=1)
+
+        return self._each_day(mean, p)
 
     def crps(self, x: Values) -> Array:
-        def score(sample: Array, x: Array) -> Array:
-            size = len(sample)
-            half_mean_gap = sample @ (2 * np.arange(size) - size + 1) / size**2
-            return np.array([np.abs(sample - value).mean() for value in x]) - half_mean_gap
+        def score(samples: Array, x: Array) -> Array:
+            size = samples.shape[1]
+            half_mean_gap = np.sort(samples) @ (2 * np.arange(size) - size + 1) / size**2
+            return np.abs(samples - x).mean(axis=1) - half_mean_gap
 
         return self._each_day(score, x)
 
     def logpdf(self, x: Values) -> Array:
-        def kernel_estimate(sample: Array, x: Array) -> Array:
-            width = _bandwidth(sample)
-            sums = [np.logaddexp.reduce(Normal().logpdf((value - sample) / width)) for value in x]
-            return np.array(sums) - np.log(len(sample) * width)
+        def kernel_estimate(samples: Array, x: Array) -> Array:
+            width = _bandwidth(samples)
+            logs = Normal().logpdf((x - samples) / width[:, None])
+            top = logs.max(axis=1)  # Far from every sample the kernels themselves underflow.
+            return top + np.log(np.exp(logs - top[:, None]).mean(axis=1) / width)
 
         return self._each_day(kernel_estimate, x)
 
     def squared_integral(self) -> Array:
-        def integral(sample: Array, _: Array) -> float:
+        def integral(sample: Array) -> float:
             # Binning at a twentieth of the bandwidth avoids a sum over all pairs of values.
             step = _bandwidth(sample) / 20
-            counts = np.bincount(np.rint((sample - sample[0]) / step).astype(int))
+            counts = np.bincount(np.rint((sample - sample.min()) / step).astype(int))
             kernel = np.exp(Normal().logpdf(np.arange(-160, 161) / 20)) / (20 * step)
             return float(np.sum((signal.convolve(counts, kernel) / len(sample)) ** 2) * step)
 
-        return self._each_day(integral, 0.0)
+        return self._each_day(lambda samples, _: np.array([integral(s) for s in samples]), 0.0)
 
 
-def _order(size: int, p: Values) -> Values:
-    order = np.ceil(p * (size + 1) - 0.5).astype(int) if np.ndim(p) else _order(size, np.r_[p])[0]
-    if np.any((order < 1) | (order > size)):
+def _order(size: int, p: Array) -> Array:
+    order = np.ceil(p * (size + 1) - 0.5).astype(int)
+    if order.min() < 1 or order.max() > size:
         raise ValueError(
             f"a window of {size} days is too short for the {np.ravel(p)[0]:g} quantile of a "
             "historical simulation: use a longer window"
@@ -112,5 +131,5 @@ def _order(size: int, p: Values) -> Values:
     return order
 
 
-def _bandwidth(sample: Array) -> float:
-    return float(1.06 * sample.std(ddof=1) * len(sample) ** -0.2)
+def _bandwidth(samples: Array) -> Array:
+    return 1.06 * samples.std(axis=-1, ddof=1) * samples.shape[-1] ** -0.2

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from densitylab.core import checks, timeline
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.distributions import GED, Normal, SkewedT, StudentT, TwoPieceNormal
 from densitylab.core.ranked import Draws, Quantiles, by_blocks
 from densitylab.core.scipy_law import SciPyLaw

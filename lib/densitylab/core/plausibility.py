@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 
 _MISSING_CODES = (66, 77, 88, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99_999, 999_999)
 #: Moves in the shipped series that look like splits, but happened.

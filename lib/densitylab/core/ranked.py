@@ -9,7 +9,8 @@ from typing import ClassVar, NoReturn, Self
 import numpy as np
 from scipy import special
 
-from densitylab.core.checks import Array, NotInForecast, Values
+from densitylab.core.arrays import Array, Values
+from densitylab.core.checks import NotInForecast
 from densitylab.core.distributions import Distribution
 
 #: Values worked on at once, which bounds the memory needed beside the input.

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from densitylab.core.checks import Values, probability
+from densitylab.core.arrays import Values
+from densitylab.core.checks import probability
 
 
 def _plain(value: Any) -> Any:

@@ -9,7 +9,8 @@ from typing import Any, Self
 import numpy as np
 from scipy import integrate, special
 
-from densitylab.core.checks import Array, NotInForecast, Values
+from densitylab.core.arrays import Array, Values
+from densitylab.core.checks import NotInForecast
 from densitylab.core.distributions import Distribution
 
 

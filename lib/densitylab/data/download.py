@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.data import atomic, locations
 
 TICKERS = {"sp500": "^GSPC", "dax": "^GDAXI", "atx": "^ATX", "ftse100": "^FTSE"}

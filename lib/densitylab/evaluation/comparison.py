@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from arch.bootstrap import MCS, SPA
+from scipy import signal
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.result import TestResult
 from densitylab.evaluation import dependence
 
@@ -99,7 +100,7 @@ def reality_check(
     gaps = rivals.rsub(table[benchmark], axis=0)
     scaled = np.sqrt(len(table)) * gaps.mean()
     if method == "spa":
-        scaled /= np.sqrt(_bootstrap_variance(gaps.to_numpy().T, block))
+        scaled /= np.sqrt(_bootstrap_covariance(gaps.to_numpy().T, block).diagonal())
     best = scaled.idxmax()
     return TestResult(
         names[method],
@@ -112,14 +113,14 @@ def reality_check(
     )
 
 
-def _bootstrap_variance(values: Array, block: int) -> Array:
-    """The stationary bootstrap's variance of sqrt(n) times the mean, in closed form."""
-    nobs = values.shape[-1]
-    power = np.abs(np.fft.rfft(values - values.mean(axis=-1, keepdims=True), 2 * nobs)) ** 2
-    covariances = np.fft.irfft(power)[..., :nobs] / nobs
-    lag, stay = np.arange(1, nobs), 1 - 1 / block
+def _bootstrap_covariance(values: Array, block: int) -> Array:
+    """The stationary bootstrap's covariance of sqrt(n) times the rows' means, in closed form."""
+    nobs, centred = values.shape[-1], values - values.mean(axis=-1, keepdims=True)
+    lag, stay = np.arange(nobs), 1 - 1 / block
     kernel = (1 - lag / nobs) * stay**lag + lag / nobs * stay ** (nobs - lag)
-    return covariances[..., 0] + 2 * covariances[..., 1:] @ kernel
+    both_ways = np.array(np.r_[kernel[:0:-1], kernel], ndmin=values.ndim)
+    smoothed = signal.fftconvolve(centred, both_ways, axes=-1)[..., nobs - 1 : 2 * nobs - 1]
+    return centred @ smoothed.mT / nobs
 
 
 def reality_checks_in_turn(losses: Array, resamples: int, seed: int) -> tuple[Array, Array]:
@@ -134,11 +135,14 @@ def reality_checks_in_turn(losses: Array, resamples: int, seed: int) -> tuple[Ar
         losses, dependence.resampled_days(nobs, block, resamples, seed)
     )
     white, hansen = np.empty((2, *losses.shape[:-1]))
+    average, covariance = losses.mean(axis=-1), _bootstrap_covariance(losses, block)
+    own = np.diagonal(covariance, axis1=-2, axis2=-1)
     for k in range(models):
         rivals = np.arange(models) != k
-        gaps = losses[..., [k], :] - losses[..., rivals, :]
-        gap, draws = gaps.mean(axis=-1), means[..., [k], :] - means[..., rivals, :]
-        noise = np.sqrt(_bootstrap_variance(gaps, block) / nobs * 2 * np.log(np.log(nobs)))
+        gap = average[..., [k]] - average[..., rivals]
+        draws = means[..., [k], :] - means[..., rivals, :]
+        variance = own[..., [k]] + own[..., rivals] - 2 * covariance[..., k, rivals]
+        noise = np.sqrt(np.maximum(variance, 0) / nobs * 2 * np.log(np.log(nobs)))
         for pvalues, centre in ((white, gap), (hansen, np.where(gap >= -noise, gap, 0.0))):
             best = (draws - centre[..., None]).max(axis=-2)
             pvalues[..., k] = (best > gap.max(axis=-1, keepdims=True)).mean(axis=-1)

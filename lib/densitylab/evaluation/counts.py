@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special, stats
 
 from densitylab.core import checks
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 
 TESTS = ("kupiec", "independence", "christoffersen")
 #: Statistics this close count as equal: the same counts in another order differ by rounding.

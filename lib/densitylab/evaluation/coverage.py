@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from densitylab.core import alignment, checks, plausibility
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import counts
 from densitylab.evaluation.inputs import as_hits

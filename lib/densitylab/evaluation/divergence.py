@@ -8,20 +8,14 @@ import pandas as pd
 from scipy import integrate, special
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
-from densitylab.core.distributions import Distribution, Normal
+from densitylab.core.distributions import Distribution
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation.inputs import as_scores, require_tail
-from densitylab.evaluation.snp import SNPFit, fit_snp
+from densitylab.evaluation.snp import log_ratios
 
 _COMFORTABLE_POINTS = 5
-
-
-def _log_ratios(scores: Array, lags: int, order: int, cutoff: float) -> tuple[Array, SNPFit]:
-    fit, target = fit_snp(scores, lags, order, cutoff), scores[lags:]
-    null = np.where(target < cutoff, Normal().logpdf(target), special.log_ndtr(-cutoff))
-    return fit.terms - null, fit
 
 
 def _checked(n: Any, lags: int, order: int, tail: float | None) -> tuple[Array, float]:
@@ -50,7 +44,8 @@ def klic(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) ->
     ``estimates["klic"]``, is the mean log ratio of that fit to :math:`\phi(n_t)`. The statistic is
     2T times it, with ``lags + order + 2`` degrees of freedom.
 
-    The likelihood has several peaks, and the fit climbs from the normal one to the nearest.
+    The likelihood has several peaks. The fit climbs from the normal to the nearest, whose statistic
+    has the chi-square law. If that rejects at 0.1%, it tries 12 more starts and keeps the highest.
     With ``tail``, scores above that quantile only count as being above it. A tail with no more
     points than parameters is refused, and one with fewer than five for each draws a warning.
 
@@ -61,7 +56,7 @@ def klic(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) ->
     scores, cutoff = _checked(n, lags, order, tail)
     nobs = scores.shape[-1] - lags
     estimate = np.apply_along_axis(
-        lambda row: _log_ratios(row, lags, order, cutoff)[0].mean(), -1, scores
+        lambda row: log_ratios(row, lags, order, cutoff).mean(), -1, scores
     )
     region = "" if tail is None else f" in the {100 * tail:g}% tail"
     return chi_square_result(
@@ -87,13 +82,13 @@ def klic_losses(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = N
     """
     days = checks.series(n.outcomes if isinstance(n, DensityForecast) else n, "normal scores").index
     scores, cutoff = _checked(n, lags, order, tail)
-    return pd.Series(_log_ratios(scores, lags, order, cutoff)[0], index=days[lags:])
+    return pd.Series(log_ratios(scores, lags, order, cutoff), index=days[lags:])
 
 
 def true_klic(truth: Distribution, forecast: Distribution) -> float:
     r""":math:`\int g \log(g / f)` between two known distributions, by quadrature.
 
-    >>> from densitylab import StudentT
+    >>> from densitylab import Normal, StudentT
     >>> round(true_klic(StudentT(6), Normal()), 5)
     0.02995
     """

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.inputs import as_forecast, as_hits
 

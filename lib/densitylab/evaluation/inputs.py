@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 
 FEWEST = 10

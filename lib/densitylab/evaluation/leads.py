@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import dependence, nulls
 from densitylab.evaluation.scans import running_sums

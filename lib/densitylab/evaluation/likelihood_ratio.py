@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import elementwise
 
 from densitylab.core import checks
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import as_scores, as_unit_scores

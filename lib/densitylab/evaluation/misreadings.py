@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from densitylab.core.checks import Values
+from densitylab.core.arrays import Values
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Distribution, SkewedT, StudentT, hansen_skew
 from densitylab.core.empirical import Empirical

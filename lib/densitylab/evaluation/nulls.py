@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from densitylab.core import checks
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import dependence

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import two_sided_normal
 from densitylab.evaluation.moments import unit_variance_test
 from densitylab.evaluation.overlap import pooled, subseries
@@ -72,4 +72,4 @@ def examine_overlapping(
         "skewed": skew <= 0.01,
     }
     never = np.zeros(scores.shape[:-1], bool)
-    return Examination(scores, size, pvalues, measures, never, never, pvalues, measures)
+    return Examination(scores, size, pvalues, measures, never, never, lambda: (pvalues, measures))

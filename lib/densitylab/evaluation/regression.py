@@ -6,11 +6,14 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import as_scores, as_unit_scores
 from densitylab.evaluation.least_squares import Regression, autoregress, lagged
+
+#: A batch is taken a few series at a time, so that their scores stay in the processor's cache.
+_CACHED_VALUES = 60_000
 
 
 def wald(
@@ -54,19 +57,25 @@ def wald(
 
 def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
     """With m = X'y and s(t) = x(t) e(t), stacked over the equations, W = m' (sum s s')^-1 m."""
-    sizes = [fit.coefficients.shape[-1] for fit in fits]
-    scores = np.zeros((*series[0].shape[:-1], sum(sizes), series[0].shape[-1]))
-    moments: list[Array] = []
-    for values, fit, size in zip(series, fits, sizes, strict=True):
-        target = values[..., size - 1 :]
-        columns = [np.ones(fit.nobs), *lagged(values, size - 1, size - 1)]
-        residual = target - sum(fit.coefficients[..., i, None] * x for i, x in enumerate(columns))
-        for column in columns:
-            np.multiply(column, residual, out=scores[..., len(moments), size - 1 :])
-            moments.append(np.vecdot(column, target))
-    stacked = np.stack(moments, axis=-1)
-    solved = np.linalg.solve(scores @ scores.mT, stacked[..., None])
-    return np.vecdot(stacked, solved[..., 0])
+    moments = np.concatenate([fit.products[..., :-1, -1] for fit in fits], axis=-1)
+    size, length = moments.shape[-1], series[0].shape[-1]
+    paths = moments.size // size
+    meat, step = np.empty((paths, size, size)), max(1, _CACHED_VALUES // (size * length))
+    for first in range(0, paths, step):
+        part, row = slice(first, first + step), 0
+        scores = np.zeros((len(meat[part]), size, length))
+        for values, fit in zip(series, fits, strict=True):
+            weights = fit.coefficients.reshape(paths, -1)[part]
+            values, lags = values.reshape(paths, length)[part], weights.shape[1] - 1
+            columns = scores[:, row : row + lags + 1, lags:]
+            columns[:, 0] = 1.0
+            for i, column in enumerate(lagged(values, lags, lags), start=1):
+                columns[:, i] = column
+            columns *= values[:, None, lags:] - weights[:, None] @ columns
+            row += lags + 1
+        meat[part] = scores @ scores.mT
+    solved = np.linalg.solve(meat.reshape(*moments.shape, size), moments[..., None])
+    return np.vecdot(moments, solved[..., 0])
 
 
 def coefficient_test(n: Any, lag: int, *, mean_lags: int = 1) -> TestResult:

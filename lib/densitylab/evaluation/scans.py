@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.evaluation.dependence import default_lags, long_run_variance
 
 _EXCEPTION_WINDOWS = (10, 20, 60, 125, 250)
@@ -27,7 +27,9 @@ class Stretch:
 
 def running_sums(values: Array) -> Array:
     """Cumulative sums that start at zero, so that a window's sum is a difference."""
-    return np.cumsum(np.insert(values, 0, 0, axis=-1), axis=-1)
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
+    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    return sums
 
 
 def _clearest(candidates: list[tuple[Values, int, Values]], searches: float) -> Stretch:
@@ -59,12 +61,18 @@ def wrong_width(ranks: Array) -> Stretch:
     Each rank in (0, 1) is replaced by that quantile of a squared normal. A window's sum is then at
     most as variable as a chi-square, whatever the tails and the overall width of the errors.
     """
-    nobs, sums = ranks.shape[-1], running_sums(special.ndtri((1 + ranks) / 2) ** 2)
+    nobs = ranks.shape[-1]
+    halves = 2 * (nobs + 1)  # Tied errors share their ranks, which leaves multiples of a half.
+    quantiles = special.ndtri((1 + np.arange(halves) / halves) / 2) ** 2
+    sums = running_sums(quantiles[(ranks * halves + 0.5).astype(int)])
     steps = np.arange(int(np.log(nobs / 3 / _SHORTEST) / np.log(_GROWTH)) + 1)
     candidates, searches = [], 0
     for length in np.rint(_SHORTEST * _GROWTH**steps).astype(int).tolist():
         firsts = np.arange(nobs - length, -1, -(length // 10))
-        totals = sums[..., firsts + length] - sums[..., firsts]
+        totals = (
+            sums[..., nobs :: -(length // 10)][..., : len(firsts)]
+            - sums[..., nobs - length :: -(length // 10)]
+        )
         candidates += [
             (firsts[totals.argmax(axis=-1)], length, special.chdtrc(length, totals.max(axis=-1))),
             (firsts[totals.argmin(axis=-1)], length, special.chdtr(length, totals.min(axis=-1))),

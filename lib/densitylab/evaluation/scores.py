@@ -8,11 +8,12 @@ import pandas as pd
 from scipy import special
 
 from densitylab.core import checks
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.inputs import as_forecast
 
 
-def _squared_integral(forecast: DensityForecast) -> checks.Array:
+def _squared_integral(forecast: DensityForecast) -> Array:
     return forecast.distribution.squared_integral() / forecast._unit
 
 

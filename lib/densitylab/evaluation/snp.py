@@ -1,184 +1,111 @@
 """A censored autoregression with seminonparametric (SNP) errors, by maximum likelihood.
 
-The error density is P(e)^2 phi(e), normalised, for a polynomial P; order 0 is the normal. P is
-written in orthonormal Hermite polynomials, which makes the normalising constant a sum of squares.
+The error density is P(e)^2 phi(e), normalised, for a polynomial P; order 0 is the normal. Shifting
+or stretching phi can be traded against P, so the likelihood has long bent valleys and several
+peaks. The search crosses them on binned residuals, which is cheap, and takes only its last steps on
+the days themselves.
 """
 
-from collections import deque
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from itertools import product
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import hermite_e
-from scipy import optimize, special
+from scipy import special
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal
 from densitylab.evaluation.least_squares import lagged
+from densitylab.evaluation.snp_likelihood import Days, compiled, evaluate, hermite_products
+
+#: The width of a bin, in standard deviations of the residuals that are seen.
+_BIN = 0.05
+#: Other starts for phi, as its width and its shift in units of the Gaussian fit's scale.
+_FAR_STARTS = tuple(product((0.7, 1.0, 1.4), (-1.0, -0.4, 0.4, 1.0)))
+#: Far peaks are sought only below this p-value. The chi-square law is that of the nearest peak:
+#: with far ones, which can follow noise, a correct forecast would be rejected too often.
+_CLEARLY_WRONG = 0.001
+_TOLERANCE = 0.01
+_HEIGHT = attrgetter("height")
 
 
-def _hermite(x: Array, order: int) -> Array:
-    """He_0(x) to He_order(x) as rows."""
-    rows = np.empty((order + 1, len(x)))
-    rows[0], rows[1:2] = 1.0, x
-    for k in range(2, order + 1):
-        np.multiply(x, rows[k - 1], out=rows[k])
-        rows[k] -= (k - 1) * rows[k - 2]
-    return rows
+class _Peak(NamedTuple):
+    height: float
+    parameters: Array
+    seen: Array  # The log likelihood of each day that is seen,
+    censored: Array  # and of each other day.
 
 
-@cache
-def _products(order: int) -> Array:
-    """Entry (j, k, m): the coefficient of He_m in He_j He_k."""
-    table, units = np.zeros((order + 1, order + 1, 2 * order + 1)), np.eye(order + 1)
-    for j, k in np.ndindex(order + 1, order + 1):
-        table[j, k, : j + k + 1] = hermite_e.hermemul(units[j], units[k])
-    return table
+def log_ratios(scores: Array, lags: int, order: int, cutoff: float) -> Array:
+    """Each day's log likelihood under the fit, less that under independent standard normals."""
+    target, unit = scores[lags:], scores.std()
+    seen, past = target < cutoff, [-x / unit for x in lagged(scores, lags, lags)]
+    design = np.array([np.minimum(target, cutoff) / unit, -np.ones(len(target)), *past])
+    days = [Days(design.compress(group, axis=1), np.ones(group.sum())) for group in (seen, ~seen)]
+    null = np.where(seen, Normal().logpdf(target), special.log_ndtr(-cutoff))
+
+    def ratios(peak: _Peak) -> Array:
+        linear, weights = np.split(peak.parameters, [len(design)])
+        terms = np.empty(len(target))
+        terms[seen], terms[~seen] = peak.seen + np.log(linear[0] / unit), peak.censored
+        return terms - np.log(weights @ weights) - null
+
+    start = np.r_[1.0, np.zeros(lags + 1), 1.0]
+    gaussian = _climb(start, *days, hermite_products(0), 1e-10)
+    if order == 0:
+        return ratios(gaussian)
+    linear, products = gaussian.parameters[:-1], hermite_products(order)
+    residuals = [linear @ group.design for group in days]
+    bins = [_binned(errors, _BIN * max(residuals[0].std(), 0.01)) for errors in residuals]
+
+    def on_bins(width: float, shift: float) -> _Peak:
+        return _climb(np.r_[1 / width, shift, 1.0, np.zeros(order)], *bins, products, _TOLERANCE)
+
+    def on_days(rough: _Peak) -> _Peak:
+        start = np.r_[rough.parameters[0] * linear, rough.parameters[2:]]
+        start[1] += rough.parameters[1]
+        return _climb(start, *days, products, _TOLERANCE)
+
+    near = on_bins(1.0, 0.0)
+    best = on_days(near)
+    if best.height < gaussian.height:  # The bins were too few to guide it.
+        best = _climb(np.r_[gaussian.parameters, np.zeros(order)], *days, products, _TOLERANCE)
+    if special.chdtrc(lags + order + 2, 2 * ratios(best).sum()) < _CLEARLY_WRONG:
+        far = max((on_bins(*start) for start in _FAR_STARTS), key=_HEIGHT)
+        if far.height > near.height + 10 * _TOLERANCE:
+            best = max(best, on_days(far), key=_HEIGHT)
+    return ratios(best)
 
 
-@dataclass(frozen=True)
-class SNPFit:
-    terms: Array  # each day's log likelihood
-    intercept: float
-    scale: float
+def _binned(errors: Array, width: float) -> Days:
+    _, which, counts = np.unique(np.rint(errors / width), return_inverse=True, return_counts=True)
+    means = np.bincount(which, errors) / counts
+    return Days(np.array([means, -np.ones(len(means))]), counts.astype(float))
 
 
-@dataclass(frozen=True)
-class _Terms:
-    """Log likelihoods of some days, with derivatives in the error e and the coefficients c."""
+@compiled
+def _climb(start: Array, seen: Days, censored: Days, products: Array, tolerance: float) -> _Peak:
+    """Damped Newton steps, until a full one promises less than ``tolerance``.
 
-    value: Array
-    e: Array
-    ee: Array
-    c: Array  # summed over days, like cc
-    cc: Array
-    ec: Array  # (coefficients, days)
-
-
-def _derivative(coefficients: Array) -> Array:
-    """He_k' = k He_(k-1)."""
-    return np.append((coefficients * np.arange(len(coefficients)))[1:], 0.0)
-
-
-def _seen(errors: Array, coefficients: Array) -> _Terms:
-    """log(P(e)^2 phi(e))."""
-    order = len(coefficients) - 1
-    basis = _hermite(errors, order)
-    polynomial = coefficients @ basis
-    relative = basis / polynomial
-    first = _derivative(coefficients)
-    slope, bend = first @ relative, _derivative(first) @ relative
-    mixed = -slope * relative
-    mixed[1:] += np.arange(1, order + 1)[:, None] * relative[:-1]
-    return _Terms(
-        np.log(polynomial**2) + Normal().logpdf(errors),
-        2 * slope - errors,
-        2 * (bend - slope**2) - 1,
-        2 * relative.sum(axis=1),
-        -2 * relative @ relative.T,
-        2 * mixed,
-    )
-
-
-def _censored(edges: Array, coefficients: Array) -> _Terms:
-    """The log integral of P^2 phi above each edge; that of He_m phi is He_(m-1) phi at the edge."""
-    order = len(coefficients) - 1
-    basis, tail = _hermite(edges, 2 * order), special.ndtr(-edges)
-    density = np.exp(Normal().logpdf(edges))
-    half = coefficients @ _products(order)
-    square = coefficients @ half
-    survival = square[0] * tail + (square[1:] @ basis[:-1]) * density
-    hazard, share = density / survival, tail / survival
-    by_coefficient = 2 * (half[:, :1] * share + (half[:, 1:] @ basis[:-1]) * hazard)
-    polynomial, slope = np.array([coefficients, _derivative(coefficients)]) @ basis[: order + 1]
-    by_edge = -(polynomial**2) * hazard
-    integrals = np.append(share.sum(), basis[:-1] @ hazard)
-    return _Terms(
-        np.log(survival),
-        by_edge,
-        -2 * polynomial * slope * hazard - by_edge * (edges + by_edge),
-        by_coefficient.sum(axis=1),
-        2 * _products(order) @ integrals - by_coefficient @ by_coefficient.T,
-        basis[: order + 1] * (-2 * polynomial * hazard) - by_edge * by_coefficient,
-    )
-
-
-class _Likelihood:
-    """Parameters: a and b in the error e = a n(t) - b'x(t), then P's weights after the first."""
-
-    def __init__(self, scores: Array, lags: int, order: int, cutoff: float) -> None:
-        target = scores[lags:]
-        past = [np.ones(len(target)), *lagged(scores, lags, lags)]
-        design = np.vstack([np.minimum(target, cutoff), -np.array(past)])
-        self.seen = target < cutoff
-        groups = ((_seen, self.seen), (_censored, ~self.seen))
-        self.groups = [(rule, days, design[:, days].copy()) for rule, days in groups if days.any()]
-        self.linear, self.norms = len(design), np.sqrt(special.factorial(np.arange(order + 1)))
-
-    def evaluate(self, parameters: Array) -> tuple[Array, Array, Array]:
-        """Each day's log likelihood, and the gradient and Hessian of their sum."""
-        k, nobs, norms = self.linear, len(self.seen), self.norms
-        weights = np.append(1.0, parameters[k:])
-        mass, size = weights @ weights, k + len(weights)
-        values, gradient, hessian = np.empty(nobs), np.zeros(size), np.zeros((size, size))
-        for rule, days, design in self.groups:
-            terms = rule(parameters[:k] @ design, weights / norms)
-            values[days] = terms.value
-            gradient += np.append(design @ terms.e, terms.c / norms)
-            hessian[:k, :k] += (design * terms.ee) @ design.T
-            hessian[:k, k:] += design @ terms.ec.T / norms
-            hessian[k:, k:] += terms.cc / np.outer(norms, norms)
-        hessian[k:, :k] = hessian[:k, k:].T
-        # The Jacobian of the seen days, and the density's normalising constant.
-        values += self.seen * np.log(parameters[0]) - np.log(mass)
-        gradient[0] += self.seen.sum() / parameters[0]
-        hessian[0, 0] -= self.seen.sum() / parameters[0] ** 2
-        gradient[k:] -= 2 * nobs * weights / mass
-        spread = np.eye(len(weights)) - 2 * np.outer(weights, weights) / mass
-        hessian[k:, k:] -= 2 * nobs * spread / mass
-        free = np.arange(size) != k
-        return values, gradient[free], hessian[free][:, free]
-
-
-def fit_snp(scores: Array, lags: int, order: int, cutoff: float) -> SNPFit:
-    """Climb from the null to the Gaussian fit, and from there to the nearest SNP maximum."""
-    parameters = np.append(min(1.0, 1 / scores.std()), np.zeros(lags + 1))
-    for degree in sorted({0, order}):
-        likelihood = _Likelihood(scores, lags, degree, cutoff)
-        parameters = _maximise(likelihood, np.append(parameters, np.zeros(degree)))
-    scale = 1 / parameters[0]
-    return SNPFit(likelihood.evaluate(parameters)[0], parameters[1] * scale, scale)
-
-
-def _maximise(likelihood: _Likelihood, start: Array) -> Array:
-    @lru_cache(maxsize=1)  # SciPy asks for the value and its derivatives separately.
-    def negated(point: bytes) -> tuple[float, Array, Array]:
-        with np.errstate(all="ignore"):  # A trial step may land where the density vanishes.
-            values, gradient, hessian = likelihood.evaluate(np.frombuffer(point))
-        if not (np.isfinite(values).all() and np.isfinite(hessian).all()):
-            return np.inf, np.zeros(len(start)), np.eye(len(start))
-        return -values.sum(), -gradient, -hessian
-
-    recent: deque[float] = deque(maxlen=8)
-
-    def stop_on_a_plateau(intermediate_result: optimize.OptimizeResult) -> None:
-        """Shift and scale can mimic the polynomial, which leaves long and nearly level valleys."""
-        recent.append(intermediate_result.fun)
-        if len(recent) == recent.maxlen and 0 < recent[0] - recent[-1] < 0.02:
-            raise StopIteration
-
-    # Short first steps keep a root of the polynomial from jumping into the midst of the data.
-    gaussian = len(start) == likelihood.linear
-    options = {
-        "initial_trust_radius": 1.0 if gaussian else 0.05,
-        "gtol": 1e-7 if gaussian else 1e-2,
-    }
-    return optimize.minimize(
-        lambda x: negated(x.tobytes())[:2],
-        start,
-        jac=True,
-        hess=lambda x: negated(x.tobytes())[2],
-        method="trust-exact",
-        options=options,
-        callback=None if gaussian else stop_on_a_plateau,
-    ).x
+    Dividing by the size of each curvature, whatever its sign, makes every step go uphill.
+    """
+    point, damping = start, 0.1 * seen.counts.sum()
+    height, gradient, hessian, below, above = evaluate(point, seen, censored, products)
+    for _ in range(200):
+        if not np.isfinite(height + hessian.sum()):
+            return _Peak(-np.inf, point, below, above)
+        curvatures, axes = np.linalg.eigh(hessian)
+        slopes = gradient @ axes
+        if slopes @ (slopes / (np.abs(curvatures) + 1e-3)) < tolerance:
+            break
+        for _ in range(20):
+            trial = point + axes @ (slopes / (np.abs(curvatures) + damping))
+            found = evaluate(trial, seen, censored, products)
+            if found[0] > height:
+                break
+            damping = 4 * damping + 1e-3
+        else:
+            break
+        point, damping = trial, damping / 5
+        height, gradient, hessian, below, above = found
+    return _Peak(height, point, below, above)

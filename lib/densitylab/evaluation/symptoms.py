@@ -1,12 +1,14 @@
 """The six checks behind the diagnosis, each meant to react mainly to its own flaw."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy import special, stats
 
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import two_sided_normal
 from densitylab.evaluation import basel, scans
 from densitylab.evaluation.dependence import default_lags, long_run_variance
@@ -35,22 +37,33 @@ def _autocorrelation(centred: Array) -> Values:
     return 2 * np.minimum(special.chdtrc(1, squares[0]), special.chdtrc(5, sum(squares)))
 
 
+def _ranks(values: Array) -> Array:
+    """``scipy.stats.rankdata``, which ties need. Without them a faster sort will do."""
+    order = values.argsort(axis=-1)
+    if not np.diff(np.take_along_axis(values, order, -1)).all():
+        return stats.rankdata(values, axis=-1)
+    ranks = np.empty(values.shape)
+    np.put_along_axis(ranks, order, np.arange(1.0, values.shape[-1] + 1), -1)
+    return ranks
+
+
 def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
     """Does an error's size depend on those of the last day, week and month, on the last week's
     signs, or on the period? Ranks ignore fat tails.
     """
     nobs = errors.shape[-1]
-    ranks = stats.rankdata(np.abs(errors), axis=-1) / (nobs + 1)
+    ranks = _ranks(np.abs(errors)) / (nobs + 1)
     today = ranks[..., MONTH:] - 0.5
 
-    def recent(values: Array, days: int) -> Array:
-        sums = scans.running_sums(values)
+    def recent(sums: Array, days: int) -> Array:
         return sums[..., MONTH:-1] - sums[..., MONTH - days : -1 - days]
 
-    past = [recent(ranks - 0.5, days) for days in (1, 5, MONTH)]
-    past.append(recent(np.sign(errors) * ranks, 5))
-    day, week, month, signed = (stats.pearsonr(today, x, axis=-1).statistic for x in past)
-    clustering, stretch = f_test("", "", regress(today, past)).pvalue, scans.wrong_width(ranks)
+    sizes = scans.running_sums(ranks - 0.5)
+    past = [recent(sizes, days) for days in (1, 5, MONTH)]
+    past.append(recent(scans.running_sums(np.sign(errors) * ranks), 5))
+    fit = regress(today, past)
+    day, week, month, signed = np.moveaxis(fit.correlations, -1, 0)
+    clustering, stretch = f_test("", "", fit).pvalue, scans.wrong_width(ranks)
     noise = 2 / np.sqrt(nobs)
     measures = {
         "persistence": month,
@@ -177,8 +190,15 @@ class Examination:
     measures: dict[str, Any]
     one_day: Values
     one_stretch: Values
-    later_pvalues: dict[str, Values]
-    later_measures: dict[str, Any]
+    later: Callable[[], tuple[dict[str, Values], dict[str, Any]]]
+
+    @property
+    def later_pvalues(self) -> dict[str, Values]:
+        return self.later()[0]
+
+    @property
+    def later_measures(self) -> dict[str, Any]:
+        return self.later()[1]
 
     def flagged(self, pvalues: dict[str, Values]) -> list[str]:
         return [aspect for aspect, pvalue in pvalues.items() if pvalue <= self.size]
@@ -221,10 +241,11 @@ def examine(
     clearest, rejected = table.argmin(axis=0), table.min(axis=0) <= size
 
     def cured_by(mended: Array, stands_out: Values) -> Values:
-        if not np.any(stands_out & rejected):
-            return np.zeros_like(rejected)
-        after = np.array(list(symptoms(mended, level)[0].values()))
-        return stands_out & rejected & (np.take_along_axis(after, clearest[None], 0)[0] > size)
+        cured = np.array(stands_out & rejected)
+        if cured.any():
+            after = np.array(list(symptoms(mended[cured], level)[0].values()))
+            cured[cured.copy()] = np.choose(clearest[cured], after) > size
+        return cured[()]
 
     without_day = np.where(outliers(scores), 0.0, scores)
     one_day = cured_by(without_day, 2 * nobs * special.ndtr(-np.abs(scores).max(axis=-1)) < 0.001)
@@ -235,5 +256,5 @@ def examine(
     mended = np.select(
         [one_day[..., None], one_stretch[..., None]], [without_day, rescaled], scores
     )
-    later = symptoms(mended, level) if np.any(one_day | one_stretch) else first
-    return Examination(scores, size, pvalues, measures, one_day, one_stretch, *later)
+    later = cache(lambda: symptoms(mended, level) if np.any(one_day | one_stretch) else first)
+    return Examination(scores, size, pvalues, measures, one_day, one_stretch, later)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import as_unit_scores, require_tail

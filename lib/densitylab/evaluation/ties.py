@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.evaluation import nulls
 
 _FINEST = 10_000

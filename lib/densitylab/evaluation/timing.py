@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import linalg, sparse
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.coverage import checked_var, var_exceptions

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from densitylab.core import checks
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult
 from densitylab.evaluation.inputs import as_pits, scores_of_pits
 
@@ -55,7 +55,8 @@ def watson(z: Any) -> TestResult:
     """
     values = as_pits(z)
     nobs = values.shape[-1]
-    statistic = cramer_von_mises(values).statistic - nobs * (values.mean(axis=-1) - 0.5) ** 2
+    gaps = np.sort(values, axis=-1) - (np.arange(nobs) + 0.5) / nobs
+    statistic = nobs * gaps.var(axis=-1) + 1 / (12 * nobs)
     modified = np.maximum((statistic - 0.1 / nobs + 0.1 / nobs**2) * (1 + 0.8 / nobs), 0.0)
     pvalue = special.kolmogorov(np.pi * np.sqrt(modified))
     return TestResult("Watson test", _NULL, statistic, pvalue, None, nobs)

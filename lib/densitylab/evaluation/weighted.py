@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult, two_sided_normal
 from densitylab.evaluation import dependence
@@ -204,14 +204,15 @@ def _test(
 def _resampled_statistics(values: Array, error: Values, days: Array, lags: int | None) -> Array:
     """Centred resampled means over their own standard error or, without lags, the sample's."""
     centred = values - values.mean(axis=-1, keepdims=True)
-    errors = np.asarray(error)[..., None]
-    if lags is not None:
-        variances = np.apply_along_axis(
-            lambda row: dependence.long_run_variance(row.take(days), lags), -1, centred
-        )
-        own = np.sqrt(np.maximum(variances, 0) / days.shape[1])
-        errors = np.where(own > 1e-8 * errors, own, errors)  # A resample can be constant.
-    return dependence.resampled_means(centred, days) / errors
+    means, errors = dependence.resampled_means(centred, days), np.asarray(error)[..., None]
+    if lags is None:
+        return means / errors
+    from densitylab.evaluation.resampled_variance import resampled_variances  # Loads numba.
+
+    columns, centres = (x.reshape(-1, x.shape[-1]).T.copy() for x in (centred, means))
+    variances = resampled_variances(columns, days, centres, lags).T.reshape(means.shape)
+    own = np.sqrt(variances / days.shape[1])
+    return means / np.where(own > 1e-8 * errors, own, errors)  # A resample can be constant.
 
 
 def _corrected_variance(

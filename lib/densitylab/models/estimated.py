@@ -7,16 +7,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast, Estimation
 from densitylab.core.recipe import Recipe
-from densitylab.models import newton
+from densitylab.models.error_laws import DISTRIBUTIONS
 from densitylab.models.fitting import Fit, fit, settle
-from densitylab.models.likelihood import DISTRIBUTIONS, MOST_SKEW, Specification
+from densitylab.models.region import MOST_SKEW
 from densitylab.models.schedule import Span, windows_by_day
 from densitylab.models.search import FitError
+from densitylab.models.specification import Specification
 
 _BLAS = ThreadpoolController()
 
@@ -27,12 +29,13 @@ def estimated_forecast(
     specification: Specification,
     spans: list[Span],
     residuals: list[Array] | None = None,
+    progress: bool = False,
 ) -> DensityForecast:
     """Each span's ``residuals``, its window's included, are added to that list if it is given."""
     name, data = recipe.model, returns.to_numpy()
     current: Fit | None = None
     days, records, failures = [], [], []
-    for span in spans:
+    for span in tqdm(spans, name, unit="fit", delay=1, leave=False, disable=not progress):
         converged = True
         try:
             with _BLAS.limit(limits=1):  # More threads add in another order, and are no faster.
@@ -47,11 +50,10 @@ def estimated_forecast(
         days.append(forecasts)
         if residuals is not None:
             seen = data[current.first : span.end]
-            mean, scale = current.likelihood.moments(current.parameters, seen)
+            mean, scale = current.moments(seen)
             residuals.append((seen[-len(scale) :] - mean) / scale)
         records.append(
-            current.likelihood.named(current.parameters)
-            | {"nobs": current.stop - current.first, "converged": converged}
+            current.named | {"nobs": current.stop - current.first, "converged": converged}
         )
         if specification.volatility == "egarch":
             records[-1]["days held"] = len(forecasts) if current.unstable_if_free else in_reserve
@@ -65,7 +67,7 @@ def estimated_forecast(
         returns.iloc[spans[0].begin :],
         mean=mean,
         scale=scale,
-        distribution=DISTRIBUTIONS[specification.distribution][1](*shapes),
+        distribution=DISTRIBUTIONS[specification.distribution](*shapes),
         name=name,
         fits=fits,
         estimation=partial(_estimation, name, current, data, spans) if out_of_sample else None,
@@ -77,8 +79,8 @@ def estimated_forecast(
 def _filtered(estimate: Fit, data: Array, span: Span) -> Array:
     """The mean, the scale and the shapes of each day of the span, in a row."""
     days = span.end - span.begin
-    mean, scale = estimate.likelihood.moments(estimate.parameters, data[estimate.first : span.end])
-    shapes = np.tile(estimate.likelihood.shapes(estimate.parameters), (days, 1))
+    mean, scale = estimate.moments(data[estimate.first : span.end])
+    shapes = np.tile(estimate.filter.model.split(estimate.parameters)[2], (days, 1))
     return np.column_stack([mean[-days:], scale[-days:], shapes])
 
 
@@ -134,10 +136,7 @@ def _estimation(name: str, last: Fit, data: Array, spans: list[Span]) -> Estimat
     if last.face is None:
         raise FitError(f"the likelihood of {name} is flat at its last estimate: no correction")
     start = spans[0].begin
-    gradients = newton.slopes(
-        lambda parameters: last.likelihood.terms(parameters, data)[start - len(data) :],
-        last.parameters,
-        last.face.directions,
-    )
+    scores = last.likelihood(data).scores(last.parameters)
+    gradients = scores[start - len(data) :] @ last.face.directions
     information = last.face.information / (last.stop - last.first)
-    return Estimation(gradients.T, information, windows_by_day(spans) - start)
+    return Estimation(gradients, information, windows_by_day(spans) - start)

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, plausibility
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.recipe import Recipe
 from densitylab.models import historical, proportion, schedule
 from densitylab.models.smoothing import ewma_variance, moving_average_variance
+from densitylab.models.specification import MEANS, Specification
 
 #: The volatility model and the distribution behind each name that is fitted.
 FITTED = {"normal": ("constant", "n"), "scaled-t": ("constant", "t")} | {
@@ -38,6 +40,7 @@ def forecast(
     mean: str | None = None,
     decay: float = 0.94,
     seed: int = 0,
+    progress: bool = False,
 ) -> DensityForecast:
     """One-day-ahead density forecasts, out of sample unless asked otherwise.
 
@@ -58,6 +61,7 @@ def forecast(
         mean: ``"constant"`` (the default), ``"zero"`` or ``"ar1"``, for the fitted models.
         decay: The weight of yesterday's variance in ``ewma``.
         seed: For the historical models, seeds the rank of a value that equals some in its window.
+        progress: Show a bar on standard error if the fits take over a second.
 
     If the first fit fails, a ``ValueError`` says why. If a later one fails, the previous estimates
     stay in use, a warning says so and ``.fits`` marks it. A warning also names a forecast that is
@@ -113,12 +117,11 @@ def forecast(
 
     # arch takes a second to import, which the models above do without.
     from densitylab.models.estimated import estimated_forecast
-    from densitylab.models.likelihood import MEANS, Specification
 
     specification = Specification(checks.choice(mean or "constant", MEANS, "mean"), *FITTED[model])
     recipe = Recipe(model, specification.mean, window, refit, in_sample, begin)
-    residuals: list[checks.Array] | None = [] if model == "filtered-historical" else None
-    fitted = estimated_forecast(returns, recipe, specification, spans, residuals)
+    residuals: list[Array] | None = [] if model == "filtered-historical" else None
+    fitted = estimated_forecast(returns, recipe, specification, spans, residuals, progress)
     fitted = proportion.checked(fitted, returns)
     return fitted if residuals is None else historical.filtered(fitted, spans, residuals, seed)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.empirical import Empirical
 from densitylab.models.schedule import Span, windows_by_day

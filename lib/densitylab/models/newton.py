@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
-from statsmodels.tools import numdiff
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 
 _ON_BOUNDARY = 1e-6
-_STEP = 1e-6
+_STEP = 3e-5
+#: From the parameters to the value that is maximised, and its gradient.
+Objective = Callable[[Array], tuple[float, Array]]
 
 
 @dataclass(frozen=True)
@@ -27,16 +28,13 @@ class Face:
     information: Array
 
 
-def slopes(function: Callable[[Array], Array], at: Array, directions: Array) -> Array:
-    """Central differences of ``function``, one for each column of ``directions``."""
-    steps = _STEP * directions.T
-    return np.array([function(at + step) - function(at - step) for step in steps]) / (2 * _STEP)
-
-
 def find_face(
-    objective: Callable[[Array], Array], parameters: Array, a: Array, b: Array
+    objective: Objective, parameters: Array, a: Array, b: Array
 ) -> tuple[Array, Face] | None:
-    """Snap to the binding constraints and measure the curvature; None unless it is a peak."""
+    """Snap to the binding rows of ``a @ parameters >= b``, and measure the curvature there.
+
+    Returns None unless it is that of a peak.
+    """
     binding = a @ parameters - b < _ON_BOUNDARY
     rows = np.unique(a[binding], axis=0)
     limits = np.array([b[binding][(a[binding] == row).all(axis=1)].max() for row in rows])
@@ -47,29 +45,30 @@ def find_face(
     free = free * np.maximum(1.0, np.abs(parameters) @ np.abs(free))
     if not free.size:
         return None
-    room = np.min((a @ parameters - b)[~binding]) / 4
-    information = -numdiff.approx_hess3(
-        np.zeros(free.shape[1]), lambda move: objective(parameters + free @ move), min(3e-5, room)
-    )
+    room = np.min((a @ parameters - b)[~binding], initial=np.inf) / 4
+    step = min(_STEP, room)
+    changes = [
+        objective(parameters - move)[1] - objective(parameters + move)[1] for move in step * free.T
+    ]
+    information = np.array(changes) @ free / (2 * step)
+    information = (information + information.T) / 2
     if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
         return None
     return parameters, Face(free, inward, information)
 
 
-def climb(
-    objective: Callable[[Array], Array], parameters: Array, face: Face, a: Array, b: Array
-) -> Array | None:
+def climb(objective: Objective, parameters: Array, face: Face, a: Array, b: Array) -> Array | None:
     """The maximum on ``face``, or None if it is not reached or lies off that face."""
     slack_allowed = np.minimum(a @ parameters - b - 1e-12, _ON_BOUNDARY)
-    start = objective(parameters)
+    start, gradient = objective(parameters)
     for _ in range(12):
-        gradient = slopes(objective, parameters, face.directions)
-        move = np.linalg.solve(face.information, gradient)
+        slopes = gradient @ face.directions
+        move = np.linalg.solve(face.information, slopes)
         parameters = parameters + face.directions @ move
         if not (a @ parameters - b >= slack_allowed).all():
             return None
-        if gradient @ move < 1e-6:
-            top = objective(parameters)
-            gains = [objective(parameters + 1e-5 * step) - top for step in face.inward.T]
+        top, gradient = objective(parameters)
+        if slopes @ move < 1e-6:
+            gains = [objective(parameters + 1e-5 * step)[0] - top for step in face.inward.T]
             return parameters if top >= start - 1e-8 and max(gains, default=0) < 1e-6 else None
     return None

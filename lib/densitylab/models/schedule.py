@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,19 @@
 last digit of the arithmetic, and so on the machine. This one takes small steps from fixed starts.
 """
 
-import warnings
 from collections.abc import Callable, Iterable
 
 import numpy as np
 from scipy import optimize
 
-from densitylab.core.checks import Array
-from densitylab.models.likelihood import MEANS, Likelihood
+from densitylab.core.arrays import Array
+from densitylab.models.likelihood import Likelihood
+from densitylab.models.region import Region
+from densitylab.models.specification import MEANS
 
 #: A GED with a smaller shape is all but pointed at its centre.
 _POINTED = 1.3
+_SHORT = 750
 
 
 class FitError(ValueError):
@@ -23,25 +25,23 @@ class FitError(ValueError):
 
 def highest_peak(
     likelihood: Likelihood,
-    sample: Array,
+    region: Region,
     starts: Iterable[Array],
     condition: Callable[[Array], float] | None = None,
 ) -> Array:
     """The best end of a climb from each start, keeping ``condition`` at zero or above."""
-    a, b = likelihood.constraints()
+    (a, b), model = region.constraints, likelihood.filter.model
     # Every model here nests, or all but nests, a constant normal distribution.
-    floor = -0.5 * (np.log(2 * np.pi * np.mean((sample / likelihood.unit) ** 2)) + 1.02)
+    floor = -0.5 * (np.log(2 * np.pi * np.mean(likelihood.returns**2)) + 1.02)
     best, problem = None, "the optimiser stopped far from a maximum"
     for start in starts:
-        # A trial step may overflow, or before SciPy 1.16 overstep a bound; the end is checked.
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            found = _climb(likelihood, sample, start, likelihood.bounds, condition)
-            if likelihood.named(found.x).get("shape", 2) < _POINTED:
+        with np.errstate(all="ignore"):  # A trial step may overflow; the end is checked.
+            found = _climb(likelihood, start, region.bounds, region.joint, condition)
+            if model.named(found.x).get("shape", 2) < _POINTED:
                 # The search stalls on the cusp that equal returns put into the mean's direction.
-                means = np.isin(likelihood.names, MEANS["ar1"])
-                bounds = np.where(means[:, None], found.x[:, None], likelihood.bounds)
-                found = _climb(likelihood, sample, found.x, bounds, condition)
+                means = np.isin(model.names, MEANS["ar1"])
+                bounds = np.where(means[:, None], found.x[:, None], region.bounds)
+                found = _climb(likelihood, found.x, bounds, region.joint, condition)
         if found.status:
             problem = f"the optimiser stopped with: {found.message}"
         elif (a @ found.x - b > -1e-5).all() and -found.fun > floor:
@@ -51,37 +51,60 @@ def highest_peak(
     return best
 
 
+def _axes(scores: Array, *, careful: bool) -> Array:
+    """Directions in which a day's scores are of one size, so that a first step is sensible.
+
+    Making them uncorrelated too nearly halves the steps. But in a short sample, or near an unstable
+    filter, the bolder steps can pass the highest peak.
+    """
+    information = scores.T @ scores / len(scores)
+    own = np.diag(np.maximum(information.diagonal(), 0.09))
+    if careful:
+        return 0.3 * np.linalg.inv(np.sqrt(own))
+    return 0.5 * np.linalg.inv(np.linalg.cholesky(information + 0.02 * own)).T
+
+
 def _climb(
     likelihood: Likelihood,
-    sample: Array,
     start: Array,
     bounds: Array,
+    joint: tuple[Array, Array],
     condition: Callable[[Array], float] | None,
 ) -> optimize.OptimizeResult:
     # The likelihood is almost flat in large degrees of freedom, but not in their reciprocal.
-    inverted = np.array([name == "df" for name in likelihood.names])
+    inverted = np.array([name == "df" for name in likelihood.filter.model.names])
 
     def flip(values: Array) -> Array:
         return np.divide(1, values, out=np.array(values, dtype=float), where=inverted)
 
-    def terms(point: Array) -> Array:
-        return likelihood.terms(flip(point), sample)
+    def stretch(parameters: Array) -> Array:
+        """The derivative of each parameter in its flipped value."""
+        return np.where(inverted, -(parameters**2), 1.0)
 
-    # In units of each parameter's standard error for one day, a first step is of a sensible size.
-    origin = flip(start)
-    nudged = np.array([terms(origin + step) for step in 1e-6 * np.eye(len(origin))])
-    units = 0.3 / np.maximum(np.sqrt(np.mean((nudged - terms(origin)) ** 2, axis=1)) / 1e-6, 0.3)
-    a, b = likelihood.joint_constraints()
-    constraints = [optimize.LinearConstraint(a * units, lb=b)] if len(b) else []
+    scores = likelihood.scores(start) * stretch(start)
+    axes = _axes(scores, careful=condition is not None or len(scores) < _SHORT)
+    origin, (low, high) = flip(start), np.sort([flip(side) for side in bounds.T], axis=0)
+
+    def at(x: Array) -> Array:
+        return flip(np.minimum(np.maximum(origin + axes @ x, low), high))
+
+    def loss(x: Array) -> tuple[float, Array]:
+        parameters = at(x)
+        value, gradient = likelihood(parameters)
+        return -value / len(scores), gradient * stretch(parameters) @ axes / -len(scores)
+
+    a, b = np.vstack([joint[0], np.eye(len(low)), -np.eye(len(low))]), np.r_[joint[1], low, -high]
+    a, b = (a @ axes)[np.isfinite(b)], (b - a @ origin)[np.isfinite(b)]
+    constraints = [{"type": "ineq", "fun": lambda x: a @ x - b, "jac": lambda _: a}]
     if condition:
-        constraints.append({"type": "ineq", "fun": lambda x: condition(flip(x * units))})
+        constraints.append({"type": "ineq", "fun": lambda x: condition(at(x))})
     found = optimize.minimize(
-        lambda x: -terms(x * units).mean(),
-        origin / units,
+        loss,
+        np.zeros(len(origin)),
+        jac=True,
         method="SLSQP",
-        bounds=np.sort([flip(side) / units for side in bounds.T], axis=0).T,
         constraints=constraints,
         options={"maxiter": 500, "ftol": 1e-11},
     )
-    found.x = np.clip(flip(found.x * units), *bounds.T)
+    found.x = at(found.x)
     return found

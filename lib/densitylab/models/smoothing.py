@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import signal
 
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 
 
 def moving_average_variance(returns: Array, window: int) -> Array:

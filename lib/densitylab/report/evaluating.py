@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from densitylab.core import checks, plausibility, timeline
 from densitylab.core.density import DensityForecast
@@ -19,8 +20,8 @@ from densitylab.data.returns import log_returns
 from densitylab.evaluation.advice import as_arguments
 from densitylab.models import schedule
 from densitylab.models.forecasting import FITTED, MODELS, forecast
-from densitylab.models.likelihood import MEANS
 from densitylab.models.search import FitError
+from densitylab.models.specification import MEANS
 from densitylab.report import doubts
 from densitylab.report.assessment import assess_density, put_input_first
 from densitylab.report.document import Report
@@ -47,6 +48,7 @@ def evaluate(
     calendar: str = "trading",
     mean: str | None = None,
     tail: str | None = None,
+    progress: bool = False,
     **reading: Any,
 ) -> Report:
     """Forecast a series out of sample with several models; diagnose, backtest and rank them.
@@ -63,6 +65,7 @@ def evaluate(
         calendar: As in :func:`log_returns`.
         mean: The fitted models' mean, as in :func:`forecast`.
         tail: ``"upper"`` for a short position, as in :func:`backtest`.
+        progress: Show a bar on standard error once the work has taken a second.
         reading: Options of :func:`read_prices`. ``dayfirst`` applies to ``start`` and ``end`` too.
 
     >>> evaluate("dax", models=["ewma", "garch-t"]).ranking.index.tolist()
@@ -74,7 +77,11 @@ def evaluate(
     ]
     _check_settings(names, window, refit, mean)
     notes: list[str] = []
-    with noting(notes) as caught:
+    steps = len(set(names)) * (1 + len(levels))
+    bar = tqdm(
+        total=steps, desc="evaluating", unit="step", delay=1, leave=False, disable=not progress
+    )
+    with noting(notes) as caught, bar:
         start = timeline.settled(start, "start", reading.get("dayfirst"))
         end = timeline.settled(end, "end", reading.get("dayfirst"))
         title, series = _returns_of(source, returns, calendar, reading, notes)
@@ -95,7 +102,9 @@ def evaluate(
                 f"nothing to forecast: the first day lies beyond the last of {len(series)} "
                 "returns; give an earlier start, a shorter window or a longer series"
             )
-        onward = _forecasts(_with_next_day(series), names, first, fitting)
+        onward = _forecasts(
+            _with_next_day(series), names, first, fitting | {"progress": progress}, bar
+        )
         forecasts = {name: _up_to_today(f, series) for name, f in onward.items()}
         notes += [_design(forecasts), *zeros_note(next(iter(forecasts.values())).outcomes)]
         # The window's days count too: a frozen price there distorts the first forecasts.
@@ -108,6 +117,7 @@ def evaluate(
             name = f"{model} at {percent(at)}" if levels[1:] else model
             assessments[name] = assessment = assess_density(name, f, at, upper, _spell)
             tomorrow = onward[model]._on_days(slice(len(f), None))
+            bar.update()
             assessment.model = model
             assessment.next_day = {
                 "var": tomorrow.value_at_risk(at).item(),
@@ -215,7 +225,7 @@ def _returns_of(
 
 
 def _forecasts(
-    series: pd.Series, models: list[str], start: Any, fitting: dict[str, Any]
+    series: pd.Series, models: list[str], start: Any, fitting: dict[str, Any], bar: tqdm
 ) -> dict[str, DensityForecast]:
     own: dict[str, dict[str, Any]] = {
         "ewma": {},
@@ -232,6 +242,7 @@ def _forecasts(
         except FitError as error:
             failure = error
             warnings.warn(f"left out, because {error}", stacklevel=1)
+        bar.update()
     if not forecasts:
         raise failure
     return forecasts

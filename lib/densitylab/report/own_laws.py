@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from densitylab.core import checks
-from densitylab.core.checks import Array, Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.distributions import GED, Distribution, Normal, SkewedT, StudentT, hansen_skew
 from densitylab.data.forecast_files import OTHER_LAWS
 

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import stats
 
 from densitylab.core import checks, plausibility, timeline
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 
 #: A pattern is named only if chance gives it less often than this.
 _RARE = 1e-4

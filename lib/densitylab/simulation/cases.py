@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.simulation.garch_fit import fit_garch_batch
 from densitylab.simulation.processes import Paths
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.simulation.runner import Runner, rate_error
 
 Steps = Mapping[str, Callable[[Any], Any]]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.simulation.garch_search import filtered_scale, search
 
 

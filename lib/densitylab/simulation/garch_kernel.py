@@ -8,8 +8,8 @@ see that nothing overlaps. Lanes never interact, so a result does not depend on 
 import numba
 import numpy as np
 
-from densitylab.core.checks import Array
-from densitylab.simulation.compilation import compiler
+from densitylab.core.arrays import Array
+from densitylab.core.compilation import compiler
 
 LANES = 16
 #: Days taken in one visit to a lane, so that its running sums stay in registers.

@@ -6,7 +6,7 @@ beta >= 0 and alpha + beta <= 1.
 
 import numpy as np
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.simulation.garch_kernel import (
     ALPHA,
     BETA,

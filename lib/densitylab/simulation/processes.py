@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
+from densitylab.core.compilation import compiler
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Normal
-from densitylab.simulation.compilation import compiler
 
 
 @dataclass(frozen=True, eq=False)

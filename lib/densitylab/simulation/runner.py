@@ -21,7 +21,7 @@ from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from densitylab.core import checks
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 
 #: Given a generator and a number of replications, an array of outcomes for each named quantity.
 Task: TypeAlias = Callable[[np.random.Generator, int], Mapping[Any, Array]]

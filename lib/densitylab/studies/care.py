@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import StudentT
 from densitylab.core.result import TestResult
@@ -36,26 +36,26 @@ PERIODS = {"ftse100": ("1998-04-21", "2002-02-18"), "sp500": ("1998-04-20", "200
 _PRINTED_NAMES = {"ftse100": "FTSE30", "sp500": "SP500"}
 
 
-def _with_first_scores(test: Callable[[Any], TestResult], scores: Array) -> Array:
+def _with_first_scores(result: TestResult, scores: Array) -> Array:
     """The p-value when the null's sum of squares keeps the days that the regression loses."""
-    result = test(scores)
     lost = scores[..., : scores.shape[-1] - result.nobs]
     return special.chdtrc(result.df, result.statistic + np.vecdot(lost, lost))
 
 
-_INFERRED_TESTS = {name: partial(_with_first_scores, TESTS[name]) for name in ("LR1", "LR2")}
+_INFERRED_TESTS = ("LR1", "LR2")
 
 
 def _block(days: int, rng: np.random.Generator, paths: int) -> dict[tuple[str, str, str], Array]:
     simulated = PROCESS.simulate(days, paths=paths, seed=rng)
     rejected = {}
     for case, transform in CASES.items():
-        scores = transform(simulated)
+        scores, results = transform(simulated), {}
         for name, test in TESTS.items():
-            rejected[case, name, "described"] = np.asarray(test(scores).rejects())
+            results[name] = test(scores)
+            rejected[case, name, "described"] = np.asarray(results[name].rejects())
         if case == "case3":
-            for name, pvalue in _INFERRED_TESTS.items():
-                rejected[case, name, "inferred"] = pvalue(scores) <= 0.05
+            for name in _INFERRED_TESTS:
+                rejected[case, name, "inferred"] = _with_first_scores(results[name], scores) <= 0.05
     return rejected
 
 
@@ -107,8 +107,13 @@ def _legacy_scores(
 
 
 def _inferred_pvalues(scores: Array) -> dict[str, float]:
-    plain = {name: float(test(scores).pvalue) for name, test in TESTS.items()}
-    return plain | {name: float(pvalue(scores)) for name, pvalue in _INFERRED_TESTS.items()}
+    results = {name: test(scores) for name, test in TESTS.items()}
+    return {
+        name: float(
+            _with_first_scores(result, scores) if name in _INFERRED_TESTS else result.pvalue
+        )
+        for name, result in results.items()
+    }
 
 
 def table_2(settings: Settings) -> pd.DataFrame:

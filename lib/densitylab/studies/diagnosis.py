@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.evaluation.symptoms import examine
 from densitylab.simulation.cases import CASES, true_forecast
 from densitylab.studies.care import PROCESS

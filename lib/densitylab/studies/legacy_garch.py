@@ -5,11 +5,12 @@ renew its backcast as the mean is estimated, nor leave alpha free to be negative
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import optimize, signal
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal, StudentT
 from densitylab.models.search import FitError
 
@@ -38,6 +39,11 @@ BACKCAST = Convention()
 NEAR_ZERO = Convention(mean_first=True, omegas=1.0)
 
 
+@lru_cache(maxsize=4)
+def _powers(decay: float, days: int) -> Array:
+    return decay ** np.arange(days + 1)
+
+
 @dataclass(frozen=True, eq=False)
 class LegacyFit:
     """``variance`` holds omega, alpha, gamma and beta; ``start`` a fixed presample variance."""
@@ -55,12 +61,12 @@ class LegacyFit:
         squares = residuals**2
         if self.start is None:
             fitted = squares[: self.days]
-            weights = self.decay ** np.arange(self.days + 1)
+            weights = _powers(self.decay, self.days)
             backcast = (1 - self.decay) * weights[:-1] @ fitted + weights[-1] * fitted.mean()
             carried = (alpha + gamma / 2 + beta) * backcast
         else:
             carried = beta * self.start
-        news = omega + np.r_[carried, ((alpha + gamma * (residuals < 0)) * squares)[:-1]]
+        news = omega + np.append(carried, ((alpha + gamma * (residuals < 0)) * squares)[:-1])
         return residuals, signal.lfilter([1.0], [1.0, -beta], news)
 
     def loglikelihood(self, outcomes: Array, design: Array) -> float:

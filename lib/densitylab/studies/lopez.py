@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal, stats
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal, StudentT
 from densitylab.evaluation.counts import TIE, coverage_statistic, critical_value, orderings
 from densitylab.evaluation.coverage import christoffersen

@@ -1,5 +1,6 @@
 """De Raaij and Raunig, "Evaluating Density Forecasts": the regression framework, applied."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +18,7 @@ from densitylab.models.forecasting import forecast
 from densitylab.simulation import cases
 from densitylab.simulation.experiments import Steps, rejections
 from densitylab.simulation.processes import GarchProcess
-from densitylab.simulation.runner import with_errors
+from densitylab.simulation.runner import Runner, with_errors
 from densitylab.studies import regression_inferred
 from densitylab.studies.design import Cell, Settings, Study
 from densitylab.studies.markets import pit_counts
@@ -51,6 +52,7 @@ TESTS: Steps = {
 ESTIMATION_START = "1990-01-29"
 PERIODS = {"in": ("1991-01-14", "1996-01-26"), "out": ("1996-01-29", "2000-01-26")}
 WINDOW, YEAR = 1564, 261
+_FAT = ("GARCH-t", "GJR-t")
 _SHAPE_ROWS = ("skewness", "kurtosis", "cubes-F")
 
 
@@ -140,21 +142,32 @@ def _kind(row: str) -> str:
     return "coefficient" if row in ("beta0", "beta1", "skewness") else "statistic"
 
 
-def _batteries(returns: pd.Series, period: str) -> dict[tuple[str, str], pd.Series]:
+def _garch_battery(returns: pd.Series, period: str, model: str, *_: Any) -> pd.Series:
+    scores = regression_inferred.garch_scores(
+        returns.loc[ESTIMATION_START:],
+        model,
+        *PERIODS[period],
+        regression_inferred.SCHEMES[model[-1]],
+        in_sample=period == "in",
+    )
+    return regression_inferred.printed_battery(scores)
+
+
+def _batteries(
+    returns: pd.Series, period: str, runner: Runner, models: Sequence[str] | None = None
+) -> dict[tuple[str, str], pd.Series]:
     """The results of each model in each variant; an inferred one has only the rows that change."""
     forecasts = paper_forecasts(returns, period)
+    forecasts = {model: forecasts[model] for model in models or forecasts}
     described = battery(forecasts, covariance="white")
     results = {(model, "described"): described[model] for model in forecasts}
+    # Nothing is simulated; the runner only spreads the slow fits over the cores.
+    slow = [model for model in forecasts if model in regression_inferred.GARCH_MODELS]
+    tasks = {model: partial(_garch_battery, returns, period, model) for model in slow}
+    refitted = dict(replace(runner, progress=False).blocks(tasks, 1, block=1))
     for model, f in forecasts.items():
-        if model in regression_inferred.GARCH_MODELS:
-            scores = regression_inferred.garch_scores(
-                returns.loc[ESTIMATION_START:],
-                model,
-                *PERIODS[period],
-                regression_inferred.SCHEMES[model[-1]],
-                in_sample=period == "in",
-            )
-            results[model, "inferred"] = regression_inferred.printed_battery(scores)
+        if model in refitted:
+            results[model, "inferred"] = refitted[model]
         else:
             rows = regression_inferred.printed_battery(f.normal_scores.to_numpy())
             results[model, "inferred"] = rows[~rows.index.str.startswith(("LR", "beta"))]
@@ -180,7 +193,7 @@ def market_table(settings: Settings) -> pd.DataFrame:
         )
         for returns in settings.returns.values()
         for period in PERIODS
-        for (model, variant), results in _batteries(returns, period).items()
+        for (model, variant), results in _batteries(returns, period, settings.runner).items()
         for row, value in results.items()
         if not row.startswith(_SHAPE_ROWS)
     )
@@ -197,9 +210,9 @@ def table_6(settings: Settings) -> pd.DataFrame:
             comparable=_comparable(returns, "out", model),
         )
         for market, returns in settings.returns.items()
-        for (model, variant), results in _batteries(returns, "out").items()
+        for (model, variant), results in _batteries(returns, "out", settings.runner, _FAT).items()
         for row, value in results.items()
-        if model in ("GARCH-t", "GJR-t") and row.startswith(_SHAPE_ROWS)
+        if row.startswith(_SHAPE_ROWS)
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.evaluation.batteries import battery
 from densitylab.evaluation.least_squares import autoregress
 from densitylab.studies import legacy_garch

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from densitylab.core.checks import Array
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast, Estimation
 from densitylab.evaluation.weighted import METHODS, equal_score_test, weighted_likelihood_ratio
 from densitylab.simulation.runner import with_errors
