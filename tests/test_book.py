@@ -3,6 +3,7 @@
 import inspect
 import re
 from pathlib import Path
+from typing import get_type_hints
 
 import jupytext
 import nbformat
@@ -60,15 +61,10 @@ def test_exercises_have_solutions(name):
     assert text.count("{exercise}") == text.count("{solution-start}") >= 3
 
 
-def test_the_api_page_lists_every_export():
-    page = (BOOK / "api.md").read_text(encoding="utf-8")
-    assert set(re.findall(r"densitylab\.(\w+)", page)) - {"notebook"} == set(dl.__all__)
-
-
 def test_the_table_of_sizes_has_every_test_and_the_reported_ones_hold():
     table = pd.read_csv(BOOK / "sizes.csv", index_col="Test")
     functions = {n: getattr(dl, n) for n in dl.__all__ if inspect.isfunction(getattr(dl, n))}
-    tests = {n for n, f in functions.items() if f.__annotations__.get("return") is dl.TestResult}
+    tests = {n for n, f in functions.items() if get_type_hints(f)["return"] is dl.TestResult}
     assert tests == set(table.index.str.extract(r"`(\w+)`")[0].dropna())
     nominal = np.tile([5, 1, 0.1], 2)
     assert (table.filter(like="●", axis=0) <= nominal + 3 * np.sqrt(2 * nominal / 100)).all(

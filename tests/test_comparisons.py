@@ -9,7 +9,7 @@ from scipy import stats
 
 import densitylab as dl
 from densitylab.evaluation.comparison import reality_checks_in_turn
-from densitylab.evaluation.weighted import METHODS, WEIGHTS
+from densitylab.evaluation.equal_scores import METHODS, WEIGHTS
 
 
 @pytest.fixture

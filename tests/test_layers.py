@@ -17,5 +17,5 @@ BELOW = {
 
 @pytest.mark.parametrize("layer", BELOW)
 def test_imports_run_one_way(layer):
-    source = "".join(path.read_text(encoding="utf-8") for path in (PACKAGE / layer).glob("*.py"))
+    source = "".join(path.read_text(encoding="utf-8") for path in (PACKAGE / layer).rglob("*.py"))
     assert set(re.findall(r"(?m)^\s*from densitylab\.(\w+)", source)) <= BELOW[layer] | {layer}

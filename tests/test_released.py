@@ -1,10 +1,12 @@
 """Programs and files from each release keep working. Never edit what is in ``released/``."""
 
 import json
+import pkgutil
 from pathlib import Path
 
 import pytest
 
+import densitylab as dl
 from densitylab.studies import store, verdicts
 from scripts import interface
 
@@ -26,6 +28,20 @@ def test_names_and_arguments(released):
         assert all(argument in new for argument in old), name
         added = [argument for argument in new if argument not in old]
         assert all(default or kind.startswith("VAR_") for _, kind, default in added), name
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "data.reading.read_prices",
+        "data.reading.read_returns",
+        "evaluation.divergence.berkowitz_tail",
+        "evaluation.uniformity.bds",
+        "evaluation.weighted.equal_score_test",
+    ],
+)
+def test_a_function_that_has_moved_is_still_where_it_was_released(path):
+    assert pkgutil.resolve_name(f"densitylab.{path}") is getattr(dl, path.split(".")[-1])
 
 
 def test_flags(released):

@@ -39,6 +39,7 @@ from .evaluation.divergence import (
     klic_losses as klic_losses,
     true_klic as true_klic,
 )
+from .evaluation.equal_scores import equal_score_test as equal_score_test
 from .evaluation.events import (
     loss_event as loss_event,
     murphy_decomposition as murphy_decomposition,
@@ -46,6 +47,7 @@ from .evaluation.events import (
     quantile_event as quantile_event,
 )
 from .evaluation.findings import Finding as Finding
+from .evaluation.independence import bds as bds
 from .evaluation.leads import (
     conditional_score_test as conditional_score_test,
     fluctuation_test as fluctuation_test,
@@ -92,7 +94,6 @@ from .evaluation.timing import (
 )
 from .evaluation.uniformity import (
     anderson_darling as anderson_darling,
-    bds as bds,
     cramer_von_mises as cramer_von_mises,
     kolmogorov_smirnov as kolmogorov_smirnov,
     kuiper as kuiper,
@@ -100,7 +101,6 @@ from .evaluation.uniformity import (
     watson as watson,
 )
 from .evaluation.weighted import (
-    equal_score_test as equal_score_test,
     weighted_likelihood_ratio as weighted_likelihood_ratio,
 )
 from .models.forecasting import forecast as forecast

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import timeline
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Values  # noqa: F401 (both were released here)
 
 
 class SuspectInput(UserWarning):

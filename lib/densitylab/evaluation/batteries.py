@@ -1,35 +1,15 @@
 """Several tests on several forecasts, as one table."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from densitylab.core import checks
-from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult
 from densitylab.evaluation import moments, regression
-from densitylab.evaluation.inputs import as_forecast
+from densitylab.evaluation.inputs import by_name
 from densitylab.evaluation.likelihood_ratio import berkowitz
-
-
-def by_name(forecasts: Mapping[str, Any] | Iterable[DensityForecast] | Any) -> dict[str, Any]:
-    """A mapping, a list of forecasts or one forecast, as a dictionary by name."""
-    if isinstance(forecasts, Mapping | pd.DataFrame):
-        return dict(forecasts.items())
-    listed: list[Any] = (
-        list(forecasts) if isinstance(forecasts, Iterable) else [as_forecast(forecasts)]
-    )
-    if not listed or not all(isinstance(f, DensityForecast) for f in listed):
-        raise ValueError(
-            "give a list of forecasts, or a dictionary with a name for each: "
-            + checks.way_to_a_forecast(listed[0] if listed else None)
-        )
-    named = {f.name: f for f in listed}
-    if len(named) < len(listed):
-        raise ValueError("two forecasts share a name: give a dictionary with a name for each")
-    return named
 
 
 def pvalue_table(forecasts: Any, tests: Mapping[str, Callable[[Any], TestResult]]) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from densitylab.core.distributions import Distribution
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation.inputs import as_scores, require_tail
 from densitylab.evaluation.snp import log_ratios
+from densitylab.evaluation.tail import berkowitz_tail  # noqa: F401 (released here)
 
 _COMFORTABLE_POINTS = 5
 

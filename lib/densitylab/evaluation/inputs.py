@@ -1,18 +1,28 @@
 """The kinds of input that tests take: forecasts, normal scores, PITs and exceptions."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Batch
 from densitylab.core.density import DensityForecast
 
 FEWEST = 10
+
+#: A forecast, or its normal scores.
+Scores: TypeAlias = DensityForecast | Batch
+#: A forecast, or its PITs.
+PITs: TypeAlias = DensityForecast | Batch
+#: True or 1 on the days of an exception or an event.
+Flags: TypeAlias = Batch
+#: One forecast, several with different names, or a name for each.
+Forecasts: TypeAlias = DensityForecast | Iterable[DensityForecast] | Mapping[str, Scores]
 
 
 class WrongQuantity(checks.SuspectInput):
@@ -32,6 +42,24 @@ def as_forecast(source: Any) -> DensityForecast:
         return source
     way = checks.way_to_a_forecast(source)
     raise ValueError(f"a DensityForecast is needed, not {type(source).__name__}: {way}")
+
+
+def by_name(forecasts: Mapping[str, Any] | Iterable[DensityForecast] | Any) -> dict[str, Any]:
+    """A mapping, a list of forecasts or one forecast, as a dictionary by name."""
+    if isinstance(forecasts, Mapping | pd.DataFrame):
+        return dict(forecasts.items())
+    listed: list[Any] = (
+        list(forecasts) if isinstance(forecasts, Iterable) else [as_forecast(forecasts)]
+    )
+    if not listed or not all(isinstance(f, DensityForecast) for f in listed):
+        raise ValueError(
+            "give a list of forecasts, or a dictionary with a name for each: "
+            + checks.way_to_a_forecast(listed[0] if listed else None)
+        )
+    named = {f.name: f for f in listed}
+    if len(named) < len(listed):
+        raise ValueError("two forecasts share a name: give a dictionary with a name for each")
+    return named
 
 
 def require_tail(source: Any, level: float) -> None:

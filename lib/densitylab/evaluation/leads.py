@@ -10,8 +10,8 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import dependence, nulls
+from densitylab.evaluation.equal_scores import checked_differences
 from densitylab.evaluation.scans import running_sums
-from densitylab.evaluation.weighted import checked_differences
 
 _SHORTEST_WINDOW = 5
 #: Longer samples take their critical values from this many days, where they have settled.

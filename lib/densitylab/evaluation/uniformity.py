@@ -1,6 +1,6 @@
-"""Tests that PITs are uniform, and the BDS test that they are independent.
+"""Tests that PITs are uniform.
 
-The uniformity tests assume independent PITs and a forecast that was not fitted to them.
+They assume independent PITs and a forecast that was not fitted to them.
 """
 
 from functools import cache
@@ -12,10 +12,10 @@ from scipy import optimize, special, stats
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult
+from densitylab.evaluation.independence import bds  # noqa: F401 (released here)
 from densitylab.evaluation.inputs import as_pits, scores_of_pits
 
 _NULL = "PITs are uniform on (0, 1)"
-_BDS_LONGEST = 20_000
 
 
 def kolmogorov_smirnov(z: Any) -> TestResult:
@@ -139,29 +139,3 @@ def _kuiper_tail(statistic: Values, nobs: int) -> Values:
     squares = (scaled[..., None] * np.arange(1, 21)) ** 2
     series = 2 * np.sum((4 * squares - 1) * np.exp(-2 * squares), axis=-1)
     return np.where(scaled < 0.3, 1.0, np.minimum(series, 1.0))
-
-
-def bds(z: Any, *, dimension: int = 2, distance: float = 1.5) -> TestResult:
-    """The BDS test that PITs are independent, through statsmodels.
-
-    It asks whether stretches of ``dimension`` days lie close to each other more often than single
-    days imply; close means within ``distance`` standard deviations. For uniform data the normal
-    approximation is poor: it rejects too often below 1,000 days, and more so at a smaller distance.
-
-    >>> bds(np.tile(np.linspace(0.01, 0.99, 50), 4)).rejects()
-    True
-    """
-    from statsmodels.tsa import stattools  # Slow to import, and needed only here.
-
-    dimension = checks.count(dimension, "dimension", minimum=2)
-    values = as_pits(z, 50 + dimension, single=True)
-    if not 0 < distance < 3:
-        raise ValueError(f"distance must lie between 0 and 3 standard deviations, not {distance}")
-    if len(values) > _BDS_LONGEST:
-        raise ValueError(
-            f"the BDS test compares all pairs of days, too many for {len(values)}: "
-            f"test at most {_BDS_LONGEST} at a time"
-        )
-    statistic, pvalue = stattools.bds(values, max_dim=dimension, distance=distance)
-    name, null = f"BDS test (dimension {dimension})", "PITs are independent"
-    return TestResult(name, null, np.ravel(statistic)[-1], np.ravel(pvalue)[-1], None, len(values))

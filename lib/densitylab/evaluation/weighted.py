@@ -9,10 +9,16 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
-from densitylab.core.result import TestResult, two_sided_normal
+from densitylab.core.result import TestResult
 from densitylab.evaluation import dependence
+from densitylab.evaluation.equal_scores import (
+    checked_differences,
+    chosen_lags,
+    equal_score_test,  # noqa: F401 (released here)
+    mean_difference_test,
+)
 
 #: The weights of :cite:t:`wlr`, as functions of the standardised outcome.
 WEIGHTS: dict[str, Callable[[Array], Array]] = {
@@ -22,7 +28,6 @@ WEIGHTS: dict[str, Callable[[Array], Array]] = {
     "right": special.ndtr,
     "left": lambda y: special.ndtr(-y),
 }
-METHODS = ("asymptotic", "bootstrap", "bootstrap-t")
 
 
 def weighted_likelihood_ratio(
@@ -73,7 +78,7 @@ def weighted_likelihood_ratio(
             "coincide in the limit and the statistic is not standard normal",
             stacklevel=2,
         )
-    lags, variance = _lags(len(differences), lags, horizon), None
+    lags, variance = chosen_lags(len(differences), lags, horizon), None
     if correct_for_estimation:
         if method != "asymptotic":
             raise ValueError("the correction for estimation applies to the asymptotic method only")
@@ -87,54 +92,9 @@ def weighted_likelihood_ratio(
     region = weight if isinstance(weight, str) else "own"
     name = f"Weighted likelihood ratio test ({region} weight, {method})"
     null = f"{f.name} and {g.name} have the same expected score (positive favours {f.name})"
-    return _test(name, null, differences, method, lags, variance, block, resamples, seed, horizon)
-
-
-def equal_score_test(
-    differences: Any,
-    *,
-    method: str = "asymptotic",
-    lags: int | None = None,
-    block: int | None = None,
-    resamples: int = 999,
-    seed: int = 0,
-    horizon: int = 1,
-) -> TestResult:
-    r"""Two-sided test that daily score differences have mean zero :cite:p:`wlr`.
-
-    The statistic is :math:`\sqrt n\, \bar d / \hat\sigma` with a Newey-West :math:`\hat\sigma`.
-    ``estimates`` holds the mean difference and its 95% interval.
-
-    Args:
-        method: Where the p-value and the interval come from: ``"asymptotic"``, ``"bootstrap"``
-            (the resampled mean) or ``"bootstrap-t"`` (the resampled statistic).
-        lags: Newey-West lags; by default 4 (n / 100)^(2/9), rounded down.
-        block: The stationary bootstrap's mean block length; by default n^(1/3), rounded.
-        resamples: The number of bootstrap samples. A batch of series shares their days.
-        seed: Seeds the bootstrap.
-        horizon: That of overlapping forecasts. The default lags and block then cover three times
-            the overlap, and the p-value is from a t, since so many lags make the variance noisy.
-
-    >>> equal_score_test(np.random.default_rng(0).normal(0.3, 1, 200)).rejects()
-    True
-    """
-    values = checked_differences(differences)
-    name, null = f"Test of equal scores ({method})", "the expected score difference is 0"
-    lags = _lags(values.shape[-1], lags, checks.count(horizon, "horizon"))
-    return _test(name, null, values, method, lags, None, block, resamples, seed, horizon)
-
-
-def checked_differences(differences: Any) -> Array:
-    values = checks.finite(differences, "score differences", minimum=10)
-    if not values.any(axis=-1).all():
-        raise ValueError("the score differences are all zero: the forecasts are identical there")
-    return checks.varying(values, "score differences")
-
-
-def _lags(nobs: int, lags: int | None, horizon: int) -> int:
-    if lags is None:
-        return dependence.default_lags(nobs, horizon)
-    return dependence.checked_lags(lags, nobs)
+    return mean_difference_test(
+        name, null, differences, method, lags, variance, block, resamples, seed, horizon
+    )
 
 
 def _weights(outcomes: Array, weight: Any, standardise: tuple[float, float] | None) -> Array:
@@ -154,65 +114,6 @@ def _nests(large: DensityForecast, small: DensityForecast) -> bool:
     if not (large.features and small.features):
         return False
     return small.features < large.features
-
-
-def _test(
-    name: str,
-    null: str,
-    values: Array,
-    method: str,
-    lags: int,
-    variance: Values,
-    block: int | None,
-    resamples: int,
-    seed: int,
-    horizon: int,
-) -> TestResult:
-    checks.choice(method, METHODS, "method")
-    nobs, mean = values.shape[-1], values.mean(axis=-1)
-    variance = dependence.long_run_variance(values, lags) if variance is None else variance
-    error = np.sqrt(variance / nobs)
-    statistic = mean / error
-    if method == "asymptotic" and horizon > 1:
-        df = nobs / (lags + 1) / 2
-        pvalue = 2 * special.stdtr(df, -np.abs(statistic))
-        low, high = special.stdtrit(df, [0.025, 0.975])
-    elif method == "asymptotic":
-        pvalue, (low, high) = two_sided_normal(statistic), special.ndtri([0.025, 0.975])
-    else:
-        days = dependence.resampled_days(
-            nobs,
-            dependence.block_length(nobs, block, horizon),
-            checks.count(resamples, "resamples", minimum=39),
-            checks.count(seed, "seed", minimum=0),
-        )
-        draws = _resampled_statistics(values, error, days, lags if method != "bootstrap" else None)
-        observed = np.asarray(statistic)[..., None]
-        beyond = np.minimum((draws >= observed).sum(axis=-1), (draws <= observed).sum(axis=-1))
-        pvalue = np.minimum(2 * (beyond + 1) / (resamples + 1), 1.0)
-        low, high = np.quantile(draws, [0.025, 0.975], axis=-1, method="weibull")
-    estimates = {
-        "mean difference": mean,
-        "standard error": error,
-        "lower 95%": mean - high * error,
-        "upper 95%": mean - low * error,
-        "lags": lags,
-    }
-    return TestResult(name, null, statistic, pvalue, None, nobs, estimates)
-
-
-def _resampled_statistics(values: Array, error: Values, days: Array, lags: int | None) -> Array:
-    """Centred resampled means over their own standard error or, without lags, the sample's."""
-    centred = values - values.mean(axis=-1, keepdims=True)
-    means, errors = dependence.resampled_means(centred, days), np.asarray(error)[..., None]
-    if lags is None:
-        return means / errors
-    from densitylab.evaluation.resampled_variance import resampled_variances  # Loads numba.
-
-    columns, centres = (x.reshape(-1, x.shape[-1]).T.copy() for x in (centred, means))
-    variances = resampled_variances(columns, days, centres, lags).T.reshape(means.shape)
-    own = np.sqrt(variances / days.shape[1])
-    return means / np.where(own > 1e-8 * errors, own, errors)  # A resample can be constant.
 
 
 def _corrected_variance(

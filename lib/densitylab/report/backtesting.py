@@ -7,9 +7,8 @@ from typing import Any
 
 from densitylab.core import checks, plausibility, timeline
 from densitylab.core.density import DensityForecast, doubts_about_dates
-from densitylab.evaluation.batteries import by_name
 from densitylab.evaluation.diagnosis import reachable, with_horizon
-from densitylab.evaluation.inputs import as_pits
+from densitylab.evaluation.inputs import as_pits, by_name
 from densitylab.report import doubts
 from densitylab.report.assessment import Assessment, assess_density, put_input_first
 from densitylab.report.document import Report

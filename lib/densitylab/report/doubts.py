@@ -8,7 +8,7 @@ from scipy import stats
 
 from densitylab.core import alignment, checks, plausibility
 from densitylab.core.density import DensityForecast
-from densitylab.data.headings import (
+from densitylab.data.reading.headings import (
     hints_at_losses,
     means_losses,
     names_shortfall,

@@ -15,7 +15,7 @@ from tqdm import tqdm
 from densitylab.core import checks, plausibility, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.data import shipped
-from densitylab.data.reading import file_name, read_prices, read_returns
+from densitylab.data.reading.series import file_name, read_prices, read_returns
 from densitylab.data.returns import log_returns
 from densitylab.evaluation.advice import as_arguments
 from densitylab.models import schedule

@@ -10,13 +10,19 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.density import DensityForecast
-from densitylab.data.forecast_files import read_forecasts
-from densitylab.data.form_files import FORMS
-from densitylab.data.headings import key, means_losses, read_var_heading, shown, stray_number
-from densitylab.data.numbers import to_number
-from densitylab.data.reading import ReadOptions, file_name
-from densitylab.data.roles import ROLES
-from densitylab.data.var_terms import VarTerms
+from densitylab.data.reading.forecast_files import read_forecasts
+from densitylab.data.reading.form_files import FORMS
+from densitylab.data.reading.headings import (
+    key,
+    means_losses,
+    read_var_heading,
+    shown,
+    stray_number,
+)
+from densitylab.data.reading.numbers import to_number
+from densitylab.data.reading.roles import ROLES
+from densitylab.data.reading.series import ReadOptions, file_name
+from densitylab.data.reading.var_terms import VarTerms
 from densitylab.report import doubts
 from densitylab.report.assessment import put_input_first
 from densitylab.report.backtesting import report_on

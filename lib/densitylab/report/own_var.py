@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import checks, plausibility
-from densitylab.data.headings import names_quantile, read_var_heading, shown
+from densitylab.data.reading.headings import names_quantile, read_var_heading, shown
 from densitylab.evaluation.coverage import paired, var_exceptions
 from densitylab.evaluation.risk_measures import checked_shortfall
 from densitylab.report import doubts

@@ -10,8 +10,8 @@ from densitylab.core.checks import NotInForecast
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.comparison import model_confidence_set
 from densitylab.evaluation.dependence import block_length
+from densitylab.evaluation.equal_scores import equal_score_test
 from densitylab.evaluation.scores import crps
-from densitylab.evaluation.weighted import equal_score_test
 
 
 def confidence_set(losses: pd.DataFrame, horizon: int) -> pd.Series:

@@ -8,7 +8,7 @@ from scipy import stats
 
 from densitylab.core import checks, timeline
 from densitylab.core.result import TestResult
-from densitylab.data.headings import read_var_heading
+from densitylab.data.reading.headings import read_var_heading
 from densitylab.evaluation.coverage import binomial_test
 from densitylab.evaluation.diagnosis import Diagnosis, p_text
 from densitylab.evaluation.findings import Finding, loss_tail

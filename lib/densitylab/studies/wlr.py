@@ -10,7 +10,8 @@ from scipy import signal
 
 from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast, Estimation
-from densitylab.evaluation.weighted import METHODS, equal_score_test, weighted_likelihood_ratio
+from densitylab.evaluation.equal_scores import METHODS, equal_score_test
+from densitylab.evaluation.weighted import weighted_likelihood_ratio
 from densitylab.simulation.runner import with_errors
 from densitylab.studies.design import Cell, Settings, Study
 

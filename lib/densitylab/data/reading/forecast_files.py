@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from densitylab.data import numbers, rows
-from densitylab.data.date_columns import is_part_of_date
-from densitylab.data.form_files import promote_headings, read_form
-from densitylab.data.headings import (
+from densitylab.data.reading import numbers, rows
+from densitylab.data.reading.date_columns import is_part_of_date
+from densitylab.data.reading.form_files import promote_headings, read_form
+from densitylab.data.reading.headings import (
     key,
     names_quantile,
     names_shortfall,
@@ -17,10 +17,10 @@ from densitylab.data.headings import (
     read_var_heading,
     shown,
 )
-from densitylab.data.reading import ReadOptions, opened
-from densitylab.data.roles import contents, empty_columns, is_var
-from densitylab.data.table import Table
-from densitylab.data.var_terms import selection, var_terms
+from densitylab.data.reading.roles import contents, empty_columns, is_var
+from densitylab.data.reading.series import ReadOptions, opened
+from densitylab.data.reading.table import Table
+from densitylab.data.reading.var_terms import selection, var_terms
 
 OTHER_LAWS = "only normal, t, ged and skewt are known here, so give its PITs or its VaR instead"
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from densitylab.data.date_columns import DateColumn, names_time, notation_of
-from densitylab.data.grid import cell_at
-from densitylab.data.headings import key, words
-from densitylab.data.notations import CALENDAR, Notation
-from densitylab.data.table import Table
+from densitylab.data.reading.date_columns import DateColumn, names_time, notation_of
+from densitylab.data.reading.grid import cell_at
+from densitylab.data.reading.headings import key, words
+from densitylab.data.reading.notations import CALENDAR, Notation
+from densitylab.data.reading.table import Table
 
 
 def own_dates(table: Table, choose: Callable[[Table], list[int]], *, forced: bool) -> DateColumn:

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.data import notations, numbers
-from densitylab.data.date_columns import names_time
-from densitylab.data.grid import cell_at
-from densitylab.data.headings import key, shown
-from densitylab.data.table import Table
+from densitylab.data.reading import notations, numbers
+from densitylab.data.reading.date_columns import names_time
+from densitylab.data.reading.grid import cell_at
+from densitylab.data.reading.headings import key, shown
+from densitylab.data.reading.table import Table
 
 _NUMBERED = {"permno", "gvkey", "cusip", "wkn", "id"}
 _IDENTIFIERS = {

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from densitylab.data import dates, numbers
-from densitylab.data.date_columns import DateColumn
-from densitylab.data.grid import SAMPLE_ROWS, Row, cell_at
-from densitylab.data.headings import key, shown
+from densitylab.data.reading import dates, numbers
+from densitylab.data.reading.date_columns import DateColumn
+from densitylab.data.reading.grid import SAMPLE_ROWS, Row, cell_at
+from densitylab.data.reading.headings import key, shown
 
 #: Such as CRSP's B and C, and SAS's .A, which say why a value is missing.
 _CODE = re.compile(r"\.?[A-Za-z]")

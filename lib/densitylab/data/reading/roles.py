@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from densitylab.data.form_files import FORMS, Layout, find_layout
-from densitylab.data.headings import (
+from densitylab.data.reading.form_files import FORMS, Layout, find_layout
+from densitylab.data.reading.headings import (
     key,
     means_losses,
     name_parts,
@@ -13,9 +13,9 @@ from densitylab.data.headings import (
     read_var_heading,
     words,
 )
-from densitylab.data.reading import RETURN_NAMES
-from densitylab.data.shortfall_columns import shortfall_of
-from densitylab.data.table import Table
+from densitylab.data.reading.series import RETURN_NAMES
+from densitylab.data.reading.shortfall_columns import shortfall_of
+from densitylab.data.reading.table import Table
 
 _LEVELS = ("", "1", "5", "01", "05", "001", "005", "90", "95", "975", "99", "1pct", "5pct")
 ROLES = {

@@ -6,13 +6,18 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from densitylab.data import numbers
-from densitylab.data.date_columns import DATE_NAMES, DateColumn, find_dates, with_joined_dates
-from densitylab.data.dates import spelling
-from densitylab.data.grid import SAMPLE_ROWS, Grid, Row, cell_at
-from densitylab.data.headings import key, shown
-from densitylab.data.side_by_side import own_dates
-from densitylab.data.table import Table
+from densitylab.data.reading import numbers
+from densitylab.data.reading.date_columns import (
+    DATE_NAMES,
+    DateColumn,
+    find_dates,
+    with_joined_dates,
+)
+from densitylab.data.reading.dates import spelling
+from densitylab.data.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
+from densitylab.data.reading.headings import key, shown
+from densitylab.data.reading.side_by_side import own_dates
+from densitylab.data.reading.table import Table
 
 _SUMMARIES = {"total", "grand total", "sum", "average", "mean", "min", "max", "summe", "gesamt"}
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.data import numbers, rows
-from densitylab.data.headings import key, shown
-from densitylab.data.reading import ReadOptions
-from densitylab.data.table import Table
+from densitylab.data.reading import numbers, rows
+from densitylab.data.reading.headings import key, shown
+from densitylab.data.reading.series import ReadOptions
+from densitylab.data.reading.table import Table
 
 FORMS = ("draws", "quantiles")
 _DRAWS = {"draw", "sample", "sim", "simulation", "path", "scenario", "member", "iteration", "rep"}

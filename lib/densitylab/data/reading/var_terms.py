@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from densitylab.data import numbers
-from densitylab.data.headings import key, read_var_heading, shown, tail_of, words
-from densitylab.data.table import Table
+from densitylab.data.reading import numbers
+from densitylab.data.reading.headings import key, read_var_heading, shown, tail_of, words
+from densitylab.data.reading.table import Table
 
 _CONFIDENCE = {"confidence", "conf", "cl", "konfidenzniveau", "varlevel"}
 _CONFIDENCE |= {"confidencelevel", "conflevel", "varconfidence"}

@@ -5,10 +5,10 @@ from datetime import date
 from itertools import islice, pairwise
 from typing import Any
 
-from densitylab.data import notations
-from densitylab.data.grid import SAMPLE_ROWS, Grid, Row, cell_at
-from densitylab.data.headings import key, shown, words
-from densitylab.data.notations import CALENDAR, NOTATIONS, Notation
+from densitylab.data.reading import notations
+from densitylab.data.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
+from densitylab.data.reading.headings import key, shown, words
+from densitylab.data.reading.notations import CALENDAR, NOTATIONS, Notation
 
 DATE_NAMES = {
     *("date", "dates", "datum", "data", "fecha", "day", "tag", "time", "datetime", "timestamp"),

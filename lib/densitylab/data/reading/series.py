@@ -13,12 +13,12 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import checks, plausibility
-from densitylab.data import rows
-from densitylab.data.dates import MONTHS
-from densitylab.data.grid import read_grid
-from densitylab.data.headings import name_parts, shown, words
-from densitylab.data.layout import find_table
-from densitylab.data.table import Table
+from densitylab.data.reading import rows
+from densitylab.data.reading.dates import MONTHS
+from densitylab.data.reading.grid import read_grid
+from densitylab.data.reading.headings import name_parts, shown, words
+from densitylab.data.reading.layout import find_table
+from densitylab.data.reading.table import Table
 
 _CLOSES = {
     *("close", "closelast", "lastclose", "closeprice", "closingprice", "closing", "pxlast"),

@@ -2,8 +2,8 @@
 
 import re
 
-from densitylab.data.headings import name_parts, names_shortfall, read_var_heading
-from densitylab.data.table import Table
+from densitylab.data.reading.headings import name_parts, names_shortfall, read_var_heading
+from densitylab.data.reading.table import Table
 
 _OF_THE_MEASURE = {"var", "value", "at", "risk", "pct", "percent", "alpha"}
 _OF_THE_MEASURE |= {"es", "cvar", "tvar", "avar", "etl", "cte", "expected", "shortfall"}

@@ -14,9 +14,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from densitylab.data.formats import refuse_foreign
-from densitylab.data.notations import looks_like_date
-from densitylab.data.numbers import is_missing, looks_like_number
+from densitylab.data.reading.formats import refuse_foreign
+from densitylab.data.reading.notations import looks_like_date
+from densitylab.data.reading.numbers import is_missing, looks_like_number
 
 SIZE_LIMIT = 100_000_000
 #: Every cell becomes a Python object, so these bound time and memory where the size does not.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-from densitylab.data.dates import (
+from densitylab.data.reading.dates import (
     MONTHS,
     PACKED,
     Spelling,
