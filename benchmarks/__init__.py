@@ -1,1 +1,1 @@
-"""Speed against a plain loop over arch, statsmodels and SciPy. Run with `make bench`."""
+"""Speed, as ratios measured in one run. Run with `make bench`."""

@@ -1,146 +1,19 @@
-"""Print each speed ratio as a row of a Markdown table.
+"""python -m benchmarks [loops] [shortcuts] [release]; by default the first two."""
 
-The two sides of a ratio take turns, on one core each and after compilation, and the median of the
-rounds is reported, so that a busy moment on the machine affects both.
-"""
-
+import argparse
 import os
 import platform
-import subprocess
-import sys
-import tempfile
-import time
-import tracemalloc
-from collections.abc import Callable
-from functools import partial
 
-import numpy as np
-from threadpoolctl import threadpool_limits
+from benchmarks import loops, release, shortcuts
 
-import densitylab as dl
-from benchmarks import baselines
-from densitylab.studies import care, wlr
-
-ROUNDS = 5
-Work = tuple[Callable[[], object], int]
-
-
-def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
-def compare(name: str, target: float, baseline: Work, ours: Work) -> None:
-    """Each side is a function and the number of replications that it does."""
-    baseline[0](), ours[0]()
-    times = np.array([[seconds(f) / n for f, n in (baseline, ours)] for _ in range(ROUNDS)])
-    ratios, (slow, fast) = times[:, 0] / times[:, 1], 1000 * np.median(times, axis=0)
-    ratio = np.median(ratios)
-    print(
-        f"| {name} | {slow:.3g} | {fast:.3g} | {ratio:.2f} ({ratios.min():.2f} to "
-        f"{ratios.max():.2f}) | {target:g}: {'met' if ratio >= target else 'missed'} |",
-        flush=True,
-    )
-
-
-def repeated(work: Callable[[np.random.Generator], None], times: int) -> Work:
-    return lambda: [work(np.random.default_rng(seed)) for seed in range(times)], times
-
-
-def table(name: str, reps: int, jobs: int = 1) -> Work:
-    return partial(dl.replicate, name, reps=reps, jobs=jobs), reps
-
-
-def garch_fits(days: int) -> None:
-    returns = care.PROCESS.simulate(days, paths=1000, seed=0).returns
-    loop = (lambda: [baselines.garch_fit(series) for series in returns[:40]], 40)
-    compare(f"GARCH fit, {days:,} days", 200, loop, (partial(dl.fit_garch_batch, returns), 1000))
-
-
-def bootstrap_tests() -> None:
-    samples = [wlr.score_differences(100, n, paths=128, seed=0) for n in (25, 50, 75, 100, 150)]
-    methods = ("bootstrap", "bootstrap-t")
-    compare(
-        "`wlr-1` bootstrap tests",
-        30,
-        (lambda: [baselines.bootstrap_pvalues(d, 0) for batch in samples for d in batch[:3]], 15),
-        (lambda: [dl.equal_score_test(b, method=m) for b in samples for m in methods], 5 * 128),
-    )
-
-
-def daily_fits() -> str:
-    returns = 100 * dl.log_returns(dl.load_prices("sp500")).to_numpy()[:2300]
-    cold = partial(baselines.daily_log_scores, returns, 2200)
-    warm = partial(dl.forecast, returns, "garch-t", start=2200, refit=1)
-    compare("Daily re-estimation, GARCH-t", 3, (cold, 100), (warm, 100))
-    return f"Daily log scores differ by at most {np.abs(cold() - warm().log_score).max():.1e}."
-
-
-def draws() -> str:
-    rng = np.random.default_rng(0)
-    outcomes, values = rng.standard_normal(5000), rng.standard_normal((5000, 10_000))
-
-    def judge() -> object:
-        forecast = dl.DensityForecast.from_draws(outcomes, values)
-        return forecast.pit, forecast.expected_shortfall(0.025), dl.crps(forecast)
-
-    times = np.array([[seconds(partial(np.sort, values)), seconds(judge)] for _ in range(ROUNDS)])
-    tracemalloc.start()
-    judge()
-    memory = tracemalloc.get_traced_memory()[1] / values.nbytes
-    tracemalloc.stop()
-    return (
-        f"Judging 5,000 days of 10,000 draws takes {np.median(times[:, 1]):.1f} seconds, "
-        f"{np.median(times[:, 1] / times[:, 0]):.1f} times as long as sorting them, and "
-        f"{memory:.2f} times their size in further memory."
-    )
-
-
-def in_new_process(code: str, **environment: str) -> float:
-    command = [sys.executable, "-c", code]
-    return float(subprocess.check_output(command, env=os.environ | environment))
-
-
-def compilation() -> str:
-    code = (
-        "import time, densitylab as dl; dl.GarchProcess, dl.fit_garch_batch; t = time.time();"
-        "dl.fit_garch_batch(dl.GarchProcess(0.1, 0.1, 0.8).simulate(100, seed=0).returns);"
-        "print(time.time() - t)"
-    )
-    with tempfile.TemporaryDirectory() as cache:
-        first, later = (in_new_process(code, NUMBA_CACHE_DIR=cache) for _ in range(2))
-    return f"Compilation takes {first:.1f} s once, and {later:.1f} s from the cache after that."
-
-
-def memory() -> str:
-    code = (
-        "import resource, densitylab as dl; dl.replicate('care-1', reps={}, jobs=1);"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    )
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    few, many = (in_new_process(code.format(reps)) / unit for reps in (1000, 10_000))
-    return f"Peak memory of `care-1`: {few:.0f} MB at 1,000 replications, {many:.0f} MB at 10,000."
-
-
-def main() -> None:
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    remarks = [compilation(), *([memory()] if os.name == "posix" else [])]
-    print("| Work | Baseline (ms) | densitylab (ms) | Ratio (range) | Target |")
-    print("|---|--:|--:|--:|---|")
-    with threadpool_limits(1):
-        for name, loop, times in (
-            ("care-1", baselines.care_replication, 8),
-            ("regression-1", baselines.regression_replication, 3),
-        ):
-            compare(f"`{name}`", 50, repeated(loop, times), table(name, 512))
-        garch_fits(200)
-        garch_fits(1000)
-        bootstrap_tests()
-        remarks += [daily_fits(), draws()]
-        compare("Two workers against one", 1.7, table("care-1", 10_000), table("care-1", 10_000, 2))
-    print("", *remarks, sep="\n")
-
+GROUPS = {"loops": loops, "shortcuts": shortcuts, "release": release}
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("groups", nargs="*")
+    groups = parser.parse_args().groups or ["loops", "shortcuts"]
+    if unknown := set(groups) - set(GROUPS):
+        parser.error(f"unknown group: {', '.join(unknown)}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for group in groups:
+        GROUPS[group].main()

@@ -1,0 +1,42 @@
+"""What the library computes itself although SciPy or ``arch`` could. Each must earn its place."""
+
+import numpy as np
+from arch import arch_model
+from scipy import special, stats
+from threadpoolctl import threadpool_limits
+
+import densitylab as dl
+from benchmarks.timing import compare, heading
+from densitylab.core import alignment
+from densitylab.evaluation import symptoms
+
+
+def main() -> None:
+    n = np.random.default_rng(0).standard_normal((128, 1000))
+    z, returns = special.ndtr(n[0]), 100 * dl.log_returns(dl.load_prices("sp500")).to_numpy()[:4000]
+    censored = stats.CensoredData.right_censored(np.minimum(n[0], -1.645), n[0] > -1.645)
+    pairs = {
+        "GARCH-t fit, 4,000 days": (
+            lambda: arch_model(returns, dist="t").fit(disp="off"),
+            lambda: dl.forecast(returns, "garch-t", in_sample=True),
+        ),
+        "CDF of a t(5), 128 series": (lambda: special.stdtr(5, n), lambda: dl.StudentT(5).cdf(n)),
+        "Jarque-Bera test, 128 series": (
+            lambda: stats.jarque_bera(n, axis=-1),
+            lambda: dl.jarque_bera(n),
+        ),
+        "Ranks, 128 series": (lambda: stats.rankdata(n, axis=-1), lambda: symptoms._ranks(n)),
+        "Ranks, one series": (lambda: stats.rankdata(z), lambda: alignment._ranks(z)),
+        "Censored normal fit": (
+            lambda: stats.norm.fit(censored),
+            lambda: dl.berkowitz_tail(n[0], 0.05),
+        ),
+        "Watson's test, through Cramér-von Mises": (
+            lambda: stats.cramervonmises(z, "uniform"),
+            lambda: dl.watson(z),
+        ),
+    }
+    heading("SciPy or `arch`", "ms")
+    with threadpool_limits(1):
+        for name, (theirs, ours) in pairs.items():
+            compare(name, None, (theirs, 1), (ours, 1))

@@ -1,0 +1,42 @@
+"""A speed ratio, printed as a row of a Markdown table.
+
+The two sides take turns, after compilation, and the median of the rounds is reported, so that a
+busy moment on the machine affects both.
+"""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+ROUNDS = 5
+#: A function, and the number of replications that it does.
+Work = tuple[Callable[[], object], int]
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def heading(baseline: str, unit: str) -> None:
+    print(f"\n| Work | {baseline} ({unit}) | densitylab ({unit}) | Ratio (range) | Target |")
+    print("|---|--:|--:|--:|---|")
+
+
+def row(name: str, target: float | None, times: np.ndarray) -> None:
+    """``times`` has the baseline's and ours in a row for each round."""
+    ratios, (slow, fast) = times[:, 0] / times[:, 1], np.median(times, axis=0)
+    ratio = np.median(ratios)
+    spread = f" ({ratios.min():.2f} to {ratios.max():.2f})" if len(times) > 1 else ""
+    outcome = "" if target is None else f"{target:g}: {'met' if ratio >= target else 'missed'}"
+    print(f"| {name} | {slow:.3g} | {fast:.3g} | {ratio:.2f}{spread} | {outcome} |", flush=True)
+
+
+def compare(
+    name: str, target: float | None, baseline: Work, ours: Work, unit: float = 1e-3
+) -> None:
+    baseline[0](), ours[0]()
+    times = np.array([[seconds(f) / n for f, n in (baseline, ours)] for _ in range(ROUNDS)])
+    row(name, target, times / unit)
