@@ -21,7 +21,7 @@ from densitylab.evaluation.snp_likelihood import Days, compiled, evaluate, hermi
 #: The width of a bin, in standard deviations of the residuals that are seen.
 _BIN = 0.05
 #: Other starts for phi, as its width and its shift in units of the Gaussian fit's scale.
-_FAR_STARTS = tuple(product((0.7, 1.0, 1.4), (-1.0, -0.4, 0.4, 1.0)))
+_FAR_STARTS = [start for start in product((0.7, 1.0, 1.4), (-1.0, 0.0, 1.0)) if start != (1, 0)]
 #: Far peaks are sought only below this p-value. The chi-square law is that of the nearest peak:
 #: with far ones, which can follow noise, a correct forecast would be rejected too often.
 _CLEARLY_WRONG = 0.001

@@ -27,7 +27,7 @@ Triple = tuple[float, float, float]
 #: In short samples the likelihood often has several peaks, at different degrees of persistence.
 STARTS = ((0.04, 0.03, 0.93), (0.7, 0.10, 0.2), (0.002, 0.002, 0.996), (0.2, 0.03, 0.77))
 #: With more days than this, a peak whose deviance is this far below a constant's is the only one.
-_LONG, _CLEAR = 3000, 50.0
+_LONG, _CLEAR = 3000, 100.0
 _SMALLEST_OMEGA = 1e-8
 _TOLERANCE = 1e-3
 _MOST_EVALUATIONS = 300
