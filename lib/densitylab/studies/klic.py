@@ -3,6 +3,8 @@
 The paper reports one unseeded path, so each cell here is a distribution over many paths.
 """
 
+from __future__ import annotations
+
 import warnings
 from functools import lru_cache, partial
 
@@ -20,8 +22,12 @@ from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import Runner
 from densitylab.studies.design import Cell, Settings, Study
 
+#: The paper's true model, a GARCH(1,1) with t(6) errors and an unconditional variance of 1.
 PROCESS = GarchProcess(0.01, 0.13, 0.86, distribution=StudentT(6), burn=500)
-FITTED_DAYS, DAYS = 4000, 8000
+#: The days at the start of a path on which the models are fitted.
+FITTED_DAYS = 4000
+#: The length of a whole path, the fitted days included.
+DAYS = 8000
 LAWS = {"normal": "n", "t": "t", "skewt": "skewt"}
 VOLATILITIES = {"klic-1": "GARCH", "klic-2": "EGARCH"}
 UNIFORMITY_TESTS = {
@@ -35,7 +41,19 @@ TAILS = {"100%": None, "10%": 0.10, "5%": 0.05, "1%": 0.01}
 
 
 def six_forecasts(returns: Array) -> dict[str, DensityForecast]:
-    """Each model, fitted once on the first half of the path and evaluated on the second."""
+    """Each model, fitted once on the first half of the path and evaluated on the second.
+
+    Args:
+        returns: One path, oldest first, as a rule of ``DAYS`` (8,000) returns. The first
+            ``FITTED_DAYS`` (4,000) are fitted on, whatever its length.
+
+    Returns:
+        Zero-mean forecasts of the remaining days, under the keys ``"GARCH normal"``, ``"GARCH t"``,
+        ``"GARCH skewt"`` and the same three for ``EGARCH``.
+
+    Raises:
+        ValueError: If there are no more than 4,000 returns, one is not finite, or a fit fails.
+    """
     return {
         f"{volatility} {name}": forecast(
             returns, f"{volatility.lower()}-{law}", start=FITTED_DAYS, refit=None, mean="zero"
@@ -46,7 +64,24 @@ def six_forecasts(returns: Array) -> dict[str, DensityForecast]:
 
 
 def evaluate_path(forecasts: dict[str, DensityForecast], *, seed: int) -> pd.DataFrame:
-    """Every quantity of Tables 1 to 3 (a row) for each model (a column), and its log score."""
+    """Every quantity of Tables 1 to 3 (a row) for each model (a column), and its log score.
+
+    Args:
+        forecasts: Two or more forecasts of the same days, by name, as from :func:`six_forecasts`.
+        seed: Seeds the 999 bootstrap samples of the reality checks.
+
+    Returns:
+        A column for each forecast, and 23 rows. The first are the statistics ``D``
+        (Kolmogorov-Smirnov), ``A2`` (Anderson-Darling), ``W2`` (Cramér-von Mises), ``U2`` (Watson)
+        and ``V`` (Kuiper), each followed by its p-value, as in ``D p``. Then come ``100% KLIC``, a
+        mean daily loss, and ``100% White p`` and ``100% Hansen p``, the reality checks with that
+        column as the benchmark; and the same for the ``10%``, ``5%`` and ``1%`` lower tails. The
+        last is the mean ``log score``, a gain.
+
+    Raises:
+        ValueError: If the forecasts differ in length, or one has 13 or fewer outcomes in its 1%
+            tail, too few for the KLIC's 13 parameters.
+    """
     rows: dict[str, list[float] | Array] = {}
     for name, test in UNIFORMITY_TESTS.items():
         results = [test(f) for f in forecasts.values()]

@@ -1,5 +1,7 @@
 """Giacomini, "Comparing Density Forecasts via Weighted Likelihood Ratio Tests": the simulations."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable
 from functools import partial
@@ -17,7 +19,7 @@ from densitylab.studies.design import Cell, Settings, Study
 
 RHO, ALPHA = 0.5, 0.1
 SAMPLES = [(fitted, days) for fitted in (50, 100, 150) for days in (25, 50, 75, 100, 150)]
-#: The panels of Figures 2 to 5, as (R, n).
+#: The panels of Figures 2 to 5, as (R, n): the days before the first forecast, and those forecast.
 PANELS = [(r, n) for n in (25, 75, 150) for r in (50, 150)] + [(500, 250), (650, 350)]
 GAPS = (0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 INFERRED_LAGS = 10
@@ -25,7 +27,15 @@ _BURN = 50
 
 
 def beta_for_gap(gap: float) -> float:
-    """The beta at which g's R-squared exceeds f's by ``gap``, from the paper's footnote 7."""
+    """The beta at which g's R-squared exceeds f's by ``gap``, from the paper's footnote 7.
+
+    Args:
+        gap: The difference in R-squared, as a fraction from 0 to below 0.75.
+
+    Returns:
+        The ``beta`` for :func:`score_differences`, the coefficient of the variable that only g
+        uses. A gap of 0 gives 0.1, the coefficient of f's variable.
+    """
     share = gap / (1 - RHO**2)
     return float(np.sqrt((ALPHA**2 + share * (1 + ALPHA**2)) / (1 - share)))
 
@@ -52,7 +62,24 @@ def _recursive_means(y: Array, lag: Array, x: Array, fitted: int) -> Array:
 def score_differences(
     fitted: int, days: int, *, beta: float = ALPHA, paths: int, seed: int | np.random.Generator
 ) -> Array:
-    """log f - log g on ``days`` days, after ``fitted`` days that only serve for estimation."""
+    """log f - log g on ``days`` days, after ``fitted`` days that only serve for estimation.
+
+    The outcome is y(t) = 0.5 y(t-1) + 0.1 x1(t) + beta x2(t) + e(t), the paper's equation (15),
+    with independent standard normal x1, x2 and e. Both forecasts are normal with variance 1. The
+    mean of f comes from a regression on y(t-1) and x1(t), and that of g from one on y(t-1) and
+    x2(t), each fitted without a constant on all earlier days.
+
+    Args:
+        fitted: The days before the first forecast, the paper's R; at least 2.
+        days: The days forecast, the paper's n.
+        beta: The coefficient of x2. At the default the forecasts are equally good, and above it g
+            is better; see :func:`beta_for_gap`.
+        paths: The number of independent paths.
+        seed: A whole number, or a NumPy generator to draw from.
+
+    Returns:
+        The differences in log score, of shape (paths, days). Positive values favour f.
+    """
     y, lag, *explanatory = _regressors(
         fitted + days, ALPHA, beta, np.random.default_rng(seed), paths
     )

@@ -1,5 +1,7 @@
 """Giacomini, "Comparing Density Forecasts via Weighted Likelihood Ratio Tests": the S&P 500."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable
 from functools import partial
@@ -21,7 +23,22 @@ SIZES = range(100, LONGEST + 1, 100)
 def three_forecasts(
     calendar: str, *, refit: int, days: int = LONGEST
 ) -> dict[str, DensityForecast]:
-    """Recursive GARCH forecasts of the last ``days`` days of the paper's period, in percent."""
+    """Recursive GARCH forecasts of the last ``days`` days of the paper's period, in percent.
+
+    Args:
+        calendar: ``"trading"`` takes the days as given. ``"weekdays"`` gives each holiday a return
+            of zero.
+        refit: Days between fits, each of which uses all earlier returns from January 1990 on.
+        days: The number of days forecast, the last of which is 3 August 2001.
+
+    Returns:
+        Forecasts of the S&P 500's log returns by a GARCH(1,1) with a constant mean, under the keys
+        ``"t"``, ``"ged"`` and ``"skewt"`` for its errors.
+
+    Raises:
+        ValueError: If the calendar is unknown, ``refit`` or ``days`` is below 1, or ``days`` leaves
+            fewer than 50 returns for the first fit.
+    """
     returns = 100 * log_returns(load_prices("sp500").loc[:END], calendar=calendar)
     return {
         law: forecast(returns, f"garch-{law}", start=len(returns) - days, refit=refit)
