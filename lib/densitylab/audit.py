@@ -1,5 +1,7 @@
 """How the replication pages show a paper's tables, their tallies and the conventions tried."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from html import escape
 from string import ascii_lowercase
@@ -36,7 +38,13 @@ _BEST_TRIALS = 6
 
 
 def paper_table(cells: pd.DataFrame, caption: str) -> None:
-    """Show one table's cells in the paper's layout: print, then our variants, then the notes."""
+    """Show one table's cells in the paper's layout: print, then our variants, then the notes.
+
+    Args:
+        cells: The judged cells of one table, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`.
+        caption: Plain text to stand above the table. It gets no number.
+    """
     notes = verdicts.note_counts(cells)
     inferences = [text for text in notes if text.startswith("Inferred")]
     reasons = dict(zip((n for n in notes if n not in inferences), ascii_lowercase, strict=False))
@@ -136,7 +144,15 @@ def _ours(cell: Any) -> tuple[str, str]:
 
 
 def tallies(cells: pd.DataFrame) -> None:
-    """Show the number of cells with each verdict, as described and with the inferred variants."""
+    """Show the number of cells with each verdict, as described and with the inferred variants.
+
+    Each reading is a table with a row for each published table, and a total if there are several.
+    The second is left out if no cell has an inferred variant.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`. Ask there for ``all_variants``.
+    """
     readings = {
         "As described": cells[cells["variant"] == "described"],
         "With the inferred variants": verdicts.with_inferred(cells),
@@ -156,7 +172,19 @@ def tallies(cells: pd.DataFrame) -> None:
 
 
 def trials(question: str, caption: str) -> None:
-    """Show the conventions tried on one question, the best first; a long list is folded."""
+    """Show the conventions tried on one question, the best first; a long list is folded.
+
+    Each shows how many cells agree and their mean gap from print, among those that it was chosen on
+    and among those held out.
+
+    Args:
+        question: A value of the column ``question`` in ``data/published/trials.csv``, such as
+            ``"wlr-lags"``.
+        caption: Plain text to stand above the table. It gets no number.
+
+    Raises:
+        ValueError: If the file has no such question.
+    """
     tried = pd.read_csv(SHIPPED / "published" / "trials.csv").query("question == @question")
     tried = tried.sort_values(["chosen agree", "chosen gap"], ascending=[False, True])
     shown = pd.DataFrame(

@@ -4,14 +4,16 @@ Every output has a plain-text form that holds its rounded numbers in full, becau
 the notebook validation compares.
 """
 
+from __future__ import annotations
+
 import base64
 import io
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -22,6 +24,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from densitylab import plots
+from densitylab.studies.design import JudgedCell
 from densitylab.studies.verdicts import note_counts
 
 __all__ = [
@@ -34,6 +37,8 @@ __all__ = [
     "table",
     "use_book_style",
 ]
+
+_Value = TypeVar("_Value")
 
 _MARKS = {"agrees": "", "same conclusion": "† ", "differs": "≠ ", "not comparable": "? "}
 _KEY = (
@@ -69,15 +74,28 @@ _numbering = _Numbering()
 
 
 def use_book_style(*, chapter: int | None = None) -> None:
-    """Draw this notebook's figures in the book's style, and number them within ``chapter``."""
+    """Draw this notebook's figures in the book's style, and number them within ``chapter``.
+
+    It changes matplotlib's settings for the rest of the session.
+
+    Args:
+        chapter: The number before the point in "Figure 3.1" and "Table 3.1". With None they are
+            plain "Figure 1" and "Table 1".
+    """
     _numbering.chapter = chapter
     plt.figure()  # Starts the notebook's backend, which would otherwise reset the style later.
     plt.close()
     plt.rcParams.update(plots.STYLE)
 
 
-def quote(style: str = "", /, **values: Any) -> None:
-    """Make values available to the prose, formatted by ``style`` (such as ``".1%"``)."""
+def quote(style: str = "", /, **values: object) -> None:
+    """Make values available to the prose, through ``myst_nb``; without it, do nothing.
+
+    Args:
+        style: A format such as ``".1%"``, in whose result hyphens become minus signs. By default
+            each value is shown as ``str`` gives it.
+        **values: Each value, under the name by which the prose quotes it.
+    """
     try:
         from myst_nb import glue
     except ImportError:  # Outside the book there is no prose to fill in.
@@ -97,21 +115,23 @@ def _caption(text: str, kind: str, name: str | None) -> tuple[str, str]:
 
 
 def figure(caption: str, *, name: str | None = None) -> None:
-    """Show and close the current figure. The caption is its alternative text too.
+    """Show and close the current figure.
 
-    A ``name`` gives it a number, which the prose can quote as ``figure-NAME``.
+    Args:
+        caption: Plain text to stand below it, which is its alternative text too.
+        name: Gives it a number, which the prose can quote as ``figure-NAME``.
     """
     image, text = _take_figure()
     _show_figure({"image/png": _encoded(image), "text/plain": text}, caption, name)
 
 
 def slider(
-    draw: Callable[[Any], object],
-    values: Iterable[Any],
+    draw: Callable[[_Value], object],
+    values: Iterable[_Value],
     label: str,
     caption: str,
     *,
-    start: Any = None,
+    start: _Value | None = None,
     name: str | None = None,
 ) -> None:
     """Show a figure that follows a slider. Every frame is drawn now, so it needs no Python later.
@@ -120,9 +140,13 @@ def slider(
         draw: Draws a new figure for one value. Fix its axes' limits, so that only the data move.
         values: The slider's positions; about ten keep the page light.
         label: The text beside the slider, with a place for the value, as in ``"{} days"``.
-        caption: As in :func:`figure`.
+        caption: Plain text to stand below the figure, which is its alternative text too. The label
+            of the value shown first is added to it.
         start: The value shown first, and alone in print; by default the first.
-        name: As in :func:`figure`.
+        name: Gives it a number, which the prose can quote as ``figure-NAME``.
+
+    Raises:
+        ValueError: If there are fewer than two values, or ``start`` is not one of them.
     """
     values, frames, texts = list(values), [], []
     if len(values) < 2 or (start is not None and start not in values):
@@ -173,7 +197,16 @@ def _show_figure(bundle: dict[str, str], caption: str, name: str | None) -> None
 
 
 def describe(drawn: Figure) -> str:
-    """What each panel shows, in text: a changed figure then fails validation like a number."""
+    """What each panel shows, in text: a changed figure then fails validation like a number.
+
+    Args:
+        drawn: A matplotlib figure.
+
+    Returns:
+        A line for each panel, with its title, its axes' labels, the number of finite values drawn
+        and their ``size``. That is a sum of their absolute values, weighted by their order, to
+        three significant digits.
+    """
     lines = []
     for ax in drawn.axes:
         values = _drawn_values(ax)
@@ -205,16 +238,23 @@ def _number(value: Any, digits: int) -> str:
 
 
 def table(
-    data: Any,
+    data: pd.DataFrame | pd.Series | Mapping[Any, object] | Sequence[object],
     caption: str,
     *,
     digits: int | dict[Any, int] = 3,
     index: bool = True,
     name: str | None = None,
 ) -> None:
-    """Show a whole table, rounded to ``digits`` (one number, or one for each column).
+    """Show a whole table, with its numbers rounded and NaN left blank.
 
-    A ``name`` gives it a number, which the prose can quote as ``table-NAME``.
+    Args:
+        data: A table, or anything that ``pd.DataFrame`` makes one of, such as a series, a
+            dictionary of columns or a list of rows.
+        caption: Plain text to stand above it.
+        digits: Decimal places for floats: one number, or one for each column by its name. A column
+            that is not named gets 3.
+        index: Show the rows' labels.
+        name: Gives it a number, which the prose can quote as ``table-NAME``.
     """
     frame = pd.DataFrame(data)
     if frame.index.nlevels == 1:  # Names would add a second, almost empty, row of headings.
@@ -233,8 +273,18 @@ def table(
     display({"text/html": html, "text/plain": f"{caption}\n{plain}"}, raw=True)
 
 
-def as_printed(cell: Any) -> str:
-    """Our value to the printed number of decimals, but to no more than the fits can bear."""
+def as_printed(cell: JudgedCell) -> str:
+    """Our value to the printed number of decimals, but to no more than the fits can bear.
+
+    Args:
+        cell: One row of judged cells, as from ``stored_cells().itertuples()``, with the printed
+            text in ``published`` and our number in ``replicated``.
+
+    Returns:
+        Our value as text. It has the print's decimals, or one if the print has none, but no more
+        than six and none beyond the fourth significant digit. If the print has an exponent, so has
+        this, with two decimals.
+    """
     if "E" in cell.published:
         return f"{cell.replicated:.2E}"
     decimals = len(cell.published.partition(".")[2]) or 1
@@ -244,7 +294,13 @@ def as_printed(cell: Any) -> str:
 
 
 def beside_print(cells: pd.DataFrame, caption: str) -> None:
-    """Show cells from :func:`densitylab.replicate` in the paper's layout, beside the print."""
+    """Show cells from :func:`densitylab.replicate` in the paper's layout, beside the print.
+
+    Args:
+        cells: The judged cells of one table, or some of them. Where a cell has both variants, the
+            inferred one gets a row of its own.
+        caption: Plain text to stand above the table. A key to the verdicts' marks is added to it.
+    """
     both = cells.duplicated(["row", "column"], keep=False) & (cells["variant"] == "inferred")
     shaped = cells.assign(
         row=cells["row"].mask(both, cells["row"] + " (inferred)"),
@@ -262,7 +318,12 @@ def beside_print(cells: pd.DataFrame, caption: str) -> None:
 
 
 def notes_for(cells: pd.DataFrame) -> None:
-    """List the notes on the cells that do not agree or are inferred, with how many each covers."""
+    """List the notes on the cells that do not agree or are inferred, with how many each covers.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`.
+    """
     counts = note_counts(cells)
     lines = [f"{note} ({n} {'value' if n == 1 else 'values'})" for note, n in counts.items()]
     items = "".join(f"<li>{escape(line)}</li>" for line in lines)

@@ -1,5 +1,7 @@
 """The standard pictures of a density forecast. Each draws on ``ax``, or on a new figure."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from numbers import Real
@@ -14,11 +16,11 @@ from matplotlib.axes import Axes
 from scipy import special, stats
 
 from densitylab.core import checks, timeline
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Numbers, PerDay
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation import basel
 from densitylab.evaluation.coverage import checked_var, var_exceptions
-from densitylab.evaluation.inputs import as_forecast, as_pits, as_unit_scores
+from densitylab.evaluation.inputs import Flags, as_forecast, as_pits, as_unit_scores
 from densitylab.evaluation.leads import fluctuation_test, fluctuations
 
 __all__ = [
@@ -78,16 +80,40 @@ def _time_axis(ax: Axes, index: pd.Index) -> None:
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
 
 
-def pit_histogram(z: Any, *, bins: int = 20, ax: Axes | None = None) -> Axes:
-    """The PITs' histogram, with the band that holds 95% of the bars of a correct forecast."""
+def pit_histogram(z: DensityForecast | Numbers, *, bins: int = 20, ax: Axes | None = None) -> Axes:
+    """The PITs' histogram, with the band that holds 95% of the bars of a correct forecast.
+
+    Args:
+        z: A forecast, or one series of its PITs.
+        bins: The number of equal bins from 0 to 1.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes. The bars are densities, so those of a correct forecast lie near 1.
+
+    Raises:
+        ValueError: If there are fewer than 5 PITs or 2 bins, or the PITs are missing, constant or
+            outside 0 to 1.
+    """
     values = as_pits(z, single=True, ties=isinstance(z, DensityForecast))
     return _histogram(np.histogram(values, checks.count(bins, "bins", minimum=2), (0, 1))[0], ax)
 
 
-def pit_histogram_from_counts(counts: Any, *, ax: Axes | None = None) -> Axes:
+def pit_histogram_from_counts(counts: Numbers, *, ax: Axes | None = None) -> Axes:
     """:func:`pit_histogram`, from the number (not the share) of PITs in each of some equal bins.
 
-    A series indexed by intervals or numbers is drawn in the order of its index.
+    Args:
+        counts: The count of each bin, from that at 0 to that at 1. A series indexed by intervals or
+            numbers is drawn in the order of its index. Values that look like shares, densities or
+            daily flags draw a warning.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes. The bars are densities, so those of a correct forecast lie near 1.
+
+    Raises:
+        ValueError: If there are fewer than 2 counts, one is negative or not finite, or all are
+            zero.
     """
     if isinstance(counts, pd.Series) and all(
         isinstance(label, pd.Interval | Real) for label in counts.index
@@ -117,15 +143,34 @@ def _histogram(counts: Array, ax: Axes | None) -> Axes:
 
 
 def correlograms(
-    z: Any, *, powers: Sequence[int] = (1, 2, 3, 4), lags: int = 30, axes: Any = None
-) -> Any:
-    """Autocorrelations of powers of the centred PIT, with 95% bands, on one axes for each power."""
+    z: DensityForecast | Numbers,
+    *,
+    powers: Sequence[int] = (1, 2, 3, 4),
+    lags: int = 30,
+    axes: Axes | Sequence[Axes] | Array | None = None,
+) -> Array:
+    """Autocorrelations of powers of the centred PIT, with 95% bands, on one axes for each power.
+
+    Args:
+        z: A forecast, or one series of its PITs, oldest first.
+        powers: The powers of the PIT less its mean. The first shows neglected dynamics of the mean,
+            and the second of the variance.
+        lags: The longest lag, in days; the first is 1.
+        axes: One axes for each power; by default a row of them in a new figure.
+
+    Returns:
+        The axes as a flat array, in the order of ``powers``.
+
+    Raises:
+        ValueError: If ``lags`` is below 1; if there are fewer than ``lags + 2`` PITs, or they are
+            missing, constant or outside 0 to 1; or if the axes and the powers differ in number.
+    """
     from statsmodels.tsa.stattools import acf  # Slow to import.
 
     values = as_pits(z, checks.count(lags, "lags") + 2, single=True)
     if axes is None:
         axes = plt.subplots(1, len(powers), sharey=True)[1]
-    axes, limit = np.ravel(axes), 1.96 / np.sqrt(len(values))
+    axes, limit = np.asarray(axes).ravel(), 1.96 / np.sqrt(len(values))
     for ax, power in zip(axes, powers, strict=True):
         correlations = acf((values - values.mean()) ** power, nlags=lags)[1:]
         ax.bar(np.arange(1, lags + 1), correlations, 0.7, color=BLUE)
@@ -135,8 +180,20 @@ def correlograms(
     return axes
 
 
-def qq_plot(n: Any, *, ax: Axes | None = None) -> Axes:
-    """Sorted normal scores against standard normal quantiles, with a pointwise 95% band."""
+def qq_plot(n: DensityForecast | Numbers, *, ax: Axes | None = None) -> Axes:
+    """Sorted normal scores against standard normal quantiles, with a pointwise 95% band.
+
+    Args:
+        n: A forecast, or one series of its normal scores.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes. Points below the line on the left are losses deeper than forecast.
+
+    Raises:
+        ValueError: If there are fewer than 10 scores, or they are not finite, are constant, or all
+            lie between 0 and 1 like PITs.
+    """
     scores, ax = np.sort(as_unit_scores(n, single=True)), _axes(ax)
     ranks = np.arange(1, len(scores) + 1)
     expected = special.ndtri((ranks - 0.5) / len(scores))
@@ -159,7 +216,20 @@ def _outcomes(ax: Axes, outcomes: pd.Series, marked: pd.Series, label: str) -> N
 def forecast_bands(
     forecast: DensityForecast, *, level: float = 0.01, ax: Axes | None = None
 ) -> Axes:
-    """The outcomes inside the band that leaves the probability ``level`` in each tail."""
+    """The outcomes inside the band that leaves the probability ``level`` in each tail.
+
+    Args:
+        forecast: The forecast, whose outcomes are drawn in their own unit.
+        level: The probability of each tail, so that 0.01 gives a 98% band.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes, with the outcomes outside the band marked, and counted in the legend.
+
+    Raises:
+        ValueError: If ``forecast`` is not a forecast or lacks those quantiles, or ``level`` is not
+            above 0 and at most 0.5.
+    """
     level, ax = checks.tail_level(level), _axes(ax)
     outcomes = _dated(as_forecast(forecast).outcomes)
     low, high = (_dated(forecast.quantile(p)) for p in (level, 1 - level))
@@ -169,22 +239,59 @@ def forecast_bands(
     return ax
 
 
-def var_chart(outcomes: Any, var: Any, *, ax: Axes | None = None) -> Axes:
-    """The outcomes above minus the Value-at-Risk, with the exceptions marked."""
+def var_chart(outcomes: Numbers, var: PerDay, *, ax: Axes | None = None) -> Axes:
+    """The outcomes above minus the Value-at-Risk, with the exceptions marked.
+
+    Args:
+        outcomes: Returns or profits, oldest first, so that a loss is negative.
+        var: The VaR as a positive loss in the same unit: one number, or one for each day, dated by
+            the day that it covers.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes. An exception is a loss strictly above the VaR, and the legend counts them.
+
+    Raises:
+        ValueError: If the two differ in their dates or their length, a value is not finite, or the
+            median VaR is not positive.
+    """
     hits = var_exceptions(outcomes, var)
     outcomes = checks.per_day(outcomes, hits, "outcomes")
     return draw_var(outcomes, checked_var(var, hits), hits, _axes(ax))
 
 
 def draw_var(outcomes: pd.Series, var: pd.Series, hits: pd.Series, ax: Axes) -> Axes:
-    """Without the check of the sign: a density far above zero rightly has a negative VaR."""
+    """:func:`var_chart` without its checks: a density far above zero rightly has a negative VaR.
+
+    Args:
+        outcomes: Returns or profits, oldest first, so that a loss is negative.
+        var: The VaR as a loss, on the same days and in the same unit. Minus it is drawn.
+        hits: True on the days to mark as exceptions, with the same index.
+        ax: The axes to draw on.
+
+    Returns:
+        The same axes.
+    """
     ax.plot(-_dated(var), color=BLUE, linewidth=0.9, label="minus VaR")
     _outcomes(ax, _dated(outcomes), _dated(hits), "exceptions")
     return ax
 
 
-def traffic_light(hits: Any, *, ax: Axes | None = None) -> Axes:
-    """Exceptions of a 1% VaR in the last 250 days, over the green, yellow and red zones."""
+def traffic_light(hits: Flags, *, ax: Axes | None = None) -> Axes:
+    """Exceptions of a 1% VaR in the last 250 days, over the green, yellow and red zones.
+
+    Args:
+        hits: One series, oldest first, that is True or 1 on the days of an exception.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes, with a count for each day from the 250th on. Yellow begins at 5 exceptions, and
+        red at 10.
+
+    Raises:
+        ValueError: If there are fewer than 250 days, a value is not 0 or 1, or a forecast is given
+            in place of its ``exceptions(0.01)``.
+    """
     numbers, ax = _dated(basel.traffic_light(hits)["exceptions"]), _axes(ax)
     top = max(12, numbers.max() + 1, ax.get_ylim()[1])  # A shared axis may need more already.
     for low, high, colour in ((-0.5, 4.5, GREEN), (4.5, 9.5, "#F0E442"), (9.5, basel.DAYS, RED)):
@@ -197,7 +304,7 @@ def traffic_light(hits: Any, *, ax: Axes | None = None) -> Axes:
 
 
 def fluctuation(
-    differences: Any,
+    differences: Numbers,
     *,
     share: float = 0.1,
     lags: int | None = None,
@@ -206,8 +313,24 @@ def fluctuation(
 ) -> Axes:
     """Which of two forecasts led when: the path behind :func:`~densitylab.fluctuation_test`.
 
-    ``leaders`` label the stretches where the difference is positive and where it is negative. If
-    neither forecast ever leads, the whole path stays between the dashed lines 95% of the time.
+    If neither forecast ever leads, the whole path stays between the dashed lines 95% of the time.
+
+    Args:
+        differences: One forecast's daily score or loss less the other's, oldest first.
+        share: The moving window, as a share of the sample.
+        lags: Newey-West lags; by default they are chosen from the data.
+        leaders: The labels of the stretches where the difference is positive and where it is
+            negative.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes. The path is each window's mean difference over its standard error, drawn at the
+        window's last day.
+
+    Raises:
+        ValueError: If there are fewer than 10 differences, or they are constant or not finite; if
+            the window has fewer than five days, or all of them; or if ``lags`` is negative or not
+            below the number of days.
     """
     path, ax = _dated(fluctuations(differences, share, lags)[0]), _axes(ax)
     test = fluctuation_test(differences, share, lags).estimates
@@ -222,7 +345,20 @@ def fluctuation(
 
 
 def rejection_map(pvalues: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """A table of p-values as a picture: a cross below 5%, two below 1%, and ? where missing."""
+    """A table of p-values as a picture: a cross below 5%, two below 1%, and ? where missing.
+
+    Args:
+        pvalues: P-values as fractions, usually with a row for each forecast and a column for each
+            test, as from :func:`~densitylab.pvalue_table`.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes, with the table's labels and its first row at the top.
+
+    Raises:
+        ValueError: If a value lies outside 0 to 1, or every column holds booleans or integers,
+            which are decisions and not p-values.
+    """
     values = pvalues.to_numpy(float, na_value=np.nan)
     if (impossible := (values < 0) | (values > 1)).any():
         row, column = np.argwhere(impossible)[0]

@@ -1,22 +1,35 @@
 """Size and power experiments from a process, forecasts and tests."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array
+from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import Runner, rate_error
 
 Steps = Mapping[str, Callable[[Any], Any]]
 
 
+class Simulator(Protocol):
+    """A function that simulates a block of paths, in any form that the forecasts take."""
+
+    def __call__(self, days: int, /, *, paths: int, seed: np.random.Generator) -> object: ...
+
+
+def _simulator(process: Any) -> Simulator:
+    return getattr(process, "simulate", process)
+
+
 def rejections(
-    process: Any,
+    process: GarchProcess | Simulator,
     forecasts: Steps,
     tests: Steps,
     days: int,
@@ -28,7 +41,7 @@ def rejections(
 
     A path that a test refuses gets NaN.
     """
-    simulated = getattr(process, "simulate", process)(days, paths=paths, seed=rng)
+    simulated = _simulator(process)(days, paths=paths, seed=rng)
     outcomes: dict[tuple[str, str, float], Array] = {}
     for forecast_name, forecast in forecasts.items():
         transformed = forecast(simulated)
@@ -74,7 +87,7 @@ def _tallies(block: Callable[..., dict], rng: np.random.Generator, paths: int) -
 
 
 def experiment(
-    process: Any,
+    process: GarchProcess | Simulator,
     forecasts: Steps,
     tests: Steps,
     *,
@@ -88,20 +101,33 @@ def experiment(
 ) -> pd.DataFrame:
     """How often each test rejects each forecast: a ``rate`` and its ``se`` in every row.
 
+    All forecasts and tests see the same paths. If a test refuses some paths, as the duration test
+    does with fewer than three exceptions, the rate is that among the others, and a warning says so.
+
     Args:
         process: A :class:`GarchProcess`, or a function ``(days, paths, seed)`` that simulates a
-            block of paths; ``seed`` is a NumPy generator.
+            block of paths. The last two are passed by name, and ``seed`` is a NumPy generator.
         forecasts: Named functions from what the process returns to what the tests take, usually
             normal scores with one path in each row.
         tests: Named functions from that to a :class:`TestResult`, or to one p-value for each path.
         days: One sample size or several.
         reps: Replications for each sample size.
-        size: The nominal size of the tests.
+        size: The nominal size of the tests. A p-value at or below it rejects.
+        seed: Fixes every random number. The result is the same for any number of workers.
+        jobs: Worker processes; None for all cores.
+        scheduler: The address of a Dask scheduler to use instead of local workers.
+        progress: Show a progress bar on standard error.
 
-    If a test refuses some paths, as the duration test does with fewer than three exceptions, the
-    rate is that among the others; a warning and a column ``untested`` then give their number.
+    Returns:
+        A table indexed by ``days``, ``forecast`` and ``test``, with the share of paths rejected,
+        ``rate``, and its standard error, ``se``. If any path was refused, a column ``untested``
+        gives their number.
 
-    The remaining options are those of :class:`Runner`.
+    Raises:
+        ValueError: If ``forecasts`` or ``tests`` is not a dictionary of functions, a count or
+            ``size`` is out of range, a test does not give one p-value between 0 and 1 for each
+            path, or the Dask cluster cannot be used. A test that refuses every path of a forecast
+            raises its own error.
 
     >>> import densitylab as dl
     >>> table = experiment(
@@ -130,7 +156,7 @@ def experiment(
     ever = tested.groupby(["forecast", "test"], sort=False).sum()
     if not ever.all():  # Then the call itself is at fault, and the test's own error says why.
         forecast, test = ever.idxmin()
-        simulate, rng = getattr(process, "simulate", process), np.random.default_rng(seed)
+        simulate, rng = _simulator(process), np.random.default_rng(seed)
         tests[test](forecasts[forecast](simulate(max(lengths), paths=1, seed=rng)))
     rate = rejected / tested
     table = pd.DataFrame({"rate": rate, "se": rate_error(rate, tested)})

@@ -1,19 +1,31 @@
 """Gaussian GARCH(1,1) fits for thousands of series at once."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Batch, Numbers
 from densitylab.simulation.garch_search import filtered_scale, search
 
 
 @dataclass(frozen=True, eq=False)
 class GarchFits:
-    """One entry for each series; ``scale`` is the fitted standard deviation of each day."""
+    """Fits of h(t) = omega + alpha r(t-1)^2 + beta h(t-1), from :func:`fit_garch_batch`.
+
+    Every array but ``scale`` has one entry for each series, and so no axis at all for a single one.
+
+    Attributes:
+        omega: The constant, in the returns' unit squared.
+        alpha: The weight of yesterday's squared return.
+        beta: The weight of yesterday's variance.
+        loglikelihood: The Gaussian log likelihood at the estimates, summed over the days.
+        converged: Whether the search that gave the estimates converged.
+        scale: The fitted standard deviation of each day, in the shape and the unit of the returns.
+    """
 
     omega: Array
     alpha: Array
@@ -23,12 +35,26 @@ class GarchFits:
     scale: Array
 
 
-def fit_garch_batch(returns: Any, *, start_variance: Any = None) -> GarchFits:
+def fit_garch_batch(returns: Batch, *, start_variance: float | Numbers | None = None) -> GarchFits:
     """Fit a zero-mean Gaussian GARCH(1,1) to each row of ``returns``.
 
-    The likelihood and constraints are ``arch``'s, with ``start_variance`` as its ``backcast``; by
-    default that is each series' mean square. The search takes Newton steps with analytic
-    derivatives from four starting points. A search that does not converge draws a warning.
+    The likelihood and constraints are ``arch``'s. The search takes Newton steps with analytic
+    derivatives from four starting points, but with more than 3,000 days it stops at the first clear
+    peak. A search that does not converge draws a warning.
+
+    Args:
+        returns: One series, or many with time along the last axis, oldest first and in any unit.
+        start_variance: ``arch``'s ``backcast``, which stands for both the variance and the squared
+            return before the first day. One number, or one for each series; by default each series'
+            mean square.
+
+    Returns:
+        The estimates of each series, and its fitted standard deviation on each day.
+
+    Raises:
+        ValueError: If the returns are a DataFrame, have fewer than 20 days, are not finite or have
+            dates out of order; if a series is constant; or if ``start_variance`` is not positive
+            and finite, or does not match the number of series.
 
     >>> from densitylab import GarchProcess
     >>> paths = GarchProcess(0.1, 0.1, 0.8).simulate(5000, paths=50, seed=0)

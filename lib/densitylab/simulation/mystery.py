@@ -1,5 +1,7 @@
 """A forecast with one hidden flaw for each student, and the lecturer's key."""
 
+from __future__ import annotations
+
 import hashlib
 from dataclasses import dataclass
 
@@ -26,7 +28,18 @@ _FLAWS = {
 
 @dataclass(frozen=True)
 class MysteryKey:
-    """The hidden ``flaw``, the ``aspect`` of :func:`diagnose` it belongs to, and its size."""
+    """The hidden flaw of one :func:`mystery_forecast`.
+
+    Attributes:
+        flaw: ``"mean too high"``, ``"too narrow"``, ``"too wide"``,
+            ``"neglected autocorrelation"``, ``"thin tails"``, ``"neglected skew"`` or
+            ``"slow volatility"``.
+        aspect: The aspect of :func:`diagnose` that it belongs to: ``"location"``, ``"scale"``,
+            ``"autocorrelation"``, ``"shape"`` or ``"volatility dynamics"``.
+        size: The number that sets the flaw, such as a ratio of standard deviations or the true
+            degrees of freedom.
+        detail: A phrase that gives the size and says what it measures.
+    """
 
     flaw: str
     aspect: str
@@ -47,7 +60,18 @@ def _draw(student: int | str, secret: str) -> tuple[MysteryKey, np.random.Genera
 
 
 def mystery_key(student: int | str, *, secret: str = "") -> MysteryKey:
-    """What is wrong with :func:`mystery_forecast` for this student and secret."""
+    """What is wrong with :func:`mystery_forecast` for this student and secret.
+
+    Args:
+        student: The student's number, or any text. 123 and ``"123"`` are the same student.
+        secret: The lecturer's text with which the forecast was made.
+
+    Returns:
+        The flaw, the aspect that it shows up in, and its size.
+
+    Raises:
+        ValueError: If ``student`` is blank, or is neither a whole number nor text.
+    """
     return _draw(student, secret)[0]
 
 
@@ -56,6 +80,18 @@ def mystery_forecast(student: int | str, *, secret: str = "") -> pd.DataFrame:
 
     The student's number and the ``secret`` fix the flaw, its size and the data. It is for practice,
     since :func:`diagnose` nearly always names the flaw.
+
+    Args:
+        student: The student's number, or any text. 123 and ``"123"`` are the same student.
+        secret: Any text. A student who does not know it cannot look the flaw up with
+            :func:`mystery_key`.
+
+    Returns:
+        A row for each day, numbered from 0. ``outcome`` is a return with a standard deviation of
+        about 1, ``pit`` is its PIT, and ``var`` is a positive loss in the outcome's unit.
+
+    Raises:
+        ValueError: If ``student`` is blank, or is neither a whole number nor text.
 
     >>> mystery_forecast(12345678).shape
     (3000, 3)

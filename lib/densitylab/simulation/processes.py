@@ -1,7 +1,8 @@
 """Simulated return processes. Each row of a batch is one path."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -9,24 +10,48 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.compilation import compiler
 from densitylab.core.density import DensityForecast
-from densitylab.core.distributions import Normal
+from densitylab.core.distributions import (
+    GED,
+    Distribution,
+    Normal,
+    SkewedT,
+    StudentT,
+    TwoPieceNormal,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Simulated ``returns`` and their true conditional standard deviation, both (paths, days)."""
+    """Simulated returns and the truth behind them, from :meth:`GarchProcess.simulate`.
+
+    Attributes:
+        returns: The returns, of shape (paths, days), oldest first.
+        scale: Their true conditional standard deviation, in the same shape and unit.
+        distribution: The law of a return over its scale, which has mean 0 and variance 1.
+    """
 
     returns: Array
     scale: Array
-    distribution: Any
+    distribution: Distribution
 
     @property
     def true_scores(self) -> Array:
-        """The normal scores of the correct forecast."""
+        """The normal scores of the correct forecast, of shape (paths, days)."""
         return self.distribution.normal_score(self.returns / self.scale)
 
     def true_forecast(self, path: int = 0) -> DensityForecast:
-        """The correct forecast of one path."""
+        """The correct forecast of one path.
+
+        Args:
+            path: The row of ``returns``, counted from 0.
+
+        Returns:
+            A forecast named ``true``, with that path's returns as outcomes and days numbered from
+            0.
+
+        Raises:
+            IndexError: If there is no such path.
+        """
         return DensityForecast(
             self.returns[path], scale=self.scale[path], distribution=self.distribution, name="true"
         )
@@ -37,9 +62,17 @@ class GarchProcess:
     """r(t) = sqrt(h(t)) e(t) with h(t) = omega + alpha r(t-1)^2 + beta h(t-1).
 
     Attributes:
-        distribution: The law of e(t), which has variance 1.
+        omega: The constant, in the returns' unit squared. The unconditional variance is omega / (1
+            - alpha - beta).
+        alpha: The weight of yesterday's squared return.
+        beta: The weight of yesterday's variance.
+        distribution: The law of e(t), which has variance 1; by default the normal.
         burn: Days simulated and discarded before the first one kept.
         start_variance: h on the first day simulated; by default the unconditional variance.
+
+    Raises:
+        ValueError: If ``omega`` or ``start_variance`` is not positive; if ``alpha``, ``beta`` or
+            ``burn`` is negative; or if alpha + beta >= 1 and there is no ``start_variance``.
 
     >>> GarchProcess(0.05, 0.05, 0.9).simulate(1000, paths=3, seed=0).returns.shape
     (3, 1000)
@@ -49,7 +82,7 @@ class GarchProcess:
     alpha: float
     beta: float
     _: KW_ONLY
-    distribution: Any = field(default_factory=Normal)
+    distribution: Normal | StudentT | GED | SkewedT | TwoPieceNormal = field(default_factory=Normal)
     burn: int = 0
     start_variance: float | None = None
 
@@ -65,7 +98,19 @@ class GarchProcess:
         checks.count(self.burn, "burn", minimum=0)
 
     def simulate(self, days: int, *, paths: int = 1, seed: int | np.random.Generator) -> Paths:
-        """Draw ``paths`` paths of ``days`` days."""
+        """Draw independent paths of returns.
+
+        Args:
+            days: The days kept on each path, after those of ``burn``.
+            paths: The number of paths.
+            seed: A whole number, or a NumPy generator to draw from.
+
+        Returns:
+            The ``returns`` and their true ``scale``, both of shape (paths, days) even for one path.
+
+        Raises:
+            ValueError: If ``days`` or ``paths`` is not a whole number of at least 1.
+        """
         shape = (checks.count(paths, "paths"), checks.count(days, "days") + self.burn)
         shocks = self.distribution.sample(np.random.default_rng(seed), shape)
         start = self.start_variance or self.omega / (1 - self.alpha - self.beta)

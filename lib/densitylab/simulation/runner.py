@@ -4,6 +4,8 @@ A block's random numbers depend only on the seed, the task's name and the block'
 are combined in order. So the result is the same for any number of workers.
 """
 
+from __future__ import annotations
+
 import sys
 import time
 import zlib
@@ -21,7 +23,7 @@ from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Values
 
 #: Given a generator and a number of replications, an array of outcomes for each named quantity.
 Task: TypeAlias = Callable[[np.random.Generator, int], Mapping[Any, Array]]
@@ -50,10 +52,14 @@ class Runner:
     """Where and how replications run.
 
     Attributes:
-        seed: Fixes every random number.
+        seed: Fixes every random number. The result is the same for any number of workers.
         jobs: Worker processes; None for all cores.
         scheduler: The address of a Dask scheduler to use instead of local workers.
         progress: Show a progress bar on standard error.
+
+    Raises:
+        ValueError: Unless ``seed`` is a whole number of at least 0, and ``jobs`` is None or one of
+            at least 1.
 
     >>> def task(rng, size):
     ...     return {"heads": rng.random(size) < 0.5}
@@ -74,7 +80,25 @@ class Runner:
     def blocks(
         self, tasks: Mapping[Any, Task], reps: int, *, block: int = BLOCK
     ) -> Iterator[tuple[Any, Mapping[Any, Array]]]:
-        """Run each task ``reps`` times, and yield its name and outcomes block by block."""
+        """Run each task ``reps`` times, and yield its name and outcomes block by block.
+
+        Args:
+            tasks: Named functions ``(rng, size)``. Each draws ``size`` replications from the NumPy
+                generator, and returns a dictionary with an array of their outcomes for each
+                quantity. A task's name goes into its random numbers.
+            reps: Replications of each task.
+            block: The most replications in one call of a task. Another value gives other random
+                numbers.
+
+        Yields:
+            The task's name and what it returned for one block, in the order of the tasks and of
+            their blocks.
+
+        Raises:
+            ValueError: If ``reps`` or ``block`` is not a whole number of at least 1; or, with a
+                ``scheduler``, if Dask is not installed, nothing answers at the address, or there is
+                no worker for 30 seconds.
+        """
         reps, block = checks.count(reps, "reps"), checks.count(block, "block")
         jobs = (
             (name, task, self._stream(name, number), min(block, reps - first))
@@ -88,7 +112,25 @@ class Runner:
                 yield name, outcomes
 
     def means(self, tasks: Mapping[Any, Task], reps: int, *, block: int = BLOCK) -> pd.DataFrame:
-        """The mean of each quantity (a column) for each task (a row), in constant memory."""
+        """The mean of each quantity (a column) for each task (a row), in constant memory.
+
+        Args:
+            tasks: Named functions ``(rng, size)``. Each draws ``size`` replications from the NumPy
+                generator, and returns a dictionary with an array of their outcomes for each
+                quantity. A task's name goes into its random numbers.
+            reps: Replications of each task.
+            block: The most replications in one call of a task. Another value gives other random
+                numbers.
+
+        Returns:
+            The sum of each quantity's outcomes over ``reps``, which for True and False is a rate.
+            The index holds the tasks' names and the columns their keys; tuples give several levels.
+
+        Raises:
+            ValueError: If ``reps`` or ``block`` is not a whole number of at least 1; or, with a
+                ``scheduler``, if Dask is not installed, nothing answers at the address, or there is
+                no worker for 30 seconds.
+        """
         sums: dict[Any, dict[Any, float]] = {name: {} for name in tasks}
         for name, outcomes in self.blocks(tasks, reps, block=block):
             for key, values in outcomes.items():
@@ -145,8 +187,16 @@ def _awaited(client: Any, future: Any) -> _Done:
     return future.result()
 
 
-def rate_error(rate: Any, reps: int) -> Any:
-    """The standard error of a frequency over ``reps`` replications."""
+def rate_error(rate: float | Array | pd.Series, reps: int | Array | pd.Series) -> Values:
+    """The standard error of a frequency over ``reps`` replications.
+
+    Args:
+        rate: One frequency or several, as fractions from 0 to 1 and not in percent.
+        reps: The number of independent replications behind all of them, or behind each.
+
+    Returns:
+        sqrt(rate (1 - rate) / reps), as a fraction, for each frequency.
+    """
     return np.sqrt(rate * (1 - rate) / reps)
 
 

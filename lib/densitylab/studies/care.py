@@ -1,5 +1,7 @@
 """De Raaij and Raunig, "Evaluating Risk Models with Likelihood Ratio Tests: Use with Care!"."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -24,14 +26,17 @@ from densitylab.studies import legacy_garch
 from densitylab.studies.design import Cell, Settings, Study
 from densitylab.studies.markets import pit_counts
 
+#: The true model of Table 1, a GARCH(1,1) with t(5) errors and an unconditional variance of 0.2.
 PROCESS = GarchProcess(0.004, 0.03, 0.95, distribution=StudentT(5))
 DAYS = (4000, 2000, 1000, 500)
+#: The paper's four tests by their printed names. Each takes a forecast or its normal scores.
 TESTS: dict[str, Callable[[Any], TestResult]] = {
     "LR1": berkowitz,
     "LR2": berkowitz_extended,
     "JB": jarque_bera,
     "ARCH": arch_test,
 }
+#: The first and last day that Table 2 evaluates, for each market.
 PERIODS = {"ftse100": ("1998-04-21", "2002-02-18"), "sp500": ("1998-04-20", "2002-02-15")}
 _PRINTED_NAMES = {"ftse100": "FTSE30", "sp500": "SP500"}
 
@@ -69,7 +74,21 @@ def table_1(settings: Settings) -> pd.DataFrame:
 
 
 def paper_forecasts(returns: pd.Series, start: str, end: str) -> dict[str, DensityForecast]:
-    """Table 2's four forecasts; the GARCH models are fitted to the days they are tested on."""
+    """Table 2's four forecasts; the GARCH models are fitted to the days they are tested on.
+
+    Args:
+        returns: Dated returns in any unit, oldest first, with at least 250 before ``start``.
+        start: The first day forecast, as text such as ``"1998-04-20"``; see ``PERIODS``.
+        end: The last day forecast.
+
+    Returns:
+        The forecasts ``"MA"`` (of 250 days), ``"EWMA"`` (with decay 0.94), ``"GARCH-n"`` and
+        ``"GARCH-t"``. The first two have mean zero, and the others a fitted constant.
+
+    Raises:
+        ValueError: If there are fewer than 250 returns before ``start`` or fewer than 50 from there
+            to ``end``, one is not finite, or a fit fails.
+    """
     sample = returns.loc[start:end]
     return {
         "MA": forecast(returns, "ma", start=start, end=end),
@@ -80,7 +99,21 @@ def paper_forecasts(returns: pd.Series, start: str, end: str) -> dict[str, Densi
 
 
 def out_of_sample_forecasts(returns: pd.Series, start: str, end: str) -> dict[str, DensityForecast]:
-    """The GARCH models fitted on the 1,000 days before: once, or again every 20 days."""
+    """The GARCH models fitted on the 1,000 days before: once, or again every 20 days.
+
+    Args:
+        returns: Dated returns in any unit, oldest first, with at least 1,000 before ``start``.
+        start: The first day forecast, as text such as ``"1998-04-20"``; see ``PERIODS``.
+        end: The last day forecast.
+
+    Returns:
+        The forecasts ``"GARCH-n, frozen"`` and ``"GARCH-t, frozen"``, which are fitted once, and
+        ``"GARCH-n, rolling"`` and ``"GARCH-t, rolling"``.
+
+    Raises:
+        ValueError: If there are fewer than 1,000 returns before ``start`` or none from there to
+            ``end``, one is not finite, or a first fit fails.
+    """
     return {
         f"GARCH-{law}, {scheme}": forecast(
             returns, f"garch-{law}", start=start, end=end, window=1000, refit=refit

@@ -1,7 +1,10 @@
 """What a study declares, and what it is given."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -52,3 +55,15 @@ class Cell:
     low: float = np.nan
     high: float = np.nan
     comparable: bool = True
+
+
+class JudgedCell(Protocol):
+    """One row of judged cells, as ``itertuples`` gives it."""
+
+    @property
+    def published(self) -> str:
+        """The value exactly as printed."""
+
+    @property
+    def replicated(self) -> float:
+        """Our value, in the printed unit."""

@@ -1,5 +1,7 @@
 """The Bank of England's fan charts of CPI inflation, and their record from 2004 to 2013."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
@@ -14,13 +16,25 @@ BINS = 10
 
 
 def inflation() -> pd.Series:
-    """Annual CPI inflation in percent, for each quarter from 2004 to the middle of 2022."""
+    """Annual CPI inflation in percent, for each quarter from 2004 to the middle of 2022.
+
+    Returns:
+        The United Kingdom's rates, named ``inflation``, with a quarterly ``PeriodIndex`` from
+        2004Q1 to 2022Q2.
+    """
     table = pd.read_csv(SHIPPED / "inflation" / "cpi.csv", index_col="quarter")
     return table["inflation"].set_axis(pd.PeriodIndex(table.index, freq="Q"))
 
 
 def later_charts() -> pd.DataFrame:
-    """The shipped fan charts of November 2019, February 2022 and August 2022."""
+    """The shipped fan charts of November 2019, February 2022 and August 2022.
+
+    Returns:
+        A row for each report and quarter forecast. ``report`` and ``target`` are those quarters, as
+        text such as ``"2019Q4"``. ``mode``, ``uncertainty`` and ``skew`` (the mean less the mode)
+        are in percentage points of annual inflation, as :meth:`DensityForecast.from_fan_chart
+        <densitylab.DensityForecast.from_fan_chart>` takes them.
+    """
     return pd.read_csv(SHIPPED / "inflation" / "fan_charts.csv")
 
 

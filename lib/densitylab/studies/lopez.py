@@ -3,6 +3,8 @@
 The paper's t(6) is not standardised: a model "with variance h" and t(6) errors has variance 1.5 h.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -24,7 +26,10 @@ from densitylab.simulation.runner import rate_error, with_errors
 from densitylab.studies.design import Cell, Settings, Study
 from densitylab.studies.verdicts import published
 
-START_UP, HISTORY, DAYS, TRUNCATION = 1000, 2500, 500, 250
+START_UP, HISTORY, TRUNCATION = 1000, 2500, 250
+#: The days evaluated on each simulated path.
+DAYS = 500
+#: Each VaR's tail probability, by the confidence level in percent that the paper prints.
 LEVELS = {"99": 0.01, "95": 0.05, "90": 0.10, "75": 0.25}
 _COUNT_TESTS = {"LRuc": "kupiec", "LRcc": "christoffersen"}
 _LAWS: dict[str, tuple[Any, float]] = {"normal": (Normal(), 1.0), "t(6)": (StudentT(6), 1.5)}
@@ -79,13 +84,26 @@ def _true_variance(law: str) -> Model:
 
 @dataclass(frozen=True)
 class Segment:
+    """One true model, and the wrong ones that a table of the paper sets against it.
+
+    Attributes:
+        law: The true errors, ``"normal"`` or ``"t(6)"``. The t is not standardised, and has
+            variance 1.5.
+        garch: Whether the true h(t) is 0.075 + 0.10 r(t-1)^2 + 0.85 h(t-1). Otherwise it is 1.
+        alternatives: Models 2 to 7 as the paper describes them; model 1 is the truth. Each has a
+            ``label``, a ``law`` and a function for its ``variance``.
+        inferred: The models that the printed numbers point to, by the number of the model that each
+            stands beside.
+    """
+
     law: str
     garch: bool
     alternatives: tuple[Model, ...]
-    inferred: dict[int, Model]  # By the number of the model that each stands beside.
+    inferred: dict[int, Model]
 
     @property
     def process(self) -> GarchProcess:
+        """The true model, rescaled to errors of variance 1, with 1,000 start-up days discarded."""
         law, variance = _LAWS[self.law]
         omega, alpha, beta = (0.075, 0.10, 0.85) if self.garch else (1.0, 0.0, 0.0)
         return GarchProcess(
@@ -117,6 +135,7 @@ _INFERRED_FOR_GARCH = {
     5: _ewma_on_true_variance(0.97),
     6: _ewma_on_true_variance(0.99),
 }
+#: The four segments of the simulation, by the name of the table that reports each.
 SEGMENTS = {
     "lopez-2": Segment(
         "normal",

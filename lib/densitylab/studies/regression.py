@@ -1,5 +1,7 @@
 """De Raaij and Raunig, "Evaluating Density Forecasts": the regression framework, applied."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -50,6 +52,7 @@ TESTS: Steps = {
 }
 
 ESTIMATION_START = "1990-01-29"
+#: The first and last day evaluated in sample (``"in"``) and out of sample (``"out"``).
 PERIODS = {"in": ("1991-01-14", "1996-01-26"), "out": ("1996-01-29", "2000-01-26")}
 WINDOW, YEAR = 1564, 261
 _FAT = ("GARCH-t", "GJR-t")
@@ -102,7 +105,26 @@ def table_2(settings: Settings) -> pd.DataFrame:
 def seven_forecasts(
     returns: pd.Series, start: str, end: str, *, in_sample: bool
 ) -> dict[str, DensityForecast]:
-    """The paper's models. Where the history before ``start`` is short, each takes what there is."""
+    """The paper's models. Where the history before ``start`` is short, each takes what there is.
+
+    Args:
+        returns: Dated returns in any unit, oldest first.
+        start: The first day forecast, as text such as ``"1996-01-29"``. A forecast begins later if
+            it lacks the days that it needs before: 250 for ``MA-N``, 5 for ``EWMA-N``, and 1 for a
+            model fitted in sample.
+        end: The last day forecast.
+        in_sample: Fit once on all returns up to ``end``. Otherwise the GARCH and GJR models are
+            fitted every 261 days on the last 1,564, and the scaled t once, on all days before
+            ``start``. It does not change ``MA-N`` or ``EWMA-N``.
+
+    Returns:
+        The forecasts ``"MA-N"`` and ``"EWMA-N"``, which have mean zero, and ``"GARCH-N"``,
+        ``"GJR-N"``, ``"GARCH-t"``, ``"GJR-t"`` and ``"Scaled-t"``, which have an AR(1) mean.
+
+    Raises:
+        ValueError: If a return is not finite, no day is left to forecast, or a first fit fails or
+            has fewer than 50 returns.
+    """
     returns = returns.loc[:end]
     history = int(returns.index.searchsorted(start))
     window = min(WINDOW, history)
@@ -131,7 +153,23 @@ def _scaled_t(returns: pd.Series, begin: int, in_sample: bool) -> DensityForecas
 
 
 def paper_forecasts(returns: pd.Series, period: str) -> dict[str, DensityForecast]:
-    """The seven forecasts for the paper's period ``"in"`` or ``"out"``."""
+    """The seven forecasts for the paper's period ``"in"`` or ``"out"``.
+
+    Args:
+        returns: Dated returns in any unit, oldest first. Those before 29 January 1990 are left out.
+            The stored tables use log returns on the ``"weekdays"`` calendar.
+        period: ``"in"`` for 14 January 1991 to 26 January 1996, fitted in sample; or ``"out"`` for
+            29 January 1996 to 26 January 2000, out of sample.
+
+    Returns:
+        The forecasts ``"MA-N"``, ``"EWMA-N"``, ``"GARCH-N"``, ``"GJR-N"``, ``"GARCH-t"``,
+        ``"GJR-t"`` and ``"Scaled-t"`` of :func:`seven_forecasts`.
+
+    Raises:
+        KeyError: If ``period`` is neither of the two.
+        ValueError: If a return is not finite, none is left to forecast in the period, or a first
+            fit fails or has fewer than 50 returns.
+    """
     sample = returns.loc[ESTIMATION_START:]
     return seven_forecasts(sample, *PERIODS[period], in_sample=period == "in")
 

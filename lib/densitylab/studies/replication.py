@@ -1,5 +1,7 @@
 """Recompute published tables, or read the stored full-size runs."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -91,16 +93,37 @@ def replicate(
     """Recompute published tables (all 17 by default), and give each cell its verdict.
 
     Args:
-        tables: Names such as ``"care-1"``.
-        reps: Replications; by default the paper's own number.
+        tables: One name or several; by default all 17. They are ``"care-1"`` and ``"care-2"``,
+            ``"regression-1"`` to ``"regression-6"``, ``"lopez-1"`` to ``"lopez-5"``, ``"klic-1"``
+            to ``"klic-3"``, and ``"wlr-1"``.
+        reps: Replications; by default the paper's own number, or 200 paths for ``klic``, whose
+            paper has one. A table that simulates nothing ignores it.
+        seed: Fixes every random number. The result is the same for any number of workers.
+        jobs: Worker processes; None for all cores.
+        scheduler: The address of a Dask scheduler to use instead of local workers.
+        progress: Show a progress bar on standard error.
         data: The folder with ``dax.csv``, ``atx.csv`` and ``ftse100.csv``; by default
-            ``DENSITYLAB_DATA`` or ``data/local``. Cells that need a missing file are left out,
-            with a warning.
-        save: Replace the stored results of the tables that are complete.
+            ``DENSITYLAB_DATA`` or ``data/local``. Cells that need a missing file are left out, with
+            a warning.
+        save: Replace the stored results of the tables that are complete, in ``data/results``. An
+            installed package writes under the current folder, and keeps its own.
         all_variants: Asked for by name, ``care-1``, ``care-2`` and ``lopez-1`` have one row for
             each cell, as described. This adds their inferred variants.
 
-    The remaining options are those of :class:`Runner`.
+    Returns:
+        A row for each cell and variant. ``table``, ``row`` and ``column`` place the cell, and
+        ``variant`` is ``"described"`` or ``"inferred"``. ``published`` is the printed value as
+        text, ``replicated`` is ours in the same unit, and ``se`` is its simulation error, if any.
+        ``verdict`` is ``"agrees"``, ``"same conclusion"``, ``"differs"`` or ``"not comparable"``,
+        and ``note`` explains a miss or an inference. ``kind`` is ``"rate"``, ``"percent"``,
+        ``"statistic"``, ``"coefficient"`` or ``"pvalue"``. ``low`` and ``high`` bound a printed
+        value that is itself random, and are otherwise NaN. In the ``klic`` tables our value is the
+        median over paths, and ``se`` their standard deviation.
+
+    Raises:
+        ValueError: If a table is unknown, the folder ``data`` does not exist, a price file in it
+            cannot be read, ``reps``, ``seed`` or ``jobs`` is out of range, or the Dask cluster
+            cannot be used.
 
     >>> len(replicate("lopez-1"))
     27
@@ -128,6 +151,26 @@ def stored_cells(
 ) -> pd.DataFrame:
     """What :func:`replicate` gave at full size, read from the stored results.
 
+    Args:
+        tables: One name or several; by default all 17. They are ``"care-1"`` and ``"care-2"``,
+            ``"regression-1"`` to ``"regression-6"``, ``"lopez-1"`` to ``"lopez-5"``, ``"klic-1"``
+            to ``"klic-3"``, and ``"wlr-1"``.
+        all_variants: Asked for by name, ``care-1``, ``care-2`` and ``lopez-1`` have one row for
+            each cell, as described. This adds their inferred variants.
+
+    Returns:
+        A row for each cell and variant. ``table``, ``row`` and ``column`` place the cell, and
+        ``variant`` is ``"described"`` or ``"inferred"``. ``published`` is the printed value as
+        text, ``replicated`` is ours in the same unit, and ``se`` is its simulation error, if any.
+        ``verdict`` is ``"agrees"``, ``"same conclusion"``, ``"differs"`` or ``"not comparable"``,
+        and ``note`` explains a miss or an inference. ``kind`` is ``"rate"``, ``"percent"``,
+        ``"statistic"``, ``"coefficient"`` or ``"pvalue"``. ``low`` and ``high`` bound a printed
+        value that is itself random, and are otherwise NaN. In the ``klic`` tables our value is the
+        median over paths, and ``se`` their standard deviation.
+
+    Raises:
+        ValueError: If a table is unknown, or its file is in a format that this version cannot read.
+
     >>> len(stored_cells("care-1")), len(stored_cells("care-1", all_variants=True))
     (48, 56)
     """
@@ -138,6 +181,22 @@ def stored_cells(
 
 def stored_run(name: str) -> pd.DataFrame:
     """A stored result as it was computed; ``attrs`` has its seed, replications and input hashes.
+
+    Args:
+        name: One of the 17 tables, such as ``"care-1"``, or a supporting run: ``"care-ftse"``,
+            ``"regression-histograms"``, ``"klic-paths"``, ``"wlr-power"``, ``"wlr-lags"``,
+            ``"wlr-correction"``, ``"wlr-sp500"``, ``"diagnosis"`` or ``"fan-charts"``.
+
+    Returns:
+        For a table, our cells without the print or a verdict, in the columns ``row``, ``column``,
+        ``kind``, ``replicated``, ``variant``, ``se``, ``low``, ``high`` and ``comparable``. Each
+        supporting run has columns of its own. The keys of ``attrs`` are ``format``, ``seed`` and
+        ``reps`` (both None if nothing was simulated), ``inputs`` (the SHA-256 of each file read)
+        and ``versions``.
+
+    Raises:
+        ValueError: If the name is unknown, or its file is in a format that this version cannot
+            read.
 
     >>> stored_run("wlr-power").attrs["reps"]
     1000

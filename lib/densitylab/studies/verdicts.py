@@ -1,18 +1,21 @@
 """The one rule that compares a recomputed cell with the printed one."""
 
+from __future__ import annotations
+
 import re
 import tomllib
 from decimal import Decimal
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from densitylab.data.locations import SHIPPED
 from densitylab.simulation.runner import rate_error
+from densitylab.studies.design import Cell
 
 VERDICTS = ("agrees", "same conclusion", "differs", "not comparable")
+#: The columns of judged cells, in order. :func:`judge` adds ``kind``, ``low`` and ``high``.
 COLUMNS = ["table", "row", "column", "variant", "published", "replicated", "se", "verdict", "note"]
 UNEXPLAINED = "Unexplained."
 
@@ -29,7 +32,12 @@ def _printed() -> pd.DataFrame:
 
 
 def published() -> pd.DataFrame:
-    """Every cell of the papers' 17 tables, with the value as text, exactly as printed."""
+    """Every cell of the papers' 17 tables, with the value as text, exactly as printed.
+
+    Returns:
+        A new table with a row for each cell, and the text columns ``table``, ``row``, ``column``
+        and ``published``.
+    """
     return _printed().copy()
 
 
@@ -49,7 +57,16 @@ def _matching(kind: str, **cell: str) -> list[str]:
 
 
 def note_counts(cells: pd.DataFrame) -> dict[str, int]:
-    """Each note that ``cells`` carry, with the number of values that it covers."""
+    """Each note that ``cells`` carry, with the number of values that it covers.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`.
+
+    Returns:
+        The number of rows by the text of the note, with the inferences first. A row can carry
+        several notes. The bare "Unexplained." of a miss that has no note is not counted.
+    """
     texts = dict.fromkeys(note["text"] for kind in notes().values() for note in kind)
     counts = {text: int(cells["note"].str.contains(text, regex=False).sum()) for text in texts}
     return {text: count for text, count in counts.items() if count}
@@ -59,7 +76,7 @@ def _rounding(printed: str) -> float:
     return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent) + 1e-12
 
 
-def allowance(cell: Any, printed: str, paper: str, *, strict: bool = True) -> float:
+def allowance(cell: Cell, printed: str, paper: str, *, strict: bool = True) -> float:
     """How far from print a value may lie and still agree, in the printed unit."""
     value, rounding = float(printed), _rounding(printed)
     if cell.kind in _UNITS:
@@ -72,9 +89,30 @@ def allowance(cell: Any, printed: str, paper: str, *, strict: bool = True) -> fl
 
 
 def verdict(
-    cell: Any, printed: str, paper: str, same_decision: bool, *, strict: bool = True
+    cell: Cell, printed: str, paper: str, same_decision: bool, *, strict: bool = True
 ) -> str:
-    """``same_decision`` tells whether the p-value that goes with the cell decides alike at 5%."""
+    """The verdict on one value, by the rule on the book's page of conventions.
+
+    It sees one cell only. That a p-value agrees only if its statistic does is left to
+    :func:`judge`.
+
+    Args:
+        cell: Our value, as a ``studies.design.Cell`` or any row with its fields ``row``, ``kind``,
+            ``replicated``, ``se``, ``low``, ``high`` and ``comparable``.
+        printed: The printed value as text, whose last digit sets the allowance for rounding.
+        paper: ``"care"``, ``"regression"``, ``"lopez"``, ``"klic"`` or ``"wlr"``. For a simulated
+            rate it gives the number of replications behind the print.
+        same_decision: Whether the p-value that goes with the cell decides alike at 5%. It is
+            ignored for a rate, which is judged by its band of power or as a size.
+        strict: If false, any rate or p-value may miss by 0.02, and a size is judged like a power.
+
+    Returns:
+        ``"agrees"``, ``"same conclusion"``, ``"differs"`` or ``"not comparable"``.
+
+    Raises:
+        KeyError: If the cell is a rate and the paper is unknown, or is ``"klic"``, which prints
+            none.
+    """
     if not cell.comparable:
         return "not comparable"
     value, rounding = float(printed), _rounding(printed)
@@ -119,7 +157,17 @@ def _verdicts(paper: str, merged: pd.DataFrame, strict: bool) -> dict[tuple[str,
 def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFrame:
     """Our cells beside the printed ones, in the paper's order, each with its verdict and note.
 
-    With ``strict=False`` any rate or p-value may miss by 0.02, whatever its statistic does.
+    Args:
+        table: The name of a published table, such as ``"care-1"``.
+        cells: Our values for it, as from :func:`~densitylab.stored_run`, with the columns ``row``,
+            ``column``, ``kind``, ``replicated``, ``variant``, ``se``, ``low``, ``high`` and
+            ``comparable``. Those that the table does not print are left out.
+        strict: If false, any rate or p-value may miss by 0.02, whatever its statistic does.
+
+    Returns:
+        A row for each cell and variant, with the columns ``table``, ``row``, ``column``,
+        ``variant``, ``published`` (text), ``replicated``, ``se``, ``verdict``, ``note``, ``kind``,
+        ``low`` and ``high``, which :func:`~densitylab.replicate` explains.
     """
     if cells.empty:
         return pd.DataFrame(columns=[*COLUMNS, "kind", "low", "high"])
@@ -143,18 +191,46 @@ def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFra
 
 
 def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
-    """One row for each cell: the inferred variant wherever there is one, for better or worse."""
+    """One row for each cell: the inferred variant wherever there is one, for better or worse.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`. Ask there for ``all_variants``.
+
+    Returns:
+        The rows kept, with all their columns and their index labels, sorted by those labels.
+    """
     ordered = cells.sort_values("variant", kind="stable")
     return ordered.drop_duplicates(["table", "row", "column"], keep="last").sort_index()
 
 
 def unexplained(cells: pd.DataFrame) -> pd.Series:
-    """Whether each value misses print for a reason that we have not established."""
+    """Whether each value misses print for a reason that we have not established.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`.
+
+    Returns:
+        True where the note says "Unexplained", on the index of ``cells``.
+    """
     return cells["note"].str.contains("Unexplained")
 
 
 def causes(cells: pd.DataFrame) -> pd.Series:
-    """The kind of cause that each miss is put down to, or "unexplained"; else empty text."""
+    """The kind of cause that each miss is put down to, or "unexplained"; else empty text.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`.
+
+    Returns:
+        On the index of ``cells``, ``"misprint"``, ``"impossible"`` (the paper's design cannot give
+        the value), ``"prices"`` (ours probably differ from the paper's), ``"setting"`` (one that
+        the paper omits) or ``"unexplained"``. The text is empty for a value that agrees or is not
+        comparable, and where the note names no kind of cause, as for a miss that an inferred
+        variant cures.
+    """
     kinds = pd.Series("", cells.index)
     for note in notes()["difference"]:
         kinds[cells["note"].str.endswith(note["text"])] = note.get("cause", "")
@@ -162,7 +238,17 @@ def causes(cells: pd.DataFrame) -> pd.Series:
 
 
 def uninformative(cells: pd.DataFrame) -> pd.Series:
-    """For each agreement that was all but certain, the reason; for other values, empty text."""
+    """For each agreement that was all but certain, the reason; for other values, empty text.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`.
+
+    Returns:
+        On the index of ``cells``, ``"p-value printed as 0"``, ``"rate within 0.01 of 0 or 1"``,
+        ``"very wide range"`` or empty text. A range is very wide if it spans over 0.5 for a
+        p-value, or otherwise if ``high`` is over five times ``low``.
+    """
     printed, is_pvalue = cells["published"].astype(float), cells["kind"] == "pvalue"
     rate = printed / cells["kind"].map(_UNITS)
     wide = (cells["high"] - cells["low"] > 0.5).where(is_pvalue, cells["high"] > 5 * cells["low"])
@@ -179,6 +265,13 @@ def either_variant(cells: pd.DataFrame) -> pd.DataFrame:
     """One row for each cell: the variant with the better verdict; on a tie the described one.
 
     A count of these flatters, since it picks by the result. Use :func:`with_inferred` for that.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`. Ask there for ``all_variants``.
+
+    Returns:
+        The rows kept, with all their columns and their index labels, sorted by those labels.
     """
     ranked = cells.sort_values("variant").sort_values(
         "verdict", key=lambda verdicts: verdicts.map(VERDICTS.index), kind="stable"
@@ -187,6 +280,16 @@ def either_variant(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def tally(cells: pd.DataFrame) -> pd.DataFrame:
-    """The number of cells with each verdict, by table."""
+    """The number of cells with each verdict, by table.
+
+    Args:
+        cells: Judged cells, as from :func:`~densitylab.replicate` or
+            :func:`~densitylab.stored_cells`. Every row counts, so choose one variant of each cell
+            first, as :func:`with_inferred` does.
+
+    Returns:
+        A row for each table, in the order given, and the columns ``agrees``, ``same conclusion``,
+        ``differs`` and ``not comparable``.
+    """
     counts = pd.crosstab(cells["table"], cells["verdict"])
     return counts.reindex(index=cells["table"].unique(), columns=VERDICTS, fill_value=0)
