@@ -1,13 +1,15 @@
 """Basel's rules for internal models, of 1996 and of the trading book's review (FRTB)."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from densitylab.core import checks, timeline
+from densitylab.core.arrays import Numbers, PerDay
 from densitylab.evaluation.coverage import checked_var, var_exceptions
 from densitylab.evaluation.inputs import as_hits
 
@@ -23,13 +25,28 @@ DESK_LIMITS = {0.01: 12, 0.025: 30}
 
 
 def basel_zones(
-    exceptions: Any, *, nobs: int = DAYS, level: float = LEVEL, rules: str = "1996"
+    exceptions: int | Numbers, *, nobs: int = DAYS, level: float = LEVEL, rules: str = "1996"
 ) -> pd.DataFrame:
     """The cumulative probability, zone and multiplier for each number of exceptions.
 
-    Yellow starts where the binomial CDF reaches 95%, and red at 99.99%. The multiplier is defined
-    only for 250 days of 1% VaR; otherwise that column is left out. It runs from 3 to 4 under the
-    ``rules`` of ``"1996"``, and from 1.5 to 2 under ``"frtb"``, whose zones are the same.
+    Yellow starts where the binomial CDF reaches 95%, and red at 99.99%. A count of 0 is always
+    green.
+
+    Args:
+        exceptions: A number of exceptions, or several numbers.
+        nobs: The number of days over which they were counted.
+        level: The VaR's tail probability, such as 0.01.
+        rules: ``"1996"``, whose multiplier runs from 3 to 4, or ``"frtb"``, from 1.5 to 2. The
+            zones are the same.
+
+    Returns:
+        A row for each count, with the ``exceptions``, the ``probability`` of no more than that
+        under a correct VaR, the ``zone`` (green, yellow or red) and the capital ``multiplier``. The
+        last is defined only for 250 days of 1% VaR, and is otherwise left out.
+
+    Raises:
+        ValueError: If a count is not a whole number from 0 to ``nobs``, ``level`` is not in
+            (0, 0.5], or the rules are unknown.
 
     >>> basel_zones([4, 5, 10])[["zone", "multiplier"]].to_numpy().tolist()
     [['green', 3.0], ['yellow', 3.4], ['red', 4.0]]
@@ -50,9 +67,28 @@ def basel_zones(
 
 
 def traffic_light(
-    hits: Any, *, window: int = DAYS, level: float = LEVEL, rules: str = "1996"
+    hits: Numbers, *, window: int = DAYS, level: float = LEVEL, rules: str = "1996"
 ) -> pd.DataFrame:
     """:func:`basel_zones` for the ``window`` days that end on each day, that day included.
+
+    Args:
+        hits: True or 1 on the days of an exception: one series, such as
+            ``forecast.exceptions(level)``.
+        window: The number of days over which exceptions are counted.
+        level: The VaR's tail probability, such as 0.01.
+        rules: ``"1996"``, whose multiplier runs from 3 to 4, or ``"frtb"``, from 1.5 to 2.
+
+    Returns:
+        A row for each day that ends a full window, with the number of ``exceptions`` in it, the
+        ``probability`` of no more than that under a correct VaR, the ``zone`` (green, yellow or
+        red) and, only for 250 days of 1% VaR, the capital ``multiplier``.
+
+    Raises:
+        ValueError: If there are fewer than ``window`` days, a flag is neither 0 nor 1, ``level`` is
+            not in (0, 0.5], or the rules are unknown.
+
+    Warns:
+        UserWarning: If the dates are not daily, since the zones are meant for days.
 
     >>> traffic_light([0] * 245 + [1] * 6)["exceptions"].tolist()
     [5, 6]
@@ -66,18 +102,20 @@ def traffic_light(
     return basel_zones(numbers, nobs=window, level=level, rules=rules).set_axis(days)
 
 
-def desk_limits(hits_99: Any, hits_975: Any) -> pd.DataFrame:
+def desk_limits(hits_99: Numbers, hits_975: Numbers) -> pd.DataFrame:
     """FRTB's test of a trading desk: at most 12 exceptions at 99% in 250 days, and 30 at 97.5%.
 
     Args:
-        hits_99: The exceptions of the desk's 1% VaR.
+        hits_99: The exceptions of the desk's 1% VaR, as one series of True or 1 on those days.
         hits_975: Those of its 2.5% VaR, on the same days.
 
     Returns:
-        For the 250 days that end on each day, the two counts and whether the desk ``passes``.
+        For the 250 days that end on each day, the counts ``at 99%`` and ``at 97.5%``, and whether
+        the desk ``passes`` both limits.
 
     Raises:
-        ValueError: If there are fewer than 250 days, or the two series seem to be swapped.
+        ValueError: If there are fewer than 250 days, a flag is neither 0 nor 1, or the two series
+            are on different days or seem to be swapped.
 
     >>> desk_limits([1] * 13 + [0] * 238, [1] * 20 + [0] * 231)["passes"].tolist()
     [False, True]
@@ -90,12 +128,24 @@ def desk_limits(hits_99: Any, hits_975: Any) -> pd.DataFrame:
     return table.assign(passes=(table <= list(DESK_LIMITS.values())).all(axis=1))
 
 
-def capital_charge(outcomes: Any, var: Any, *, horizon: int = 10) -> pd.Series:
+def capital_charge(outcomes: Numbers, var: PerDay, *, horizon: int = 10) -> pd.Series:
     r"""The market risk charge of :cite:t:`lopez`, from one-day 1% VaR, without specific risk.
 
     It is the square root of ``horizon`` times :math:`\max(VaR_t, S_t \overline{VaR}_t)`, with the
-    mean VaR of the 60 days before day t. The multiplier :math:`S_t` counts the exceptions of the
-    250 days before. It starts on day 251.
+    mean VaR of the 60 days before day t. The multiplier :math:`S_t`, from 3 to 4, counts the
+    exceptions of the 250 days before.
+
+    Args:
+        outcomes: One series of returns, or of profit and loss; a loss is negative.
+        var: The one-day 1% VaR as a positive loss in the outcomes' units: a number, or one a day.
+        horizon: The holding period in days.
+
+    Returns:
+        Each day's charge from day 251 on, positive and in the outcomes' units.
+
+    Raises:
+        ValueError: If there are fewer than 251 days, the series are on different days or not
+            finite, or the median VaR is not positive.
 
     >>> round(float(capital_charge([0.01, -0.01] * 130, 0.02).iloc[0]), 4)
     0.1897

@@ -1,5 +1,7 @@
 """Several tests on several forecasts, as one table."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -8,12 +10,28 @@ import pandas as pd
 
 from densitylab.core.result import TestResult
 from densitylab.evaluation import moments, regression
-from densitylab.evaluation.inputs import by_name
+from densitylab.evaluation.inputs import Forecasts, by_name
 from densitylab.evaluation.likelihood_ratio import berkowitz
 
 
-def pvalue_table(forecasts: Any, tests: Mapping[str, Callable[[Any], TestResult]]) -> pd.DataFrame:
+def pvalue_table(
+    forecasts: Forecasts, tests: Mapping[str, Callable[[Any], TestResult]]
+) -> pd.DataFrame:
     """The p-value of each test (a column) for each forecast (a row).
+
+    Args:
+        forecasts: One forecast, several with different names, or a dictionary by name. Its values
+            go to the tests as they are, so they may also be series of what the tests take.
+        tests: By column label, a function of one forecast that returns a ``TestResult``. Fix any
+            other argument with ``functools.partial``.
+
+    Returns:
+        The p-values, by the forecast's name and the test's label. They are not corrected for the
+        number of tests.
+
+    Raises:
+        ValueError: If a list is empty, holds anything but forecasts or repeats a name, or if a test
+            refuses a forecast.
 
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "ewma", start="2022")
@@ -28,7 +46,7 @@ def pvalue_table(forecasts: Any, tests: Mapping[str, Callable[[Any], TestResult]
 
 
 def battery(
-    forecasts: Any,
+    forecasts: Forecasts,
     *,
     mean_lags: int = 1,
     variance_lags: int = 6,
@@ -37,8 +55,27 @@ def battery(
 ) -> pd.DataFrame:
     """Every test of :cite:t:`regression`, with one column for each forecast.
 
-    ``forecasts`` is a list of forecasts, or a dictionary of forecasts or normal scores. Each row
-    holds a statistic or an estimate, and the row named like it with `` p`` holds its p-value.
+    Args:
+        forecasts: One forecast, several with different names, or a dictionary by name of forecasts
+            or of single series of normal scores.
+        mean_lags: The lags of the scores in the mean regression, for ``W`` and the betas.
+        variance_lags: The lags of the squared scores, for ``W`` and ``ARCH-F``; at least 1.
+        covariance: That of ``W``: ``"classical"``, or ``"white"``, which allows for
+            heteroskedasticity but rejects far too often below a few thousand days.
+        variance_alternative: That of the test of unit variance: ``"two-sided"``, ``"less"``,
+            ``"greater"``, or the paper's ``"smaller-tail"``, which rejects twice as often as it
+            says.
+
+    Returns:
+        A table whose rows ``LR`` (Berkowitz), ``W`` (Wald), ``JB`` (Jarque-Bera), ``ARCH-F`` and
+        ``cubes-F`` (with five lags) hold statistics, while ``beta0``, ``beta1``, ..., ``variance``,
+        ``skewness`` and ``kurtosis`` hold estimates. Each is followed by its p-value, in a row
+        named like ``LR p``.
+
+    Raises:
+        ValueError: If a list is empty, holds anything but forecasts or repeats a name; if an option
+            is unknown; if there are too few scores for the lags (24 are needed by default); or if
+            the scores are not finite, are constant or look like PITs (all from 0 to 1).
 
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "ewma", start="2022")

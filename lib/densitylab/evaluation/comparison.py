@@ -1,6 +1,9 @@
 """Comparisons of many forecasts: the reality check and the model confidence set."""
 
+from __future__ import annotations
+
 import warnings
+from collections.abc import Hashable, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -10,7 +13,7 @@ from arch.bootstrap import MCS, SPA
 from scipy import signal
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Numbers
 from densitylab.core.result import TestResult
 from densitylab.evaluation import dependence
 
@@ -60,9 +63,9 @@ def _refuse_twins(losses: pd.DataFrame, pairs: list[tuple[Any, Any]]) -> None:
 
 
 def reality_check(
-    losses: Any,
+    losses: pd.DataFrame | Mapping[str, Numbers] | Array,
     *,
-    benchmark: Any,
+    benchmark: Hashable,
     method: str = "white",
     block: int | None = None,
     resamples: int = 999,
@@ -70,14 +73,32 @@ def reality_check(
 ) -> TestResult:
     r"""Test that no model has a lower expected loss than ``benchmark``, through ``arch``.
 
-    ``losses`` has a row for each day and a column for each model; a log score becomes a loss
-    with a minus sign. The statistic is
-    :math:`\sqrt n \max_k \bar d_k`, with :math:`d_k` the benchmark's loss less model k's.
+    The statistic is :math:`\sqrt n \max_k \bar d_k`, with :math:`d_k` the benchmark's loss less
+    model k's.
 
-    ``method`` is ``"white"`` for White's reality check; ``"hansen"`` for Hansen's version as
-    :cite:t:`klic` use it, in which clearly worse models no longer inflate the p-value; or ``"spa"``
-    for ``arch``'s default, which also divides each mean by its standard error. ``block`` is the
-    stationary bootstrap's mean block length, by default the cube root of n.
+    Args:
+        losses: A table with a row for each day and a column for each model, or a dictionary of
+            series by name. Lower is better, so a log score needs a minus sign.
+        benchmark: The label of the benchmark's column; in an array, its position.
+        method: ``"white"`` for White's reality check; ``"hansen"`` for Hansen's version as
+            :cite:t:`klic` use it, in which clearly worse models no longer inflate the p-value; or
+            ``"spa"`` for ``arch``'s default, which also divides each mean by its standard error.
+        block: The stationary bootstrap's mean block length in days; by default n^(1/3), rounded.
+        resamples: The number of bootstrap samples; at least 39.
+        seed: Seeds the bootstrap.
+
+    Returns:
+        The one-sided test, with a bootstrap p-value. A large statistic rejects, and says that some
+        rival beats the benchmark. ``estimates`` has the ``best rival``, ``its mean advantage`` (in
+        the losses' units, positive if it beats the benchmark) and the ``block length``.
+
+    Raises:
+        ValueError: If there are fewer than 10 days or two distinctly named models, a loss is not
+            finite, the benchmark is not a column, a rival's losses differ from its own only by a
+            constant, the method is unknown, or ``block`` is not shorter than the sample.
+
+    Warns:
+        UserWarning: If the losses look like scores, for which higher is better.
 
     >>> losses = pd.DataFrame(np.random.default_rng(0).normal([1, 0, 1], 1, (200, 3)))
     >>> reality_check(losses, benchmark=0).rejects(), reality_check(losses, benchmark=1).rejects()
@@ -150,7 +171,7 @@ def reality_checks_in_turn(losses: Array, resamples: int, seed: int) -> tuple[Ar
 
 
 def model_confidence_set(
-    losses: Any,
+    losses: pd.DataFrame | Mapping[str, Numbers] | Array,
     *,
     size: float = 0.1,
     block: int | None = None,
@@ -159,9 +180,25 @@ def model_confidence_set(
 ) -> pd.DataFrame:
     """The models that cannot be told from the best one, through ``arch``'s ``MCS``.
 
-    ``losses`` are as in :func:`reality_check`, so lower is better.
-    Returns each model's mean ``loss``, its ``pvalue`` and whether it is ``included``, best first.
-    In large samples the set holds the best model with probability at least 1 - ``size``.
+    Args:
+        losses: A table with a row for each day and a column for each model, or a dictionary of
+            series by name. Lower is better, so a log score needs a minus sign.
+        size: In large samples the set holds the best model with probability at least 1 - ``size``.
+        block: The stationary bootstrap's mean block length in days; by default n^(1/3), rounded.
+        resamples: The number of bootstrap samples; at least 39.
+        seed: Seeds the bootstrap.
+
+    Returns:
+        A row for each model, best first, with its mean ``loss``, its ``pvalue`` and whether it is
+        ``included``, as it is if the p-value is at least ``size``.
+
+    Raises:
+        ValueError: If there are fewer than 10 days or two distinctly named models, a loss is not
+            finite, two models' losses differ only by a constant, ``size`` is not between 0 and 1,
+            or ``block`` is not shorter than the sample.
+
+    Warns:
+        UserWarning: If the losses look like scores, for which higher is better.
 
     >>> noise = np.random.default_rng(0).standard_normal((2, 200))
     >>> model_confidence_set({"a": 1 + noise[0], "b": noise[1]})["included"].to_dict()

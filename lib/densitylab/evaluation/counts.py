@@ -1,5 +1,7 @@
 """The coverage statistics as functions of counts, and their exact null distributions."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
@@ -109,8 +111,18 @@ def conditional_pvalue(statistic: Values, hits: Values, nobs: int) -> Values:
 def null_distribution(test: str, nobs: int, level: float) -> pd.Series:
     """The exact probability of each value of a coverage statistic, for a correct VaR model.
 
-    ``test`` is ``"kupiec"``, ``"independence"`` or ``"christoffersen"``. Values with a probability
-    below about 1e-15 are left out.
+    Args:
+        test: ``"kupiec"``, ``"independence"`` or ``"christoffersen"`` (conditional coverage).
+        nobs: The number of days.
+        level: The VaR's tail probability, such as 0.01.
+
+    Returns:
+        The probabilities, indexed by the statistic in rising order. Values with a probability below
+        about 1e-15 are left out.
+
+    Raises:
+        ValueError: If the test is unknown, there are fewer than 2 days, or ``level`` is not in
+            (0, 0.5].
 
     >>> chances = null_distribution("kupiec", 250, 0.01)
     >>> round(float(chances[chances.index > 3.841].sum()), 5)  # the "5%" test's true size
@@ -131,10 +143,24 @@ def critical_value(
 ) -> float:
     """The exact 1 - ``size`` quantile of a coverage statistic, as in Table 1 of :cite:t:`lopez`.
 
-    The statistic is discrete. Rejecting *above* this value has at most the stated size;
-    rejecting *at or above* it, as the paper does, has more. For ``"independence"`` that holds only
-    if ``level`` is the true rate: :func:`christoffersen_independence` does without that assumption.
-    With ``exact=False`` the quantile is that of the limiting chi-square.
+    The statistic is discrete. Rejecting *above* this value has at most the stated size; rejecting
+    *at or above* it, as the paper does, has more. For ``"independence"`` that holds only if
+    ``level`` is the true rate: :func:`christoffersen_independence` does without that assumption.
+
+    Args:
+        test: ``"kupiec"``, ``"independence"`` or ``"christoffersen"`` (conditional coverage).
+        nobs: The number of days.
+        level: The VaR's tail probability, such as 0.01.
+        size: The chance of rejecting a correct VaR.
+        exact: If false, the quantile is that of the limiting chi-square, and ``nobs`` and ``level``
+            do not enter. It has two degrees of freedom for ``"christoffersen"``, and otherwise one.
+
+    Returns:
+        The critical value of the likelihood ratio statistic.
+
+    Raises:
+        ValueError: If the test is unknown or ``size`` is not between 0 and 1; and, if ``exact``, if
+            there are fewer than 2 days or ``level`` is not in (0, 0.5].
 
     >>> round(critical_value("kupiec", 500, 0.01), 3)
     4.813

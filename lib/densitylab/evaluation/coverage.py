@@ -1,5 +1,7 @@
 """Value-at-Risk exceptions and the tests of their number and their clustering."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import replace
 from typing import Any
@@ -9,10 +11,10 @@ import pandas as pd
 from scipy import stats
 
 from densitylab.core import alignment, checks, plausibility
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, Numbers, PerDay, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import counts
-from densitylab.evaluation.inputs import as_hits
+from densitylab.evaluation.inputs import Flags, as_hits
 
 
 def paired(outcomes: Any, var: Any) -> tuple[pd.Series, pd.Series]:
@@ -36,8 +38,23 @@ def checked_var(var: Any, outcomes: pd.Series) -> pd.Series:
     return var
 
 
-def var_exceptions(outcomes: Any, var: Any) -> pd.Series:
+def var_exceptions(outcomes: Numbers, var: PerDay) -> pd.Series:
     """True on each day whose loss exceeds ``var``: a positive loss, dated by the day it covers.
+
+    Args:
+        outcomes: One series of returns, or of profit and loss; a loss is negative.
+        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
+
+    Returns:
+        One flag a day, dated if either series is. A loss that equals the VaR is no exception.
+
+    Raises:
+        ValueError: If the series are on different days or not finite, or the median VaR is not
+            positive.
+
+    Warns:
+        UserWarning: If the VaR seems to be in other units, misdated or implausible on some days; if
+            the outcomes look like exceptions already; or if both are 0 on some days.
 
     >>> var_exceptions([0.01, -0.03, -0.02], [0.02, 0.02, 0.02]).tolist()
     [False, True, False]
@@ -75,13 +92,28 @@ def var_exceptions(outcomes: Any, var: Any) -> pd.Series:
 
 
 def binomial_test(
-    hits: Any, level: float, *, exact: bool = True, alternative: str = "greater"
+    hits: Flags, level: float, *, exact: bool = True, alternative: str = "greater"
 ) -> TestResult:
     r"""The supervisor's test: is the number of exceptions too large for a binomial count?
 
-    The p-value is :math:`P(X \ge x)` for :math:`X \sim B(T, p)` :cite:p:`lopez`, or its normal
-    approximation if ``exact`` is false. ``alternative`` may also be ``"less"`` or ``"two-sided"``
-    (twice the smaller tail). ``estimates`` has the smallest count that is too large at 5%.
+    The p-value is :math:`P(X \ge x)` for :math:`X \sim B(T, p)` :cite:p:`lopez`.
+
+    Args:
+        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
+            batch of such series with time along the last axis.
+        level: The VaR's tail probability p, such as 0.01.
+        exact: If false, use the normal approximation, without a continuity correction.
+        alternative: ``"greater"`` for too many exceptions, ``"less"`` for too few, or
+            ``"two-sided"`` for twice the smaller tail.
+
+    Returns:
+        The test, whose statistic is the number of exceptions. ``estimates`` has those
+        ``exceptions``, the number ``expected`` and ``too many at 5%``, the smallest count that is
+        too large, whatever the alternative.
+
+    Raises:
+        ValueError: If there are no days, a flag is neither 0 nor 1, ``level`` is not in (0, 0.5],
+            or the alternative is unknown.
 
     >>> round(binomial_test([1] * 5 + [0] * 245, 0.01).pvalue, 4)
     0.1078
@@ -105,14 +137,27 @@ def binomial_test(
     )
 
 
-def kupiec(hits: Any, level: float, *, exact: bool = False) -> TestResult:
+def kupiec(hits: Flags, level: float, *, exact: bool = False) -> TestResult:
     r"""Kupiec's test of unconditional coverage, as :cite:t:`lopez` states it.
 
     With x exceptions in T days, :math:`LR_{uc}` is
 
     .. math:: 2x \log\frac{x}{Tp} + 2(T - x) \log\frac{T - x}{T(1 - p)}.
 
-    The p-value is from :math:`\chi^2(1)`, or from the binomial law if ``exact``.
+    Args:
+        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
+            batch of such series with time along the last axis.
+        level: The VaR's tail probability p, such as 0.01.
+        exact: Take the p-value from the binomial law, not from the chi-square.
+
+    Returns:
+        The test. The statistic is chi-square with one degree of freedom, and large if exceptions
+        are too many or too few. ``estimates`` has the number of ``exceptions`` and the number
+        ``expected``.
+
+    Raises:
+        ValueError: If there are no days, a flag is neither 0 nor 1, or ``level`` is not in
+            (0, 0.5].
 
     >>> round(kupiec([0] * 250, 0.01).statistic, 4)
     5.0252
@@ -131,13 +176,27 @@ def kupiec(hits: Any, level: float, *, exact: bool = False) -> TestResult:
 
 
 def christoffersen_independence(
-    hits: Any, level: float | None = None, *, exact: bool = False
+    hits: Flags, level: float | None = None, *, exact: bool = False
 ) -> TestResult:
     r"""Christoffersen's test that an exception today makes one tomorrow no more or less likely.
 
     :math:`LR_{ind}` compares a first-order Markov chain with independent draws :cite:p:`lopez`.
-    The ``exact`` p-value counts the orderings of the exceptions that there were, so it holds
-    whatever their true rate, and ``level`` does not enter.
+
+    Args:
+        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
+            batch of such series with time along the last axis.
+        level: The VaR's tail probability, such as 0.01. It is checked if given, but does not enter.
+        exact: Take the p-value from the orderings of the exceptions that there were, so that it
+            holds whatever their true rate.
+
+    Returns:
+        The test. The statistic is chi-square with one degree of freedom, and large values reject.
+        ``estimates`` counts the pairs of consecutive days, ``n00``, ``n01``, ``n10`` and ``n11``,
+        where ``n01`` is a quiet day followed by an exception.
+
+    Raises:
+        ValueError: If there are fewer than 2 days, a flag is neither 0 nor 1, or ``level`` is not
+            in (0, 0.5].
 
     >>> christoffersen_independence([0] * 100 + [1] * 4 + [0] * 100).rejects()
     True
@@ -160,11 +219,26 @@ def christoffersen_independence(
     return replace(result, name=f"{result.name} (exact)", pvalue=pvalue)
 
 
-def christoffersen(hits: Any, level: float, *, exact: bool = False) -> TestResult:
+def christoffersen(hits: Flags, level: float, *, exact: bool = False) -> TestResult:
     r"""Christoffersen's test of conditional coverage: :math:`LR_{cc} = LR_{uc} + LR_{ind}`.
 
-    The p-value is from :math:`\chi^2(2)` :cite:p:`lopez` or, if ``exact``, from an enumeration of
-    the counts that a correct model can produce.
+    It tests the number of exceptions and their independence together :cite:p:`lopez`.
+
+    Args:
+        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
+            batch of such series with time along the last axis.
+        level: The VaR's tail probability, such as 0.01.
+        exact: Take the p-value from an enumeration of the counts that a correct model can produce,
+            not from the chi-square.
+
+    Returns:
+        The test. The statistic is chi-square with two degrees of freedom, and large values reject.
+        ``estimates`` has its parts ``LR_uc`` and ``LR_ind``, the number of ``exceptions``, the
+        number ``expected``, and ``n11``, the number that came the day after another.
+
+    Raises:
+        ValueError: If there are fewer than 2 days, a flag is neither 0 nor 1, or ``level`` is not
+            in (0, 0.5].
 
     >>> round(christoffersen([0] * 10 + [1, 1, 0] * 4 + [1, 0] * 49 + [0] * 923, 0.05).statistic, 5)
     0.72013

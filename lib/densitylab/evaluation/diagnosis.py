@@ -1,5 +1,7 @@
 """What is wrong with a density forecast, in plain words."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
@@ -10,6 +12,7 @@ import pandas as pd
 from scipy import special
 
 from densitylab.core import checks, timeline
+from densitylab.core.arrays import Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.advice import Spelling, as_arguments, follows_volatility
 from densitylab.evaluation.findings import Finding, findings, overlap_first, remarks_on_time
@@ -43,10 +46,15 @@ class Diagnosis:
         name: The forecast's name.
         nobs: The number of days.
         size: The chance of flagging anything at all in a correct forecast.
-        pvalues: The corrected p-value of each aspect.
-        findings: The flaws, the clearest first.
-        case: The critical case (1, 2 or 3) that the pattern resembles, or None.
-        when: The ``worst_stretch``, the ``worst_days`` and the exceptions ``by_year``.
+        pvalues: The p-values of ``location``, ``scale``, ``autocorrelation``, ``shape``,
+            ``volatility dynamics`` and ``loss tail``, after Holm's correction. One of at most
+            ``size`` flags its aspect.
+        findings: The flaws, the clearest first; empty if the forecast is not rejected.
+        case: The critical case that the pattern resembles, or None: 1 for a wrong shape alone, 2
+            for thin tails with neglected volatility, 3 for a forecast that is right on average
+            but wrong day by day.
+        when: The ``worst_stretch``, the ``worst_days`` and the exceptions ``by_year``, as plain
+            records. A ``loss`` or a ``var`` in them is a positive loss in the outcomes' units.
         unit: What one observation stands for, such as a day or a month.
         notes: How the input was read, where that was not obvious.
     """
@@ -104,7 +112,7 @@ def p_text(pvalue: float) -> str:
 
 
 def diagnose(
-    forecast: Any,
+    forecast: DensityForecast | Numbers,
     *,
     size: float = 0.05,
     level: float = 0.01,
@@ -114,10 +122,28 @@ def diagnose(
     """Say what is wrong with a forecast or its PITs, when it failed, and what to try next.
 
     Six aspects are checked: location, scale, autocorrelation, shape (tails and skew), volatility
-    dynamics, and the loss tail beyond the VaR at ``level``. Holm's correction keeps the chance of
-    any false alarm near ``size``. PITs on a grid, from ranks or rounding, are first spread at
-    random within their cells, with ``seed``. If the ``horizon`` is above 1 (a forecast knows its
-    own), each check is run on the subseries that do not overlap, and their p-values are pooled.
+    dynamics, and the loss tail beyond the VaR.
+
+    Args:
+        forecast: A forecast, or one series of its PITs.
+        size: The chance of any false alarm, which Holm's correction keeps near this value.
+        level: The VaR's tail probability, such as 0.01. If draws or quantiles do not reach so far,
+            the nearest VaR that they give is judged, and a note says so.
+        seed: Seeds the random spread, within their cells, of PITs that lie on a grid, from ranks or
+            rounding.
+        horizon: The number of rows that each outcome spans; by default the forecast's own, or 1 for
+            PITs. Above 1, each check is run on the subseries that do not overlap, and their
+            p-values are pooled.
+
+    Returns:
+        A diagnosis that prints in plain words. It says whether the forecast is ``rejected``, and
+        holds each aspect's corrected p-value in ``pvalues`` and the flaws in ``findings``.
+
+    Raises:
+        ValueError: If there are fewer than 100 days, or than 10 times the horizon; if PITs are
+            missing, constant or not strictly between 0 and 1 (unless on a grid); if the forecast
+            gave an outcome no probability, has no quantile on the side of losses, or has another
+            horizon above 1; or if ``size`` or ``level`` is out of range.
 
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "historical", window=500)
@@ -142,7 +168,7 @@ class Evidence:
     asked_level: float
 
     @classmethod
-    def of(cls, source: Any, level: float, seed: int = 0, horizon: int | None = None) -> "Evidence":
+    def of(cls, source: Any, level: float, seed: int = 0, horizon: int | None = None) -> Evidence:
         forecast = with_horizon(source, horizon) if isinstance(source, DensityForecast) else None
         horizon = forecast.horizon if forecast else 1 if horizon is None else horizon
         asked, level = level, reachable(forecast, level) if forecast else level

@@ -1,5 +1,7 @@
 """The Kullback-Leibler information criterion (KLIC) of a forecast, whole or in the loss tail."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Any
 
@@ -8,11 +10,11 @@ import pandas as pd
 from scipy import integrate, special
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Distribution
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation.inputs import as_scores, require_tail
+from densitylab.evaluation.inputs import Scores, as_scores, require_tail
 from densitylab.evaluation.snp import log_ratios
 from densitylab.evaluation.tail import berkowitz_tail  # noqa: F401 (released here)
 
@@ -37,18 +39,36 @@ def _checked(n: Any, lags: int, order: int, tail: float | None) -> tuple[Array, 
     return scores, cutoff
 
 
-def klic(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) -> TestResult:
+def klic(n: Scores, *, lags: int = 3, order: int = 8, tail: float | None = None) -> TestResult:
     r"""Estimate the KLIC from normal scores, and test that it is zero :cite:p:`klic`.
 
-    The scores get an autoregression with ``lags`` lags and errors of density
-    :math:`P(e)^2 \phi(e)`, where P has degree ``order`` (0 gives normal errors). The estimate,
-    ``estimates["klic"]``, is the mean log ratio of that fit to :math:`\phi(n_t)`. The statistic is
-    2T times it, with ``lags + order + 2`` degrees of freedom.
+    The scores get an autoregression with errors of density :math:`P(e)^2 \phi(e)`, for a polynomial
+    P. The estimate is the mean log ratio of that fit to :math:`\phi(n_t)`.
 
     The likelihood has several peaks. The fit climbs from the normal to the nearest, whose statistic
     has the chi-square law. If that rejects at 0.1%, it tries 12 more starts and keeps the highest.
-    With ``tail``, scores above that quantile only count as being above it. A tail with no more
-    points than parameters is refused, and one with fewer than five for each draws a warning.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        lags: The number of lags in the scores' autoregression; it may be 0.
+        order: The degree of the polynomial in the errors' density; 0 gives normal errors.
+        tail: A tail probability, such as 0.05, to judge the loss tail alone. Scores above that
+            quantile then only count as being above it.
+
+    Returns:
+        The test. The statistic is 2T times the estimate, over the T days after the first ``lags``.
+        It is chi-square with ``lags + order + 2`` degrees of freedom, and large values reject.
+        ``estimates["klic"]`` is a loss in nats a day, and near 0 for a correct forecast.
+
+    Raises:
+        ValueError: If there are fewer scores than 10, or than ``3 * lags + 2 * order + 4`` (29 by
+            default); if the scores are not finite, are constant or look like PITs (all from 0 to
+            1); or if ``tail`` is not in (0, 0.5], lies at or beyond a forecast's last draw or
+            quantile, or holds no more points than the ``lags + order + 2`` parameters.
+
+    Warns:
+        UserWarning: If the tail has fewer than five points for each parameter, the forecast's
+            horizon is above 1, or many scores are tied.
 
     >>> t6 = np.random.default_rng(0).standard_t(6, 20_000) / np.sqrt(1.5)
     >>> round(klic(t6, lags=0).estimates["klic"], 2)
@@ -70,13 +90,36 @@ def klic(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) ->
     )
 
 
-def klic_losses(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = None) -> pd.Series:
+def klic_losses(
+    n: DensityForecast | Numbers, *, lags: int = 3, order: int = 8, tail: float | None = None
+) -> pd.Series:
     """Each day's term of :func:`klic`, as a loss for :func:`reality_check`.
 
     These losses see only the flaws that the fitted alternative can describe, and neglected
     volatility is not one of them. Historical simulation, whose scores are normal on average, can
     therefore beat a GARCH model that the log score clearly prefers. Use them only among models that
     all follow the volatility, and check the result with ``-forecast.log_score`` as the loss.
+
+    Args:
+        n: A forecast, or one series of its normal scores.
+        lags: The number of lags in the scores' autoregression; it may be 0.
+        order: The degree of the polynomial in the errors' density; 0 gives normal errors.
+        tail: A tail probability, such as 0.05, to judge the loss tail alone. Scores above that
+            quantile then only count as being above it.
+
+    Returns:
+        For each day after the first ``lags``, the log ratio of the fitted density to the standard
+        normal. Lower is better, and the mean is the estimated KLIC in nats.
+
+    Raises:
+        ValueError: If there are fewer scores than 10, or than ``3 * lags + 2 * order + 4`` (29 by
+            default); if the scores are not finite, are constant or look like PITs (all from 0 to
+            1); or if ``tail`` is not in (0, 0.5], lies at or beyond a forecast's last draw or
+            quantile, or holds no more points than the ``lags + order + 2`` parameters.
+
+    Warns:
+        UserWarning: If the tail has fewer than five points for each parameter, the forecast's
+            horizon is above 1, or many scores are tied.
 
     >>> len(klic_losses(np.random.default_rng(0).standard_normal(100), order=0))
     97
@@ -88,6 +131,18 @@ def klic_losses(n: Any, *, lags: int = 3, order: int = 8, tail: float | None = N
 
 def true_klic(truth: Distribution, forecast: Distribution) -> float:
     r""":math:`\int g \log(g / f)` between two known distributions, by quadrature.
+
+    Args:
+        truth: The true law g, such as ``StudentT(6)``, with one number for each parameter.
+        forecast: The forecast law f, likewise: a distribution, not a ``DensityForecast``.
+
+    Returns:
+        The expected log score that the forecast gives away, in nats. It is a loss, and 0 only if
+        the two laws are the same. It is NaN if the truth has a bounded support.
+
+    Raises:
+        ValueError: If a law is that of draws or quantiles, which have no density.
+        TypeError: If a law has parameters for several days.
 
     >>> from densitylab import Normal, StudentT
     >>> round(true_klic(StudentT(6), Normal()), 5)

@@ -1,12 +1,14 @@
 """The test that two forecasts have the same expected score, whatever the score."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, Batch, Values
 from densitylab.core.result import TestResult, two_sided_normal
 from densitylab.evaluation import dependence
 
@@ -14,7 +16,7 @@ METHODS = ("asymptotic", "bootstrap", "bootstrap-t")
 
 
 def equal_score_test(
-    differences: Any,
+    differences: Batch,
     *,
     method: str = "asymptotic",
     lags: int | None = None,
@@ -26,17 +28,31 @@ def equal_score_test(
     r"""Two-sided test that daily score differences have mean zero :cite:p:`wlr`.
 
     The statistic is :math:`\sqrt n\, \bar d / \hat\sigma` with a Newey-West :math:`\hat\sigma`.
-    ``estimates`` holds the mean difference and its 95% interval.
 
     Args:
-        method: Where the p-value and the interval come from: ``"asymptotic"``, ``"bootstrap"``
-            (the resampled mean) or ``"bootstrap-t"`` (the resampled statistic).
+        differences: One forecast's daily score or loss less the other's, or a batch of such series
+            with time along the last axis.
+        method: Where the p-value and the interval come from: ``"asymptotic"``, ``"bootstrap"`` (the
+            resampled mean) or ``"bootstrap-t"`` (the resampled statistic).
         lags: Newey-West lags; by default 4 (n / 100)^(2/9), rounded down.
-        block: The stationary bootstrap's mean block length; by default n^(1/3), rounded.
-        resamples: The number of bootstrap samples. A batch of series shares their days.
+        block: The stationary bootstrap's mean block length in days; by default n^(1/3), rounded.
+        resamples: The number of bootstrap samples; at least 39. A batch of series shares their
+            days.
         seed: Seeds the bootstrap.
-        horizon: That of overlapping forecasts. The default lags and block then cover three times
-            the overlap, and the p-value is from a t, since so many lags make the variance noisy.
+        horizon: That of overlapping forecasts, in rows. The default lags and block then cover three
+            times the overlap, and the asymptotic p-value is from a t, since so many lags make the
+            variance noisy.
+
+    Returns:
+        The test. The statistic is standard normal in the limit, and rejects far from 0. A positive
+        one favours the first forecast if the scores are gains, and the second if they are losses.
+        ``estimates`` has the ``mean difference``, its ``standard error`` and its interval from
+        ``lower 95%`` to ``upper 95%``, all in the scores' units, and the ``lags``.
+
+    Raises:
+        ValueError: If there are fewer than 10 days, the differences are not finite or are constant
+            (as for identical forecasts), the method is unknown, or ``lags`` or ``block`` is not
+            below the number of days.
 
     >>> equal_score_test(np.random.default_rng(0).normal(0.3, 1, 200)).rejects()
     True

@@ -1,14 +1,16 @@
 """Probability forecasts of regulatory events, and their quadratic probability score."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, Batch, Numbers, PerDay, Values
 from densitylab.core.density import DensityForecast
-from densitylab.evaluation.inputs import as_forecast, as_hits
+from densitylab.evaluation.inputs import Flags, as_forecast, as_hits
 
 
 def _event(forecast: DensityForecast, threshold: Any) -> pd.DataFrame:
@@ -17,10 +19,21 @@ def _event(forecast: DensityForecast, threshold: Any) -> pd.DataFrame:
     return pd.DataFrame({"probability": forecast.cdf(threshold), "occurred": occurred})
 
 
-def quantile_event(forecast: DensityForecast, history: Any, level: float) -> pd.DataFrame:
+def quantile_event(forecast: DensityForecast, history: Numbers, level: float) -> pd.DataFrame:
     """The first event of :cite:t:`lopez`: an outcome below the ``level`` quantile of ``history``.
 
-    Returns each day's forecast ``probability`` and whether the event ``occurred``.
+    Args:
+        forecast: The forecast that gives the event its probability.
+        history: Outcomes from before the forecast's first day, in the same units.
+        level: The tail probability of their quantile, such as 0.01.
+
+    Returns:
+        For each day, the forecast ``probability`` of the event and whether it ``occurred``.
+
+    Raises:
+        ValueError: If ``forecast`` is not a forecast; if the history has fewer than 2 values, one
+            that is not finite, or dates that reach the forecast's; if ``level`` is not in (0, 0.5];
+            or if the threshold lies beyond the outermost of a forecast's given quantiles.
 
     >>> f = DensityForecast([-3.0, 0.0])
     >>> quantile_event(f, np.linspace(-2, 2, 101), 0.25).round(3).to_numpy().tolist()
@@ -37,11 +50,25 @@ def quantile_event(forecast: DensityForecast, history: Any, level: float) -> pd.
     return _event(forecast, np.quantile(past, checks.tail_level(level)))
 
 
-def loss_event(forecast: DensityForecast, loss: float, *, value: Any = None) -> pd.DataFrame:
+def loss_event(
+    forecast: DensityForecast, loss: float, *, value: PerDay | None = None
+) -> pd.DataFrame:
     """The second event of :cite:t:`lopez`: the portfolio loses more than the share ``loss``.
 
-    Outcomes are taken to be decimal log returns. If they are changes in money instead, give the
-    portfolio's ``value`` at the start of each day.
+    Args:
+        forecast: The forecast that gives the event its probability. Without ``value``, its outcomes
+            are taken to be decimal log returns.
+        loss: The share of the portfolio that is lost, as a positive decimal: 0.01 for 1%.
+        value: If the outcomes are changes in money, the portfolio's value at the start of each day,
+            in the same money: a number, or one a day.
+
+    Returns:
+        For each day, the forecast ``probability`` of the event and whether it ``occurred``.
+
+    Raises:
+        ValueError: If ``forecast`` is not a forecast, ``loss`` is not between 0 and 1, ``value`` is
+            on other days or not finite, or the threshold lies beyond the outermost of a forecast's
+            given quantiles.
 
     >>> loss_event(DensityForecast([-0.02, 0.0], scale=0.01), 0.01)["occurred"].tolist()
     [True, False]
@@ -60,10 +87,20 @@ def _checked(probabilities: Any, occurred: Any) -> tuple[Array, Array]:
     return chances, events
 
 
-def qps(probabilities: Any, occurred: Any) -> Values:
+def qps(probabilities: Batch, occurred: Flags) -> Values:
     r"""The quadratic probability score :math:`\frac{2}{T} \sum_t (P_t - I_t)^2` :cite:p:`lopez`.
 
-    It runs from 0 to 2, and lower is better.
+    Args:
+        probabilities: Each day's forecast probability of the event, from 0 to 1, or a batch of such
+            series with time along the last axis.
+        occurred: True or 1 on the days when it happened, in the same shape.
+
+    Returns:
+        The score, or one for each series of a batch. It runs from 0 to 2, and lower is better.
+
+    Raises:
+        ValueError: If the two are empty or differ in shape or dates, a probability is missing or
+            outside 0 to 1, or a flag is neither 0 nor 1.
 
     >>> float(qps([0.5, 0.5], [True, False]))
     0.5
@@ -72,12 +109,26 @@ def qps(probabilities: Any, occurred: Any) -> Values:
     return 2 * np.mean((chances - events) ** 2, axis=-1)
 
 
-def murphy_decomposition(probabilities: Any, occurred: Any, *, bins: int = 10) -> pd.Series:
+def murphy_decomposition(probabilities: Numbers, occurred: Numbers, *, bins: int = 10) -> pd.Series:
     """Split the QPS into ``uncertainty + calibration - resolution + within bins``.
 
-    These are the QPS_R, LSB and RES of :cite:t:`lopez`. Days are grouped by their forecast: by its
-    value if there are at most ``bins`` distinct ones, which makes the last term 0, and otherwise
-    into ``bins`` groups of equal size.
+    The first three are the QPS_R, LSB and RES of :cite:t:`lopez`.
+
+    Args:
+        probabilities: Each day's forecast probability of the event, from 0 to 1: one series.
+        occurred: True or 1 on the days when it happened.
+        bins: Days are grouped by their forecast: by its value if there are at most this many
+            distinct ones, which makes the last term 0, and otherwise into this many groups of equal
+            size.
+
+    Returns:
+        The ``QPS``, a loss, and its parts. ``uncertainty`` is the QPS of always forecasting the
+        event's frequency, ``calibration`` is better low and ``resolution`` high, and
+        ``within bins`` is the remainder, of either sign.
+
+    Raises:
+        ValueError: If the two are empty, are batches or are on different days, a probability is
+            missing or outside 0 to 1, or a flag is neither 0 nor 1.
 
     >>> murphy_decomposition([0.2, 0.2, 0.8, 0.8], [0, 0, 1, 1]).round(2).tolist()
     [0.08, 0.5, 0.08, 0.5, 0.0]

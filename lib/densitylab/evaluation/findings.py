@@ -20,7 +20,14 @@ from densitylab.evaluation.symptoms import MONTH, Examination, outliers
 class Finding:
     """One flaw: its aspect, its corrected p-value, what it is and what to try.
 
-    For a forecast from :func:`forecast`, ``change`` holds that advice as new arguments.
+    Attributes:
+        aspect: ``"location"``, ``"scale"``, ``"autocorrelation"``, ``"shape"``,
+            ``"volatility dynamics"`` or ``"loss tail"``.
+        pvalue: Its p-value, after Holm's correction for the six aspects.
+        problem: What is wrong, in words.
+        advice: What to try, in words that follow "Try".
+        change: For a forecast from :func:`forecast`, that advice as new arguments. It is empty for
+            other forecasts, and where no argument would help.
     """
 
     aspect: str

@@ -1,22 +1,41 @@
 """The BDS test that PITs are independent."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
 from densitylab.core import checks
+from densitylab.core.arrays import Numbers
+from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult
 from densitylab.evaluation.inputs import as_pits
 
 _LONGEST = 20_000
 
 
-def bds(z: Any, *, dimension: int = 2, distance: float = 1.5) -> TestResult:
+def bds(z: DensityForecast | Numbers, *, dimension: int = 2, distance: float = 1.5) -> TestResult:
     """The BDS test that PITs are independent, through statsmodels.
 
-    It asks whether stretches of ``dimension`` days lie close to each other more often than single
-    days imply; close means within ``distance`` standard deviations. For uniform data the normal
-    approximation is poor: it rejects too often below 1,000 days, and more so at a smaller distance.
+    It asks whether stretches of days lie close to each other more often than single days imply. For
+    uniform data the normal approximation is poor: it rejects too often below 1,000 days, and more
+    so at a smaller distance.
+
+    Args:
+        z: A forecast, or one series of its PITs.
+        dimension: The number of days in a stretch; at least 2.
+        distance: What counts as close, in standard deviations of the PITs; between 0 and 3.
+
+    Returns:
+        The two-sided test, whose statistic is standard normal in the limit, and positive if
+        stretches are close too often. It has no ``estimates``.
+
+    Raises:
+        ValueError: If there are fewer than ``50 + dimension`` PITs or more than 20,000; if the PITs
+            are missing, constant or outside 0 to 1; or if ``dimension`` or ``distance`` is out of
+            range.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> bds(np.tile(np.linspace(0.01, 0.99, 50), 4)).rejects()
     True

@@ -1,5 +1,7 @@
 """When one forecast led another, and whether that could have been foreseen."""
 
+from __future__ import annotations
+
 from functools import lru_cache
 from typing import Any
 
@@ -7,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Numbers
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import dependence, nulls
 from densitylab.evaluation.equal_scores import checked_differences
@@ -24,7 +26,12 @@ def _differences(source: Any) -> pd.Series:
     return series
 
 
-def conditional_score_test(differences: Any, *, given: Any = None, horizon: int = 1) -> TestResult:
+def conditional_score_test(
+    differences: Numbers,
+    *,
+    given: Numbers | pd.DataFrame | dict[str, Numbers] | None = None,
+    horizon: int = 1,
+) -> TestResult:
     r"""Giacomini and White's test that nothing known in advance says which forecast will win.
 
     If so, the score difference :math:`d_t` has mean zero, and so has its product with anything
@@ -32,16 +39,21 @@ def conditional_score_test(differences: Any, *, given: Any = None, horizon: int 
     chi-square with one degree of freedom for each.
 
     Args:
-        differences: One forecast's daily score or loss less the other's.
-        given: What was known in advance, dated by the day forecast: a series, or a DataFrame of
-            several. By default it is the latest difference that was known.
-        horizon: That of overlapping forecasts, which then get Newey-West lags.
+        differences: One forecast's daily score or loss less the other's: one series.
+        given: What was known in advance, dated by the day forecast: a series, or a DataFrame or
+            dictionary of several. By default it is the latest difference that was known, from
+            ``horizon`` rows before.
+        horizon: That of overlapping forecasts, in rows. They then get Newey-West lags.
 
     Returns:
-        The test, with the regression of the difference on what is given in ``estimates``.
+        The test, in which large values reject. It has two degrees of freedom by default, and one
+        more for each further series that is not redundant. ``estimates`` has the regression of the
+        difference on what is given, as the ``intercept`` and ``slope on latest difference``,
+        ``slope on given`` for one series, or ``slope on`` and each column's name.
 
     Raises:
-        ValueError: If the forecasts are identical, or ``given`` is on other days.
+        ValueError: If there are fewer than ``10 * horizon`` days, the differences are constant (as
+            for identical forecasts), a value is not finite, or ``given`` is on other days.
 
     >>> spells = np.repeat([1, -1] * 5, 50) + np.random.default_rng(0).standard_normal(500)
     >>> conditional_score_test(spells).rejects()
@@ -100,7 +112,7 @@ def _largest_by_chance(nobs: int, length: int, seed: int) -> Array:
 
 
 def fluctuation_test(
-    differences: Any, share: float = 0.1, lags: int | None = None, *, seed: int = 0
+    differences: Numbers, share: float = 0.1, lags: int | None = None, *, seed: int = 0
 ) -> TestResult:
     r"""Giacomini and Rossi's test that neither forecast was ahead at any time.
 
@@ -110,17 +122,21 @@ def fluctuation_test(
     :func:`plots.fluctuation <densitylab.plots.fluctuation>` draws the path.
 
     Args:
-        differences: One forecast's daily score or loss less the other's.
-        share: The window m, as a share of the sample.
-        lags: Newey-West lags; by default they are chosen from the data.
+        differences: One forecast's daily score or loss less the other's: one series.
+        share: The window m, as a share of the sample between 0 and 1.
+        lags: Newey-West lags; by default Andrews's rule chooses them from the data.
         seed: Seeds the simulation.
 
     Returns:
-        The test; ``estimates`` has the ``critical value`` at 5%, and the extreme window's
-        ``last day`` and signed ``F``.
+        The test, in which large values reject. ``estimates`` has the ``critical value`` at 5%, the
+        ``window`` in days, the ``lags``, and the extreme window's ``last day`` (as text) and signed
+        ``F``. A positive F favours the first forecast if the scores are gains, and the second if
+        they are losses.
 
     Raises:
-        ValueError: If the forecasts are identical, or the window has fewer than five days.
+        ValueError: If there are fewer than 10 days, the window has fewer than five or all of them,
+            the differences are not finite or are constant (as for identical forecasts), or ``lags``
+            is not below the number of days.
 
     >>> turn = np.repeat([0.5, -0.5], 500) + np.random.default_rng(0).standard_normal(1000)
     >>> fluctuation_test(turn, share=0.3).rejects()

@@ -1,6 +1,6 @@
 """Berkowitz's likelihood ratio tests on normal scores."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -9,22 +9,39 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
-from densitylab.evaluation.inputs import as_scores, as_unit_scores
+from densitylab.evaluation.inputs import Scores, as_scores, as_unit_scores
 from densitylab.evaluation.least_squares import Regression, autoregress, lagged, regress
 
 # A deviance here is minus twice the Gaussian log likelihood, without its constant.
 
 
 def berkowitz(
-    n: Any, *, likelihood: str = "conditional", exact: bool = False, seed: int = 0
+    n: Scores, *, likelihood: str = "conditional", exact: bool = False, seed: int = 0
 ) -> TestResult:
     r"""Berkowitz's joint test of zero mean, unit variance and no autocorrelation.
 
     Fits :math:`n_t - \mu = \rho (n_{t-1} - \mu) + \varepsilon_t` and compares
     :math:`LR = 2 [L(\hat\mu, \hat\sigma^2, \hat\rho) - L(0, 1, 0)]` with :math:`\chi^2(3)`:
-    equation (4) of :cite:t:`care`. The ``"conditional"`` likelihood takes the first score as
-    given; the ``"exact"`` one draws it from the stationary distribution. With ``exact=True`` the
-    p-value is simulated with ``seed``, which matters only in short samples.
+    equation (4) of :cite:t:`care`.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        likelihood: ``"conditional"`` takes the first score as given; ``"exact"`` draws it from the
+            stationary distribution.
+        exact: Simulate the p-value, which matters only in short samples.
+        seed: Seeds that simulation.
+
+    Returns:
+        The test, with three degrees of freedom; a large LR rejects. ``estimates`` has the fitted
+        ``mean``, ``rho`` and ``error variance``, which are 0, 0 and 1 under the null.
+
+    Raises:
+        ValueError: If there are fewer than 10 scores; if the scores are not finite, are constant or
+            exactly predictable, or look like PITs (all from 0 to 1); or if the likelihood is
+            unknown.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> n = np.random.default_rng(0).standard_normal(500)
     >>> berkowitz(n).rejects(), berkowitz(1.2 * n).rejects()
@@ -46,10 +63,27 @@ def berkowitz(
     return nulls.against_normal_scores(result, berkowitz, nobs, seed, likelihood=likelihood)
 
 
-def berkowitz_independence(n: Any, *, likelihood: str = "conditional") -> TestResult:
+def berkowitz_independence(n: Scores, *, likelihood: str = "conditional") -> TestResult:
     r"""Berkowitz's test of :math:`\rho = 0` alone, with one degree of freedom.
 
     The mean and the variance are free: equation (3a) of :cite:t:`regression`.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        likelihood: ``"conditional"`` takes the first score as given; ``"exact"`` draws it from the
+            stationary distribution.
+
+    Returns:
+        The test. The likelihood ratio is chi-square, and large for an autocorrelation of either
+        sign. ``estimates`` has the fitted ``mean``, ``rho`` and ``error variance``.
+
+    Raises:
+        ValueError: If there are fewer than 10 scores; if the scores are not finite, are constant or
+            exactly predictable, or look like PITs (all from 0 to 1); or if the likelihood is
+            unknown.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> berkowitz_independence(2 * np.random.default_rng(0).standard_normal(500)).rejects()
     False
@@ -66,11 +100,28 @@ def berkowitz_independence(n: Any, *, likelihood: str = "conditional") -> TestRe
     )
 
 
-def berkowitz_extended(n: Any, *, lags: int = 2, squared_lags: int = 2) -> TestResult:
+def berkowitz_extended(n: Scores, *, lags: int = 2, squared_lags: int = 2) -> TestResult:
     r"""The likelihood ratio test against a regression of :math:`n_t` on its lags and their squares.
 
     The null sets every coefficient to 0 and the error variance to 1: equation (5) of
     :cite:t:`care`. The squares explain the *mean* of the scores, so this is no ARCH test.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        lags: The number of lagged scores among the regressors; it may be 0.
+        squared_lags: The number of lagged squares, likewise.
+
+    Returns:
+        The test. The statistic is chi-square with ``lags + squared_lags + 2`` degrees of freedom,
+        and large values reject. ``estimates`` has the fitted ``error variance``.
+
+    Raises:
+        ValueError: If there are fewer scores than 10, or than the longer lag plus twice the degrees
+            of freedom (14 by default); or if the scores are not finite, are constant or exactly
+            predictable, or look like PITs (all from 0 to 1).
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> berkowitz_extended(np.random.default_rng(0).standard_normal(500)).df
     6

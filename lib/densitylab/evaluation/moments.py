@@ -1,6 +1,6 @@
 """Tests of the variance, skewness and kurtosis of normal scores."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 from scipy import special
@@ -9,7 +9,7 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
-from densitylab.evaluation.inputs import as_scores
+from densitylab.evaluation.inputs import Scores, as_scores
 
 
 def shape_moments(values: Array) -> tuple[Values, Values]:
@@ -23,11 +23,26 @@ def shape_moments(values: Array) -> tuple[Values, Values]:
     )
 
 
-def jarque_bera(n: Any, *, exact: bool = False, seed: int = 0) -> TestResult:
+def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
     r"""The Jarque-Bera test: :math:`T [S^2 / 6 + (K - 3)^2 / 24]` against :math:`\chi^2(2)`.
 
     It ignores the mean and the variance, so it complements :func:`berkowitz` :cite:p:`care`.
-    The chi-square makes small p-values too small; ``exact`` simulates them with ``seed``.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        exact: Simulate the p-value. The chi-square makes small p-values too small.
+        seed: Seeds that simulation.
+
+    Returns:
+        The test, with two degrees of freedom; large values reject. ``estimates`` has the scores'
+        ``skewness`` S and ``kurtosis`` K, which are 0 and 3 under the null.
+
+    Raises:
+        ValueError: If there are fewer than 10 scores, or they are not finite, are constant or look
+            like PITs (all from 0 to 1).
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> jarque_bera(np.random.default_rng(0).standard_t(5, 1000)).rejects()
     True
@@ -45,8 +60,23 @@ def jarque_bera(n: Any, *, exact: bool = False, seed: int = 0) -> TestResult:
     return nulls.against_normal_scores(result, jarque_bera, nobs, seed) if exact else result
 
 
-def skewness_test(n: Any) -> TestResult:
+def skewness_test(n: Scores) -> TestResult:
     r"""The skewness half of Jarque-Bera: :math:`T S^2 / 6` against :math:`\chi^2(1)`.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+
+    Returns:
+        The test, with one degree of freedom; a skew to either side makes it large and rejects.
+        ``estimates`` has the scores' ``skewness`` S, which is negative if large losses outweigh
+        large gains by more than was forecast.
+
+    Raises:
+        ValueError: If there are fewer than 10 scores, or they are not finite, are constant or look
+            like PITs (all from 0 to 1).
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> skewness_test(np.random.default_rng(0).exponential(size=200) - 1).rejects()
     True
@@ -57,8 +87,23 @@ def skewness_test(n: Any) -> TestResult:
     return chi_square_result("Skewness test", null, statistic, 1, nobs, {"skewness": skewness})
 
 
-def kurtosis_test(n: Any) -> TestResult:
+def kurtosis_test(n: Scores) -> TestResult:
     r"""The kurtosis half of Jarque-Bera: :math:`T (K - 3)^2 / 24` against :math:`\chi^2(1)`.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+
+    Returns:
+        The test, with one degree of freedom; a kurtosis on either side of 3 makes it large and
+        rejects. ``estimates`` has the scores' ``kurtosis`` K, which is above 3 if the forecast's
+        tails are too thin.
+
+    Raises:
+        ValueError: If there are fewer than 10 scores, or they are not finite, are constant or look
+            like PITs (all from 0 to 1).
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> kurtosis_test(np.random.default_rng(0).uniform(-2, 2, 500)).rejects()
     True
@@ -69,12 +114,26 @@ def kurtosis_test(n: Any) -> TestResult:
     return chi_square_result("Kurtosis test", null, statistic, 1, nobs, {"kurtosis": kurtosis})
 
 
-def unit_variance_test(n: Any, *, alternative: str = "two-sided") -> TestResult:
+def unit_variance_test(n: Scores, *, alternative: str = "two-sided") -> TestResult:
     r"""Test of unit variance: :math:`(T - 1) s^2` against :math:`\chi^2(T - 1)`.
 
-    ``alternative`` is ``"two-sided"``, ``"less"``, ``"greater"`` or ``"smaller-tail"``. The last is
-    what :cite:t:`regression` print; it picks its side after seeing the data, so it rejects a true
-    null twice as often as its p-value says.
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        alternative: ``"two-sided"``, ``"less"`` (the forecast is too wide), ``"greater"`` (too
+            narrow) or ``"smaller-tail"``. The last is what :cite:t:`regression` print; it picks its
+            side after seeing the data, so it rejects a true null twice as often as its p-value
+            says.
+
+    Returns:
+        The test, with T - 1 degrees of freedom. ``estimates`` has the scores' ``variance`` about
+        their own mean, which is above 1 if the forecast is too narrow.
+
+    Raises:
+        ValueError: If there are fewer than 10 scores; if the scores are not finite, are constant or
+            look like PITs (all from 0 to 1); or if the alternative is unknown.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> unit_variance_test(1.2 * np.random.default_rng(0).standard_normal(500)).rejects()
     True

@@ -1,8 +1,9 @@
 """Tests for forecasts whose outcomes overlap, and whose PITs are therefore dependent."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,13 @@ from densitylab.core.arrays import Array, Values
 from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import dependence
-from densitylab.evaluation.inputs import as_pits
+from densitylab.evaluation.inputs import PITs, as_pits
 
 #: Two-day outcomes have a correlation of 0.5, which a mere flaw in a daily model hardly reaches.
 _OVERLAPPING = 0.35
 
 
-def knueppel(z: Any, lags: int | None = None) -> TestResult:
+def knueppel(z: PITs, lags: int | None = None) -> TestResult:
     r"""Knüppel's test that PITs are uniform, which allows them to be dependent.
 
     :math:`x = \sqrt{12}\,(z - 1/2)` should have the raw moments 0, 1, 0 and 1.8. The statistic is
@@ -26,15 +27,17 @@ def knueppel(z: Any, lags: int | None = None) -> TestResult:
     seldom.
 
     Args:
-        z: A forecast, or its PITs, or a batch of them.
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
         lags: Newey-West lags; by default Andrews's rule chooses them for each of the two parts.
 
     Returns:
-        The test, with its ``odd`` and ``even`` parts and their lags in ``estimates``. The odd one
-        answers to location and skew, the even one to width and tails.
+        The test. The statistic is chi-square, and large values reject. ``estimates`` has its
+        ``odd`` and ``even`` parts, with their ``odd lags`` and ``even lags``. The odd one answers
+        to location and skew, the even one to width and tails.
 
     Raises:
-        ValueError: If there are fewer than 10 PITs, or they do not lie between 0 and 1.
+        ValueError: If there are fewer than 10 PITs; if the PITs are missing, constant or outside 0
+            to 1; or if ``lags`` is not below the number of days.
 
     >>> knueppel(np.random.default_rng(0).beta(2, 2, 500)).rejects()
     True

@@ -1,6 +1,6 @@
 """The regression framework: autoregressions of the normal scores and of their powers."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 from scipy import special
@@ -9,7 +9,7 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
-from densitylab.evaluation.inputs import as_scores, as_unit_scores
+from densitylab.evaluation.inputs import Scores, as_scores, as_unit_scores
 from densitylab.evaluation.least_squares import Regression, autoregress, lagged
 
 #: A batch is taken a few series at a time, so that their scores stay in the processor's cache.
@@ -17,15 +17,34 @@ _CACHED_VALUES = 60_000
 
 
 def wald(
-    n: Any, *, mean_lags: int = 1, variance_lags: int = 6, covariance: str = "classical"
+    n: Scores, *, mean_lags: int = 1, variance_lags: int = 6, covariance: str = "classical"
 ) -> TestResult:
     r"""The joint Wald test of :cite:t:`regression`, equations (4a) and (4b).
 
     In :math:`n_t = \beta_0 + \sum_i \beta_i n_{t-i} + u_t` and
     :math:`n_t^2 = \gamma_0 + \sum_i \gamma_i n_{t-i}^2 + v_t` the null is :math:`\gamma_0 = 1` with
-    every other coefficient 0. The ``"classical"`` covariance has one residual variance for each
-    equation. ``"white"`` allows for heteroskedasticity and for correlation between the equations,
-    and rejects far too often below a few thousand observations.
+    every other coefficient 0.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        mean_lags: The number of lags in the first equation; it may be 0.
+        variance_lags: The number in the second, likewise.
+        covariance: ``"classical"`` has one residual variance for each equation. ``"white"`` allows
+            for heteroskedasticity and for correlation between the equations, and rejects far too
+            often below a few thousand observations.
+
+    Returns:
+        The test. The statistic is chi-square with ``mean_lags + variance_lags + 2`` degrees of
+        freedom, and large values reject. ``estimates`` has the coefficients ``beta0``, ``beta1``,
+        ... and ``gamma0``, ``gamma1``, ..., each numbered by its lag.
+
+    Raises:
+        ValueError: If there are fewer scores than 10, or than the longer lag plus twice the degrees
+            of freedom (24 by default); if the scores are not finite, are constant or exactly
+            predictable, or look like PITs (all from 0 to 1); or if the covariance is unknown.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> wald(np.random.default_rng(0).standard_normal(500)).df
     9
@@ -78,8 +97,26 @@ def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
     return np.vecdot(moments, solved[..., 0])
 
 
-def coefficient_test(n: Any, lag: int, *, mean_lags: int = 1) -> TestResult:
+def coefficient_test(n: Scores, lag: int, *, mean_lags: int = 1) -> TestResult:
     r"""The t test of :math:`\beta_{lag} = 0` in the mean regression; lag 0 is the constant.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        lag: The lag whose coefficient is tested, from 0 to ``mean_lags``.
+        mean_lags: The number of its own lags on which the score is regressed, beside a constant.
+
+    Returns:
+        The two-sided test. The statistic has the coefficient's sign, and a t law with
+        ``T - 2 * mean_lags - 1`` degrees of freedom for T scores. ``estimates`` has the
+        coefficient, named like ``beta1``, and its classical ``standard error``.
+
+    Raises:
+        ValueError: If ``lag`` is negative or above ``mean_lags``; if there are fewer scores than
+            10, or than ``3 * mean_lags + 2``; or if the scores are not finite, are constant or
+            exactly predictable, or look like PITs (all from 0 to 1).
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> coefficient_test(np.random.default_rng(0).standard_normal(500) + 0.3, 0).rejects()
     True
@@ -99,11 +136,28 @@ def coefficient_test(n: Any, lag: int, *, mean_lags: int = 1) -> TestResult:
     )
 
 
-def arch_test(n: Any, *, lags: int = 5, exact: bool = False, seed: int = 0) -> TestResult:
+def arch_test(n: Scores, *, lags: int = 5, exact: bool = False, seed: int = 0) -> TestResult:
     r"""The F test that ``lags`` lags of :math:`n_t^2` do not predict :math:`n_t^2` :cite:p:`care`.
 
-    Squares are far from normal, so the F law makes small p-values too small; ``exact`` simulates
-    them with ``seed``.
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        lags: The number of lagged squares; at least 1.
+        exact: Simulate the p-value. Squares are far from normal, so the F law makes small p-values
+            too small.
+        seed: Seeds that simulation.
+
+    Returns:
+        The test. For T scores the statistic is F with ``(lags, T - 2 * lags - 1)`` degrees of
+        freedom, and large values reject, as when volatility is neglected. ``estimates`` has the
+        regression's ``R squared``.
+
+    Raises:
+        ValueError: If there are fewer scores than 10, or than ``3 * lags + 2``; if the scores are
+            not finite, are constant or look like PITs (all from 0 to 1); or if their squares are
+            constant or exactly predictable.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> arch_test(np.random.default_rng(0).standard_normal(500)).df
     (5, 489)
@@ -116,10 +170,26 @@ def arch_test(n: Any, *, lags: int = 5, exact: bool = False, seed: int = 0) -> T
     return nulls.against_normal_scores(result, arch_test, fit.nobs + lags, seed, lags=lags)
 
 
-def cubes_test(n: Any, *, lags: int = 5) -> TestResult:
+def cubes_test(n: Scores, *, lags: int = 5) -> TestResult:
     r"""The F test that lags of :math:`n_t^3` do not predict :math:`n_t^3` :cite:p:`regression`.
 
     A rejection suggests that the skewness changes over time.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        lags: The number of lagged cubes; at least 1.
+
+    Returns:
+        The test. For T scores the statistic is F with ``(lags, T - 2 * lags - 1)`` degrees of
+        freedom, and large values reject. ``estimates`` has the regression's ``R squared``.
+
+    Raises:
+        ValueError: If there are fewer scores than 10, or than ``3 * lags + 2``; if the scores are
+            not finite, are constant or look like PITs (all from 0 to 1); or if their cubes are
+            exactly predictable.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> cubes_test(np.random.default_rng(0).standard_normal(500)).rejects()
     False

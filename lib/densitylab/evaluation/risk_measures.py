@@ -1,5 +1,7 @@
 """Losses and backtests that need only the reported VaR and expected shortfall (ES)."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Any
 
@@ -8,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, Numbers, PerDay, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.coverage import paired
@@ -62,19 +64,20 @@ def _with_shortfall(outcomes: Any, var: Any, es: Any, *, divides: bool) -> list[
     return [losses, var, es]
 
 
-def quantile_loss(outcomes: Any, var: Any, level: float) -> pd.Series:
+def quantile_loss(outcomes: Numbers, var: PerDay, level: float) -> pd.Series:
     r"""The loss :math:`p\,(VaR - L) + \max(L - VaR, 0)`, whose mean the true VaR minimises.
 
     Args:
-        outcomes: Returns, or profit and loss; the loss L is minus that.
-        var: The VaR as a positive loss: a number, or one a day.
-        level: Its tail probability p.
+        outcomes: One series of returns, or of profit and loss; the loss L is minus that.
+        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
+        level: Its tail probability p, such as 0.01.
 
     Returns:
-        One loss a day, in the outcomes' units; lower is better.
+        One loss a day, in the outcomes' units and never negative; lower is better.
 
     Raises:
-        ValueError: If the series do not match, or the VaR has the wrong sign.
+        ValueError: If the series are on different days or not finite, the VaR has the wrong sign,
+            or ``level`` is not in (0, 0.5].
 
     >>> quantile_loss([1.0, -3.0], 2.0, 0.01).round(2).tolist()
     [0.03, 0.99]
@@ -84,23 +87,28 @@ def quantile_loss(outcomes: Any, var: Any, level: float) -> pd.Series:
     return (excess * ((excess > 0) - checks.tail_level(level))).rename("quantile loss")
 
 
-def fz_loss(outcomes: Any, var: Any, es: Any, level: float) -> pd.Series:
+def fz_loss(outcomes: Numbers, var: PerDay, es: PerDay, level: float) -> pd.Series:
     r"""The Fissler-Ziegel loss, whose mean the true VaR and ES minimise together.
 
     It is :math:`(VaR + \max(L - VaR, 0) / p) / ES + \log ES - 1`. Other units add a constant, so
     differences between models do not depend on them.
 
     Args:
-        outcomes: Returns, or profit and loss; the loss L is minus that.
-        var: The VaR as a positive loss: a number, or one a day.
+        outcomes: One series of returns, or of profit and loss; the loss L is minus that.
+        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
         es: The expected shortfall at the same level, likewise.
-        level: Their tail probability p.
+        level: Their tail probability p, such as 0.025.
 
     Returns:
-        One loss a day; lower is better.
+        One loss a day, which may be negative; lower is better.
 
     Raises:
-        ValueError: If the series do not match, or the ES is below the VaR or not positive.
+        ValueError: If the series are on different days or not finite; if the VaR has the wrong
+            sign; if the ES is ever not positive, or is below the VaR on over 5% of days; or if
+            ``level`` is not in (0, 0.5].
+
+    Warns:
+        UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.
 
     >>> fz_loss([1.0, -3.0], 2.0, 2.5, 0.025).round(2).tolist()
     [0.72, 16.72]
@@ -127,7 +135,9 @@ def _flags(excesses: sparse.csr_array) -> sparse.csr_array:
     )
 
 
-def acerbi_szekely(outcomes: Any, var: Any, es: Any, level: float, *, seed: int = 0) -> TestResult:
+def acerbi_szekely(
+    outcomes: Numbers, var: PerDay, es: PerDay, level: float, *, seed: int = 0
+) -> TestResult:
     r"""Acerbi and Székely's test that the expected shortfall is not understated.
 
     :math:`Z_2 = 1 - \sum_t I_t L_t / (T p\, ES_t)` has mean 0 for a correct forecast, and is
@@ -135,17 +145,23 @@ def acerbi_szekely(outcomes: Any, var: Any, es: Any, level: float, *, seed: int 
     one-sided, and simulated with moderately fat-tailed losses beyond the VaR whose mean is the ES.
 
     Args:
-        outcomes: Returns, or profit and loss.
-        var: The VaR as a positive loss: a number, or one a day.
+        outcomes: One series of returns, or of profit and loss; the loss L is minus that.
+        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
         es: The expected shortfall at the same level, likewise.
-        level: Their tail probability p.
+        level: Their tail probability p, such as 0.025.
         seed: Seeds the simulation.
 
     Returns:
-        The test; ``estimates`` has the value of the statistic that is too low at 5%.
+        The test, in which low values reject. ``estimates`` has the number of ``exceptions``, and
+        the value of the statistic that is ``too low at 5%``.
 
     Raises:
-        ValueError: If the series do not match, or the ES is below the VaR or not positive.
+        ValueError: If there are fewer than 10 days; if the series are on different days or not
+            finite; if the VaR has the wrong sign; if the ES is ever not positive, or is below the
+            VaR on over 5% of days; or if ``level`` is not in (0, 0.5].
+
+    Warns:
+        UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.
 
     >>> round(acerbi_szekely([-3.0] * 10 + [0.5] * 240, 2.0, 2.4, 0.025).statistic, 2)
     -1.0
@@ -168,7 +184,7 @@ def acerbi_szekely(outcomes: Any, var: Any, es: Any, level: float, *, seed: int 
 
 
 def shortfall_calibration_test(
-    outcomes: Any, var: Any, es: Any, level: float, *, exact: bool = True, seed: int = 0
+    outcomes: Numbers, var: PerDay, es: PerDay, level: float, *, exact: bool = True, seed: int = 0
 ) -> TestResult:
     r"""Nolde and Ziegel's simple two-sided test that the VaR and the ES are right on average.
 
@@ -176,19 +192,27 @@ def shortfall_calibration_test(
     mean zero for a correct forecast. The statistic is the Wald statistic of these two means.
 
     Args:
-        outcomes: Returns, or profit and loss.
-        var: The VaR as a positive loss: a number, or one a day.
+        outcomes: One series of returns, or of profit and loss; the loss L is minus that.
+        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
         es: The expected shortfall at the same level, likewise.
-        level: Their tail probability p.
-        exact: Simulate the p-value as :func:`acerbi_szekely` does. Otherwise it is from
-            :math:`\chi^2(2)`, which rejects far too often unless there are hundreds of exceptions.
+        level: Their tail probability p, such as 0.025.
+        exact: Simulate the p-value, with moderately fat-tailed losses beyond the VaR whose mean is
+            the ES. Otherwise it is from :math:`\chi^2(2)`, which rejects far too often unless there
+            are hundreds of exceptions.
         seed: Seeds the simulation.
 
     Returns:
-        The test; in ``estimates``, a positive ``ES gap`` means that the ES is understated.
+        The test, with two degrees of freedom; large values reject. ``estimates`` has the number of
+        ``exceptions`` and the ``ES gap``, the second mean. That is in the outcomes' units, and
+        positive if the ES is understated.
 
     Raises:
-        ValueError: If the series do not match, or the ES is below the VaR.
+        ValueError: If there are fewer than 10 days; if the series are on different days or not
+            finite; if the VaR or the ES has the wrong sign; if the ES is below the VaR on over 5%
+            of days; or if ``level`` is not in (0, 0.5].
+
+    Warns:
+        UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.
 
     >>> y = np.random.default_rng(0).standard_normal(5000)
     >>> shortfall_calibration_test(y, 1.96, 2.1, 0.025).rejects()

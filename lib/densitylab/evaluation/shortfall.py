@@ -1,5 +1,7 @@
 """Backtests of expected shortfall from PITs: Du and Escanciano's, and the multinomial test."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result, two_sided_normal
 from densitylab.evaluation import nulls
-from densitylab.evaluation.inputs import as_pits, require_tail
+from densitylab.evaluation.inputs import PITs, as_pits, require_tail
 
 
 def _cumulative_violations(z: Any, level: float, minimum: int) -> Array:
@@ -17,13 +19,30 @@ def _cumulative_violations(z: Any, level: float, minimum: int) -> Array:
     return np.maximum(1 - as_pits(z, minimum) / checks.tail_level(level), 0.0)
 
 
-def shortfall_test(z: Any, level: float, *, exact: bool = False, seed: int = 0) -> TestResult:
+def shortfall_test(z: PITs, level: float, *, exact: bool = False, seed: int = 0) -> TestResult:
     r"""Du and Escanciano's unconditional test of expected shortfall, from PITs.
 
     :math:`H_t = \max(1 - z_t / p, 0)` is the share of the VaR levels below p that day t breaches.
-    The statistic :math:`\sqrt T (\bar H - p / 2) / \sqrt{p (1/3 - p/4)}` is standard normal, and
-    positive if the tail risk is understated. With few days in the tail it is skewed; ``exact``
-    simulates the p-value with ``seed``.
+    The statistic is :math:`\sqrt T (\bar H - p / 2) / \sqrt{p (1/3 - p/4)}`.
+
+    Args:
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
+        level: The tail probability p of the expected shortfall, such as 0.025.
+        exact: Simulate the p-value. With few days in the tail the statistic is skewed.
+        seed: Seeds that simulation.
+
+    Returns:
+        The two-sided test. The statistic is standard normal in the limit, and positive if the tail
+        risk is understated. ``estimates`` has the ``mean violation``, which is the mean of H, and
+        its ``expected`` value p / 2.
+
+    Raises:
+        ValueError: If there are fewer than 10 PITs; if the PITs are missing, constant or outside 0
+            to 1; if ``level`` is not in (0, 0.5]; or if a forecast's draws or quantiles do not
+            reach beyond ``level``.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> shortfall_test(np.random.default_rng(0).random(1000) ** 1.3, 0.025).rejects()
     True
@@ -49,13 +68,31 @@ def shortfall_test(z: Any, level: float, *, exact: bool = False, seed: int = 0) 
 
 
 def shortfall_independence_test(
-    z: Any, level: float, *, lags: int = 5, exact: bool = False, seed: int = 0
+    z: PITs, level: float, *, lags: int = 5, exact: bool = False, seed: int = 0
 ) -> TestResult:
     r"""Du and Escanciano's conditional test: :math:`T \sum_j \hat\rho_j^2` against a chi-square.
 
-    :math:`\hat\rho_j` are the first ``lags`` autocorrelations of :math:`H_t` about p / 2. With few
-    days in the tail the chi-square rejects far too often. The ``exact`` p-value is from random
-    reorderings of the days, drawn with ``seed``, so it judges their timing alone.
+    :math:`\hat\rho_j` are the autocorrelations of :math:`H_t = \max(1 - z_t / p, 0)` about p / 2.
+
+    Args:
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
+        level: The tail probability p of the expected shortfall, such as 0.025.
+        lags: The number of autocorrelations, from the first on.
+        exact: Take the p-value from random reorderings of the days, so that it judges their timing
+            alone. With few days in the tail the chi-square rejects far too often.
+        seed: Seeds the reorderings.
+
+    Returns:
+        The test, with ``lags`` degrees of freedom; large values reject. ``estimates`` has the
+        ``first autocorrelation``, which is positive if tail losses cluster.
+
+    Raises:
+        ValueError: If there are fewer than ``2 * lags + 10`` PITs, or none below ``level``; if the
+            PITs are missing, constant or outside 0 to 1; if ``level`` is not in (0, 0.5]; or if a
+            forecast's draws or quantiles do not reach beyond ``level``.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> z = np.random.default_rng(0).random(1000)
     >>> z[500:505] = 0.001
@@ -88,7 +125,7 @@ def shortfall_independence_test(
 
 
 def multinomial_test(
-    z: Any, level: float = 0.025, cells: int = 4, *, exact: bool = True, seed: int = 0
+    z: PITs, level: float = 0.025, cells: int = 4, *, exact: bool = True, seed: int = 0
 ) -> TestResult:
     r"""Test the VaR at several levels at once, as a stand-in for the expected shortfall.
 
@@ -96,17 +133,24 @@ def multinomial_test(
     The statistic is Pearson's :math:`S = \sum_j (O_j - E_j)^2 / E_j` over their counts.
 
     Args:
-        z: A forecast, or its PITs.
-        level: The probability of the whole tail.
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
+        level: The probability of the whole loss tail.
         cells: The number of its parts, and of degrees of freedom.
         exact: Simulate the p-value. The chi-square is poor while a cell expects few days.
         seed: Seeds that simulation.
 
     Returns:
-        The test, with each cell's count in ``estimates``, the deepest first.
+        The test; too many days in a cell, or too few, make S large and reject. ``estimates`` has
+        the counts ``cell 1`` (the deepest), ``cell 2``, ... and ``above``, and the number
+        ``expected in a cell`` of the tail.
 
     Raises:
-        ValueError: If the forecast has no quantile as far out as the deepest cell.
+        ValueError: If there are fewer than 10 PITs; if the PITs are missing, constant or outside 0
+            to 1; if ``level`` is not in (0, 0.5]; or if the forecast has no quantile as far out as
+            the deepest cell.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> multinomial_test(np.r_[[0.001] * 6, np.linspace(0.03, 0.99, 244)]).rejects()
     True

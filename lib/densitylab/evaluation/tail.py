@@ -1,7 +1,8 @@
 """Berkowitz's test of the loss tail."""
 
+from __future__ import annotations
+
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -10,16 +11,34 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
-from densitylab.evaluation.inputs import as_unit_scores, require_tail
+from densitylab.evaluation.inputs import Scores, as_unit_scores, require_tail
 
 
-def berkowitz_tail(n: Any, level: float, *, exact: bool = False, seed: int = 0) -> TestResult:
+def berkowitz_tail(n: Scores, level: float, *, exact: bool = False, seed: int = 0) -> TestResult:
     r"""Berkowitz's tail test: the censored KLIC with normal errors and no lags.
 
     Scores above :math:`\Phi^{-1}(level)` only count as being above it. The null is
-    :math:`\mu = 0, \sigma = 1` in that censored normal, with two degrees of freedom. With an empty
-    tail the statistic is :math:`-2 T \log(1 - level)` and the estimates are NaN. If ``exact``, the
-    p-value is simulated with ``seed``.
+    :math:`\mu = 0, \sigma = 1` in that censored normal. With an empty tail the statistic is
+    :math:`-2 T \log(1 - level)`.
+
+    Args:
+        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
+        level: The probability of the loss tail, such as 0.01.
+        exact: Simulate the p-value, rather than take it from the chi-square.
+        seed: Seeds that simulation.
+
+    Returns:
+        The test. The likelihood ratio is chi-square with two degrees of freedom, and large if the
+        tail is too thin or too fat. ``estimates`` has the number of ``points in the tail`` and the
+        fitted normal's ``mean`` and ``sd``, which are NaN if there are none.
+
+    Raises:
+        ValueError: If there are fewer than 10 scores; if the scores are not finite, are constant or
+            look like PITs (all from 0 to 1); if ``level`` is not in (0, 0.5]; or if a forecast's
+            draws or quantiles do not reach beyond ``level``.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
 
     >>> berkowitz_tail(np.random.default_rng(0).standard_t(4, 2000) / np.sqrt(2), 0.01).rejects()
     True

@@ -1,5 +1,7 @@
 """Tests of when exceptions happen: their durations, and whether they can be predicted."""
 
+from __future__ import annotations
+
 from functools import lru_cache
 from typing import Any
 
@@ -8,11 +10,11 @@ import pandas as pd
 from scipy import linalg, sparse
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Numbers, PerDay
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.coverage import checked_var, var_exceptions
-from densitylab.evaluation.inputs import as_hits
+from densitylab.evaluation.inputs import Flags, as_hits
 from densitylab.evaluation.least_squares import lagged
 
 # Evenly spaced exceptions would send the shape to infinity.
@@ -20,15 +22,29 @@ _SHAPE_LIMITS = (0.001, 10.0)
 
 
 def duration_test(
-    hits: Any, *, exact: bool = False, resamples: int | None = None, seed: int = 0
+    hits: Flags, *, exact: bool = False, resamples: int | None = None, seed: int = 0
 ) -> TestResult:
     r"""The Weibull duration test: do the waits between exceptions have a memory?
 
     The waits get the density :math:`a^b b d^{b-1} e^{-(ad)^b}`, with the first and the last one
-    censored, as in R's rugarch. The null is b = 1, and b < 1 means clustering. The
-    :math:`\chi^2(1)` p-value treats whole days as continuous and is too small when exceptions are
-    few or frequent. The ``exact`` one is from random reorderings of the days, drawn with ``seed``;
-    giving their number as ``resamples`` implies it.
+    censored, as in R's rugarch. The null is b = 1, and b < 1 means clustering.
+
+    Args:
+        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
+            batch of such series with time along the last axis.
+        exact: Take the p-value from random reorderings of the days. The chi-square treats whole
+            days as continuous, and its p-value is too small when exceptions are few or frequent.
+        resamples: The number of reorderings, at least 19; giving it implies ``exact``. By default
+            9,999, falling to 1,999 in long samples.
+        seed: Seeds the reorderings.
+
+    Returns:
+        The test. The likelihood ratio is chi-square with one degree of freedom, and large if
+        exceptions cluster or are too evenly spaced. ``estimates`` has the number of ``exceptions``
+        and the ``shape`` b, which is kept between 0.001 and 10.
+
+    Raises:
+        ValueError: If a series has fewer than 3 exceptions, or a flag is neither 0 nor 1.
 
     >>> duration_test([0] * 200 + [1, 0, 0] * 6 + [0] * 300 + [1]).estimates["shape"] < 1
     True
@@ -92,16 +108,40 @@ def _weibull(days: Array, nobs: int) -> tuple[Array, Array]:
 
 
 def dynamic_quantile_test(
-    outcomes: Any, var: Any, level: float, *, lags: int = 4, exact: bool = False, seed: int = 0
+    outcomes: Numbers,
+    var: PerDay,
+    level: float,
+    *,
+    lags: int = 4,
+    exact: bool = False,
+    seed: int = 0,
 ) -> TestResult:
     r"""The dynamic quantile test: can anything known yesterday predict today's exception?
 
-    With :math:`h_t = I_t - p` regressed on a constant, the VaR, ``lags`` lags of h and yesterday's
-    squared outcome, as in R's GAS, the statistic is :math:`\sum_t \hat h_t^2 / (p (1 - p))`. It has
-    one degree of freedom for each linearly independent regressor, and rejects too often when only
-    a handful of exceptions are expected. The ``exact`` p-value is from independent exceptions,
-    simulated with ``seed``; it holds the VaR and the squared outcomes fixed, so it is not exact to
-    the letter.
+    With :math:`h_t = I_t - p` regressed on a constant, the VaR, lags of h and yesterday's squared
+    outcome, as in R's GAS, the statistic is :math:`\sum_t \hat h_t^2 / (p (1 - p))`.
+
+    Args:
+        outcomes: One series of returns, or of profit and loss; a loss is negative.
+        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
+        level: Its tail probability p, such as 0.01.
+        lags: The number of lags of h; at least 1.
+        exact: Take the p-value from simulated independent exceptions. It holds the VaR and the
+            squared outcomes fixed, so it is not exact to the letter. The chi-square rejects too
+            often when only a handful of exceptions are expected.
+        seed: Seeds that simulation.
+
+    Returns:
+        The test, in which large values reject. The statistic is chi-square with one degree of
+        freedom for each linearly independent regressor, so ``lags + 3`` at most. ``estimates`` has
+        the number of ``exceptions``.
+
+    Raises:
+        ValueError: If there are fewer than ``3 * lags + 10`` days, the series are on different days
+            or not finite, the median VaR is not positive, or ``level`` is not in (0, 0.5].
+
+    Warns:
+        UserWarning: If the VaR seems to be in other units or misdated.
 
     >>> y = np.random.default_rng(0).standard_normal(1000)
     >>> dynamic_quantile_test(y, 1.0, 0.05).rejects()

@@ -3,8 +3,9 @@
 They assume independent PITs and a forecast that was not fitted to them.
 """
 
+from __future__ import annotations
+
 from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -13,13 +14,26 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult
 from densitylab.evaluation.independence import bds  # noqa: F401 (released here)
-from densitylab.evaluation.inputs import as_pits, scores_of_pits
+from densitylab.evaluation.inputs import PITs, as_pits, scores_of_pits
 
 _NULL = "PITs are uniform on (0, 1)"
 
 
-def kolmogorov_smirnov(z: Any) -> TestResult:
+def kolmogorov_smirnov(z: PITs) -> TestResult:
     r"""The largest gap :math:`D = \max |\hat F(u) - u|`, with SciPy's exact p-value.
+
+    Args:
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
+
+    Returns:
+        The test of uniformity, for independent PITs. D runs from 0 to 1, and large values reject.
+        There are no degrees of freedom or ``estimates``.
+
+    Raises:
+        ValueError: If there are fewer than 5 PITs, or they are missing, constant or outside 0 to 1.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> round(kolmogorov_smirnov([0.1, 0.2, 0.3, 0.4, 0.5]).statistic, 3)
     0.5
@@ -30,8 +44,22 @@ def kolmogorov_smirnov(z: Any) -> TestResult:
     return TestResult("Kolmogorov-Smirnov test", _NULL, found.statistic, found.pvalue, None, nobs)
 
 
-def cramer_von_mises(z: Any) -> TestResult:
+def cramer_von_mises(z: PITs) -> TestResult:
     r"""The mean squared gap :math:`W^2 = T \int (\hat F(u) - u)^2 du`, through SciPy.
+
+    Args:
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
+
+    Returns:
+        The test of uniformity, for independent PITs; large values reject. The p-value is SciPy's
+        for the sample's length or, below 0.0001, that of the limit law. There are no degrees of
+        freedom or ``estimates``.
+
+    Raises:
+        ValueError: If there are fewer than 5 PITs, or they are missing, constant or outside 0 to 1.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> round(cramer_von_mises([0.1, 0.3, 0.5, 0.7, 0.9]).statistic, 4)
     0.0167
@@ -45,10 +73,22 @@ def cramer_von_mises(z: Any) -> TestResult:
     return TestResult("Cramér-von Mises test", _NULL, found.statistic, pvalue, None, nobs)
 
 
-def watson(z: Any) -> TestResult:
+def watson(z: PITs) -> TestResult:
     r"""Watson's :math:`U^2 = W^2 - T (\bar z - 1/2)^2`, which reacts to spread more than to shift.
 
-    The p-value uses Stephens's modification for finite samples.
+    Args:
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
+
+    Returns:
+        The test of uniformity, for independent PITs; large values reject. The p-value uses
+        Stephens's modification for finite samples, but the statistic is unmodified. There are no
+        degrees of freedom or ``estimates``.
+
+    Raises:
+        ValueError: If there are fewer than 5 PITs, or they are missing, constant or outside 0 to 1.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> watson(np.random.default_rng(0).beta(2, 2, 200)).rejects()
     True
@@ -62,10 +102,24 @@ def watson(z: Any) -> TestResult:
     return TestResult("Watson test", _NULL, statistic, pvalue, None, nobs)
 
 
-def anderson_darling(z: Any) -> TestResult:
+def anderson_darling(z: PITs) -> TestResult:
     r"""The tail-weighted gap :math:`A^2 = T \int (\hat F(u) - u)^2 / (u (1 - u))\, du`.
 
-    The p-value is from the limit law. Pass the forecast itself if a PIT rounds to 0 or 1.
+    Args:
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis. Pass the forecast
+            itself if a PIT rounds to 0 or 1.
+
+    Returns:
+        The test of uniformity, for independent PITs; large values reject. The p-value is from the
+        limit law. There are no degrees of freedom or ``estimates``.
+
+    Raises:
+        ValueError: If there are fewer than 5 PITs, or 10 days of a forecast; if the PITs are
+            missing, constant or not strictly between 0 and 1; or if the forecast gave an outcome no
+            probability.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> anderson_darling(np.random.default_rng(0).random(200)).rejects(0.01)
     False
@@ -106,11 +160,24 @@ def _quadratic_tail(statistic: Values, test: str) -> Values:
     return np.where(statistic * nodes[-1] < 80, 1.0, np.clip(tails, 0.0, 1.0))
 
 
-def kuiper(z: Any) -> TestResult:
+def kuiper(z: PITs) -> TestResult:
     r"""Kuiper's test: :math:`V = D^+ + D^-`, the largest gaps above and below the diagonal.
 
     The statistic is V itself. With :math:`\lambda = V (\sqrt T + 0.155 + 0.24 / \sqrt T)` the
     p-value is :math:`2 \sum_j (4 j^2 \lambda^2 - 1) e^{-2 j^2 \lambda^2}` :cite:p:`lopez`.
+
+    Args:
+        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
+
+    Returns:
+        The test of uniformity, for independent PITs; a large V rejects. ``estimates`` has ``D+``
+        and ``D-``, the largest gaps of the PITs' empirical CDF above and below the diagonal.
+
+    Raises:
+        ValueError: If there are fewer than 5 PITs, or they are missing, constant or outside 0 to 1.
+
+    Warns:
+        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> round(kuiper([0.1, 0.2, 0.3, 0.4, 0.5]).statistic, 3)
     0.6
@@ -126,6 +193,17 @@ def kuiper(z: Any) -> TestResult:
 
 def kuiper_critical_value(nobs: int, *, size: float = 0.05) -> float:
     """The value of V at which :func:`kuiper` has the p-value ``size``.
+
+    Args:
+        nobs: The number of PITs.
+        size: The chance of rejecting a correct forecast.
+
+    Returns:
+        The critical value of V itself, not scaled by the root of ``nobs``. Larger values reject.
+
+    Raises:
+        ValueError: If ``nobs`` is not a whole number of at least 5, or ``size`` is not between 0
+            and 1.
 
     >>> round(kuiper_critical_value(500), 4)
     0.0776

@@ -1,5 +1,7 @@
 """Giacomini's weighted likelihood ratio test of two density forecasts."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable
 from itertools import combinations_with_replacement
@@ -46,17 +48,46 @@ def weighted_likelihood_ratio(
     r"""Test that two forecasts have the same weighted log score; positive favours ``f``.
 
     This is :func:`equal_score_test` on :math:`w(y_t) [\log f_t(y_t) - \log g_t(y_t)]`
-    :cite:p:`wlr`, and the other options are described there. A weighted log score is not proper:
-    for one tail prefer :func:`censored_likelihood_score`. Nested models draw a warning.
+    :cite:p:`wlr`. A weighted log score is not proper: for one tail prefer
+    :func:`censored_likelihood_score`.
+
+    If either forecast's horizon is above 1, the default lags and block cover three times the
+    overlap, and the asymptotic p-value is from a t.
 
     Args:
-        weight: ``"uniform"``, ``"centre"``, ``"tails"``, ``"right"``, ``"left"``, or your own
-            function of the outcomes in their own units.
-        standardise: The mean and standard deviation with which outcomes enter a named weight. By
-            default those of the outcomes, whose sampling error the test ignores.
+        f: A forecast with a density.
+        g: Its rival, with the same days and outcomes.
+        weight: ``"uniform"``, ``"centre"``, ``"tails"``, ``"right"`` (gains), ``"left"`` (losses),
+            or your own function of the outcomes in their own units, which gives each a weight of 0
+            or more.
+        standardise: The mean and standard deviation, in the outcomes' units, with which outcomes
+            enter a named weight. By default those of the outcomes, whose sampling error the test
+            ignores.
+        method: Where the p-value and the interval come from: ``"asymptotic"``, ``"bootstrap"`` (the
+            resampled mean) or ``"bootstrap-t"`` (the resampled statistic).
+        lags: Newey-West lags; by default 4 (n / 100)^(2/9), rounded down.
         correct_for_estimation: Add the terms of the paper's Theorem 1 for estimated parameters to
             the asymptotic variance. With a weight and estimated models the test rejects far too
-            often without them, and warns.
+            often without them.
+        block: The stationary bootstrap's mean block length in days; by default n^(1/3), rounded.
+        resamples: The number of bootstrap samples; at least 39.
+        seed: Seeds the bootstrap.
+
+    Returns:
+        The two-sided test, whose statistic is standard normal in the limit. ``estimates`` has the
+        ``mean difference`` of the weighted log scores (f less g), its ``standard error``, its
+        interval from ``lower 95%`` to ``upper 95%``, and the ``lags``.
+
+    Raises:
+        ValueError: If ``f`` and ``g`` are not forecasts with densities, of the same outcomes on at
+            least 10 days; if the weighted differences are constant or not finite; if the weight or
+            the method is unknown, or weights are negative or all 0; if ``lags`` or ``block`` is not
+            below the number of days; or if the correction is asked of a bootstrap, or of two
+            forecasts of which neither was estimated out of sample.
+
+    Warns:
+        UserWarning: If the models are nested, so that the statistic need not be normal, or if a
+            weight is used on estimated models without the correction.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))
