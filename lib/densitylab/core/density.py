@@ -1,19 +1,27 @@
 """A sequence of density forecasts, together with the outcomes."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, partial
 from numbers import Integral
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
 from densitylab.core import alignment, checks, forms, timeline
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, Batch, Day, Numbers, PerDay, Values
 from densitylab.core.distributions import Distribution, Normal
 from densitylab.core.recipe import Recipe
+
+if TYPE_CHECKING:
+    from arch.univariate.base import ARCHModelFixedResult
+    from scipy.stats.distributions import rv_frozen
+
+_NORMAL = Normal()
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +30,7 @@ class Estimation:
 
     Attributes:
         gradients: The derivative of each day's log score in the parameters, (days, parameters).
-        information: Minus the average second derivative of the log score.
+        information: Minus the average second derivative of the log score, (parameters, parameters).
         windows: For each day, the first and one past the last day fitted on, (days, 2). Days are
             counted from the first day forecast, so earlier ones are negative.
     """
@@ -37,46 +45,87 @@ def _estimation_on(estimation: Callable[[], Estimation], days: slice) -> Estimat
     return Estimation(whole.gradients[days], whole.information, whole.windows[days] - days.start)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class DensityForecast:
     """The forecast that ``(outcome - mean) / scale`` follows ``distribution``, for each day.
 
-    Every series is dated by the day that is forecast. A mean or a scale that seems to be dated
-    otherwise draws a warning. For other forms see :meth:`from_draws`, :meth:`from_quantiles`,
-    :meth:`from_scipy`, :meth:`from_arch` and :meth:`from_fan_chart`.
+    Every series is dated by the day that is forecast. ``outcomes``, ``mean`` and ``scale`` are kept
+    as series on the outcomes' index. For other forms see :meth:`from_draws`,
+    :meth:`from_quantiles`, :meth:`from_scipy`, :meth:`from_arch` and :meth:`from_fan_chart`.
 
     Attributes:
-        outcomes: What happened.
-        mean: The forecast mean: a number, or one for each day.
-        scale: The forecast standard deviation: a number, or one for each day.
-        distribution: The law of the standardised outcome.
+        outcomes: What happened, oldest first, in any unit. Gains are positive.
+        mean: The forecast mean, in the outcomes' units: a number, or one for each day.
+        scale: The forecast standard deviation, in those units: a number, or one for each day.
+        distribution: The law of the standardised outcome: :class:`Normal` (the default),
+            :class:`StudentT`, :class:`GED`, :class:`SkewedT` or :class:`TwoPieceNormal`.
         name: A label for tables and figures.
         horizon: The number of rows from making a forecast to knowing its outcome, such as 10 for
             a ten-day return that is forecast every day. If the rows do not overlap, it is 1.
         in_sample: Whether the model was fitted on the days that it forecasts.
-        fits: For an estimated model, the parameters of each fit and whether it succeeded.
+        fits: For an estimated model, a row for each fit, dated by the first day that it forecasts:
+            its parameters, ``nobs``, ``converged`` and, for an EGARCH, ``days held``.
         estimation: For a model estimated out of sample, a function that returns its
             :class:`Estimation`.
         features: What an estimated model is free to fit. It nests any model with a subset.
         recipe: For a forecast from :func:`forecast`, its settings, which advice refers to.
+
+    Raises:
+        ValueError: If a value is missing or infinite, dates repeat or are out of order, the series
+            and the distribution's parameters differ in length or dates, a scale is not positive,
+            ``distribution`` is not one of this package's, or ``horizon`` is below 1.
+
+    Warns:
+        UserWarning: If the mean or the scale seems not to be dated by the day that is forecast.
 
     >>> f = DensityForecast([0.01, -0.03, 0.0], scale=0.01)
     >>> f.pit.round(3).tolist(), f.exceptions(0.01).tolist()
     ([0.841, 0.001, 0.5], [False, True, False])
     """
 
-    outcomes: Any
+    outcomes: pd.Series
     _: KW_ONLY
-    mean: Any = 0.0
-    scale: Any = 1.0
-    distribution: Distribution = field(default_factory=Normal)
-    name: str = "forecast"
-    horizon: int = 1
-    in_sample: bool = False
-    fits: pd.DataFrame | None = None
-    estimation: Callable[[], Estimation] | None = None
-    features: frozenset[str] = frozenset()
-    recipe: Recipe | None = None
+    mean: pd.Series
+    scale: pd.Series
+    distribution: Distribution
+    name: str
+    horizon: int
+    in_sample: bool
+    fits: pd.DataFrame | None
+    estimation: Callable[[], Estimation] | None
+    features: frozenset[str]
+    recipe: Recipe | None
+
+    # Written out, since the first three are given in more forms than they are kept in.
+    def __init__(
+        self,
+        outcomes: Numbers,
+        *,
+        mean: PerDay = 0.0,
+        scale: PerDay = 1.0,
+        distribution: Distribution = _NORMAL,
+        name: str = "forecast",
+        horizon: int = 1,
+        in_sample: bool = False,
+        fits: pd.DataFrame | None = None,
+        estimation: Callable[[], Estimation] | None = None,
+        features: frozenset[str] = frozenset(),
+        recipe: Recipe | None = None,
+    ) -> None:
+        vars(self).update(
+            outcomes=outcomes,
+            mean=mean,
+            scale=scale,
+            distribution=distribution,
+            name=name,
+            horizon=horizon,
+            in_sample=in_sample,
+            fits=fits,
+            estimation=estimation,
+            features=features,
+            recipe=recipe,
+        )
+        self.__post_init__()
 
     def __post_init__(self) -> None:
         outcomes = checks.series(self.outcomes, "outcomes")
@@ -105,13 +154,34 @@ class DensityForecast:
 
     @classmethod
     def from_draws(
-        cls, outcomes: Any, draws: Any, *, seed: int = 0, horizon: int = 1, name: str = "draws"
+        cls,
+        outcomes: Numbers,
+        draws: Batch | pd.DataFrame,
+        *,
+        seed: int = 0,
+        horizon: int = 1,
+        name: str = "draws",
     ) -> Self:
         """A forecast from simulated values: a row of ``draws`` for each outcome.
 
-        The PIT is the outcome's rank among its draws, placed at random with ``seed`` within that
-        rank and any ties. Draws have no density, so the log score and its kin are declined, as is
-        a quantile beyond the outermost draw.
+        The PIT is the outcome's rank among its draws, placed at random within that rank and any
+        ties. Draws have no density, so the log score and its kin are declined, as is a quantile
+        beyond the outermost draw.
+
+        Args:
+            outcomes: What happened, oldest first. Gains are positive.
+            draws: At least 9 simulated outcomes a day, (days, draws), in the outcomes' units. A
+                DataFrame lends its dates to outcomes that are a list or an array.
+            seed: Seeds the PITs' places within their ranks.
+            horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
+            name: A label for tables and figures.
+
+        Returns:
+            The forecast, whose ``mean`` and ``scale`` are those of each day's draws.
+
+        Raises:
+            ValueError: If a value is missing or infinite, the rows do not match the outcomes, the
+                draws are too few or never differ within a day, or the columns are probabilities.
 
         >>> f = DensityForecast.from_draws([0.5], [np.arange(-499, 500) / 100])
         >>> float(f.value_at_risk(0.01).iloc[0]), float(f.pit.iloc[0].round(2))
@@ -122,7 +192,7 @@ class DensityForecast:
     @classmethod
     def from_quantiles(
         cls,
-        outcomes: Any,
+        outcomes: Numbers,
         quantiles: pd.DataFrame,
         *,
         seed: int = 0,
@@ -131,10 +201,26 @@ class DensityForecast:
     ) -> Self:
         """A forecast from ``quantiles``: a row for each outcome, and probabilities as columns.
 
-        The PIT is drawn with ``seed`` between the probabilities of the two quantiles around the
-        outcome. Other quantiles are interpolated, with a warning if the gap is wide. Whatever needs
-        a density, or the tail beyond the last quantile, is declined: that includes the expected
-        shortfall. ``mean`` and ``scale`` are those of the normal that fits the quantiles best.
+        The PIT is drawn between the probabilities of the two quantiles around the outcome. Other
+        quantiles are interpolated, with a warning if the gap is wide. Whatever needs a density, or
+        the tail beyond the last quantile, is declined: that includes the expected shortfall.
+
+        Args:
+            outcomes: What happened, oldest first. Gains are positive.
+            quantiles: At least two columns, headed like ``0.05`` or ``"5%"``, in the outcomes'
+                units and with their sign, so that a lower quantile is minus a VaR. It lends its
+                dates to outcomes that are a list or an array.
+            seed: Seeds the draw of the PITs.
+            horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
+            name: A label for tables and figures.
+
+        Returns:
+            The forecast, with the ``mean`` and ``scale`` of the normal that fits each row best.
+
+        Raises:
+            ValueError: If ``quantiles`` is not a DataFrame with two or more distinct probabilities
+                as columns, a value is missing or infinite, the rows do not match the outcomes, or
+                the quantiles cross or never differ within a day.
 
         >>> grid = pd.DataFrame({0.05: [-2.0], 0.5: [0.0], 0.95: [2.0]})
         >>> DensityForecast.from_quantiles([-2.5], grid).exceptions(0.05).tolist()
@@ -144,12 +230,25 @@ class DensityForecast:
 
     @classmethod
     def from_scipy(
-        cls, outcomes: Any, law: Any, *, horizon: int = 1, name: str | None = None
+        cls, outcomes: Numbers, law: rv_frozen, *, horizon: int = 1, name: str | None = None
     ) -> Self:
-        """A forecast from a frozen continuous SciPy ``law``; each parameter a number, or one a day.
+        """A forecast from a frozen continuous SciPy ``law``.
 
-        Parameters mean what they do in SciPy, where the scale of a t is not its standard deviation.
-        If the law has no variance, ``mean`` and ``scale`` come from its quartiles.
+        Args:
+            outcomes: What happened, oldest first. Gains are positive.
+            law: The outcomes' law, such as ``scipy.stats.t(5, loc=0, scale=0.01)``. Each parameter
+                is a number, or one a day, and means what it does in SciPy, where the scale of a t
+                is not its standard deviation.
+            horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
+            name: A label for tables and figures; by default SciPy's name for the family.
+
+        Returns:
+            The forecast, with the law's mean and standard deviation as ``mean`` and ``scale``. If
+            the law has no variance, they come from its quartiles.
+
+        Raises:
+            ValueError: If the law is discrete or not frozen, a value is missing or infinite, or a
+                parameter is out of its range or does not match the outcomes' days.
 
         >>> from scipy import stats
         >>> DensityForecast.from_scipy([1.0, 1.0], stats.cauchy(loc=[0, 1])).pit.tolist()
@@ -161,9 +260,9 @@ class DensityForecast:
     @classmethod
     def from_arch(
         cls,
-        result: Any,
+        result: ARCHModelFixedResult,
         *,
-        start: Any = None,
+        start: Day | None = None,
         horizon: int = 1,
         draws: int = 1000,
         seed: int = 0,
@@ -171,10 +270,24 @@ class DensityForecast:
     ) -> Self:
         """The forecasts of a fitted ``arch`` model, dated by the day forecast, in the data's units.
 
-        ``start`` is the first day forecast, as a date or a position. By default it is the first
-        that ``fit(last_obs=...)`` left out; if there is none, the fitted days are used, with a
-        warning. With a ``horizon``, the outcome is the sum over that many days, dated by its first
-        day, and its law comes from ``draws`` paths simulated with ``seed``.
+        Args:
+            result: What ``arch_model(...).fit()`` returns, with normal, t, GED or skewed t errors.
+            start: The first day forecast, as a date or a position counted from 0. By default it is
+                the first that ``fit(last_obs=...)`` left out; if there is none, the fitted days are
+                used, with a warning.
+            horizon: The days over which each outcome is summed. A sum is dated by its first day.
+            draws: The number of simulated paths that give the law of a sum, if ``horizon`` > 1.
+            seed: Seeds those paths, and the PITs' places among them.
+            name: A label for tables and figures.
+
+        Returns:
+            The forecast from ``start`` to the end of the model's data. With a ``horizon`` above 1
+            it consists of draws, and so has no log score.
+
+        Raises:
+            ValueError: If ``result`` is not a fitted model, the model has regressors or another
+                distribution, ``start`` is a date for undated data or leaves nothing to forecast, or
+                a sum has fewer than 9 ``draws``.
 
         >>> import densitylab as dl
         >>> from arch import arch_model
@@ -188,18 +301,34 @@ class DensityForecast:
     @classmethod
     def from_fan_chart(
         cls,
-        outcomes: Any,
+        outcomes: Numbers,
         *,
-        mode: Any,
-        uncertainty: Any,
-        skew: Any = 0.0,
+        mode: PerDay,
+        uncertainty: PerDay,
+        skew: PerDay = 0.0,
         horizon: int = 1,
         name: str = "fan chart",
     ) -> Self:
         """A two-piece normal forecast, from the parameters that the Bank of England publishes.
 
-        ``skew`` is the mean less the ``mode``. The halves have the standard deviations
-        ``uncertainty / sqrt(1 + g)`` and ``uncertainty / sqrt(1 - g)``, with the g that gives it.
+        The halves have the standard deviations ``uncertainty / sqrt(1 + g)`` and
+        ``uncertainty / sqrt(1 - g)``, with the g that gives ``skew``. Each parameter is a number,
+        or one for each outcome, in the outcomes' units.
+
+        Args:
+            outcomes: What happened, oldest first.
+            mode: The most likely outcome.
+            uncertainty: The spread, which is the standard deviation if there is no skew.
+            skew: The mean less the mode; positive if the upper half is the wider.
+            horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
+            name: A label for tables and figures.
+
+        Returns:
+            The forecast, with the mean ``mode + skew`` and a :class:`TwoPieceNormal` distribution.
+
+        Raises:
+            ValueError: If a value is missing or infinite, a parameter does not match the outcomes'
+                days, or an uncertainty is not positive.
 
         >>> f = DensityForecast.from_fan_chart([3.5], mode=2.0, uncertainty=1.0, skew=0.5)
         >>> float(f.mean.iloc[0]), float(f.quantile(0.5).iloc[0].round(2))
@@ -235,7 +364,7 @@ class DensityForecast:
 
     @property
     def residuals(self) -> pd.Series:
-        """The outcomes less the mean, divided by the scale."""
+        """The outcomes less the mean, divided by the scale; negative below the mean."""
         return self._dated((self.outcomes - self.mean) / self.scale)
 
     @cached_property
@@ -244,35 +373,87 @@ class DensityForecast:
 
     @property
     def pit(self) -> pd.Series:
-        """The probability integral transform z, which is the forecast CDF at the outcome."""
+        """The probability integral transform z: the forecast CDF at the outcome, low for a loss."""
         return self._dated(self._transforms[0].copy())
 
     @property
     def normal_scores(self) -> pd.Series:
-        """The normal score n of the PIT, finite even where the PIT rounds to 0 or 1."""
+        """The PIT's normal score n: low for a loss, finite even where the PIT rounds to 0 or 1."""
         return self._dated(self._transforms[1].copy())
 
     @property
     def log_score(self) -> pd.Series:
-        """The log of the forecast density at the outcome; higher is better."""
+        """The log of the forecast density at the outcome; higher is better.
+
+        The density is per unit of the outcomes, so returns in percent score log 100 less than in
+        decimals.
+
+        Raises:
+            ValueError: For draws and quantiles, which have no density.
+        """
         density = self.distribution.logpdf(self._for_distribution(self.outcomes))
         return self._dated(density - np.log(self._unit))
 
-    def cdf(self, threshold: Any) -> pd.Series:
-        """The forecast probability of an outcome below ``threshold`` (a number, or one a day)."""
+    def cdf(self, threshold: PerDay) -> pd.Series:
+        """The forecast probability of an outcome below ``threshold``.
+
+        Args:
+            threshold: A number, or one for each day, in the outcomes' units and with their sign.
+
+        Returns:
+            The probability for each day, on the outcomes' index.
+
+        Raises:
+            ValueError: If a threshold is missing or infinite, they do not match the outcomes' days,
+                or one lies beyond the outermost quantile of a forecast made from quantiles.
+        """
         return self._dated(self.distribution.cdf(self._for_distribution(threshold)))
 
     def quantile(self, p: float) -> pd.Series:
-        """The outcome that the forecast expects to be undercut with probability ``p``."""
+        """The outcome that the forecast expects to be undercut with probability ``p``.
+
+        Args:
+            p: A probability strictly between 0 and 1.
+
+        Returns:
+            The quantile for each day, on the outcomes' index, in their units and with their sign.
+
+        Raises:
+            ValueError: If ``p`` is out of range or lies beyond the outermost draw or quantile, or
+                the window of a historical simulation is too short for it.
+        """
         standard = self.distribution.ppf(checks.probability(p, "p"))
         return self._dated(self._origin + self._unit * standard)
 
     def value_at_risk(self, level: float) -> pd.Series:
-        """The loss exceeded with probability ``level``, positive and in the outcomes' units."""
+        """The loss exceeded with probability ``level``, which is minus the quantile there.
+
+        Args:
+            level: The tail probability, such as 0.01 for the 99% VaR.
+
+        Returns:
+            The VaR for each day, on the outcomes' index, as a positive loss in their units.
+
+        Raises:
+            ValueError: If ``level`` is not above 0 and at most 0.5, or lies beyond the outermost
+                draw or quantile, or the window of a historical simulation is too short for it.
+        """
         return -self.quantile(checks.tail_level(level))
 
     def expected_shortfall(self, level: float) -> pd.Series:
-        """The expected loss on a day when the Value-at-Risk is exceeded."""
+        """The expected loss on a day when the Value-at-Risk is exceeded.
+
+        Args:
+            level: The tail probability, such as 0.025 for the 97.5% ES.
+
+        Returns:
+            The ES for each day, on the outcomes' index, as a positive loss in their units.
+
+        Raises:
+            ValueError: If ``level`` is not above 0 and at most 0.5, or the forecast does not know
+                that tail: it consists of quantiles, has under two draws there, is a SciPy law
+                without a mean, or is a historical simulation with too short a window.
+        """
         standard = self.distribution.tail_mean(checks.tail_level(level))
         return -self._dated(self._origin + self._unit * standard)
 
@@ -280,6 +461,16 @@ class DensityForecast:
         """True on the days when the loss exceeded the Value-at-Risk.
 
         With draws or quantiles, a loss that equals it counts if its random PIT is below ``level``.
+
+        Args:
+            level: The tail probability, such as 0.01 for the 99% VaR.
+
+        Returns:
+            True or False for each day, on the outcomes' index.
+
+        Raises:
+            ValueError: If ``level`` is not above 0 and at most 0.5, or lies beyond the outermost
+                draw or quantile, or the window of a historical simulation is too short for it.
         """
         excess = -self.outcomes - self.value_at_risk(level)
         if self.distribution.reach:  # Otherwise a correct forecast of counts would have too few.
@@ -287,7 +478,12 @@ class DensityForecast:
         return self._dated(excess > 0)
 
     def mirrored(self) -> Self:
-        """The same forecast of minus the outcome: that of a short position, or of losses."""
+        """The same forecast of minus the outcome: that of a short position, or of losses.
+
+        Returns:
+            A forecast whose outcomes and mean have the other sign, and whose lower tail is this
+            one's upper tail.
+        """
         return replace(
             self,
             outcomes=-self.outcomes,
@@ -304,8 +500,21 @@ class DensityForecast:
                 raise ValueError(f"{day!r} is not among the labels of {self!r}") from None
         return timeline.position(dates, day, "end" if after else "start", after=after)
 
-    def between(self, start: Any = None, end: Any = None) -> Self:
-        """The forecasts from ``start`` to ``end``, both included."""
+    def between(self, start: Day | None = None, end: Day | None = None) -> Self:
+        """The forecasts from ``start`` to ``end``, both included.
+
+        Args:
+            start: The first day kept, as a date, or text such as ``"2008-09"`` or ``"2008"``. A
+                whole number is a label of an undated index, not a position. None is the first day.
+            end: The last day kept, in the same forms; a month or a year is kept whole. None is the
+                last day.
+
+        Returns:
+            The forecast on those days. Nothing is refitted, and ``fits`` stays whole.
+
+        Raises:
+            ValueError: If a bound is not a date or label that suits the index, or no day is left.
+        """
         days = slice(self._position(start, after=False), self._position(end, after=True))
         if days.start >= days.stop:
             raise ValueError(f"{self!r} has no days from {start} to {end}")

@@ -4,6 +4,8 @@ They follow ``arch``'s parameterisations. Unlike ``arch``'s, they take one shape
 work in logs, so that a normal score stays accurate where the PIT itself rounds to 0 or 1.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -21,17 +23,18 @@ _SMALLEST_TAIL = 1e-290
 class Distribution(ABC):
     """What a :class:`DensityForecast` needs from each day's law, whatever its form.
 
-    A method raises ``NotInForecast`` if the form does not hold the answer.
+    A method raises ``NotInForecast``, a ``ValueError``, if the form does not hold the answer.
+    Arrays broadcast against parameters that are given for each day.
     """
 
     @property
     def centre(self) -> Values:
-        """The value of this law that the forecast's mean stands for."""
+        """The value of this law that the forecast's mean stands for; 0 if standardised."""
         return 0.0
 
     @property
     def width(self) -> Values:
-        """The distance in this law that the forecast's scale stands for."""
+        """The distance in this law that the forecast's scale stands for; 1 if standardised."""
         return 1.0
 
     @property
@@ -41,45 +44,102 @@ class Distribution(ABC):
 
     @property
     def grid(self) -> Array | None:
-        """The probabilities of the quantiles, if nothing else is known."""
+        """The probabilities of the quantiles if nothing else is known, and otherwise None."""
         return None
 
     @property
     def caveat(self) -> str | None:
-        """What a verdict on a forecast of this form cannot see."""
+        """What a verdict on a forecast of this form cannot see, as a sentence, or None."""
         return None
 
     @abstractmethod
     def logpdf(self, x: Values) -> Values:
-        """The log density."""
+        """The log density.
+
+        Args:
+            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
+
+        Returns:
+            The natural log of the density at each ``x``. Less the log of the scale, it is the log
+            score.
+        """
 
     @abstractmethod
     def cdf(self, x: Values) -> Values:
-        """The probability of a value below ``x``."""
+        """The probability of a value below ``x``.
+
+        Args:
+            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
+
+        Returns:
+            A probability for each ``x``, which is its PIT.
+        """
 
     @abstractmethod
     def ppf(self, p: Values) -> Values:
-        """The quantile at probability ``p``."""
+        """The quantile at probability ``p``.
+
+        Args:
+            p: A probability strictly between 0 and 1, or an array of them. It is not checked.
+
+        Returns:
+            The standardised outcome that is undercut with each probability; negative in the loss
+            tail.
+        """
 
     @abstractmethod
     def normal_score(self, x: Values) -> Values:
-        """The standard normal quantile of ``cdf(x)``."""
+        """The standard normal quantile of ``cdf(x)``.
+
+        Args:
+            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
+
+        Returns:
+            A score for each ``x``, negative below the median, and accurate even where the PIT
+            rounds to 0 or 1.
+        """
 
     @abstractmethod
     def tail_mean(self, p: float) -> Values:
-        """The mean of the values below the quantile at ``p``."""
+        """The mean of the values below the quantile at ``p``.
+
+        Args:
+            p: The tail probability, such as 0.025. It is not checked.
+
+        Returns:
+            A negative standardised outcome, or one for each day. The expected shortfall is
+            ``-(mean + scale * tail_mean(p))``.
+        """
 
     @abstractmethod
     def crps(self, x: Values) -> Values:
-        """The continuous ranked probability score at the outcome ``x``."""
+        """The continuous ranked probability score at the outcome ``x``.
+
+        Args:
+            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
+
+        Returns:
+            A positive loss for each ``x``, in units of the scale; lower is better.
+        """
 
     @abstractmethod
     def squared_integral(self) -> Values:
-        """The integral of the squared density."""
+        """The integral of the squared density, which the quadratic and spherical scores need.
+
+        Returns:
+            A positive number, or one for each day. Divided by the scale, it is the forecast's.
+        """
 
     @abstractmethod
     def take(self, days: slice) -> Self:
-        """The distribution on some of its days."""
+        """The distribution on some of its days.
+
+        Args:
+            days: The positions of the days to keep, such as ``slice(0, 250)``.
+
+        Returns:
+            A law of the same kind. A parameter that is one number for all days stays as it is.
+        """
 
     @property
     @abstractmethod
@@ -87,15 +147,30 @@ class Distribution(ABC):
         """The number of days described, or None if it is the same on every day."""
 
     def transforms(self, x: Values) -> tuple[Values, Values]:
-        """The PIT and the normal score of the outcome ``x``."""
+        """The PIT and the normal score of the outcome ``x``.
+
+        Args:
+            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
+
+        Returns:
+            The pair of PITs and normal scores, with an entry in both for each ``x``.
+        """
         return self.cdf(x), self.normal_score(x)
 
-    def mirrored(self) -> "Distribution":
-        """The law of minus the outcome."""
+    def mirrored(self) -> Distribution:
+        """The law of minus the outcome.
+
+        Returns:
+            A law of the same kind with its tails swapped, which changes nothing if it is symmetric.
+        """
         raise ValueError(f"{type(self).__name__} does not define its mirror image")
 
     def dated_parameters(self) -> dict[str, pd.Series]:
-        """The parameters that were given as series, whose dates must be the outcomes'."""
+        """The parameters that were given as series, whose dates must be the outcomes'.
+
+        Returns:
+            Each such series under its parameter's name; empty if there is none.
+        """
         return {}
 
 
@@ -109,7 +184,16 @@ class _Parametric(Distribution):
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
-        """Random draws."""
+        """Independent random draws.
+
+        Args:
+            rng: The source of randomness, such as ``np.random.default_rng(0)``.
+            size: The number of draws, or their shape. If a parameter is given for each day, the
+                last axis must have that many days.
+
+        Returns:
+            An array of that shape, drawn from the law with mean 0 and variance 1.
+        """
 
     def _mode(self) -> Values:
         return 0.0
@@ -172,7 +256,7 @@ class _Parametric(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Normal(_Parametric):
-    """The standard normal distribution."""
+    """The standard normal distribution, with mean 0 and variance 1. It has no parameters."""
 
     def logpdf(self, x: Values) -> Values:
         return -0.5 * (np.square(x) + np.log(2 * np.pi))
@@ -225,7 +309,13 @@ class _Symmetric(_Parametric):
 
 @dataclass(frozen=True, eq=False)
 class StudentT(_Symmetric):
-    """Student's t with ``df`` > 2 degrees of freedom, scaled to variance 1.
+    """Student's t, scaled to variance 1.
+
+    Attributes:
+        df: The degrees of freedom, above 2: a number, or one for each day. Fewer give fatter tails.
+
+    Raises:
+        ValueError: If ``df`` is not finite and above 2.
 
     >>> round(float(StudentT(5).ppf(0.01)), 3)
     -2.606
@@ -276,7 +366,15 @@ def _whole_df_cdf(t: Array, df: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class GED(_Symmetric):
-    """The generalised error distribution: ``shape`` 2 is the normal, 1 the Laplace."""
+    """The generalised error distribution, with mean 0 and variance 1.
+
+    Attributes:
+        shape: A positive number, or one for each day. 2 is the normal and 1 the Laplace, so lower
+            values give fatter tails.
+
+    Raises:
+        ValueError: If ``shape`` is not finite and above 0.
+    """
 
     shape: Values
 
@@ -313,7 +411,18 @@ class GED(_Symmetric):
 
 @dataclass(frozen=True, eq=False)
 class SkewedT(_Parametric):
-    """Hansen's skewed t: a t stretched by 1 - ``skew`` left of its mode and 1 + ``skew`` right."""
+    """Hansen's skewed t: a t stretched by 1 - ``skew`` left of its mode and 1 + ``skew`` right.
+
+    It is then shifted and scaled to mean 0 and variance 1.
+
+    Attributes:
+        df: The degrees of freedom, above 2: a number, or one for each day. Fewer give fatter tails.
+        skew: Hansen's lambda, between -1 and 1: a number, or one for each day. 0 is symmetric, and
+            a negative value lengthens the loss tail.
+
+    Raises:
+        ValueError: If ``df`` is not finite and above 2, or ``skew`` not strictly between -1 and 1.
+    """
 
     df: Values
     skew: Values
@@ -381,6 +490,13 @@ class TwoPieceNormal(_Parametric):
     Like the others it has mean 0 and variance 1. Halves with standard deviations s1 and s2 have the
     mean ``mode + sqrt(2 / pi) (s2 - s1)`` and the variance ``(1 - 2 / pi) (s2 - s1)^2 + s1 s2``.
     :meth:`DensityForecast.from_fan_chart` takes the Bank of England's parameters.
+
+    Attributes:
+        ratio: s2 / s1, a positive number or one for each day. 1 is the normal, and a lower value
+            lengthens the loss tail.
+
+    Raises:
+        ValueError: If ``ratio`` is not finite and above 0.
 
     >>> float(TwoPieceNormal(3.0).ppf(0.25).round(3))  # The mode has a quarter below it.
     -0.756

@@ -1,22 +1,38 @@
 """Prices to returns."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, plausibility, timeline
+from densitylab.core.arrays import Numbers
 
 CALENDARS = ("trading", "weekdays")
 
 
-def log_returns(prices: Any, *, calendar: str = "trading") -> pd.Series:
+def log_returns(prices: Numbers, *, calendar: str = "trading") -> pd.Series:
     """Log returns in decimals, each dated by the day on which it ends.
 
-    ``calendar="trading"`` uses the days as given. ``"weekdays"`` repeats the last price on each
-    missing weekday, so that a holiday has a return of zero. A move that looks like a split or a
-    slip, and a long gap between dates, each draw a warning.
+    Args:
+        prices: At least two positive prices, oldest first.
+        calendar: ``"trading"`` uses the days as given. ``"weekdays"`` repeats the last price on
+            each missing weekday, so that a holiday has a return of zero.
+
+    Returns:
+        The returns from the second day on, under the prices' name; 0.01 is a gain of about 1%. A
+        list or an array gives the index 1, 2, and so on.
+
+    Raises:
+        ValueError: If there are under two prices, one is missing, infinite or not positive, dates
+            repeat or are out of order, or ``calendar`` is unknown, or is ``"weekdays"`` for prices
+            that are not daily and dated.
+
+    Warns:
+        UserWarning: Of a move that looks like a split or a slip, a long gap between dates, prices
+            that look like gross returns, and weekend prices on the weekday calendar.
 
     >>> prices = pd.Series([100, 102], pd.to_datetime(["2024-07-03", "2024-07-05"]))
     >>> log_returns(prices, calendar="weekdays").round(4).tolist()

@@ -1,5 +1,7 @@
 """The price series that come with the package."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 import pandas as pd
@@ -17,9 +19,16 @@ def shipped_path(name: str) -> Path:
 def load_prices(name: str) -> pd.Series:
     """Daily closes of a shipped series.
 
-    ``"sp500"`` and the stocks ``"aapl"``, ``"jpm"``, ``"ko"`` and ``"xom"`` cover the trading days
-    of 1990 to 2022. ``"dax"`` and ``"ftse100"`` cover the weekdays from July 1991 to August 1998,
-    and are not the series that the papers used.
+    Args:
+        name: ``"sp500"`` and the stocks ``"aapl"``, ``"jpm"``, ``"ko"`` and ``"xom"`` cover the
+            trading days of 1990 to 2022. ``"dax"`` and ``"ftse100"`` cover the weekdays from July
+            1991 to August 1998, and are not the series that the papers used.
+
+    Returns:
+        The closes under that name, indexed by ``date``, oldest first. A stock's are adjusted.
+
+    Raises:
+        ValueError: If no shipped series has that name.
 
     >>> float(load_prices("sp500").iloc[0])
     359.69

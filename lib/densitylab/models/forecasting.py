@@ -1,5 +1,7 @@
 """One call from returns to density forecasts."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Any, Literal
 
@@ -7,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, plausibility
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Day, Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.core.recipe import Recipe
 from densitylab.models import historical, proportion, schedule
@@ -29,11 +31,11 @@ _FEWEST_DAYS_FITTED = 50
 
 
 def forecast(
-    returns: Any,
+    returns: Numbers,
     model: str,
     *,
-    start: Any = None,
-    end: Any = None,
+    start: Day | None = None,
+    end: Day | None = None,
     refit: int | Literal["auto"] | None = "auto",
     window: int | None = None,
     in_sample: bool = False,
@@ -45,27 +47,40 @@ def forecast(
     """One-day-ahead density forecasts, out of sample unless asked otherwise.
 
     Args:
-        returns: Returns in any unit, oldest first.
+        returns: Returns in any unit, oldest first. Gains are positive.
         model: ``ma``, ``ewma``, ``historical``, ``filtered-historical``, ``normal``,
             ``scaled-t``, or one of ``garch``, ``gjr``, ``egarch`` joined to one of ``n``, ``t``,
             ``ged``, ``skewt``, as in ``"garch-t"``. ``filtered-historical`` has the mean and the
             scale of ``garch-n``, and as its shape the residuals of the window before each day.
-        start: The first day forecast, as a date or a position. By default the first ``window``
-            days, or 250, only serve as history.
-        end: The last day forecast.
+        start: The first day forecast, as a date or a position counted from 0. By default the first
+            ``window`` days, or 250, only serve as history, unless the fit is in sample.
+        end: The last day forecast, as a date or a position; by default the last return's.
         refit: Days between fits; None fits once. ``"auto"`` is 1 for ``historical``, else 250.
         window: Days fitted on; None for all so far. For ``ma`` it is the length of the average,
             and None means 250.
         in_sample: Fit once on all returns up to ``end``, those forecast included. ``ma`` and
             ``ewma`` fit nothing, so it does not change them.
         mean: ``"constant"`` (the default), ``"zero"`` or ``"ar1"``, for the fitted models.
-        decay: The weight of yesterday's variance in ``ewma``.
+        decay: The weight of yesterday's variance in ``ewma``, between 0 and 1.
         seed: For the historical models, seeds the rank of a value that equals some in its window.
         progress: Show a bar on standard error if the fits take over a second.
 
-    If the first fit fails, a ``ValueError`` says why. If a later one fails, the previous estimates
-    stay in use, a warning says so and ``.fits`` marks it. A warning also names a forecast that is
-    out of all proportion to the returns before it, and an EGARCH that had to be held stable.
+    Returns:
+        The forecasts from ``start`` to ``end``, dated by the day forecast, in the returns' units
+        and named after the model. A fitted model's estimates are in ``.fits``. ``historical`` keeps
+        its whole law in ``.distribution``, so its ``mean`` is 0 and its ``scale`` is 1.
+
+    Raises:
+        ValueError: If the first fit fails; if returns are missing, constant, out of order or all
+            positive, as prices are; if ``start`` leaves nothing to forecast, or too little history
+            (the window, and 50 days for a fit); if ``ma`` or ``ewma`` forecasts a variance of zero;
+            or if an option is out of range or does not apply, such as a ``window`` for ``ewma`` or
+            in sample, or a ``mean`` other than zero for a model that is not fitted.
+
+    Warns:
+        UserWarning: If a later fit fails, so that the previous estimates stay in use and ``.fits``
+            marks it. Also of a degenerate fit, an EGARCH that had to be held stable, a forecast out
+            of all proportion to the returns before it, and implausible returns.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))

@@ -1,5 +1,7 @@
 """Everything that can be said about one forecast, given what its maker supplied."""
 
+from __future__ import annotations
+
 import re
 import warnings
 from collections.abc import Callable
@@ -36,12 +38,31 @@ _SHORTEST_ASYMPTOTIC = 250
 
 @dataclass(eq=False)
 class Assessment:
-    """One forecast's verdict, backtests and data. ``not_run`` says why a test is missing.
+    """One forecast's verdict, backtests and data at one level, as in ``Report.assessments``.
 
-    ``verdict`` is the ``diagnosis`` where there is one, and otherwise rests on the exceptions.
-    ``zoned`` is false where the exceptions are not those that Basel counts. ``model`` is the name
-    without the level, and ``doubted`` says that a warning questions the input. ``next_day`` has the
-    ``var`` and the ``es`` for the day after the last, if the forecast was made here.
+    If the upper tail is tested, the data are mirrored, so that losses always lie in the lower one.
+
+    Attributes:
+        name: Its key in the report.
+        level: The tail probability of the VaR and the ES, such as 0.01.
+        hits: True on the day of each exception.
+        pit: The PITs, or None for a VaR alone.
+        scores: Their normal scores, or None if there are no PITs or a score would be infinite.
+        outcomes: What happened, with gains positive; None for PITs alone.
+        var: The VaR, as a positive loss in the outcomes' units; None for PITs alone.
+        diagnosis: The diagnosis of the whole density, or None if there is none.
+        tests: Each test's result, under a name such as ``"Kupiec"``.
+        not_run: Why a test is missing, under its name.
+        zoned: False where the exceptions are not those that Basel counts.
+        verdict: The ``diagnosis`` where there is one; otherwise it rests on the exceptions.
+        es: The expected shortfall, as a positive loss in the outcomes' units, if it can be judged.
+        horizon: The rows that each outcome covers; 1 if they do not overlap.
+        model: The name without the level.
+        doubted: Whether a warning questions the input.
+        next_day: The ``var`` and the ``es`` for the day after the last, as positive losses, if
+            :func:`evaluate` made the forecast.
+        out_of_reach: The level that was asked for, if the forecast does not reach it.
+        covers: The probabilities of its outermost quantiles, if it says nothing beyond them.
     """
 
     name: str
@@ -62,14 +83,12 @@ class Assessment:
     model: str = ""
     doubted: bool = False
     next_day: dict[str, float] | None = None
-    #: The level that was asked for, if the forecast does not reach it.
     out_of_reach: float | None = None
-    #: The probabilities of its outermost quantiles, if it says nothing beyond them.
     covers: tuple[float, float] | None = None
 
     @property
     def last_year(self) -> int | None:
-        """The exceptions of the last 250 days, if Basel's rules can count them."""
+        """The number of exceptions in the last 250 days, or None if Basel cannot count them."""
         daily = self.zoned and self.horizon == 1 and timeline.unit(self.hits.index) == "day"
         if not daily or len(self.hits) < basel.DAYS:
             return None
@@ -77,7 +96,7 @@ class Assessment:
 
     @property
     def zone(self) -> str | None:
-        """The Basel zone of the last 250 days, for a daily 1% VaR."""
+        """The last 250 days' Basel zone for a daily 1% VaR (green, yellow or red), or else None."""
         if self.level != basel.LEVEL or (number := self.last_year) is None:
             return None
         return str(basel.basel_zones(number)["zone"].iloc[0])
@@ -85,7 +104,11 @@ class Assessment:
     @cached_property
     @known_quantities()
     def zone_history(self) -> list[dict[str, Any]]:
-        """Each spell in one zone: its first and last day, its length and its most exceptions."""
+        """Each spell in one zone, oldest first; empty if there is no zone.
+
+        A spell has the keys ``zone``, ``first`` and ``last`` (its days, as text), ``days`` (its
+        length) and ``most`` (its highest count of exceptions in 250 days).
+        """
         if self.zone is None:
             return []
         daily = basel.traffic_light(self.hits)
@@ -111,7 +134,10 @@ class Assessment:
 
     @property
     def exceptions(self) -> pd.DataFrame:
-        """Each exception's day, with its ``loss``, ``var`` and ``es``, or else its ``pit``."""
+        """Each exception's day, with its ``loss``, ``var`` and ``es``, or else its ``pit``.
+
+        The first three are positive losses in the outcomes' units; ``es`` is there if it is known.
+        """
         return pd.DataFrame(self._details)[self.hits.to_numpy()]
 
     @property
@@ -162,10 +188,20 @@ class Assessment:
                 self.not_run[label] = str(error)
 
     @known_quantities()
-    def run(self, centre: pd.Series | float = 0.0) -> "Assessment":
+    def run(self, centre: pd.Series | float = 0.0) -> Assessment:
         """Run every test that the data allow, each with a p-value that holds its size.
 
-        The dynamic quantile test and those of the ES measure outcomes from ``centre``.
+        A report has done this already. A test that refuses the data is entered in ``not_run``.
+
+        Args:
+            centre: The value from which the dynamic quantile test and those of the ES measure the
+                outcomes, in their units: a number, or one for each day.
+
+        Returns:
+            This assessment, with its ``tests`` and its ``verdict`` filled in.
+
+        Raises:
+            ValueError: If there are under 20 days, or under 4 outcomes that do not overlap.
         """
         checks.finite(self.hits, "days to assess", minimum=_FEWEST_DAYS)
         self.model = self.model or self.name

@@ -1,11 +1,16 @@
 """From a user's own forecasts to a report."""
 
+from __future__ import annotations
+
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
+
+import pandas as pd
 
 from densitylab.core import checks, plausibility, timeline
+from densitylab.core.arrays import Numbers, PerDay
 from densitylab.core.density import DensityForecast, doubts_about_dates
 from densitylab.evaluation.diagnosis import reachable, with_horizon
 from densitylab.evaluation.inputs import as_pits, by_name
@@ -17,6 +22,9 @@ from densitylab.report.own_var import OwnVar, assess_var, is_upper, own_vars
 from densitylab.report.ranking import ranking
 from densitylab.report.stale_rows import frozen_widths, stale_outcomes
 
+#: One VaR or ES, or several by model, by level or by both.
+RiskForecasts: TypeAlias = PerDay | pd.DataFrame | Mapping[Any, "RiskForecasts"]
+
 
 class _Default(float):
     """A level that the caller did not give, and that a VaR's own name may therefore overrule."""
@@ -26,29 +34,35 @@ _UNSTATED = _Default(0.01)
 
 
 def backtest(
-    forecasts: Any = None,
+    forecasts: DensityForecast
+    | Iterable[DensityForecast]
+    | Mapping[str, DensityForecast]
+    | None = None,
     *,
-    pit: Any = None,
-    outcomes: Any = None,
-    var: Any = None,
-    es: Any = None,
+    pit: Numbers | None = None,
+    outcomes: Numbers | None = None,
+    var: RiskForecasts | None = None,
+    es: RiskForecasts | None = None,
     level: float | Sequence[float] | Mapping[str, float] = _UNSTATED,
     tail: str | None = None,
     horizon: int | None = None,
 ) -> Report:
     """Diagnose, backtest and compare your own forecasts.
 
-    Give ``forecasts``, or ``pit``, or ``outcomes`` with ``var``. A VaR that is mostly negative is
-    read as a quantile of the outcomes, and days with neither a VaR nor an outcome are left out; the
-    report's notes say so.
+    Give ``forecasts``, or ``pit``, or ``outcomes`` with ``var``. Each series runs oldest first, and
+    is dated by the day that is forecast. A VaR that is mostly negative is read as a quantile of the
+    outcomes, and days on which both the VaR and the outcome are 0 are left out; the report's notes
+    say so.
 
     Args:
         forecasts: A :class:`DensityForecast`, or a list or dictionary of them.
-        pit: One forecast's PITs.
-        outcomes: Returns, or profit and loss.
-        var: The loss that is exceeded with probability ``level``. For several, a dictionary or
-            DataFrame by model, by level, or by both: ``{"garch": {0.01: ..., 0.025: ...}}``.
-        es: The expected shortfall at the same level, with the keys of ``var`` or some of them.
+        pit: One forecast's PITs, between 0 and 1.
+        outcomes: Returns, or profit and loss, in any unit. Gains are positive, but see ``tail``.
+        var: The loss that is exceeded with probability ``level``, positive and in the outcomes'
+            units: a number, or one for each day. For several, a dictionary or DataFrame by model,
+            by level, or by both: ``{"garch": {0.01: ..., 0.025: ...}}``.
+        es: The expected shortfall at the same level, also a positive loss in those units, with the
+            keys of ``var`` or some of them.
         level: The tail probability: if not given, 0.01 or what a key such as ``"VaR 97.5%"`` says.
             Densities may have a list of levels, and VaRs a dictionary with the keys of ``var``.
         tail: Where losses lie: ``"lower"``, or ``"upper"`` for a short position and for outcomes
@@ -56,10 +70,15 @@ def backtest(
         horizon: The rows that each outcome covers, if they overlap; a forecast knows its own.
 
     Returns:
-        A report that opens with the decision.
+        A report that opens with the decision. Its ``assessments`` are keyed by each forecast's key
+        or name, or else ``"PITs"`` or ``"VaR"``, and with several levels like ``"garch at 1%"``.
+        Warnings are not shown, but go into its ``notes``.
 
     Raises:
-        ValueError: If the series do not match, are too short, or cannot be what they are given as.
+        ValueError: If there is no forecast, or only one of ``outcomes`` and ``var``; the series
+            have missing values, differ in their days, or have under 20 days or under 4 that do not
+            overlap; a PIT lies outside 0 to 1; an ES has no VaR, or is below it on over 5% of the
+            days; a level is not above 0 and at most 0.5; or ``horizon`` contradicts a forecast's.
 
     >>> report = backtest(outcomes=[0.01, -0.01] * 120 + [-0.03] * 10, var=0.02)
     >>> report.assessments["VaR"].zone

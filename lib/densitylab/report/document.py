@@ -1,5 +1,7 @@
 """A report on one or more forecasts, as text, JSON, CSV or a web page."""
 
+from __future__ import annotations
+
 import json
 import math
 from dataclasses import asdict, dataclass
@@ -62,17 +64,20 @@ def _as_text_cell(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report:
-    """What :func:`evaluate` and :func:`backtest` return. It shows itself in a notebook.
+    """What :func:`evaluate`, :func:`backtest` and :func:`backtest_file` return.
 
-    It opens with the ``decision``, then has the ``comparison``, the ``next_day``, the exceptions
-    and the zone's history, and last the details.
+    It prints as text, and shows itself in a notebook. It opens with the ``decision``, then has the
+    ``comparison``, the ``next_day``, the exceptions and the zone's history, and last the details.
 
     Attributes:
         title: What was assessed.
         notes: The conventions used, and every warning that arose.
         assessments: For each forecast by name: its ``verdict``, ``tests`` and ``hits``, and for a
             density its ``diagnosis``, which is then the verdict.
-        ranking: Mean scores, best first, if there are several density forecasts.
+        ranking: A row for each density forecast, best first: its mean ``log score`` (higher is
+            better), its mean ``CRPS`` (lower is better, in the outcomes' units) and whether it is
+            ``in confidence set`` at 90%. ``attrs["by"]`` names the score that sets the order. None
+            unless several forecasts share their outcomes and a score.
     """
 
     title: str
@@ -82,27 +87,46 @@ class Report:
 
     @property
     def pvalues(self) -> pd.DataFrame:
-        """The p-value of each test (a row) for each forecast (a column)."""
+        """The p-value of each test (a row) for each forecast (a column); NaN if it was not run."""
         columns = [{t: r.pvalue for t, r in a.tests.items()} for a in self.assessments.values()]
         return pd.DataFrame(columns, list(self.assessments)).T
 
     @cached_property
     def contests(self) -> list[Contest]:
-        """The daily losses of the models that forecast the same VaR, or the same ES."""
+        """The daily losses of the models that forecast the same VaR, or the same ES.
+
+        Each contest has a ``measure`` (``"VaR"`` or ``"ES"``), a ``level``, the quantile or FZ
+        ``losses`` (a column for each model, the lowest mean first), and the names ``included`` in
+        the 90% model confidence set.
+        """
         return contests(self.assessments)
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
         """Each model's exceptions, Basel zone and multipliers, and its mean losses.
 
-        A loss's ``p`` is that of the Diebold-Mariano test against the best rival, and a ``set`` is
-        the 90% model confidence set.
+        There is a row for each model and level, the best VaR first among rivals. What does not
+        apply is missing. The columns are:
+
+        - ``level``, ``days``, ``exceptions``, and the number ``expected``.
+        - ``last 250``, the exceptions of those days, and what follows from them: the ``zone``, the
+          ``multiplier`` of 1996, the ``FRTB multiplier`` and ``within desk limit``.
+        - ``quantile loss`` for the VaR, in the outcomes' units, and ``FZ loss`` for the VaR and the
+          ES together. Lower is better.
+        - ``quantile loss p`` and ``FZ loss p``, of the Diebold-Mariano test against the best rival.
+        - ``in VaR set`` and ``in ES set``, for the 90% model confidence set.
+        - ``rejected``, if the verdict finds a flaw.
         """
         return comparison(self.assessments, self.contests)
 
     @cached_property
     def choices(self) -> list[Choice]:
-        """The model to use for each VaR, each ES and the whole distribution, with the reasons."""
+        """The model to use for each VaR, each ES and the whole distribution, with the reasons.
+
+        Each choice has its ``use`` (``"VaR"``, ``"ES"`` or ``"distribution"``), its ``level``, the
+        chosen forecast's ``name``, whether it is ``sound`` for that use, the ``rivals`` that may
+        also be the best, and a ``headline`` and ``reasons`` in words.
+        """
         return choices(self.assessments, self.contests, self.ranking)
 
     @property
@@ -113,7 +137,11 @@ class Report:
 
     @property
     def next_day(self) -> pd.DataFrame | None:
-        """Each model's VaR and ES for the day after the last, if the forecasts were made here."""
+        """Each model's ``level``, ``VaR`` and ``ES`` for the day after the last.
+
+        Both are positive losses in the returns' units. Only a report from :func:`evaluate` has
+        them; for any other this is None.
+        """
         rows = {
             name: {"level": a.level, "VaR": a.next_day["var"], "ES": a.next_day["es"]}
             for name, a in self.assessments.items()
@@ -132,7 +160,11 @@ class Report:
         return CRPS_NOTE if by_crps else RANKING_NOTE
 
     def to_text(self) -> str:
-        """The report as the terminal shows it."""
+        """The report as the terminal shows it.
+
+        Returns:
+            Plain text, from the decision to the details, as ``print(report)`` writes it.
+        """
         table = tables.comparison_table(self.comparison)
         parts = [self.title, "", "Decision", *map(bullet, self.decision), ""]
         parts += [_wrapped(note) for note in self.notes if note.startswith("Warning")]
@@ -163,7 +195,13 @@ class Report:
         return "\n".join(parts)
 
     def to_json(self) -> str:
-        """The report as JSON; a number that is not defined becomes null."""
+        """The report as JSON; a number that is not defined becomes null.
+
+        Returns:
+            The text of one object, with the keys ``format`` (1), ``title``, ``notes``,
+            ``forecasts`` (each one's verdict, exceptions and tests), ``ranking``, ``decision``,
+            ``comparison``, ``next_day`` and ``leads`` (tests of the best model against the second).
+        """
         content = {
             "format": JSON_FORMAT,
             "title": self.title,
@@ -178,7 +216,12 @@ class Report:
         return json.dumps(_json_safe(content), indent=2, allow_nan=False)
 
     def to_csv(self) -> str:
-        """One row for each forecast and test."""
+        """The tests as CSV, with one row for each forecast and test.
+
+        Returns:
+            Text with the columns ``forecast``, ``test``, ``statistic``, ``pvalue`` and ``nobs``. A
+            name that a spreadsheet would run as a formula gets an apostrophe in front.
+        """
         rows = [
             (_as_text_cell(a.name), test, result.statistic, result.pvalue, result.nobs)
             for a in self.assessments.values()
@@ -188,7 +231,18 @@ class Report:
         return table.to_csv(index=False, lineterminator="\n")
 
     def to_html(self, path: str | Path | None = None) -> str:
-        """A web page with figures that needs no other file, also written to ``path`` if given."""
+        """A web page with figures that needs no other file.
+
+        Args:
+            path: A file to write it to as well. Its folder is made if need be, and an existing file
+                is replaced.
+
+        Returns:
+            The page's HTML.
+
+        Raises:
+            OSError: If ``path`` cannot be written.
+        """
         from densitylab.report.page import render  # Loads matplotlib.
 
         html = render(

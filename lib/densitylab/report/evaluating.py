@@ -1,5 +1,7 @@
 """From prices to forecasts by several models, and to a report on them."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
@@ -13,6 +15,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from densitylab.core import checks, plausibility, timeline
+from densitylab.core.arrays import Day, Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.data import shipped
 from densitylab.data.reading.series import file_name, read_prices, read_returns
@@ -36,13 +39,13 @@ _FEWEST_RETURNS, _LONGEST_DEFAULT_WINDOW = 200, 1000
 
 
 def evaluate(
-    source: Any,
+    source: str | Path | Numbers,
     *,
     returns: bool = False,
     models: Iterable[str] = DEFAULT_MODELS,
     level: float | Sequence[float] = 0.01,
-    start: Any = None,
-    end: Any = None,
+    start: Day | None = None,
+    end: Day | None = None,
     window: int | None = None,
     refit: int = 250,
     calendar: str = "trading",
@@ -54,19 +57,41 @@ def evaluate(
     """Forecast a series out of sample with several models; diagnose, backtest and rank them.
 
     Args:
-        source: A file, the name of a shipped series, or a series of prices.
-        returns: The source holds returns, not prices.
-        models: Names as in :func:`forecast`.
-        level: The tail probability of the VaR and the ES, or a list of them.
-        start: The first day forecast; by default the day after the first window.
-        end: The last day forecast.
-        window: The rolling window; by default 1,000 days, or half of a shorter series.
-        refit: Days between fits.
-        calendar: As in :func:`log_returns`.
-        mean: The fitted models' mean, as in :func:`forecast`.
-        tail: ``"upper"`` for a short position, as in :func:`backtest`.
+        source: A CSV or xlsx file, the name of a shipped series such as ``"sp500"``, or a series of
+            prices, oldest first. Prices become log returns in decimals.
+        returns: The source holds returns, in any unit, and not prices.
+        models: The models to compare: any of ``ma``, ``ewma``, ``historical``,
+            ``filtered-historical``, ``normal``, ``scaled-t``, and ``garch``, ``gjr`` or ``egarch``
+            joined to ``n``, ``t``, ``ged`` or ``skewt``. :func:`forecast` describes them.
+        level: The tail probability of the VaR and the ES, such as 0.01, or a list of them.
+        start: The first day forecast, as a date or a position among the returns, counted from 0. By
+            default it is the day after the first window.
+        end: The last day forecast, as a date or a position.
+        window: The days in the rolling window. By default those before ``start``, or else half of
+            the series, but from 100 to 1,000. ``ma`` uses at most 250, and ``ewma`` has none.
+        refit: Days between fits, for the fitted models.
+        calendar: For prices, ``"trading"`` uses the days as given, and ``"weekdays"`` gives each
+            missing weekday a return of zero.
+        mean: The fitted models' mean: ``"constant"`` (the default), ``"zero"`` or ``"ar1"``.
+        tail: Where losses lie: ``"lower"``, or ``"upper"`` for a short position. By default the
+            lower one, unless the source holds returns that are named like "loss".
         progress: Show a bar on standard error once the work has taken a second.
-        reading: Options of :func:`read_prices`. ``dayfirst`` applies to ``start`` and ``end`` too.
+        **reading: For a file, ``column``, ``dayfirst``, ``decimal``, ``encoding``, ``sheet``,
+            ``duplicates``, ``date_column``, ``select`` and, for prices, ``skip_nonpositive``, which
+            :func:`read_prices` describes. ``dayfirst`` applies to ``start`` and ``end`` too.
+
+    Returns:
+        A report that opens with the decision. Its ``assessments`` are keyed by model or, with
+        several levels, like ``"ewma at 1%"``. Its ``next_day`` has each VaR and ES as a positive
+        loss in the returns' units. Warnings are not shown but go into its ``notes``, such as that
+        a model could not be fitted and is left out.
+
+    Raises:
+        ValueError: If the source cannot be read or is not what it is given as; there are under 200
+            returns; ``start`` and ``window`` leave too little history, or under 20 days to assess;
+            the window is too short for ``historical`` to reach ``level``; no model can be fitted;
+            or an option is out of range or does not apply to the source.
+        TypeError: If an option for reading a file is unknown.
 
     >>> evaluate("dax", models=["ewma", "garch-t"]).ranking.index.tolist()
     ['garch-t', 'ewma']

@@ -1,5 +1,7 @@
 """From a file of the user's own forecasts to a report."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -44,15 +46,41 @@ def backtest_file(
     horizon: int | None = None,
     **options: Any,
 ) -> Report:
-    """:func:`backtest` on the forecasts in a CSV or xlsx file.
+    """Diagnose, backtest and compare the forecasts in a CSV or xlsx file.
 
-    Columns are recognised by their headings, or named with ``pit``, ``outcome``, ``var``, ``es``,
-    ``mean``, ``scale``, ``df``, ``shape`` and ``skew``; the last three may be numbers instead, and
-    ``var`` and ``es`` may be lists. ``draws`` or ``quantiles`` names a long file's column of
-    values, or the start of a wide file's headings. The scale is a standard deviation, and
-    ``distribution`` is ``normal``, ``t``, ``ged`` or ``skewt``, whose ``skew_form`` is ``hansen``
-    or rugarch's ``xi``. ``level`` is what the file states, or else 0.01. The report's notes say how
-    the file was read. Other options: see :func:`read_prices`.
+    The file has PITs, or outcomes with a VaR, a scale, draws or quantiles, each dated by the day
+    that is forecast. Columns are recognised by their headings, or named in ``options``. They are
+    then judged by :func:`backtest`.
+
+    Args:
+        path: The file, of up to 100 MB and 500,000 rows. It may be packed with gzip or zip.
+        level: The tail probability, such as 0.01, or a list of them. By default it is what the file
+            states, or else 0.01.
+        distribution: The law that goes with a column of scales: ``"normal"``, ``"t"``, ``"ged"`` or
+            ``"skewt"``. By default it follows from the parameters that there are.
+        tail: Where losses lie: ``"lower"``, or ``"upper"`` for a short position and for outcomes
+            that are losses. By default the lower one, unless the outcomes are headed like "loss".
+        skew_form: How the skew of ``"skewt"`` is written: ``"hansen"``, which is 0 for symmetry, or
+            rugarch's ``"xi"``, which is 1. By default it is inferred from the file.
+        horizon: The rows that each outcome covers, if they overlap.
+        **options: Columns, by heading or by number from 1: ``pit``; ``outcome`` (gains are
+            positive); ``var`` and ``es`` (positive losses in the outcomes' units, or negative
+            quantiles and tail means; lists for several); ``mean``; and ``scale`` (a standard
+            deviation). ``df``, ``shape`` and ``skew`` are a heading, or the parameter's value.
+            ``draws`` or ``quantiles`` names a long file's column of values, or the start of a wide
+            file's headings. For an ambiguous file there are ``dayfirst``, ``decimal``,
+            ``encoding``, ``sheet``, ``duplicates``, ``date_column`` and ``select``, which
+            :func:`read_prices` describes.
+
+    Returns:
+        A report that opens with the decision. A VaR or a column of PITs is in its ``assessments``
+        under its heading. Its ``notes`` say how the file was read, and hold every warning.
+
+    Raises:
+        ValueError: If the file is missing or cannot be read; a column's role, the level or the
+            distribution is unclear; ``distribution`` lacks its scale or a parameter; a value is out
+            of range, such as a PIT above 1 or a negative scale; or there are under 20 days.
+        TypeError: If an option is unknown.
     """
     given = {role: options.pop(role) for role in (*ROLES, "es", *FORMS) if role in options}
     chosen = {

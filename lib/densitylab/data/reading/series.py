@@ -1,5 +1,7 @@
 """Read prices, returns or forecasts from a file as people save it."""
 
+from __future__ import annotations
+
 import os
 import re
 import warnings
@@ -175,23 +177,36 @@ def read_prices(
 ) -> pd.Series:
     """Prices from a CSV or xlsx file of up to 100 MB and 500,000 rows, oldest first.
 
-    The adjusted close is taken, or else the close, and the series is named after that column.
-    Skipped rows draw a warning, and ``attrs["skipped"]`` lists their lines; ``attrs["notes"]`` says
-    how the file was read. The options are needed only where the file is ambiguous, and an error
-    then names the line and the option.
+    The options are needed only where the file is ambiguous, and an error then names the line and
+    the option.
 
     Args:
-        column: The heading of the price column, or its number counted from 1.
+        path: The file, which may be packed with gzip or zip.
+        column: The heading of the price column, or its number counted from 1. By default the
+            adjusted close is taken, or else the close.
         dayfirst: Whether 01/02/2024 is the first of February.
         decimal: The decimal mark, ``"."`` or ``","``.
         encoding: The code page, if headings are neither Unicode nor Western European.
-        sheet: The worksheet, if several hold data.
+        sheet: The name of the worksheet, if several hold data.
         duplicates: Keep the ``"first"`` or the ``"last"`` row of a date with several prices. In an
             intraday file that is the earliest or the latest.
         skip_nonpositive: Treat prices of zero or less as missing.
         date_column: The heading or the number of the column of dates.
         select: The series to take from a file of several, such as ``"AAA"`` or ``"TICKER=AAA"``.
             Join several conditions with commas.
+
+    Returns:
+        The prices in the file's units, indexed by ``date`` and named after their column. In
+        ``attrs``, ``column`` is that heading, ``skipped`` has the lines left out for each reason,
+        and ``notes`` say how the file was read.
+
+    Raises:
+        ValueError: If the file is missing, too large or of another format, has no dates, leaves
+            open what an option would settle, or has text in place of a price, a price that is not
+            positive, two prices for one date, or values that look like returns.
+
+    Warns:
+        UserWarning: Of skipped rows, such as those with a missing price, and of doubtful readings.
     """
     options = ReadOptions(
         dayfirst=dayfirst,
@@ -237,9 +252,31 @@ def _resembles_returns(values: pd.Series) -> bool:
 
 
 def read_returns(path: str | Path, column: str | int | None = None, **options: Any) -> pd.Series:
-    """Returns from a file, in its own units, except that 1.5% becomes 0.015.
+    """Returns from a CSV or xlsx file, oldest first. Dates are optional.
 
-    Dates are optional. The options are those of :func:`read_prices`, without ``skip_nonpositive``.
+    Args:
+        path: The file, of up to 100 MB and 500,000 rows. It may be packed with gzip or zip.
+        column: The heading of the column of returns, or its number counted from 1. By default it is
+            the one headed like ``return``, or else the only column of numbers.
+        **options: For an ambiguous file, ``dayfirst`` (whether 01/02/2024 is in February),
+            ``decimal`` (the mark), ``encoding``, ``sheet``, ``duplicates`` (``"first"`` or
+            ``"last"``), ``date_column`` and ``select`` (one series of several).
+            :func:`read_prices` describes each.
+
+    Returns:
+        The returns in the file's own units, except that 1.5% becomes 0.015. They are named after
+        their column, and indexed by ``date`` or, without dates, from 0. In ``attrs``, ``column`` is
+        that heading, ``skipped`` has the lines left out for each reason, and ``notes`` say how the
+        file was read.
+
+    Raises:
+        ValueError: If the file is missing, too large or of another format, leaves open what an
+            option would settle, or has text in place of a return, two returns for one date, or 30
+            or more values that are all positive, as prices are.
+        TypeError: If an option is unknown, as ``skip_nonpositive`` is here.
+
+    Warns:
+        UserWarning: Of skipped rows, doubtful readings, implausible returns and uneven dates.
     """
     settled = ReadOptions(**options)
     choose = partial(_choose, column=column, recognise=_return_columns, what="return")
