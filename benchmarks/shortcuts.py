@@ -7,8 +7,7 @@ from threadpoolctl import threadpool_limits
 
 import densitylab as dl
 from benchmarks.timing import compare, heading
-from densitylab.core import alignment
-from densitylab.evaluation import symptoms
+from densitylab.core.ranks import ranks
 
 
 def main() -> None:
@@ -25,8 +24,7 @@ def main() -> None:
             lambda: stats.jarque_bera(n, axis=-1),
             lambda: dl.jarque_bera(n),
         ),
-        "Ranks, 128 series": (lambda: stats.rankdata(n, axis=-1), lambda: symptoms._ranks(n)),
-        "Ranks, one series": (lambda: stats.rankdata(z), lambda: alignment._ranks(z)),
+        "Ranks, 128 series": (lambda: stats.rankdata(n, axis=-1), lambda: ranks(n)),
         "Censored normal fit": (
             lambda: stats.norm.fit(censored),
             lambda: dl.berkowitz_tail(n[0], 0.05),

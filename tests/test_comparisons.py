@@ -9,7 +9,8 @@ from scipy import stats
 
 import densitylab as dl
 from densitylab.evaluation.comparison import reality_checks_in_turn
-from densitylab.evaluation.equal_scores import METHODS, WEIGHTS
+from densitylab.evaluation.equal_scores import METHODS
+from densitylab.evaluation.weighted import WEIGHTS
 
 
 @pytest.fixture

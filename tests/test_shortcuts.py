@@ -8,6 +8,7 @@ from statsmodels.tsa.tsatools import lagmat
 
 import densitylab as dl
 from densitylab.core.empirical import Empirical
+from densitylab.core.ranks import ranks
 from densitylab.evaluation import dependence, least_squares, symptoms
 from densitylab.evaluation.resampled_variance import resampled_variances
 
@@ -44,7 +45,7 @@ def test_resampled_variances(lags, rng):
 @pytest.mark.parametrize("digits", [1, 15])
 def test_ranks_are_scipys(digits, rng):
     values = rng.random((3, 50)).round(digits)
-    assert (symptoms._ranks(values) == stats.rankdata(values, axis=-1)).all()
+    assert (ranks(values) == stats.rankdata(values, axis=-1)).all()
 
 
 def test_a_batch_is_examined_like_its_series(rng):

@@ -44,7 +44,12 @@ def paper_table(cells: pd.DataFrame, caption: str) -> None:
         cells: The judged cells of one table, as from :func:`~densitylab.replicate` or
             :func:`~densitylab.stored_cells`.
         caption: Plain text to stand above the table. It gets no number.
+
+    Raises:
+        ValueError: If the cells are not those of one table.
     """
+    if len(tables := cells["table"].unique()) != 1:
+        raise ValueError(f"give the cells of one table, not of {len(tables)}")
     notes = verdicts.note_counts(cells)
     inferences = [text for text in notes if text.startswith("Inferred")]
     reasons = dict(zip((n for n in notes if n not in inferences), ascii_lowercase, strict=False))

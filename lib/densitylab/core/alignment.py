@@ -8,16 +8,12 @@ import numpy as np
 from scipy import special
 
 from densitylab.core.arrays import Array
+from densitylab.core.ranks import ranks
 
 _FEWEST_DAYS = 25
 #: Half of the longest centred window that is looked for.
 _FURTHEST = 32
 _SHIFT = "date it by the day forecast, usually with .shift(1) or by moving it down one row"
-
-
-def _ranks(values: Array) -> Array:
-    ordered = np.sort(values)  # scipy.stats is slow to import, and core does without it.
-    return ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")
 
 
 def _correlation(first: Array, second: Array, lag: int = 0) -> float:
@@ -31,7 +27,7 @@ def _correlation(first: Array, second: Array, lag: int = 0) -> float:
 
 
 def _rank_correlation(first: Array, second: Array) -> float:
-    return _correlation(_ranks(first), _ranks(second))
+    return _correlation(ranks(first), ranks(second))
 
 
 def misdated(errors: Array, width: Array, what: str) -> str | None:
@@ -40,7 +36,7 @@ def misdated(errors: Array, width: Array, what: str) -> str | None:
         return None
     # A correct forecast's shocks are independent of its width, even if that is set by a calendar.
     change, shocks = np.diff(np.log(width)), (errors / width)[1:]
-    steps, sizes, losses = map(_ranks, (change, np.abs(shocks), -shocks))
+    steps, sizes, losses = map(ranks, (change, np.abs(shocks), -shocks))
 
     def answer(lag: int) -> float:
         return max(_correlation(steps, sizes, lag), _correlation(steps, losses, lag))
@@ -66,7 +62,7 @@ def misdated(errors: Array, width: Array, what: str) -> str | None:
             f"{later:.2f}): was it shifted once too often?"
         )
     # Any narrowing makes a shock larger, so the move itself must be large too.
-    falls = max(_correlation(steps, sizes), _correlation(steps, _ranks(np.abs(errors[1:]))))
+    falls = max(_correlation(steps, sizes), _correlation(steps, ranks(np.abs(errors[1:]))))
     if falls < -max(clear, 2 * next_day) or _rises_with_records(shocks, change < 0):
         return (
             f"the {what} falls on the days of large moves, as it would if time ran backwards: "

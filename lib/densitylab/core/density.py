@@ -368,6 +368,10 @@ class DensityForecast:
         return self._dated((self.outcomes - self.mean) / self.scale)
 
     @cached_property
+    def _log_density(self) -> Array:
+        return self.distribution.logpdf(self._for_distribution(self.outcomes)) - np.log(self._unit)
+
+    @cached_property
     def _transforms(self) -> tuple[Array, Array]:
         return self.distribution.transforms(self._for_distribution(self.outcomes))
 
@@ -391,8 +395,7 @@ class DensityForecast:
         Raises:
             ValueError: For draws and quantiles, which have no density.
         """
-        density = self.distribution.logpdf(self._for_distribution(self.outcomes))
-        return self._dated(density - np.log(self._unit))
+        return self._dated(self._log_density.copy())
 
     def cdf(self, threshold: PerDay) -> pd.Series:
         """The forecast probability of an outcome below ``threshold``.

@@ -280,6 +280,9 @@ class Normal(_Parametric):
 @dataclass(frozen=True, eq=False)
 class _Symmetric(_Parametric):
     def normal_score(self, x: Values) -> Values:
+        tail = self.cdf(-np.abs(x))
+        if np.all(tail > _SMALLEST_TAIL):
+            return np.copysign(special.ndtri(tail), x)
         return np.copysign(special.ndtri_exp(self._log_tail(x)), x)
 
     def _log_tail(self, x: Values) -> Array:
@@ -344,7 +347,8 @@ class StudentT(_Symmetric):
         return result[()]
 
     def ppf(self, p: Values) -> Values:
-        return special.stdtrit(self.df, p) * self._unit
+        # SciPy's function is plus infinity at 0.
+        return np.copysign(special.stdtrit(self.df, p), np.subtract(p, 0.5)) * self._unit
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         return rng.standard_t(self.df, size) * self._unit

@@ -46,7 +46,7 @@ def klic(n: Scores, *, lags: int = 3, order: int = 8, tail: float | None = None)
     P. The estimate is the mean log ratio of that fit to :math:`\phi(n_t)`.
 
     The likelihood has several peaks. The fit climbs from the normal to the nearest, whose statistic
-    has the chi-square law. If that rejects at 0.1%, it tries 12 more starts and keeps the highest.
+    has the chi-square law. If that rejects at 0.1%, it tries 8 more starts and keeps the highest.
 
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
@@ -138,18 +138,25 @@ def true_klic(truth: Distribution, forecast: Distribution) -> float:
 
     Returns:
         The expected log score that the forecast gives away, in nats. It is a loss, and 0 only if
-        the two laws are the same. It is NaN if the truth has a bounded support.
+        the two laws are the same.
 
     Raises:
-        ValueError: If a law is that of draws or quantiles, which have no density.
-        TypeError: If a law has parameters for several days.
+        ValueError: If either is not the distribution of one day, or has no density.
 
     >>> from densitylab import Normal, StudentT
     >>> round(true_klic(StudentT(6), Normal()), 5)
     0.02995
     """
 
+    if not all(
+        isinstance(law, Distribution) and law.days in (None, 1) for law in (truth, forecast)
+    ):
+        raise ValueError("give two distributions of one day, such as StudentT(6) and Normal()")
+
     def integrand(x: float) -> float:
-        return float(np.exp(truth.logpdf(x)) * (truth.logpdf(x) - forecast.logpdf(x)))
+        true = np.asarray(truth.logpdf(x)).item()
+        return (
+            np.exp(true) * (true - np.asarray(forecast.logpdf(x)).item()) if true > -np.inf else 0.0
+        )
 
     return integrate.quad(integrand, -np.inf, 0)[0] + integrate.quad(integrand, 0, np.inf)[0]

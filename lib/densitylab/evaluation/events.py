@@ -67,8 +67,8 @@ def loss_event(
 
     Raises:
         ValueError: If ``forecast`` is not a forecast, ``loss`` is not between 0 and 1, ``value`` is
-            on other days or not finite, or the threshold lies beyond the outermost of a forecast's
-            given quantiles.
+            on other days, not finite or never positive, or the threshold lies beyond a forecast's
+            outermost quantiles.
 
     >>> loss_event(DensityForecast([-0.02, 0.0], scale=0.01), 0.01)["occurred"].tolist()
     [True, False]
@@ -76,7 +76,10 @@ def loss_event(
     forecast, loss = as_forecast(forecast), checks.probability(loss, "loss")
     if value is None:
         return _event(forecast, np.log1p(-loss))
-    return _event(forecast, -loss * checks.per_day(value, forecast.outcomes, "portfolio values"))
+    worth = checks.per_day(value, forecast.outcomes, "portfolio values")
+    if (worth <= 0).all():  # In Lopez's simulations it crosses zero now and then.
+        raise ValueError("the portfolio's value is never positive, so a share of it is no loss")
+    return _event(forecast, -loss * worth)
 
 
 def _checked(probabilities: Any, occurred: Any) -> tuple[Array, Array]:

@@ -80,9 +80,10 @@ def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
     size, length = moments.shape[-1], series[0].shape[-1]
     paths = moments.size // size
     meat, step = np.empty((paths, size, size)), max(1, _CACHED_VALUES // (size * length))
+    room = np.zeros((min(step, paths), size, length))
     for first in range(0, paths, step):
         part, row = slice(first, first + step), 0
-        scores = np.zeros((len(meat[part]), size, length))
+        scores = room[: len(meat[part])]
         for values, fit in zip(series, fits, strict=True):
             weights = fit.coefficients.reshape(paths, -1)[part]
             values, lags = values.reshape(paths, length)[part], weights.shape[1] - 1

@@ -187,7 +187,9 @@ def _box_pierce(violations: sparse.csr_array, level: float, lags: int) -> tuple[
     def covariance(lag: int) -> Values:
         later, earlier = violations[:, lag:], violations[:, : nobs - lag]
         products = later.multiply(earlier).sum(axis=1)
-        return (products - centre * (later + earlier).sum(axis=1)) / (nobs - lag) + centre**2
+        return (products - centre * (later.sum(axis=1) + earlier.sum(axis=1))) / (
+            nobs - lag
+        ) + centre**2
 
     correlations = np.array([covariance(lag) for lag in range(1, lags + 1)]) / covariance(0)
     return nobs * np.sum(correlations**2, axis=0), correlations[0]

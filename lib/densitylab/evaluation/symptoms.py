@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special, stats
 
 from densitylab.core.arrays import Array, Values
+from densitylab.core.ranks import ranks as ranks_of
 from densitylab.core.result import two_sided_normal
 from densitylab.evaluation import basel, scans
 from densitylab.evaluation.dependence import default_lags, long_run_variance
@@ -37,22 +38,12 @@ def _autocorrelation(centred: Array) -> Values:
     return 2 * np.minimum(special.chdtrc(1, squares[0]), special.chdtrc(5, sum(squares)))
 
 
-def _ranks(values: Array) -> Array:
-    """``scipy.stats.rankdata``, which ties need. Without them a faster sort will do."""
-    order = values.argsort(axis=-1)
-    if not np.diff(np.take_along_axis(values, order, -1)).all():
-        return stats.rankdata(values, axis=-1)
-    ranks = np.empty(values.shape)
-    np.put_along_axis(ranks, order, np.arange(1.0, values.shape[-1] + 1), -1)
-    return ranks
-
-
 def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
     """Does an error's size depend on those of the last day, week and month, on the last week's
     signs, or on the period? Ranks ignore fat tails.
     """
     nobs = errors.shape[-1]
-    ranks = _ranks(np.abs(errors)) / (nobs + 1)
+    ranks = ranks_of(np.abs(errors)) / (nobs + 1)
     today = ranks[..., MONTH:] - 0.5
 
     def recent(sums: Array, days: int) -> Array:

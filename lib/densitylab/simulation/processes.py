@@ -87,6 +87,8 @@ class GarchProcess:
     start_variance: float | None = None
 
     def __post_init__(self) -> None:
+        if not np.isfinite([self.omega, self.alpha, self.beta, self.start_variance or 0]).all():
+            raise ValueError("omega, alpha, beta and start_variance must be finite")
         if not (self.omega > 0 and self.alpha >= 0 and self.beta >= 0):
             raise ValueError("omega must be positive, and alpha and beta not negative")
         if self.start_variance is None and self.alpha + self.beta >= 1:

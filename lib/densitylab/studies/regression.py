@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from densitylab.core import checks
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import StudentT
 from densitylab.evaluation.batteries import battery
@@ -166,11 +167,10 @@ def paper_forecasts(returns: pd.Series, period: str) -> dict[str, DensityForecas
         ``"GJR-t"`` and ``"Scaled-t"`` of :func:`seven_forecasts`.
 
     Raises:
-        KeyError: If ``period`` is neither of the two.
-        ValueError: If a return is not finite, none is left to forecast in the period, or a first
+        ValueError: If the period is unknown or holds no return, a return is not finite, or a first
             fit fails or has fewer than 50 returns.
     """
-    sample = returns.loc[ESTIMATION_START:]
+    period, sample = checks.choice(period, PERIODS, "period"), returns.loc[ESTIMATION_START:]
     return seven_forecasts(sample, *PERIODS[period], in_sample=period == "in")
 
 

@@ -75,7 +75,9 @@ def _judged(name: str, result: pd.DataFrame, all_variants: bool) -> pd.DataFrame
 
 def _table_names(tables: str | Iterable[str] | None) -> list[str]:
     names = TABLES if tables is None else [tables] if isinstance(tables, str) else tables
-    return [checks.choice(name, TABLES, "table") for name in dict.fromkeys(names)]
+    if not (distinct := dict.fromkeys(names)):
+        raise ValueError("name at least one table, or pass None for all")
+    return [checks.choice(name, TABLES, "table") for name in distinct]
 
 
 def replicate(

@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from densitylab.core import checks
 from densitylab.data.locations import SHIPPED
 from densitylab.simulation.runner import rate_error
 from densitylab.studies.design import Cell
@@ -168,7 +169,11 @@ def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFra
         A row for each cell and variant, with the columns ``table``, ``row``, ``column``,
         ``variant``, ``published`` (text), ``replicated``, ``se``, ``verdict``, ``note``, ``kind``,
         ``low`` and ``high``, which :func:`~densitylab.replicate` explains.
+
+    Raises:
+        ValueError: If the table is unknown.
     """
+    checks.choice(table, _printed()["table"].unique().tolist(), "table")
     if cells.empty:
         return pd.DataFrame(columns=[*COLUMNS, "kind", "low", "high"])
     merged = _printed().query("table == @table").merge(cells, on=["row", "column"])

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
+from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast, Estimation
 from densitylab.evaluation.equal_scores import METHODS, equal_score_test
@@ -35,7 +36,12 @@ def beta_for_gap(gap: float) -> float:
     Returns:
         The ``beta`` for :func:`score_differences`, the coefficient of the variable that only g
         uses. A gap of 0 gives 0.1, the coefficient of f's variable.
+
+    Raises:
+        ValueError: If ``gap`` is negative, or 0.75 or more.
     """
+    if not 0 <= gap < 1 - RHO**2:
+        raise ValueError(f"gap must be at least 0 and below {1 - RHO**2:g}, not {gap}")
     share = gap / (1 - RHO**2)
     return float(np.sqrt((ALPHA**2 + share * (1 + ALPHA**2)) / (1 - share)))
 
@@ -79,7 +85,11 @@ def score_differences(
 
     Returns:
         The differences in log score, of shape (paths, days). Positive values favour f.
+
+    Raises:
+        ValueError: If ``fitted`` is below 2 or ``days`` below 1.
     """
+    fitted, days = checks.count(fitted, "fitted", minimum=2), checks.count(days, "days")
     y, lag, *explanatory = _regressors(
         fitted + days, ALPHA, beta, np.random.default_rng(seed), paths
     )

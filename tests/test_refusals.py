@@ -1,0 +1,42 @@
+"""Arguments that have no answer are refused by name, and edges get the right one."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import densitylab as dl
+from densitylab import audit
+from densitylab.studies import regression, verdicts, wlr
+
+FORECAST = dl.DensityForecast([-2.0, 1.0])
+REFUSED = {
+    "one table": lambda: audit.paper_table(dl.stored_cells(["klic-1", "klic-2"]), ""),
+    "unknown table": lambda: verdicts.judge("care-9", dl.stored_run("care-1")),
+    "at least one table": lambda: dl.stored_cells([]),
+    "below 0.75": lambda: wlr.beta_for_gap(0.8),
+    "fitted must be": lambda: wlr.score_differences(1, 20, paths=1, seed=0),
+    "unknown period": lambda: regression.paper_forecasts(FORECAST.outcomes, "both"),
+    "must be finite": lambda: dl.GarchProcess(np.inf, 0.1, 0.8),
+    "never positive": lambda: dl.loss_event(FORECAST, 0.01, value=-100),
+    "two distributions": lambda: dl.true_klic(dl.Normal(), FORECAST),
+    "of one day": lambda: dl.true_klic(dl.StudentT([5, 6]), dl.Normal()),
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_the_cause_is_named(cause):
+    with pytest.raises(ValueError, match=cause):
+        REFUSED[cause]()
+
+
+def test_the_klic_of_a_truth_with_bounded_support():
+    truth = dl.DensityForecast.from_scipy([0.0], stats.uniform()).distribution
+    expected = np.log(2 * np.pi) / 2 + 1 / 6
+    assert dl.true_klic(truth, dl.Normal()) == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "law", [dl.Normal(), dl.StudentT(5), dl.GED(1.5), dl.SkewedT(5, -0.2), dl.TwoPieceNormal(2.0)]
+)
+def test_the_outermost_quantiles(law):
+    assert law.ppf(np.array([0.0, 1.0])).tolist() == [-np.inf, np.inf]
