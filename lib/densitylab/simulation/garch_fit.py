@@ -39,8 +39,7 @@ def fit_garch_batch(returns: Batch, *, start_variance: float | Numbers | None = 
     """Fit a zero-mean Gaussian GARCH(1,1) to each row of ``returns``.
 
     The likelihood and constraints are ``arch``'s. The search takes Newton steps with analytic
-    derivatives from four starting points, but with more than 3,000 days it stops at the first clear
-    peak. A search that does not converge draws a warning.
+    derivatives from four starting points. A search that does not converge draws a warning.
 
     Args:
         returns: One series, or many with time along the last axis, oldest first and in any unit.

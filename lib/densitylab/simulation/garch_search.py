@@ -25,9 +25,8 @@ from densitylab.simulation.garch_kernel import (
 Triple = tuple[float, float, float]
 
 #: In short samples the likelihood often has several peaks, at different degrees of persistence.
+#: With 4,000 days and clear clustering, the first start alone still misses one peak in 3,000.
 STARTS = ((0.04, 0.03, 0.93), (0.7, 0.10, 0.2), (0.002, 0.002, 0.996), (0.2, 0.03, 0.77))
-#: With more days than this, a peak whose deviance is this far below a constant's is the only one.
-_LONG, _CLEAR = 3000, 100.0
 _SMALLEST_OMEGA = 1e-8
 _TOLERANCE = 1e-3
 _MOST_EVALUATIONS = 300
@@ -160,8 +159,7 @@ def search(returns: Array, mean_squares: Array, start_variances: Array) -> tuple
                         best[path, k] = points[lane, k]
                     converged[path] = arrived
                 attempt[lane], used[lane] = attempt[lane] + 1, 0
-                clear = days > _LONG and converged[path] and best[path, 3] < days - _CLEAR
-                if clear or attempt[lane] == len(STARTS):
+                if attempt[lane] == len(STARTS):
                     series[lane] = -1
                     finished += 1
     return best, converged
