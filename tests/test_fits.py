@@ -41,6 +41,13 @@ def test_a_runaway_filter_is_replaced_without_looking_ahead(sp500):
     assert whole.scale.iloc[:56].equals(early.scale)
 
 
+@pytest.mark.filterwarnings("ignore:implausible")
+def test_a_giant_return_does_not_hide_the_highest_peak():
+    returns = dl.log_returns(dl.load_prices("ftse100")).to_numpy()[690:1665].copy()
+    returns[487] = -0.5
+    assert dl.forecast(returns, "garch-n", in_sample=True).log_score.sum() > 2619
+
+
 def test_a_false_success_is_noticed(sp500):
     # On these days arch's own search can end at alpha = -17 and report success.
     fit = dl.forecast(sp500[:"1994"], "egarch-t", in_sample=True).fits.iloc[0]

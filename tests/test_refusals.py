@@ -9,7 +9,11 @@ from densitylab import audit
 from densitylab.studies import regression, verdicts, wlr
 
 FORECAST = dl.DensityForecast([-2.0, 1.0])
+TWO_MOVES = np.r_[0, 0, 0, -1, 0, 0, 0, 0, 2, np.zeros(491)]
+FLAT_WINDOW = dl.forecast([0.01, -0.02, 0, 0, 0, 0.01], "historical", window=3)
 REFUSED = {
+    "White's covariance": lambda: dl.wald(TWO_MOVES, covariance="white"),
+    "equal returns has no density": lambda: FLAT_WINDOW.log_score,
     "one table": lambda: audit.paper_table(dl.stored_cells(["klic-1", "klic-2"]), ""),
     "unknown table": lambda: verdicts.judge("care-9", dl.stored_run("care-1")),
     "at least one table": lambda: dl.stored_cells([]),
@@ -23,10 +27,21 @@ REFUSED = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("cause", REFUSED)
 def test_the_cause_is_named(cause):
     with pytest.raises(ValueError, match=cause):
         REFUSED[cause]()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_scores_that_barely_vary_are_not_lost_in_rounding(rng):
+    noise = rng.standard_normal(500)
+    assert dl.wald(3 + 1e-4 * noise).statistic > 1e10
+    for test in (dl.arch_test, dl.cubes_test):
+        assert test(3 + 1e-4 * noise).pvalue == pytest.approx(
+            test(3 + 1e-3 * noise).pvalue, abs=0.01
+        )
 
 
 def test_the_klic_of_a_truth_with_bounded_support():

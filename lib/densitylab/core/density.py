@@ -377,12 +377,12 @@ class DensityForecast:
 
     @property
     def pit(self) -> pd.Series:
-        """The probability integral transform z: the forecast CDF at the outcome, low for a loss."""
+        """The probability integral transform z, the forecast CDF at the outcome; low for a loss."""
         return self._dated(self._transforms[0].copy())
 
     @property
     def normal_scores(self) -> pd.Series:
-        """The PIT's normal score n: low for a loss, finite even where the PIT rounds to 0 or 1."""
+        """The PIT's normal score n, low for a loss and finite where the PIT rounds to 0 or 1."""
         return self._dated(self._transforms[1].copy())
 
     @property

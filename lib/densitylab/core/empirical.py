@@ -8,6 +8,7 @@ import numpy as np
 from scipy import signal, special
 
 from densitylab.core.arrays import Array, Values
+from densitylab.core.checks import NotInForecast
 from densitylab.core.distributions import Distribution, Normal
 
 #: From samples (a row a day, or one for all) and a column of arguments to one number a day.
@@ -132,4 +133,6 @@ def _order(size: int, p: Array) -> Array:
 
 
 def _bandwidth(samples: Array) -> Array:
+    if not np.ptp(samples, axis=-1).all():
+        raise NotInForecast("a window of equal returns has no density: use a longer window")
     return 1.06 * samples.std(axis=-1, ddof=1) * samples.shape[-1] ** -0.2

@@ -93,11 +93,12 @@ def _solved(products: Array, nobs: int) -> Regression:
             "the series is constant in size or exactly predictable from its own past, "
             "so the test regression is singular"
         ) from None
+    # Subtracting the explained part from the total would lose every digit of a small remainder.
+    residual = (np.linalg.cholesky(products / outer)[..., -1, -1] * norms[..., -1]) ** 2
     outer = outer[..., :-1, :-1]
     inverse = np.linalg.inv(products[..., :-1, :-1] / outer) / outer
     moments, raw = products[..., :-1, -1], products[..., -1, -1]
     coefficients = np.vecdot(inverse, moments[..., None, :])
-    residual = raw - np.vecdot(coefficients, moments)
     return Regression(
         coefficients, inverse, products, residual, raw - moments[..., 0] ** 2 / nobs, raw, nobs
     )

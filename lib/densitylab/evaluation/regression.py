@@ -94,7 +94,10 @@ def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
             columns *= values[:, None, lags:] - weights[:, None] @ columns
             row += lags + 1
         meat[part] = scores @ scores.mT
-    solved = np.linalg.solve(meat.reshape(*moments.shape, size), moments[..., None])
+    try:
+        solved = np.linalg.solve(meat.reshape(*moments.shape, size), moments[..., None])
+    except np.linalg.LinAlgError:
+        raise ValueError("White's covariance is singular: too few of the scores differ") from None
     return np.vecdot(moments, solved[..., 0])
 
 

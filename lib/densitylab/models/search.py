@@ -16,7 +16,8 @@ from densitylab.models.specification import MEANS
 
 #: A GED with a smaller shape is all but pointed at its centre.
 _POINTED = 1.3
-_SHORT = 750
+#: With fewer days, or a day with a larger share of the sum of squares, there are many peaks.
+_SHORT, _GIANT = 750, 0.1
 
 
 class FitError(ValueError):
@@ -54,7 +55,7 @@ def highest_peak(
 def _axes(scores: Array, *, careful: bool) -> Array:
     """Directions in which a day's scores are of one size, so that a first step is sensible.
 
-    Making them uncorrelated too nearly halves the steps. But in a short sample, or near an unstable
+    Making them uncorrelated too nearly halves the steps. But among many peaks, or near an unstable
     filter, the bolder steps can pass the highest peak.
     """
     information = scores.T @ scores / len(scores)
@@ -82,7 +83,9 @@ def _climb(
         return np.where(inverted, -(parameters**2), 1.0)
 
     scores = likelihood.scores(start) * stretch(start)
-    axes = _axes(scores, careful=condition is not None or len(scores) < _SHORT)
+    squares = likelihood.returns**2
+    rough = len(squares) < _SHORT or squares.max() > _GIANT * squares.sum()
+    axes = _axes(scores, careful=rough or condition is not None)
     origin, (low, high) = flip(start), np.sort([flip(side) for side in bounds.T], axis=0)
 
     def at(x: Array) -> Array:

@@ -60,7 +60,7 @@ class Assessment:
         model: The name without the level.
         doubted: Whether a warning questions the input.
         next_day: The ``var`` and the ``es`` for the day after the last, as positive losses, if
-            :func:`evaluate` made the forecast.
+            ``evaluate`` made the forecast.
         out_of_reach: The level that was asked for, if the forecast does not reach it.
         covers: The probabilities of its outermost quantiles, if it says nothing beyond them.
     """

@@ -61,8 +61,9 @@ def historical(paths: Paths) -> Array:
     """
     days = paths.returns.shape[-1]
     ladder = special.ndtri(np.arange(1, days + 1) / (days + 1))
-    scores = np.empty_like(paths.returns)
-    np.put_along_axis(scores, paths.returns.argsort(axis=-1), ladder, axis=-1)
+    scores = np.empty(paths.returns.shape)
+    for row, returns in zip(scores.reshape(-1, days), paths.returns.reshape(-1, days), strict=True):
+        row[returns.argsort()] = ladder
     return scores
 
 

@@ -20,7 +20,7 @@ from densitylab.studies.design import Cell, Settings, Study
 
 RHO, ALPHA = 0.5, 0.1
 SAMPLES = [(fitted, days) for fitted in (50, 100, 150) for days in (25, 50, 75, 100, 150)]
-#: The panels of Figures 2 to 5, as (R, n): the days before the first forecast, and those forecast.
+#: The panels of Figures 2 to 5, as R days before the first forecast and n days forecast.
 PANELS = [(r, n) for n in (25, 75, 150) for r in (50, 150)] + [(500, 250), (650, 350)]
 GAPS = (0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 INFERRED_LAGS = 10
