@@ -60,6 +60,15 @@ parts:
       - file: book/data
       - file: book/commands
       - file: book/api
+        sections:
+          - file: book/api_forecasts
+          - file: book/api_reports
+          - file: book/api_tests
+          - file: book/api_risk
+          - file: book/api_scores
+          - file: book/api_simulation
+          - file: book/api_studies
+          - file: book/api_showing
       - file: book/reliability
       - file: book/performance
       - file: book/bibliography

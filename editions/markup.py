@@ -84,7 +84,8 @@ class PlainPage:
         """A word of the glossary or a name of the API, linked where there is a page to link to."""
         text, _, entry = target.removesuffix(">").partition(" <")
         if kind == "py:obj":
-            return f"[`{text}`]({self.site}/book/api.html#{entry})" if self.site else f"`{text}`"
+            page = f"{self.site}/book/{pages.api_page(entry or text)}.html"
+            return f"[`{text}`]({page}#{entry or text})" if self.site else f"`{text}`"
         if self.site:
             return f"[{text}]({self.site}/book/glossary.html)"
         path = posixpath.relpath("glossary", posixpath.dirname(self.name) or ".")

@@ -90,5 +90,15 @@ def anchor(quoted: str) -> str | None:
     return re.sub(r"\W", "-", quoted.lower()) if numbered else None
 
 
+@cache
+def api_page(name: str) -> str:
+    """The page that documents a name such as ``densitylab.DensityForecast.pit``."""
+    for path in sorted(BOOK.glob("api_*.md")):
+        listed = re.findall(r"(?m)^\.\. auto\w+:: (.+)$", path.read_text(encoding="utf-8"))
+        if any(f"{name}.".startswith(f"{entry}.") for entry in listed):
+            return path.stem
+    raise ValueError(f"no API page lists {name}")
+
+
 def with_exercises() -> list[str]:
     return [name for name in names() if any("{exercise}" in c.source for c in source(name).cells)]

@@ -74,7 +74,7 @@ def test_equations_terms_and_functions():
     assert PlainPage("pit", ()).convert(marked) == "PITs, `dl.wald`"
     assert PlainPage("pit", (), "https://example.org").convert(marked) == (
         "[PITs](https://example.org/book/glossary.html), "
-        "[`dl.wald`](https://example.org/book/api.html#densitylab.wald)"
+        "[`dl.wald`](https://example.org/book/api_tests.html#densitylab.wald)"
     )
 
 

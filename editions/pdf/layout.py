@@ -58,6 +58,8 @@ class PrintedBook(SphinxPostTransform):
             solutions += _section(pages.title(name), *_take_solutions(chapter))
         for wrapper in _with_class(self.document, "toctree-wrapper"):
             _remove(wrapper)
+        topics = [page for name, page in files.items() if name.startswith("api_")]
+        files["api"].next_node(nodes.section).extend(topics)
         # LaTeX takes the first section's title for the book's, so the preface goes one level down.
         preface = next(self.document.findall(nodes.section))
         book = _section("Book", preface)
