@@ -4,10 +4,11 @@ READY := $(VENV)/.ready
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 
-.PHONY: book pdf slides test lab notebooks replicate bench handouts wheel released lowest sizes sweep trials clean
+.PHONY: book pdf slides test lab notebooks replicate bench handouts wheel released lowest platforms sizes sweep trials clean
 
 book: $(READY)
-	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
+	$(BIN)/python scripts/run_notebooks.py --edited
+	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
 	@echo "Open _build/html/index.html"
 
 pdf: $(READY)
@@ -21,8 +22,9 @@ test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
-	$(BIN)/pytest --quiet --nbval --nbval-current-env --nbval-sanitize-with book/nbval.cfg book
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadscope \
+		--nbval --nbval-current-env --nbval-sanitize-with book/nbval.cfg book
 
 lab: $(READY)
 	$(BIN)/python -m editions reader notebooks
@@ -35,7 +37,7 @@ replicate: $(READY)
 	$(BIN)/densitylab replicate --save --supporting > /dev/null
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ONLY)
 
 handouts: $(READY)
 	rm -rf _build/handouts
@@ -49,6 +51,10 @@ released: $(READY)
 
 lowest:
 	$(PYTHON) scripts/check_lowest.py
+
+platforms: $(READY)
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/python scripts/check_wheels.py
 
 sizes: $(READY)
 	$(BIN)/python scripts/measure_sizes.py

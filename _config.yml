@@ -21,11 +21,13 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
     - sphinx-mathjax-offline
     - sphinx_exercise
     - sphinx_proof
   local_extensions:
     book_hooks: book/_ext
+    freshness: book/_ext
     editions.site: .
   recursive_update: true
   config:
@@ -40,7 +42,7 @@ sphinx:
     myst_heading_anchors: 3
     napoleon_use_ivar: true
     # Attribute types have no page here, and the book links to no outside documentation.
-    nitpick_ignore_regex: [["py:class", "(numpy|pandas|collections|densitylab\\.(core|evaluation|report))\\..*"]]
+    nitpick_ignore_regex: [["py:class", "(numpy|pandas|collections|densitylab\\.(core|evaluation|report|studies))\\..*"]]
     nb_execution_raise_on_error: true
     nb_merge_streams: true
     togglebutton_open_on_print: false
