@@ -158,8 +158,15 @@ figure("Three SNP densities. The log scale shows their tails.", name="snp")
 # the null. We take these orders because the paper's critical values are those of $\chi^2(13)$ and
 # it divides by $2(T - 3)$, although its equation (11) shows one lag.
 #
-# Let us check the method, {py:obj}`dl.klic <densitylab.klic>`, on a case with a known answer: a
-# normal forecast of $t(6)$ returns with the right variance. Its scores are the $t(6)$ errors
+# The likelihood of this model has several peaks, because a wider $\phi$ with one polynomial
+# can look much like a narrower $\phi$ with another. Which peak should we report? If the
+# forecast is right, the $\chi^2$ law describes the peak nearest to the normal, and a hunt for
+# higher ones would mostly find shapes that follow noise. If it is plainly wrong, the best
+# description of its flaw may lie further away. So we climb to the nearest peak first, and try
+# other starting points only if that one already rejects the forecast at 0.1%.
+#
+# Let us check the method, {py:obj}`dl.klic <densitylab.klic>`, on a case with a known answer:
+# a normal forecast of $t(6)$ returns with the right variance. Its scores are the $t(6)$ errors
 # themselves, and {py:obj}`dl.true_klic <densitylab.true_klic>` finds the true distance by
 # numerical integration.
 

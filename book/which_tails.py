@@ -141,8 +141,8 @@ quote(".2f", live_t=overall.statistic)
 # because they are {term}`nested <nested models>`.
 #
 # The paper refits its models every day, and repeats the test on the last 100, 200, and up to
-# 1,500 forecasts. A larger sample therefore reaches further *back*. Daily refitting takes a
-# minute or so, and the figures from here on come from our stored run of it; `REFIT = 1` gives
+# 1,500 forecasts. A larger sample therefore reaches further *back*. Daily refitting takes
+# longer, so the figures from here on come from our stored run of it; `REFIT = 1` gives
 # you the same forecasts.
 
 # %% tags=["hide-input"]

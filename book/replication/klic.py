@@ -18,8 +18,8 @@
 #
 # This page sets every number of {cite:t}`klic` beside ours. The paper has three tables and five
 # figures, all from one simulated path; [chapter 11](../klic.ipynb) teaches it, and the
-# [scorecard](../scorecard.ipynb) explains the verdicts. To recompute the tables, in about four
-# minutes on two cores:
+# [scorecard](../scorecard.ipynb) explains the verdicts. To recompute the tables, in about a
+# minute on two cores:
 #
 # ```bash
 # densitylab replicate klic-1 klic-2 klic-3

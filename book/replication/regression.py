@@ -18,8 +18,8 @@
 #
 # This page sets every number of {cite:t}`regression` beside ours. The paper has six tables and no
 # figures; [chapters 6](../regression_framework.ipynb) [to 8](../three_indices.ipynb) teach it, and
-# the [scorecard](../scorecard.ipynb) explains the verdicts. To recompute all six, in about two
-# minutes:
+# the [scorecard](../scorecard.ipynb) explains the verdicts. To recompute all six, in about a
+# minute:
 #
 # ```bash
 # densitylab fetch --papers && densitylab replicate regression-1 regression-2 regression-3 regression-4 regression-5 regression-6
