@@ -347,8 +347,8 @@ class StudentT(_Symmetric):
         return result[()]
 
     def ppf(self, p: Values) -> Values:
-        # SciPy's function is plus infinity at 0.
-        return np.copysign(special.stdtrit(self.df, p), np.subtract(p, 0.5)) * self._unit
+        ends = np.isin(p, (0, 1))  # There SciPy's function is NaN or plus infinity, by version.
+        return np.where(ends, special.ndtri(p), special.stdtrit(self.df, p)) * self._unit
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         return rng.standard_t(self.df, size) * self._unit
