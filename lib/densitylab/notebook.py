@@ -76,7 +76,7 @@ _numbering = _Numbering()
 def use_book_style(*, chapter: int | None = None) -> None:
     """Draw this notebook's figures in the book's style, and number them within ``chapter``.
 
-    It changes matplotlib's settings for the rest of the session.
+    It changes matplotlib's settings for every later figure.
 
     Args:
         chapter: The number before the point in "Figure 3.1" and "Table 3.1". With None they are
