@@ -77,10 +77,12 @@ def in_new_process(code: str, **environment: str) -> float:
 
 def compilation() -> str:
     code = (
-        "import time, arch, densitylab as dl; dl.replicate; t = time.time();"
+        "import time, densitylab as dl; dl.replicate; t = time.time();"
         "r = dl.GarchProcess(0.1, 0.1, 0.8).simulate(500, seed=0).returns[0];"
-        "dl.fit_garch_batch(r), dl.klic(r), dl.equal_score_test(r, method='bootstrap-t');"
-        "[dl.forecast(r, model, in_sample=True) for model in ('garch-n', 'egarch-n')];"
+        "dl.fit_garch_batch(r), dl.klic(r), dl.wald(r, covariance='white');"
+        "dl.backtest(dl.forecast(r, 'ewma', start=99));"
+        "dl.equal_score_test(r, method='bootstrap-t');"
+        "[dl.forecast(r, model, in_sample=True) for model in ('garch-t', 'egarch-n')];"
         "print(time.time() - t)"
     )
     with tempfile.TemporaryDirectory() as cache:

@@ -36,6 +36,7 @@ print("\\n", klic)
 def python(tree: Path, *arguments: str) -> str:
     settings = {"PYTHONPATH": str(tree / "lib"), "DENSITYLAB_DATA": str(locations.local())}
     command, environment = [sys.executable, *arguments], os.environ | settings
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package is not parsed anew.
     done = subprocess.run(command, cwd=tree, env=environment, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)

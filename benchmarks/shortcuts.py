@@ -2,12 +2,14 @@
 
 import numpy as np
 from arch import arch_model
+from arch.bootstrap import MCS
 from scipy import special, stats
 from threadpoolctl import threadpool_limits
 
 import densitylab as dl
 from benchmarks.timing import compare, heading
 from densitylab.core.ranks import ranks
+from densitylab.evaluation.resampling import resampled_days
 
 
 def main() -> None:
@@ -25,6 +27,10 @@ def main() -> None:
             lambda: dl.jarque_bera(n),
         ),
         "Ranks, 128 series": (lambda: stats.rankdata(n, axis=-1), lambda: ranks(n)),
+        "Model confidence set, 5 models": (
+            lambda: MCS(n[:5].T, 0.1, 999, 10, seed=0).compute(),
+            lambda: (resampled_days.cache_clear(), dl.model_confidence_set(n[:5].T)),
+        ),
         "Censored normal fit": (
             lambda: stats.norm.fit(censored),
             lambda: dl.berkowitz_tail(n[0], 0.05),

@@ -43,7 +43,7 @@ IN_REPORT = {
 ADJUSTED = ("(exact)", "(simulated)", "(permuted)")
 ON_SCORES = [
     *("berkowitz_independence", "berkowitz_extended", "wald", "cubes_test"),
-    *("skewness_test", "kurtosis_test", "unit_variance_test", "equal_score_test"),
+    *("skewness_test", "kurtosis_test", "unit_variance_test"),
 ]
 ON_PITS = ["kolmogorov_smirnov", "anderson_darling", "cramer_von_mises", "watson", "knueppel"]
 
@@ -104,6 +104,7 @@ def _batched(days: int, rng: np.random.Generator, paths: int) -> dict[str, Any]:
     n = rng.standard_normal((paths, days))
     results = {f"`{name}`": getattr(dl, name)(n) for name in ON_SCORES}
     results |= {f"`{name}`": getattr(dl, name)(special.ndtr(n)) for name in ON_PITS}
+    results["`equal_score_test` ●"] = dl.equal_score_test(n)
     results["`wald`, White"] = dl.wald(n, covariance="white")
     results["`coefficient_test`"] = dl.coefficient_test(n, 1)
     results["`binomial_test`"] = dl.binomial_test(n < special.ndtri(LEVEL), LEVEL)

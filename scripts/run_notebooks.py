@@ -33,7 +33,9 @@ def run(source: Path) -> None:
     started, path = time.perf_counter(), source.with_suffix(".ipynb")
     cli.jupytext(["--sync", "--quiet", str(source)])
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, record_timing=False, resources={"metadata": {"path": BOOK}}).execute()
+    # On a busy machine printed text arrives in pieces, which would show as changes.
+    options = {"record_timing": False, "coalesce_streams": True}
+    NotebookClient(notebook, resources={"metadata": {"path": BOOK}}, **options).execute()
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"  # Random ids would change every cell in every commit.
     nbformat.write(notebook, path)

@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 from typing import get_type_hints
 
-import jupytext
 import nbformat
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ import pytest
 import densitylab as dl
 from densitylab.data import locations
 from densitylab.studies import verdicts
+from scripts.run_notebooks import is_edited
 
 BOOK = Path(__file__).parents[1] / "book"
 PATTERNS = [f"{folder}*.{suffix}" for folder in ("", "replication/") for suffix in ("py", "ipynb")]
@@ -29,11 +29,7 @@ def notebook(name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_pair_is_in_sync(name):
-    def content(cells):
-        return [(cell.cell_type, cell.source, cell.metadata.get("tags", [])) for cell in cells]
-
-    source = jupytext.read(BOOK / f"{name}.py")
-    assert content(source.cells) == content(notebook(name).cells), "run `make notebooks`"
+    assert not is_edited(BOOK / f"{name}.py"), "run `make notebooks`"
 
 
 @pytest.mark.parametrize("name", NAMES)

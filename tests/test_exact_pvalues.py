@@ -69,7 +69,7 @@ def test_clusters_are_still_found(rng):
 
 def test_scattered_days_are_a_fair_draw(rng):
     drawn = Counter(map(tuple, nulls.scattered_days(6, 3, 20_000, rng)))
-    assert len(drawn) == 20 and stats.chisquare(list(drawn.values())).pvalue > 0.001
+    assert len(drawn) == 6 * 5 * 4 and stats.chisquare(list(drawn.values())).pvalue > 0.001
 
 
 def test_simulated_regressions_agree_with_least_squares(rng):

@@ -9,7 +9,7 @@ from statsmodels.tools import numdiff
 
 from densitylab.models.filtering import Filter, least_squares_residuals
 from densitylab.models.likelihood import Likelihood
-from densitylab.models.region import starts
+from densitylab.models.region import Region, starts
 from densitylab.models.specification import Specification
 
 MEANS = {"zero": {"mean": "Zero"}, "constant": {}, "ar1": {"mean": "AR", "lags": 1}}
@@ -58,3 +58,24 @@ def test_a_days_score_does_not_look_ahead(case):
     _, likelihood, parameters = case
     early = Likelihood(likelihood.filter, likelihood.returns[:300]).scores(parameters)
     assert likelihood.scores(parameters)[: len(early)] == pytest.approx(early, rel=1e-12)
+
+
+def test_the_region_is_archs_but_for_two_bounds(case, rng):
+    model, likelihood, parameters = case
+    options = MEANS[model.mean] | VOLATILITIES[model.volatility]
+    theirs = arch_model(likelihood.returns, dist=LAWS[model.distribution], **options)
+    residuals = least_squares_residuals(model, likelihood.returns)
+    region, means = Region(model, residuals), len(model.split(parameters)[0])
+    bounds = theirs.volatility.bounds(residuals) + theirs.distribution.bounds(residuals)
+    bounds = np.array([(-np.inf, np.inf)] * means + bounds)
+    if model.distribution == "skewt":
+        bounds[-1] = -0.9, 0.9
+    if model.volatility == "egarch":
+        bounds[means + 1, 0] = 0
+    np.testing.assert_allclose(region.bounds, bounds)
+    trials = parameters[:, None] + rng.normal(0, 0.06, (len(parameters), 2000))
+    a, b = theirs.volatility.constraints()
+    inside = ((bounds[:, :1] <= trials) & (trials <= bounds[:, 1:])).all(axis=0)
+    inside &= (a @ model.split(trials)[1] >= b[:, None]).all(axis=0)
+    a, b = region.constraints
+    assert inside.any() and ((a @ trials >= b[:, None]).all(axis=0) == inside).all()

@@ -1,6 +1,7 @@
 """Arguments that have no answer are refused by name, and edges get the right one."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -23,6 +24,12 @@ REFUSED = {
     "must be finite": lambda: dl.GarchProcess(np.inf, 0.1, 0.8),
     "never positive": lambda: dl.loss_event(FORECAST, 0.01, value=-100),
     "two distributions": lambda: dl.true_klic(dl.Normal(), FORECAST),
+    "exactly predictable": lambda: dl.klic(np.sin(np.arange(500))),
+    "distance must": lambda: dl.bds(np.linspace(0.01, 0.99, 99), distance="a"),
+    "each of the 3 series": lambda: dl.fit_garch_batch(np.eye(3, 30), start_variance=[1, 2]),
+    "must be a pair": lambda: dl.weighted_likelihood_ratio(
+        *(dl.DensityForecast(TWO_MOVES, scale=s) for s in (1, 2)), standardise=TWO_MOVES
+    ),
     "of one day": lambda: dl.true_klic(dl.StudentT([5, 6]), dl.Normal()),
 }
 
@@ -55,3 +62,42 @@ def test_the_klic_of_a_truth_with_bounded_support():
 )
 def test_the_outermost_quantiles(law):
     assert law.ppf(np.array([0.0, 1.0])).tolist() == [-np.inf, np.inf]
+
+
+@pytest.mark.parametrize(
+    "law", [dl.Normal(), dl.StudentT(5.5), dl.GED(1.5), dl.SkewedT(5, 0.1), dl.TwoPieceNormal(0.5)]
+)
+@pytest.mark.parametrize("method", ["logpdf", "cdf", "ppf", "normal_score", "crps"])
+def test_a_law_takes_a_list_like_an_array(law, method):
+    of = getattr(law, method)
+    np.testing.assert_array_equal(of([0.1, 0.7]), of(np.array([0.1, 0.7])))
+
+
+def test_a_constant_condition_takes_no_share_of_the_intercept(rng):
+    differences, state = rng.standard_normal((2, 200))
+    alone = dl.conditional_score_test(differences, given={"state": state})
+    padded = dl.conditional_score_test(differences, given={"state": state, "two": np.full(200, 2)})
+    assert padded.estimates == pytest.approx(alone.estimates | {"slope on two": 0})
+    assert (padded.statistic, padded.df) == pytest.approx((alone.statistic, alone.df))
+
+
+@pytest.mark.parametrize("unit", [1e-15, 1, 1e15])
+def test_the_conditional_tests_line_is_scipys_in_any_unit(unit, rng):
+    differences, state = rng.random((2, 200))
+    given = {"state": unit * state, "rounding": np.where(state > 0.5, 0.3, 0.1 + 0.2)}
+    line = stats.linregress(state, differences)
+    intercept, slope, none = dl.conditional_score_test(differences, given=given).estimates.values()
+    assert (intercept, slope * unit, none) == pytest.approx((line.intercept, line.slope, 0))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rounding_decides_no_tie_in_a_confidence_set(seed):
+    losses = 1.0 * (np.random.default_rng(seed).random((250, 2)) < [0.01, 0.03])
+    found = [dl.model_confidence_set(x)["pvalue"] for x in (losses, losses / 10, losses + 1)]
+    assert found[0].to_dict() == found[1].to_dict() == found[2].to_dict()
+
+
+def test_a_law_keeps_the_index_of_a_series():
+    x = pd.Series([0.1, 0.2], ["a", "b"])
+    for found in (dl.GED(1.3).ppf(x), dl.SkewedT(6, -0.3).logpdf(x)):
+        assert found.index.equals(x.index)

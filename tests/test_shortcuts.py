@@ -1,16 +1,21 @@
 """Each computation that is arranged for speed gives what the plain one gives."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from scipy import stats
+from arch.bootstrap import MCS, StationaryBootstrap
+from scipy import signal, stats
 from statsmodels.tsa.tsatools import lagmat
+from threadpoolctl import threadpool_info
 
 import densitylab as dl
 from densitylab.core.empirical import Empirical
 from densitylab.core.ranks import ranks
-from densitylab.evaluation import dependence, least_squares, symptoms
-from densitylab.evaluation.resampled_variance import resampled_variances
+from densitylab.evaluation import dependence, least_squares, nulls, resampling, symptoms
+from densitylab.models.smoothing import ewma_variance
 
 
 @pytest.mark.parametrize("lags", [0, 1, 2, 6])
@@ -35,10 +40,10 @@ def test_whites_statistic_does_not_depend_on_the_batch(rng):
 
 @pytest.mark.parametrize("lags", [0, 3, 29])
 def test_resampled_variances(lags, rng):
-    values, days = rng.standard_normal((5, 30)), dependence.resampled_days(30, 3, 40, 0)
-    means = dependence.resampled_means(values, days)
+    values, days = rng.standard_normal((5, 30)), resampling.resampled_days(30, 3, 40, 0)
+    means = resampling.resampled_means(values, days)
     assert means == pytest.approx(values[:, days].mean(axis=-1))
-    found = resampled_variances(values.T.copy(), days, means.T.copy(), lags)
+    found = resampling.resampled_variances(values.T.copy(), days, means.T.copy(), lags)
     np.testing.assert_allclose(found.T, dependence.long_run_variance(values[:, days], lags))
 
 
@@ -80,3 +85,86 @@ def test_progress_is_shown_only_if_asked_for(monkeypatch, capsys, sp500):
         dl.evaluate(sp500.iloc[:900], returns=True, models=["garch-n"], progress=progress)
         shown = capsys.readouterr().err
         assert ("evaluating" in shown, "garch-n" in shown) == (progress, progress)
+
+
+@pytest.mark.parametrize(("nobs", "block"), [(11, 1), (11, 10), (25, 3), (1001, 10)])
+def test_resampled_days_are_archs(nobs, block):
+    theirs = StationaryBootstrap(block, np.arange(nobs), seed=3)
+    expected = [theirs.update_indices() for _ in range(50)]
+    np.testing.assert_array_equal(resampling.resampled_days(nobs, block, 50, 3), expected)
+
+
+@pytest.mark.parametrize("models", [2, 3, 9])
+@pytest.mark.parametrize("nobs", [12, 400])
+def test_the_confidence_set_has_archs_pvalues(models, nobs, rng):
+    losses = rng.standard_normal((nobs, models)) * rng.uniform(0.5, 2, models)
+    losses += rng.standard_normal((nobs, 1)) + rng.normal(0, 2 / nobs**0.5, models)
+    theirs = MCS(losses, 0.1, 199, 4, seed=5)
+    theirs.compute()
+    ours = dl.model_confidence_set(losses, block=4, resamples=199, seed=5)
+    assert ours["pvalue"].to_dict() == theirs.pvalues["Pvalue"].to_dict()
+
+
+def test_the_ewma_is_scipys_filter(rng):
+    returns = rng.standard_normal((2, 3, 50))
+    shocks = np.concatenate([np.full((2, 3, 1), 1.5), 0.06 * returns[..., :-1] ** 2], axis=-1)
+    assert ewma_variance(returns, 0.94, 1.5) == pytest.approx(
+        signal.lfilter([1], [1, -0.94], shocks)
+    )
+
+
+def test_tests_that_share_their_draws_keep_their_pvalues(rng):
+    scores, both = rng.standard_normal(60), (dl.jarque_bera, dl.arch_test)
+    for test in both:
+        assert nulls.sharing_draws(test, both, scores).pvalue == test(scores, exact=True).pvalue
+
+
+@pytest.mark.parametrize("tail_days", [[0, 1, 39], [3, 5, 6, 20, 37, 38], [17]])
+def test_the_sums_over_tail_days_are_those_over_all(tail_days, rng):
+    z = rng.uniform(0.2, 1, 40)
+    z[tail_days] = rng.uniform(0, 0.1, len(tail_days))
+    centred = np.maximum(1 - z / 0.1, 0) - 0.05
+    covariances = np.array([np.mean(centred[j:] * centred[: 40 - j]) for j in range(6)])
+    expected = 40 * np.sum((covariances[1:] / covariances[0]) ** 2)
+    assert dl.shortfall_independence_test(z, 0.1).statistic == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("model", ["garch-n", "gjr-skewt", "egarch-ged"])
+def test_leaving_a_climb_near_a_known_peak_changes_no_fit(model, sp500, monkeypatch):
+    early = dl.forecast(sp500.iloc[:3000], model, window=1000, refit=250).fits
+    monkeypatch.setattr("densitylab.models.search._NEAR", 0.0)
+    assert dl.forecast(sp500.iloc[:3000], model, window=1000, refit=250).fits.equals(early)
+
+
+def test_a_remembered_quantile_is_that_of_its_own_level_and_days(sp500):
+    def law():
+        return dl.forecast(sp500.iloc[:400], "historical", window=300).distribution
+
+    used = law()
+    used.ppf(0.05)[:] = 0
+    for p in (0.05, 0.5, 0.05):
+        assert (used.ppf(p) == law().ppf(np.full(100, p))).all()
+    assert (used.mirrored().ppf(0.05) == law().mirrored().ppf(0.05)).all()
+    assert (used.take(slice(5, 9)).ppf(0.05) == law().ppf(0.05)[5:9]).all()
+
+
+def test_a_report_loads_neither_arch_nor_matplotlib():
+    code = (
+        "import sys, densitylab as dl; dl.evaluate('dax').to_text();"
+        "print({'arch', 'matplotlib', 'statsmodels'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_resampled_means_keep_to_one_thread(monkeypatch, rng):
+    counts, threads = resampling._counts, set()
+
+    def watched(days):
+        threads.update(
+            pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"
+        )
+        return counts(days)
+
+    monkeypatch.setattr(resampling, "_counts", watched)
+    dl.model_confidence_set(rng.standard_normal((50, 3)))
+    assert threads <= {1}

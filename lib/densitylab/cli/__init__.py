@@ -1,5 +1,6 @@
 """The ``densitylab`` command."""
 
+import atexit
 import gc
 import os
 import sys
@@ -16,9 +17,12 @@ def _say(kind: str, message: Any) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     options = vars(build_parser().parse_args(argv))
-    gc.set_threshold(100_000)  # Collecting after every 700 objects slows the imports by a third.
+    gc.set_threshold(1_000_000)  # Collecting after every 700 objects slows the imports by a third.
+    atexit.register(gc.freeze)  # Nor is there any use in collecting as the process ends.
     from densitylab.cli import commands  # Only now, so that --help is instant.
+    from densitylab.core.memory import keep_freed_memory
 
+    keep_freed_memory()
     if hasattr(sys.stdout, "reconfigure"):  # A console's code page may lack a user's characters.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

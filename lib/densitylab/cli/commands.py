@@ -20,7 +20,7 @@ def replicate(
     all_variants: bool = False,
     **options: Any,
 ) -> None:
-    from densitylab.studies import replication, verdicts  # Loads numba and arch.
+    from densitylab.studies import replication, verdicts  # Loads numba.
 
     if supporting and not options.get("save"):
         raise ValueError("the supporting runs print nothing, so --supporting needs --save")
@@ -76,7 +76,7 @@ def _report(
 def evaluate(source: str, **options: Any) -> None:
     if "models" in options:
         options["models"] = ",".join(options["models"]).split(",")
-    from densitylab.report.evaluating import IN_TERMINAL  # Loads arch.
+    from densitylab.report.evaluating import IN_TERMINAL  # Loads numba.
 
     before = IN_TERMINAL.set(True)
     try:

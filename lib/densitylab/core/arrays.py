@@ -1,9 +1,10 @@
-"""Names for the kinds of numbers that functions take and return."""
+"""The kinds of numbers that functions take and return."""
 
 from collections.abc import Sequence
 from datetime import date
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
@@ -18,3 +19,8 @@ Batch: TypeAlias = Numbers | Sequence[Numbers]
 PerDay: TypeAlias = float | Numbers
 #: A date, the text of a date, month or year, or the position of a row.
 Day: TypeAlias = str | date | int
+
+
+def as_rows(values: Array) -> Array:
+    """A batch as writable rows of floats, the one form for which loops over it are compiled."""
+    return np.require(values.reshape(-1, values.shape[-1]), float, ["C", "W"])

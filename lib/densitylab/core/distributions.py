@@ -9,6 +9,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -348,13 +349,22 @@ class StudentT(_Symmetric):
 
     def ppf(self, p: Values) -> Values:
         ends = np.isin(p, (0, 1))  # There SciPy's function is NaN or plus infinity, by version.
-        return np.where(ends, special.ndtri(p), special.stdtrit(self.df, p)) * self._unit
+        return np.where(ends, special.ndtri(p), _t_quantile(self.df, p)) * self._unit
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         return rng.standard_t(self.df, size) * self._unit
 
     def _partial_mean(self, x: Values) -> Values:
         return -(self.df - 2 + np.square(x)) / (self.df - 1) * np.exp(self.logpdf(x))
+
+
+def _t_quantile(df: Values, p: Values) -> Array:
+    """SciPy's, which is slow, once for each run of days with the same arguments."""
+    df, p = np.broadcast_arrays(df, p)
+    pairs = np.array([df.ravel(), p.ravel()])
+    new = np.ones(df.size, bool)
+    new[1:] = (pairs[:, 1:] != pairs[:, :-1]).any(axis=0)
+    return special.stdtrit(*pairs[:, new])[new.cumsum() - 1].reshape(df.shape)
 
 
 def _whole_df_cdf(t: Array, df: int) -> Array:
@@ -401,8 +411,8 @@ class GED(_Symmetric):
         return np.where(np.less(x, 0), tail, 1 - tail)
 
     def ppf(self, p: Values) -> Values:
-        power = special.gammainccinv(1 / self.shape, 2 * np.minimum(p, 1 - p))
-        return np.sign(p - 0.5) * self._unit * power ** (1 / self.shape)
+        power = special.gammainccinv(1 / self.shape, 2 * np.minimum(p, np.subtract(1, p)))
+        return np.sign(np.subtract(p, 0.5)) * self._unit * power ** (1 / self.shape)
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         magnitude = rng.standard_gamma(1 / self.shape, size) ** (1 / self.shape)
@@ -438,24 +448,25 @@ class SkewedT(_Parametric):
     def mirrored(self) -> Self:
         return type(self)(self.df, -self.skew)
 
+    @cached_property
     def _shift_and_spread(self) -> tuple[Values, Values]:
         """Hansen's a and b: the mean and standard deviation of the stretched t."""
         shift = -4 * self.skew * StudentT(self.df)._partial_mean(0.0)
         return shift, np.sqrt(1 + 3 * self.skew**2 - shift**2)
 
     def _mode(self) -> Values:
-        shift, spread = self._shift_and_spread()
+        shift, spread = self._shift_and_spread
         return -shift / spread
 
     def _unstretch(self, x: Values) -> tuple[Values, Values]:
         """The matching value of the symmetric t, and the stretch on that side."""
-        shift, spread = self._shift_and_spread()
-        centred = spread * x + shift
+        shift, spread = self._shift_and_spread
+        centred = np.multiply(spread, x) + shift
         stretch = 1 + np.where(centred < 0, -self.skew, self.skew)
         return centred / stretch, stretch
 
     def logpdf(self, x: Values) -> Values:
-        return np.log(self._shift_and_spread()[1]) + StudentT(self.df).logpdf(self._unstretch(x)[0])
+        return np.log(self._shift_and_spread[1]) + StudentT(self.df).logpdf(self._unstretch(x)[0])
 
     def cdf(self, x: Values) -> Values:
         u, stretch = self._unstretch(x)
@@ -468,19 +479,20 @@ class SkewedT(_Parametric):
         return np.where(u < 0, score, -score)
 
     def ppf(self, p: Values) -> Values:
-        shift, spread = self._shift_and_spread()
+        shift, spread = self._shift_and_spread
+        p = np.asarray(p)
         left = p < (1 - self.skew) / 2
         stretch = 1 + np.where(left, -self.skew, self.skew)
         u = StudentT(self.df).ppf(np.where(left, p, 1 - p) / stretch)
         return (np.where(left, u, -u) * stretch - shift) / spread
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
-        shift, spread = self._shift_and_spread()
+        shift, spread = self._shift_and_spread
         side = np.where(rng.random(size) < (1 - self.skew) / 2, -1.0, 1.0)
         return ((side + self.skew) * np.abs(StudentT(self.df).sample(rng, size)) - shift) / spread
 
     def _partial_mean(self, x: Values) -> Values:
-        shift, spread = self._shift_and_spread()
+        shift, spread = self._shift_and_spread
         u, stretch = self._unstretch(x)
         t = StudentT(self.df)
         signed_tail = np.where(u < 0, -stretch, stretch) * t.cdf(-np.abs(u))
@@ -543,6 +555,7 @@ class TwoPieceNormal(_Parametric):
         return np.where(u < 0, score, -score)
 
     def ppf(self, p: Values) -> Values:
+        p = np.asarray(p)
         below = p < 1 / (1 + self.ratio)
         deviation, weight = self._half(below)
         u = special.ndtri(np.where(below, p, 1 - p) / weight)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import signal, special
+from scipy import special
 
 from densitylab.core.arrays import Array, Values
 from densitylab.core.checks import NotInForecast
@@ -52,12 +53,12 @@ class Empirical(Distribution):
         for begin, end in zip([0, *changes], [*changes, self.days], strict=True):
             size = int(sizes[begin])
             step = max(_BLOCK_VALUES // size, 32)
+            windows = np.lib.stride_tricks.sliding_window_view(self.history, size)
             for start in range(begin, end, step):
                 days = slice(start, min(start + step, end))
                 firsts = self.first[days]
                 firsts = firsts[:1] if firsts[0] == firsts[-1] else firsts
-                samples = np.array([self.history[first : first + size] for first in firsts])
-                result[days] = rule(samples, argument[days, None])
+                result[days] = rule(windows[firsts], argument[days, None])
         return result
 
     def cdf(self, x: Values) -> Array:
@@ -82,15 +83,26 @@ class Empirical(Distribution):
 
     def ppf(self, p: Values) -> Array:
         def quantile(samples: Array, p: Array) -> Array:
-            samples.sort()
-            return np.take_along_axis(samples, _order(samples.shape[1], p) - 1, axis=1)[:, 0]
+            places = _order(samples.shape[1], p) - 1
+            samples.partition(np.unique(places))
+            return np.take_along_axis(samples, places, axis=1)[:, 0]
 
-        return self._each_day(quantile, p)
+        if np.ndim(p):
+            return self._each_day(quantile, p)
+        if (level := float(p)) not in self._last_quantile:  # A report asks for its VaR thrice.
+            self._last_quantile.clear()
+            self._last_quantile[level] = self._each_day(quantile, p)
+        return self._last_quantile[level].copy()
+
+    @cached_property
+    def _last_quantile(self) -> dict[float, Array]:
+        return {}
 
     def tail_mean(self, p: float) -> Array:
         def mean(samples: Array, _: Array) -> Array:
-            samples.sort()
-            return samples[:, : _order(samples.shape[1], np.asarray(p))].mean(axis=1)
+            worst = _order(samples.shape[1], np.asarray(p))
+            samples.partition(worst - 1)
+            return np.sort(samples[:, :worst]).mean(axis=1)
 
         return self._each_day(mean, p)
 
@@ -105,9 +117,10 @@ class Empirical(Distribution):
     def logpdf(self, x: Values) -> Array:
         def kernel_estimate(samples: Array, x: Array) -> Array:
             width = _bandwidth(samples)
-            logs = Normal().logpdf((x - samples) / width[:, None])
-            top = logs.max(axis=1)  # Far from every sample the kernels themselves underflow.
-            return top + np.log(np.exp(logs - top[:, None]).mean(axis=1) / width)
+            squares = (x - samples) ** 2
+            nearest = squares.min(axis=1)  # Far from every sample the kernels themselves underflow.
+            kernels = np.exp((nearest[:, None] - squares) * (0.5 / width**2)[:, None])
+            return Normal().logpdf(np.sqrt(nearest) / width) + np.log(kernels.mean(axis=1) / width)
 
         return self._each_day(kernel_estimate, x)
 
@@ -117,7 +130,7 @@ class Empirical(Distribution):
             step = _bandwidth(sample) / 20
             counts = np.bincount(np.rint((sample - sample.min()) / step).astype(int))
             kernel = np.exp(Normal().logpdf(np.arange(-160, 161) / 20)) / (20 * step)
-            return float(np.sum((signal.convolve(counts, kernel) / len(sample)) ** 2) * step)
+            return float(np.sum((np.convolve(counts, kernel) / len(sample)) ** 2) * step)
 
         return self._each_day(lambda samples, _: np.array([integral(s) for s in samples]), 0.0)
 

@@ -2,16 +2,24 @@
 
 import numpy as np
 
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, as_rows
+from densitylab.core.compilation import compiler
 
 
 def ranks(values: Array) -> Array:
-    """``scipy.stats.rankdata``, whose stable sort only ties need; another is twice as fast."""
-    order = values.argsort(axis=-1)
-    if not np.diff(np.take_along_axis(values, order, -1)).all():
-        from scipy import stats  # Slow to import.
+    """``scipy.stats.rankdata``, without its stable sort: tied values share a rank anyway."""
+    rows = as_rows(values)
+    return _ranked(rows, rows.argsort()).reshape(values.shape)
 
-        return stats.rankdata(values, axis=-1)
-    result = np.empty(values.shape)
-    np.put_along_axis(result, order, np.arange(1.0, values.shape[-1] + 1), -1)
+
+@compiler()
+def _ranked(rows: Array, orders: Array) -> Array:
+    result, days = np.empty_like(rows), rows.shape[1]
+    for row in range(len(rows)):
+        values, order, first = rows[row], orders[row], 0
+        for stop in range(1, days + 1):
+            if stop == days or values[order[stop]] != values[order[first]]:
+                for tied in range(first, stop):
+                    result[row, order[tied]] = (first + 1 + stop) / 2
+                first = stop
     return result

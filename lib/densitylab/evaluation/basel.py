@@ -57,7 +57,8 @@ def basel_zones(
     if ((numbers < 0) | (numbers > nobs) | (numbers % 1 != 0)).any():
         raise ValueError(f"exception counts must be whole numbers from 0 to {nobs}")
     numbers = numbers.astype(int)
-    cumulative = stats.binom.cdf(numbers, nobs, level)
+    distinct, which = np.unique(numbers, return_inverse=True)
+    cumulative = stats.binom.cdf(distinct, nobs, level)[which]
     green = (cumulative < 0.95) | (numbers == 0)
     zones = np.select([green, cumulative < 0.9999], ["green", "yellow"], "red")
     table = pd.DataFrame({"exceptions": numbers, "probability": cumulative, "zone": zones})

@@ -9,13 +9,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from arch.bootstrap import MCS, SPA
-from scipy import signal
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers
 from densitylab.core.result import TestResult
-from densitylab.evaluation import dependence
+from densitylab.evaluation import dependence, resampling
 
 
 def _checked(losses: Any, resamples: int, seed: int) -> pd.DataFrame:
@@ -116,6 +114,8 @@ def reality_check(
     rivals = table.drop(columns=[benchmark])
     _refuse_twins(table, [(benchmark, name) for name in rivals])
     block = dependence.block_length(len(table), block)
+    from arch.bootstrap import SPA  # Slow to import.
+
     test = SPA(table[benchmark], rivals, block, resamples, studentize=method == "spa", seed=seed)
     test.compute()
     gaps = rivals.rsub(table[benchmark], axis=0)
@@ -136,6 +136,8 @@ def reality_check(
 
 def _bootstrap_covariance(values: Array, block: int) -> Array:
     """The stationary bootstrap's covariance of sqrt(n) times the rows' means, in closed form."""
+    from scipy import signal  # Slow to import.
+
     nobs, centred = values.shape[-1], values - values.mean(axis=-1, keepdims=True)
     lag, stay = np.arange(nobs), 1 - 1 / block
     kernel = (1 - lag / nobs) * stay**lag + lag / nobs * stay ** (nobs - lag)
@@ -152,8 +154,8 @@ def reality_checks_in_turn(losses: Array, resamples: int, seed: int) -> tuple[Ar
     """
     models, nobs = losses.shape[-2:]
     block = dependence.block_length(nobs, None)
-    means = dependence.resampled_means(
-        losses, dependence.resampled_days(nobs, block, resamples, seed)
+    means = resampling.resampled_means(
+        losses, resampling.resampled_days(nobs, block, resamples, seed)
     )
     white, hansen = np.empty((2, *losses.shape[:-1]))
     average, covariance = losses.mean(axis=-1), _bootstrap_covariance(losses, block)
@@ -178,7 +180,10 @@ def model_confidence_set(
     resamples: int = 999,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """The models that cannot be told from the best one, through ``arch``'s ``MCS``.
+    """The models that cannot be told from the best one, by the range rule of :cite:t:`mcs`.
+
+    The p-values equal those of ``arch``'s ``MCS`` with the same seed and block length, except that
+    a resample that ties with the statistic, as with losses of 0 or 1, always counts as extreme.
 
     Args:
         losses: A table with a row for each day and a column for each model, or a dictionary of
@@ -206,7 +211,24 @@ def model_confidence_set(
     """
     table, size = _checked(losses, resamples, seed), checks.probability(size, "size")
     _refuse_twins(table, list(combinations(table.columns, 2)))
-    procedure = MCS(table, size, resamples, dependence.block_length(len(table), block), seed=seed)
-    procedure.compute()
-    result = pd.DataFrame({"loss": table.mean(), "pvalue": procedure.pvalues["Pvalue"]})
+    days = resampling.resampled_days(
+        len(table), dependence.block_length(len(table), block), resamples, seed
+    )
+    means = table.mean().to_numpy()
+    errors = resampling.resampled_means((table - means).to_numpy().T, days)
+    result = pd.DataFrame({"loss": means, "pvalue": _eliminate(means, errors)}, table.columns)
     return result.assign(included=result["pvalue"] >= size).sort_values("loss")
+
+
+def _eliminate(means: Array, errors: Array) -> Array:
+    """Each model's p-value, given how far its mean loss strays in each resample."""
+    strays = errors[:, None] - errors
+    spread = np.sqrt(np.mean(strays**2, axis=-1) + np.eye(len(means)))
+    gaps, strays = (means[:, None] - means) / spread, strays / spread[..., None]
+    pvalues, left, highest = np.ones(len(means)), list(range(len(means))), 0.0
+    while len(left) > 1:
+        pairs = np.ix_(left, left)
+        largest = gaps[pairs].max() - 1e-9  # Equal values differ by rounding.
+        highest = max(highest, np.mean(strays[pairs].max(axis=(0, 1)) >= largest))
+        pvalues[left.pop(gaps[pairs].max(axis=1).argmax())] = highest
+    return pvalues

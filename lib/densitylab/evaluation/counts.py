@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from densitylab.core.arrays import Array, Values
 TESTS = ("kupiec", "independence", "christoffersen")
 #: Statistics this close count as equal: the same counts in another order differ by rounding.
 TIE = 1e-9
+_STARTS_AND_ENDS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
 
 
 def coverage_statistic(hits: Values, nobs: int, level: float) -> Values:
@@ -37,6 +39,11 @@ def independence_statistic(n00: Values, n01: Values, n10: Values, n11: Values) -
     return np.maximum(2 * ratio, 0.0)
 
 
+@lru_cache(maxsize=1)
+def _log_factorials(largest: int) -> Array:
+    return special.gammaln(np.arange(largest + 1) + 1.0)
+
+
 def orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array, Array]:
     """The independence statistics that ``hits`` exceptions can give, their log probabilities, and
     whether the first day is an exception.
@@ -49,13 +56,15 @@ def orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array, Array]:
     if not hits or not quiet:
         return np.zeros(1), np.zeros(1), np.full(1, not quiet)
 
-    def log_choose(total: int, chosen: Values) -> Values:
-        return -np.log(total + 1) - special.betaln(chosen + 1, total - chosen + 1)
+    factorials = _log_factorials(nobs)
+
+    def log_choose(total: int, chosen: Any) -> Values:
+        return factorials[total] - factorials[chosen] - factorials[total - chosen]
 
     # Hoeffding's bound on the hypergeometric number of runs.
     reach, centre = np.sqrt(depth * min(hits, quiet) / 2) + 3, hits * quiet / nobs
     span = np.arange(max(1, int(centre - reach)), min(hits, int(centre + reach)) + 1)
-    runs, (starts, ends) = np.repeat(span, 4), np.tile([[0, 0, 1, 1], [0, 1, 0, 1]], len(span))
+    runs, (starts, ends) = np.repeat(span, 4), np.tile(_STARTS_AND_ENDS, len(span))
     gaps = runs + 1 - starts - ends
     possible = (gaps >= 1) & (gaps <= quiet)
     runs, starts, ends, gaps = (values[possible] for values in (runs, starts, ends, gaps))

@@ -1,6 +1,4 @@
-"""Inference for means of dependent data: long-run variances and the stationary bootstrap."""
-
-from functools import lru_cache
+"""Inference for means of dependent data: long-run variances, their lags, and block lengths."""
 
 import numpy as np
 
@@ -67,25 +65,3 @@ def block_length(nobs: int, block: int | None, horizon: int = 1) -> int:
     if checks.count(block, "block") >= nobs:
         raise ValueError(f"block must be shorter than the {nobs} days of the sample")
     return block
-
-
-@lru_cache(maxsize=1)  # Several tests on the same sample often follow each other.
-def resampled_days(nobs: int, block: int, resamples: int, seed: int) -> Array:
-    """The days of each stationary bootstrap sample, (resamples, nobs), drawn by ``arch``."""
-    from arch.bootstrap import StationaryBootstrap  # Slow to import.
-
-    bootstrap = StationaryBootstrap(block, np.arange(nobs), seed=seed)
-    days = np.empty((resamples, nobs), np.int32)
-    for row in days:
-        row[:] = bootstrap.update_indices()
-    days.flags.writeable = False
-    return days
-
-
-def resampled_means(values: Array, days: Array) -> Array:
-    """The mean of each resample, on a new last axis, from how often it draws each day."""
-    nobs = days.shape[1]
-    rows, sums = values.reshape(-1, nobs), []
-    for part in np.array_split(days, min(len(days), 1 + days.size // 200_000)):
-        sums.append(rows @ np.array([np.bincount(row, minlength=nobs) for row in part], float).T)
-    return np.hstack(sums).reshape(*values.shape[:-1], len(days)) / nobs

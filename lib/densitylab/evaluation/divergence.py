@@ -15,6 +15,7 @@ from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Distribution
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation.inputs import Scores, as_scores, require_tail
+from densitylab.evaluation.least_squares import autoregress
 from densitylab.evaluation.snp import log_ratios
 from densitylab.evaluation.tail import berkowitz_tail  # noqa: F401 (released here)
 
@@ -25,6 +26,7 @@ def _checked(n: Any, lags: int, order: int, tail: float | None) -> tuple[Array, 
     lags, order = checks.count(lags, "lags", minimum=0), checks.count(order, "order", minimum=0)
     size = lags + order + 2
     scores = as_scores(n, lags + 2 * size)
+    autoregress(scores, lags)  # Refuses exactly predictable scores, whose likelihood has no peak.
     if tail is None:
         return scores, np.inf
     cutoff = special.ndtri(checks.tail_level(tail, "tail"))
@@ -45,8 +47,8 @@ def klic(n: Scores, *, lags: int = 3, order: int = 8, tail: float | None = None)
     The scores get an autoregression with errors of density :math:`P(e)^2 \phi(e)`, for a polynomial
     P. The estimate is the mean log ratio of that fit to :math:`\phi(n_t)`.
 
-    The likelihood has several peaks. The fit climbs from the normal to the nearest, whose statistic
-    has the chi-square law. If that rejects at 0.1%, it tries 8 more starts and keeps the highest.
+    The likelihood has several peaks. The fit climbs from the normal to the nearest. If that rejects
+    at 0.1%, it tries 8 more starts and keeps the highest.
 
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
@@ -57,14 +59,15 @@ def klic(n: Scores, *, lags: int = 3, order: int = 8, tail: float | None = None)
 
     Returns:
         The test. The statistic is 2T times the estimate, over the T days after the first ``lags``.
-        It is chi-square with ``lags + order + 2`` degrees of freedom, and large values reject.
+        Large values reject. The chi-square with ``lags + order + 2`` degrees of freedom is a little
+        cautious, since two of the polynomial's terms nearly repeat the mean and the scale.
         ``estimates["klic"]`` is a loss in nats a day, and near 0 for a correct forecast.
 
     Raises:
         ValueError: If there are fewer scores than 10, or than ``3 * lags + 2 * order + 4`` (29 by
-            default); if the scores are not finite, are constant or look like PITs (all from 0 to
-            1); or if ``tail`` is not in (0, 0.5], lies at or beyond a forecast's last draw or
-            quantile, or holds no more points than the ``lags + order + 2`` parameters.
+            default); if the scores are not finite, are constant or exactly predictable, or look
+            like PITs (all from 0 to 1); or if ``tail`` is not in (0, 0.5], lies at or beyond a
+            forecast's last draw or quantile, or holds no more points than the fit has parameters.
 
     Warns:
         UserWarning: If the tail has fewer than five points for each parameter, the forecast's
@@ -113,9 +116,9 @@ def klic_losses(
 
     Raises:
         ValueError: If there are fewer scores than 10, or than ``3 * lags + 2 * order + 4`` (29 by
-            default); if the scores are not finite, are constant or look like PITs (all from 0 to
-            1); or if ``tail`` is not in (0, 0.5], lies at or beyond a forecast's last draw or
-            quantile, or holds no more points than the ``lags + order + 2`` parameters.
+            default); if the scores are not finite, are constant or exactly predictable, or look
+            like PITs (all from 0 to 1); or if ``tail`` is not in (0, 0.5], lies at or beyond a
+            forecast's last draw or quantile, or holds no more points than the fit has parameters.
 
     Warns:
         UserWarning: If the tail has fewer than five points for each parameter, the forecast's

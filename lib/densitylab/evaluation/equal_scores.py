@@ -10,7 +10,7 @@ from scipy import special
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Batch, Values
 from densitylab.core.result import TestResult, two_sided_normal
-from densitylab.evaluation import dependence
+from densitylab.evaluation import dependence, resampling
 
 METHODS = ("asymptotic", "bootstrap", "bootstrap-t")
 
@@ -102,7 +102,7 @@ def mean_difference_test(
     elif method == "asymptotic":
         pvalue, (low, high) = two_sided_normal(statistic), special.ndtri([0.025, 0.975])
     else:
-        days = dependence.resampled_days(
+        days = resampling.resampled_days(
             nobs,
             dependence.block_length(nobs, block, horizon),
             checks.count(resamples, "resamples", minimum=39),
@@ -126,12 +126,11 @@ def mean_difference_test(
 def _resampled_statistics(values: Array, error: Values, days: Array, lags: int | None) -> Array:
     """Centred resampled means over their own standard error or, without lags, the sample's."""
     centred = values - values.mean(axis=-1, keepdims=True)
-    means, errors = dependence.resampled_means(centred, days), np.asarray(error)[..., None]
+    means, errors = resampling.resampled_means(centred, days), np.asarray(error)[..., None]
     if lags is None:
         return means / errors
-    from densitylab.evaluation.resampled_variance import resampled_variances  # Loads numba.
 
     columns, centres = (x.reshape(-1, x.shape[-1]).T.copy() for x in (centred, means))
-    variances = resampled_variances(columns, days, centres, lags).T.reshape(means.shape)
+    variances = resampling.resampled_variances(columns, days, centres, lags).T.reshape(means.shape)
     own = np.sqrt(variances / days.shape[1])
     return means / np.where(own > 1e-8 * errors, own, errors)  # A resample can be constant.

@@ -73,7 +73,7 @@ def conditional_score_test(
     # Products are skewed as well as dependent, and need twice the lags that a mean does.
     lags = min(6 * (horizon - 1), len(values) // 4)
     statistic, df = dependence.wald_statistic(instruments * values, lags)
-    intercept, *slopes = np.linalg.lstsq(instruments.T, values)[0]
+    intercept, slopes = _line(instruments[1:], values)
     return chi_square_result(
         "Giacomini-White test",
         "given what was known, the expected score difference is always 0",
@@ -83,6 +83,14 @@ def conditional_score_test(
         {"intercept": intercept}
         | {f"slope on {name}": slope for name, slope in zip(known, slopes, strict=True)},
     )
+
+
+def _line(regressors: Array, values: Array) -> tuple[float, Array]:
+    """Least squares in any units. A regressor that is constant, up to rounding, has no slope."""
+    means, spreads = regressors.mean(axis=1), regressors.std(axis=1)
+    spreads[spreads <= 1e-12 * np.abs(means)] = np.inf
+    slopes = np.linalg.lstsq((regressors.T - means) / spreads, values - values.mean())[0] / spreads
+    return values.mean() - slopes @ means, slopes
 
 
 def _windows(values: Array, length: int) -> Array:

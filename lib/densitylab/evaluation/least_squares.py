@@ -1,40 +1,62 @@
 """Least squares on a constant and a few regressors, for a batch of series at once."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, Values, as_rows
+from densitylab.evaluation import sums
 
 
 @dataclass(frozen=True)
 class Regression:
     """Coefficients run along the last axis, the constant first."""
 
-    coefficients: Array
-    inverse_gram: Array
     products: Array  # Sums of products of the constant, the regressors and the target.
     residual_squares: Values
-    centred_squares: Values
-    raw_squares: Values
     nobs: int
 
     @property
+    def slopes(self) -> int:
+        return self.products.shape[-1] - 2
+
+    @property
     def residual_df(self) -> int:
-        return self.nobs - self.coefficients.shape[-1]
+        return self.nobs - self.slopes - 1
+
+    @property
+    def raw_squares(self) -> Values:
+        return self.products[..., -1, -1]
+
+    @property
+    def centred_squares(self) -> Values:
+        return self.raw_squares - self.products[..., 0, -1] ** 2 / self.nobs
+
+    @cached_property
+    def inverse_gram(self) -> Array:
+        gram = self.products[..., :-1, :-1]
+        norms = np.sqrt(_diagonal(gram))  # So that the regressors' units do not matter.
+        outer = norms[..., :, None] * norms[..., None, :]
+        return np.linalg.inv(gram / outer) / outer
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return np.vecdot(self.inverse_gram, self.products[..., None, :-1, -1])
 
     @property
     def correlations(self) -> Array:
         """Of each regressor with the target."""
-        sums = self.products[..., 0, 1:]
-        centred = self.products[..., 1:, 1:] - sums[..., None] * sums[..., None, :] / self.nobs
-        squares = np.diagonal(centred, axis1=-2, axis2=-1)
+        totals = self.products[..., 0, 1:]
+        centred = self.products[..., 1:, 1:] - totals[..., None] * totals[..., None, :] / self.nobs
+        squares = _diagonal(centred)
         return centred[..., -1, :-1] / np.sqrt(squares[..., :-1] * squares[..., -1:])
 
     @property
     def standard_errors(self) -> Array:
         variance = np.asarray(self.residual_squares / self.residual_df)[..., None]
-        return np.sqrt(variance * np.diagonal(self.inverse_gram, axis1=-2, axis2=-1))
+        return np.sqrt(variance * _diagonal(self.inverse_gram))
 
 
 def lagged(values: Array, lags: int, skip: int) -> list[Array]:
@@ -54,51 +76,23 @@ def regress(target: Array, regressors: list[Array]) -> Regression:
 
 
 def autoregress(values: Array, lags: int) -> Regression:
-    """The same fit on a series' own lags, from one long dot product for each distance.
-
-    Two pairs of lags that are equally far apart share all their products but a few at each end.
-    """
-    length = values.shape[-1]
-    products = np.empty((*values.shape[:-1], lags + 2, lags + 2))
-    place = [lags + 1, *range(1, lags + 1)]  # Of each lag among the columns; lag 0 is the target.
-    shared, ones = slice(lags, length - lags), np.ones(length)  # It needs 2 * lags days.
-
-    def dot(first: Array, second: Array, begin: int, end: int, distance: int) -> Array:
-        return np.vecdot(first[..., begin:end], second[..., begin - distance : end - distance])
-
-    def at_both_ends(other: Array, lag: int, distance: int) -> Array:
-        before = dot(values, other, lags - lag, shared.start, distance)
-        return before + dot(values, other, shared.stop, length - lag, distance)
-
-    products[..., 0, 0], total = length - lags, dot(values, ones, shared.start, shared.stop, 0)
-    for distance, column in enumerate(place):
-        products[..., 0, column] = products[..., column, 0] = total + at_both_ends(
-            ones, distance, 0
-        )
-        common = dot(values, values, shared.start, shared.stop, distance)
-        for lag, (i, j) in enumerate(zip(place, place[distance:], strict=False)):
-            products[..., i, j] = products[..., j, i] = common + at_both_ends(values, lag, distance)
-    return _solved(products, length - lags)
+    """The same fit on a series' own lags."""
+    products = sums.lag_products(as_rows(values), int(lags))
+    return _solved(products.reshape(*values.shape[:-1], lags + 2, -1), values.shape[-1] - lags)
 
 
 def _solved(products: Array, nobs: int) -> Regression:
-    norms = np.sqrt(np.diagonal(products, axis1=-2, axis2=-1))
-    outer = norms[..., :, None] * norms[..., None, :]
-    try:
-        if not norms.all():
-            raise np.linalg.LinAlgError
-        np.linalg.cholesky(products / outer - 1e-12 * np.eye(norms.shape[-1]))
-    except np.linalg.LinAlgError:
-        raise ValueError(
-            "the series is constant in size or exactly predictable from its own past, "
-            "so the test regression is singular"
-        ) from None
-    # Subtracting the explained part from the total would lose every digit of a small remainder.
-    residual = (np.linalg.cholesky(products / outer)[..., -1, -1] * norms[..., -1]) ** 2
-    outer = outer[..., :-1, :-1]
-    inverse = np.linalg.inv(products[..., :-1, :-1] / outer) / outer
-    moments, raw = products[..., :-1, -1], products[..., -1, -1]
-    coefficients = np.vecdot(inverse, moments[..., None, :])
-    return Regression(
-        coefficients, inverse, products, residual, raw - moments[..., 0] ** 2 / nobs, raw, nobs
+    # A Cholesky pivot, squared, is what the earlier columns leave unexplained of its own. Taking
+    # the explained part from the total would lose every digit of a small remainder.
+    with suppress(np.linalg.LinAlgError):
+        unexplained = _diagonal(np.linalg.cholesky(products)) ** 2
+        if (unexplained > 1e-12 * _diagonal(products)).all():
+            return Regression(products, unexplained[..., -1], nobs)
+    raise ValueError(
+        "the series is constant in size or exactly predictable from its own past, "
+        "so the test regression is singular"
     )
+
+
+def _diagonal(matrices: Array) -> Array:
+    return np.diagonal(matrices, axis1=-2, axis2=-1)

@@ -6,21 +6,17 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, Values, as_rows
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation import nulls
+from densitylab.evaluation import nulls, sums
 from densitylab.evaluation.inputs import Scores, as_scores
 
 
 def shape_moments(values: Array) -> tuple[Values, Values]:
     """Skewness and kurtosis (3 for the normal), from moments divided by T."""
-    centred = values - values.mean(axis=-1, keepdims=True)
-    squares = centred**2
-    nobs, variance = values.shape[-1], squares.mean(axis=-1)
-    return (
-        np.vecdot(squares, centred) / nobs / variance**1.5,
-        np.vecdot(squares, squares) / nobs / variance**2,
-    )
+    moments = sums.central_powers(as_rows(values)) / values.shape[-1]
+    variance, third, fourth = moments.reshape(3, *values.shape[:-1])
+    return third / variance**1.5, fourth / variance**2
 
 
 def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:

@@ -14,7 +14,10 @@ from scipy import sparse
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
+from densitylab.core.compilation import compiler
 from densitylab.core.result import TestResult
+
+_Test = Callable[..., TestResult]
 
 
 def draws_for(nobs: int) -> int:
@@ -38,23 +41,28 @@ def simulated(result: TestResult, pvalue: Values, how: str = "simulated") -> Tes
 
 
 def against_normal_scores(
-    result: TestResult, test: Callable[..., TestResult], nobs: int, seed: int, **options: Any
+    result: TestResult, test: _Test, nobs: int, seed: int, **options: Any
 ) -> TestResult:
     """``result``, with its p-value from ``test`` on independent standard normal scores."""
-    draws = _on_normal_scores(test, nobs, seed, **options)
+    (draws,) = _on_normal_scores((test,), nobs, seed, **options)
+    return simulated(result, share_as_large(result.statistic, draws))
+
+
+def sharing_draws(test: _Test, tests: tuple[_Test, ...], scores: Any) -> TestResult:
+    """``test(scores, exact=True)``, with the normal scores drawn only once for all of ``tests``."""
+    result = test(scores)
+    draws = _on_normal_scores(tests, np.shape(scores)[-1], 0)[tests.index(test)]
     return simulated(result, share_as_large(result.statistic, draws))
 
 
 @lru_cache(maxsize=64)
-def _on_normal_scores(
-    test: Callable[..., TestResult], nobs: int, seed: int, **options: Any
-) -> Array:
+def _on_normal_scores(tests: tuple[_Test, ...], nobs: int, seed: int, **options: Any) -> Array:
     rng, total = generator(seed), draws_for(nobs)
     rows = max(1, 200_000 // nobs)
     blocks = (
         rng.standard_normal((min(rows, total - done), nobs)) for done in range(0, total, rows)
     )
-    return np.concatenate([test(block, **options).statistic for block in blocks])
+    return np.hstack([[test(block, **options).statistic for test in tests] for block in blocks])
 
 
 @lru_cache(maxsize=2)
@@ -69,7 +77,16 @@ def tail_pits(nobs: int, level: float, seed: int) -> sparse.csr_array:
 
 
 def scattered_days(nobs: int, number: int, draws: int, rng: np.random.Generator) -> Array:
-    """``number`` different days at random in each row, in order, without shuffling all days."""
-    # Every way to share the other days among the gaps is equally likely under this mixture.
-    gaps = rng.multinomial(nobs - number, rng.dirichlet(np.ones(number + 1), draws))
-    return np.cumsum(gaps[:, :-1] + 1, axis=1) - 1
+    """``number`` different days in each row, drawn at random and in random order."""
+    return _deal(nobs, rng.integers(np.arange(number), nobs, (draws, number)))
+
+
+@compiler()
+def _deal(nobs: int, picks: Array) -> Array:
+    """The first steps of Fisher and Yates's shuffle, which is fair from any order of the deck."""
+    deck, hands = np.arange(nobs), np.empty_like(picks)
+    for row in range(len(picks)):
+        for place, pick in enumerate(picks[row]):
+            deck[place], deck[pick] = deck[pick], deck[place]
+            hands[row, place] = deck[place]
+    return hands

@@ -6,14 +6,11 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, Values, as_rows
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation import nulls
+from densitylab.evaluation import nulls, sums
 from densitylab.evaluation.inputs import Scores, as_scores, as_unit_scores
-from densitylab.evaluation.least_squares import Regression, autoregress, lagged
-
-#: A batch is taken a few series at a time, so that their scores stay in the processor's cache.
-_CACHED_VALUES = 60_000
+from densitylab.evaluation.least_squares import Regression, autoregress
 
 
 def wald(
@@ -77,25 +74,11 @@ def wald(
 def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
     """With m = X'y and s(t) = x(t) e(t), stacked over the equations, W = m' (sum s s')^-1 m."""
     moments = np.concatenate([fit.products[..., :-1, -1] for fit in fits], axis=-1)
-    size, length = moments.shape[-1], series[0].shape[-1]
-    paths = moments.size // size
-    meat, step = np.empty((paths, size, size)), max(1, _CACHED_VALUES // (size * length))
-    room = np.zeros((min(step, paths), size, length))
-    for first in range(0, paths, step):
-        part, row = slice(first, first + step), 0
-        scores = room[: len(meat[part])]
-        for values, fit in zip(series, fits, strict=True):
-            weights = fit.coefficients.reshape(paths, -1)[part]
-            values, lags = values.reshape(paths, length)[part], weights.shape[1] - 1
-            columns = scores[:, row : row + lags + 1, lags:]
-            columns[:, 0] = 1.0
-            for i, column in enumerate(lagged(values, lags, lags), start=1):
-                columns[:, i] = column
-            columns *= values[:, None, lags:] - weights[:, None] @ columns
-            row += lags + 1
-        meat[part] = scores @ scores.mT
+    meat = sums.score_products(
+        *(as_rows(part) for x, f in zip(series, fits, strict=True) for part in (x, f.coefficients))
+    )
     try:
-        solved = np.linalg.solve(meat.reshape(*moments.shape, size), moments[..., None])
+        solved = np.linalg.solve(meat.reshape(*moments.shape, -1), moments[..., None])
     except np.linalg.LinAlgError:
         raise ValueError("White's covariance is singular: too few of the scores differ") from None
     return np.vecdot(moments, solved[..., 0])
@@ -206,7 +189,7 @@ def cubes_test(n: Scores, *, lags: int = 5) -> TestResult:
 
 def f_test(name: str, null: str, fit: Regression) -> TestResult:
     """The F test that all slopes of ``fit`` are zero."""
-    df = (fit.coefficients.shape[-1] - 1, fit.residual_df)
+    df = (fit.slopes, fit.residual_df)
     explained = np.maximum(fit.centred_squares - fit.residual_squares, 0.0)
     statistic = explained / df[0] / (fit.residual_squares / df[1])
     estimates = {"R squared": explained / fit.centred_squares}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
+from densitylab.core.compilation import compiler
 from densitylab.core.result import TestResult, chi_square_result, two_sided_normal
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import PITs, as_pits, require_tail
@@ -105,7 +105,9 @@ def shortfall_independence_test(
         raise ValueError(f"no PIT lies below {level:g}, so there are no tail losses to correlate")
     batch, nobs = violations.shape[:-1], violations.shape[-1]
     rows = violations.reshape(-1, nobs)
-    statistic, first = _box_pierce(sparse.csr_array(rows), level, lags)
+    statistic, first = np.hstack(
+        [_box_pierce(row, np.flatnonzero(row)[None], level, lags) for row in rows]
+    )
     result = chi_square_result(
         "Du-Escanciano conditional test",
         f"losses in the {100 * level:g}% tail do not cluster",
@@ -116,11 +118,10 @@ def shortfall_independence_test(
     )
     if not exact:
         return result
-    rng = nulls.generator(seed)
-    pvalues = [
-        nulls.share_as_large(observed, _box_pierce(_reordered(row, rng), level, lags)[0])
-        for observed, row in zip(statistic, rows, strict=True)
-    ]
+    rng, pvalues = nulls.generator(seed), []
+    for observed, row in zip(statistic, rows, strict=True):
+        days = nulls.scattered_days(nobs, int(np.count_nonzero(row)), nulls.draws_for(nobs), rng)
+        pvalues.append(nulls.share_as_large(observed, _box_pierce(row, days, level, lags)[0]))
     return nulls.simulated(result, np.reshape(pvalues, batch), "permuted")
 
 
@@ -180,25 +181,27 @@ def multinomial_test(
     return nulls.simulated(result, nulls.share_as_large(result.statistic, draws))
 
 
-def _box_pierce(violations: sparse.csr_array, level: float, lags: int) -> tuple[Array, Array]:
-    """Each row's statistic and first autocorrelation, from its few days in the tail alone."""
-    nobs, centre = violations.shape[1], level / 2
-
-    def covariance(lag: int) -> Values:
-        later, earlier = violations[:, lag:], violations[:, : nobs - lag]
-        products = later.multiply(earlier).sum(axis=1)
-        return (products - centre * (later.sum(axis=1) + earlier.sum(axis=1))) / (
-            nobs - lag
-        ) + centre**2
-
-    correlations = np.array([covariance(lag) for lag in range(1, lags + 1)]) / covariance(0)
-    return nobs * np.sum(correlations**2, axis=0), correlations[0]
+def _box_pierce(violations: Array, days: Array, level: float, lags: int) -> tuple[Array, Array]:
+    """The statistic and first autocorrelation, with the tail losses moved to each row's days."""
+    nobs, centre, depths = len(violations), level / 2, violations[violations > 0]
+    products, totals = _lagged_sums(depths, days, nobs, int(lags))
+    covariances = (products - centre * totals) / (nobs - np.arange(lags + 1)) + centre**2
+    correlations = covariances[:, 1:] / covariances[:, :1]
+    return nobs * np.sum(correlations**2, axis=1), correlations[:, 0]
 
 
-def _reordered(violations: Array, rng: np.random.Generator) -> sparse.csr_array:
-    nobs, depths = len(violations), violations[violations > 0]
-    draws = nulls.draws_for(nobs)
-    days = nulls.scattered_days(nobs, len(depths), draws, rng)
-    shuffled = rng.permuted(np.tile(depths, (draws, 1)), axis=1)
-    starts = len(depths) * np.arange(draws + 1)
-    return sparse.csr_array((shuffled.ravel(), days.ravel(), starts), shape=(draws, nobs))
+@compiler()
+def _lagged_sums(depths: Array, days: Array, nobs: int, lags: int) -> tuple[Array, Array]:
+    """Sums of H(t) H(t - lag) and of H(t) + H(t - lag), from the few days in the tail alone."""
+    products, totals = np.zeros((len(days), lags + 1)), np.zeros((len(days), lags + 1))
+    series = np.zeros(nobs + lags)
+    for row in range(len(days)):
+        for k, day in enumerate(days[row]):
+            series[day] = depths[k]
+        for day in days[row]:
+            for lag in range(lags + 1):
+                products[row, lag] += series[day] * series[day + lag]
+                totals[row, lag] += series[day] * ((day >= lag) + (day + lag < nobs))
+        for day in days[row]:
+            series[day] = 0.0
+    return products, totals

@@ -22,8 +22,8 @@ from densitylab.evaluation.snp_likelihood import Days, compiled, evaluate, hermi
 _BIN = 0.05
 #: Other starts for phi, as its width and its shift in units of the Gaussian fit's scale.
 _FAR_STARTS = [start for start in product((0.7, 1.0, 1.4), (-1.0, 0.0, 1.0)) if start != (1, 0)]
-#: Far peaks are sought only below this p-value. The chi-square law is that of the nearest peak:
-#: with far ones, which can follow noise, a correct forecast would be rejected too often.
+#: Far peaks are sought only below this p-value. They can follow noise, and in a short sample a
+#: correct forecast would then be rejected too often.
 _CLEARLY_WRONG = 0.001
 _TOLERANCE = 0.01
 _HEIGHT = attrgetter("height")

@@ -93,7 +93,8 @@ def exception_checks(
 
 def _depth(scores: Array, level: float) -> tuple[Values, Values]:
     """Below the VaR, log(level / PIT) is exponential, so k such depths add up to a gamma."""
-    nobs, depths = scores.shape[-1], np.maximum(np.log(level) - special.log_ndtr(scores), 0)
+    nobs, depths, below = scores.shape[-1], np.zeros(scores.shape), scores < special.ndtri(level)
+    depths[below] = np.maximum(np.log(level) - special.log_ndtr(scores[below]), 0)
     total, reach = depths.sum(axis=-1), 12 * np.sqrt(nobs * level) + 40
     numbers = np.arange(max(1, int(nobs * level - reach)), min(nobs, int(nobs * level + reach)) + 1)
     chances = special.gammaincc(numbers, np.asarray(total)[..., None])

@@ -78,33 +78,33 @@ def duration_test(
 
 @lru_cache(maxsize=128)
 def _reordered_durations(nobs: int, number: int, draws: int, seed: int) -> Array:
-    return _weibull(nulls.scattered_days(nobs, number, draws, nulls.generator(seed)), nobs)[0]
+    days = nulls.scattered_days(nobs, number, draws, nulls.generator(seed))
+    return _weibull(np.sort(days), nobs)[0]
 
 
 def _weibull(days: Array, nobs: int) -> tuple[Array, Array]:
     """The statistic and the shape for each row of exception days, which count from 0."""
     first = np.where(days[:, 0], days[:, 0] + 1, 0)
     waits = np.column_stack([np.diff(days), first, nobs - 1 - days[:, -1]])
-    logs, complete = np.log(np.maximum(waits, 1)), days.shape[1] - 1
+    logs, complete = np.log(np.arange(nobs + 1).clip(1))[waits], days.shape[1] - 1
     mean_log = logs[:, :complete].mean(axis=1)
 
-    def powers(shape: Array) -> Array:
-        return np.exp(shape[:, None] * logs) * (waits > 0)
+    def profile(shape: Array, powers: Array) -> Array:
+        return complete * (np.log(shape / powers.sum(axis=1)) + shape * mean_log)
 
-    def profile(shape: Array) -> Array:
-        return complete * (np.log(shape / powers(shape).sum(axis=1)) + shape * mean_log)
-
-    shape = ones = np.ones(len(days))
+    shape, powers, squared_logs = np.ones(len(days)), waits.astype(float), logs**2
+    memoryless = profile(shape, powers)
     for _ in range(100):  # The profile is concave, so short Newton steps find its peak.
-        weights = powers(shape)
-        weights /= weights.sum(axis=1, keepdims=True)
-        mean = np.vecdot(weights, logs)
-        spread = np.vecdot(weights, logs**2) - mean**2
+        total = powers.sum(axis=1)
+        mean = np.vecdot(powers, logs) / total
+        spread = np.vecdot(powers, squared_logs) / total - mean**2
         step = (1 / shape + mean_log - mean) / (1 / shape**2 + spread)
         previous, shape = shape, np.clip(shape + np.maximum(step, -shape / 2), *_SHAPE_LIMITS)
-        if np.abs(shape - previous).max() < 1e-7:
+        powers = np.exp(shape[:, None] * logs)
+        powers[:, complete:] *= waits[:, complete:] > 0  # Only a censored wait can be missing.
+        if np.abs(shape / previous - 1).max() < 1e-4:  # The error left is about its square.
             break
-    return 2 * (profile(shape) - profile(ones)), shape
+    return 2 * (profile(shape, powers) - memoryless), shape
 
 
 def dynamic_quantile_test(

@@ -134,7 +134,13 @@ def _weights(outcomes: Array, weight: Any, standardise: tuple[float, float] | No
         if weights.shape != outcomes.shape or weights.min() < 0 or not weights.any():
             raise ValueError("weight must give one non-negative number a day, and not only zeros")
         return weights
-    mean, deviation = standardise or (outcomes.mean(), outcomes.std())
+    usual = outcomes.mean(), outcomes.std()
+    try:
+        mean, deviation = standardise if np.iterable(standardise) else standardise or usual
+    except (TypeError, ValueError):
+        raise ValueError(
+            "standardise must be a pair: the outcomes' mean and standard deviation"
+        ) from None
     if not deviation > 0:
         raise ValueError("the standard deviation that standardises the outcomes must be positive")
     name = checks.choice("centre" if weight == "center" else weight, WEIGHTS, "weight")

@@ -1,7 +1,7 @@
 """The log densities of the errors, with their derivatives.
 
-Each takes the standardised errors z and its shape parameters. It returns the log density, its
-derivative in z, and a list of its derivatives in the shapes.
+Each takes the standardised errors z and its shape parameters. It returns a row each for the log
+density, for its derivative in z, and for those in the shapes.
 """
 
 import math
@@ -12,12 +12,13 @@ from scipy import special
 
 from densitylab.core import distributions
 from densitylab.core.arrays import Array
+from densitylab.core.compilation import compiler
 
-Slopes = tuple[Array, Array, list[Array]]
+compiled = compiler(error_model="numpy")
 
 
-def _normal(z: Array) -> Slopes:
-    return distributions.Normal().logpdf(z), -z, []
+def _normal(z: Array) -> Array:
+    return np.array([distributions.Normal().logpdf(z), -z])
 
 
 def _log_peak(df: float) -> tuple[float, float]:
@@ -26,30 +27,38 @@ def _log_peak(df: float) -> tuple[float, float]:
     return -special.betaln(0.5, df / 2) - math.log(df - 2) / 2, slope
 
 
-def _student(z: Array, df: float) -> Slopes:
-    (peak, peak_slope), spread = _log_peak(df), df - 2 + z**2
-    logs, by_z = np.log(spread / (df - 2)), -(df + 1) * z / spread
-    return peak - (df + 1) / 2 * logs, by_z, [peak_slope - (logs + by_z * z / (df - 2)) / 2]
+def _student(z: Array, df: float) -> Array:
+    return _skewed(z, df, 0.0)[:3]
 
 
-def _skewed(z: Array, df: float, skew: float) -> Slopes:
+def _skewed(z: Array, df: float, skew: float) -> Array:
+    return _hansen(z, df, skew, *_log_peak(df))
+
+
+@compiled
+def _hansen(z: Array, df: float, skew: float, peak: float, peak_slope: float) -> Array:
     """Hansen's b times a t's density at u = (b z + a) / (1 + skew, or 1 - skew on the left)."""
-    peak, peak_slope = _log_peak(df)
     a_by_skew = 4 * math.exp(peak) * (df - 2) / (df - 1)
     a = skew * a_by_skew
     a_by_df, b = a * (peak_slope + 1 / (df - 2) - 1 / (df - 1)), math.sqrt(1 + 3 * skew**2 - a**2)
     b_by_df, b_by_skew = -a * a_by_df / b, (3 * skew - a * a_by_skew) / b
-    centred = b * z + a
-    stretch = 1 + skew * np.sign(centred)
-    u = centred / stretch
-    value, by_u, (by_df,) = _student(u, df)
-    pull = by_u / stretch
-    by_df += b_by_df / b + pull * (b_by_df * z + a_by_df)
-    by_skew = b_by_skew / b + pull * (b_by_skew * z + a_by_skew - np.abs(u))
-    return value + math.log(b), b * pull, [by_df, by_skew]
+    rows = np.empty((4, len(z)))
+    value, by_z, by_df, by_skew = rows[0], rows[1], rows[2], rows[3]
+    for day in range(len(z)):
+        centred = b * z[day] + a
+        stretch = 1 + math.copysign(1.0, centred) * skew
+        u = centred / stretch
+        spread = df - 2 + u**2
+        log, by_u = math.log(spread / (df - 2)), -(df + 1) * u / spread
+        pull = by_u / stretch
+        value[day], by_z[day] = peak + math.log(b) - (df + 1) / 2 * log, b * pull
+        by_df[day] = peak_slope - (log + by_u * u / (df - 2)) / 2
+        by_df[day] += b_by_df / b + pull * (b_by_df * z[day] + a_by_df)
+        by_skew[day] = b_by_skew / b + pull * (b_by_skew * z[day] + a_by_skew - abs(u))
+    return rows
 
 
-def _generalised(z: Array, shape: float) -> Slopes:
+def _generalised(z: Array, shape: float) -> Array:
     """A constant less |z / unit|^shape."""
     log_unit = (math.lgamma(1 / shape) - math.lgamma(3 / shape)) / 2
     first, third = special.digamma([1 / shape, 3 / shape]) / shape**2
@@ -59,10 +68,10 @@ def _generalised(z: Array, shape: float) -> Slopes:
     power = np.exp(shape * logs)
     value = math.log(shape / 2) - log_unit - math.lgamma(1 / shape) - power
     by_shape = 1 / shape - unit_slope + first - power * (logs - shape * unit_slope)
-    return value, -shape * power * z / size**2, [by_shape]
+    return np.array([value, -shape * power * z / size**2, by_shape])
 
 
-SLOPES: dict[str, Callable[..., Slopes]] = {
+SLOPES: dict[str, Callable[..., Array]] = {
     "n": _normal,
     "t": _student,
     "ged": _generalised,

@@ -6,21 +6,19 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast, Estimation
 from densitylab.core.recipe import Recipe
+from densitylab.core.threads import one_thread
 from densitylab.models.error_laws import DISTRIBUTIONS
 from densitylab.models.fitting import Fit, fit, settle
 from densitylab.models.region import MOST_SKEW
 from densitylab.models.schedule import Span, windows_by_day
 from densitylab.models.search import FitError
 from densitylab.models.specification import Specification
-
-_BLAS = ThreadpoolController()
 
 
 def estimated_forecast(
@@ -38,7 +36,7 @@ def estimated_forecast(
     for span in tqdm(spans, name, unit="fit", delay=1, leave=False, disable=not progress):
         converged = True
         try:
-            with _BLAS.limit(limits=1):  # More threads add in another order, and are no faster.
+            with one_thread():
                 current = fit(specification, data, span.first, span.stop, current)
         except FitError as error:
             day = checks.label(returns.index[span.begin])

@@ -25,7 +25,8 @@ class Filtered(NamedTuple):
 def _regression(model: Specification, returns: Array) -> tuple[Array, Array]:
     """The returns that have a forecast, and the regressors of their mean as rows."""
     outcomes = returns[model.lost_days :]
-    regressors = np.ones((len(MEANS[model.mean]), len(outcomes)))
+    regressors = np.empty((len(MEANS[model.mean]), len(outcomes)))
+    regressors[:1] = 1.0
     if model.lost_days:
         regressors[1] = returns[:-1]
     return outcomes, regressors

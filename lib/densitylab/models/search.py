@@ -5,23 +5,31 @@ last digit of the arithmetic, and so on the machine. This one takes small steps 
 """
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 import numpy as np
 from scipy import optimize
 
 from densitylab.core.arrays import Array
 from densitylab.models.likelihood import Likelihood
-from densitylab.models.region import Region
+from densitylab.models.region import Region, inequalities
 from densitylab.models.specification import MEANS
 
 #: A GED with a smaller shape is all but pointed at its centre.
 _POINTED = 1.3
 #: With fewer days, or a day with a larger share of the sum of squares, there are many peaks.
 _SHORT, _GIANT = 750, 0.1
+#: A climb this near to a known peak, in each parameter and in log likelihood, would end on it.
+#: That held for all of 3,600 climbs; twice the distance lost two higher peaks.
+_NEAR, _NEAR_HEIGHT = 0.005, 0.1
 
 
 class FitError(ValueError):
     """A model could not be fitted."""
+
+
+class _KnownPeak(Exception):
+    """A climb is all but on top of an earlier one's peak, so its last steps would add nothing."""
 
 
 def highest_peak(
@@ -36,20 +44,23 @@ def highest_peak(
     floor = -0.5 * (np.log(2 * np.pi * np.mean(likelihood.returns**2)) + 1.02)
     best, problem = None, "the optimiser stopped far from a maximum"
     for start in starts:
-        with np.errstate(all="ignore"):  # A trial step may overflow; the end is checked.
-            found = _climb(likelihood, start, region.bounds, region.joint, condition)
-            if model.named(found.x).get("shape", 2) < _POINTED:
-                # The search stalls on the cusp that equal returns put into the mean's direction.
-                means = np.isin(model.names, MEANS["ar1"])
-                bounds = np.where(means[:, None], found.x[:, None], region.bounds)
-                found = _climb(likelihood, found.x, bounds, region.joint, condition)
+        try:
+            with np.errstate(all="ignore"):  # A trial step may overflow; the end is checked.
+                found = _climb(likelihood, start, region.bounds, region.joint, condition, best)
+                if model.named(found.x).get("shape", 2) < _POINTED:
+                    # The search stalls on the cusp that equal returns put into the mean.
+                    means = np.isin(model.names, MEANS["ar1"])
+                    bounds = np.where(means[:, None], found.x[:, None], region.bounds)
+                    found = _climb(likelihood, found.x, bounds, region.joint, condition)
+        except _KnownPeak:
+            continue
         if found.status:
             problem = f"the optimiser stopped with: {found.message}"
         elif (a @ found.x - b > -1e-5).all() and -found.fun > floor:
-            best, floor = found.x, 1e-7 - found.fun  # A tie goes to the earlier start.
+            best, floor = found, 1e-7 - found.fun  # A tie goes to the earlier start.
     if best is None:
         raise FitError(f"{problem}; try a longer window or a simpler model")
-    return best
+    return best.x
 
 
 def _axes(scores: Array, *, careful: bool) -> Array:
@@ -71,18 +82,24 @@ def _climb(
     bounds: Array,
     joint: tuple[Array, Array],
     condition: Callable[[Array], float] | None,
+    known: optimize.OptimizeResult | None = None,
 ) -> optimize.OptimizeResult:
     # The likelihood is almost flat in large degrees of freedom, but not in their reciprocal.
-    inverted = np.array([name == "df" for name in likelihood.filter.model.names])
+    inverted = [k for k, name in enumerate(likelihood.filter.model.names) if name == "df"]
 
     def flip(values: Array) -> Array:
-        return np.divide(1, values, out=np.array(values, dtype=float), where=inverted)
+        flipped = values.copy()
+        for k in inverted:
+            flipped[k] = 1 / values[k]
+        return flipped
 
-    def stretch(parameters: Array) -> Array:
-        """The derivative of each parameter in its flipped value."""
-        return np.where(inverted, -(parameters**2), 1.0)
+    def by_flipped(slopes: Array, parameters: Array) -> Array:
+        """Turn derivatives in the parameters, one in each row, into those in the flipped ones."""
+        for k in inverted:
+            slopes[k] *= -(parameters[k] ** 2)
+        return slopes
 
-    scores = likelihood.scores(start) * stretch(start)
+    scores = by_flipped(likelihood.scores(start).T, start).T
     squares = likelihood.returns**2
     rough = len(squares) < _SHORT or squares.max() > _GIANT * squares.sum()
     axes = _axes(scores, careful=rough or condition is not None)
@@ -91,20 +108,24 @@ def _climb(
     def at(x: Array) -> Array:
         return flip(np.minimum(np.maximum(origin + axes @ x, low), high))
 
-    def loss(x: Array) -> tuple[float, Array]:
-        parameters = at(x)
+    @lru_cache(maxsize=1)  # Quicker than SciPy's own pairing, with jac=True.
+    def loss_and_gradient(x: bytes) -> tuple[float, Array]:
+        parameters = at(np.frombuffer(x))
         value, gradient = likelihood(parameters)
-        return -value / len(scores), gradient * stretch(parameters) @ axes / -len(scores)
+        just_below = known and not rough and 0 < -known.fun * len(scores) - value < _NEAR_HEIGHT
+        if known and just_below and np.abs(flip(parameters) - flip(known.x)).max() < _NEAR:
+            raise _KnownPeak
+        return -value / len(scores), by_flipped(gradient, parameters) @ axes / -len(scores)
 
-    a, b = np.vstack([joint[0], np.eye(len(low)), -np.eye(len(low))]), np.r_[joint[1], low, -high]
-    a, b = (a @ axes)[np.isfinite(b)], (b - a @ origin)[np.isfinite(b)]
+    a, b = inequalities(joint, low, high)
+    a, b = a @ axes, b - a @ origin
     constraints = [{"type": "ineq", "fun": lambda x: a @ x - b, "jac": lambda _: a}]
     if condition:
         constraints.append({"type": "ineq", "fun": lambda x: condition(at(x))})
     found = optimize.minimize(
-        loss,
+        lambda x: loss_and_gradient(x.tobytes())[0],
         np.zeros(len(origin)),
-        jac=True,
+        jac=lambda x: loss_and_gradient(x.tobytes())[1],
         method="SLSQP",
         constraints=constraints,
         options={"maxiter": 500, "ftol": 1e-11},

@@ -6,15 +6,17 @@ import re
 import warnings
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult
-from densitylab.evaluation import basel, coverage, shortfall, timing
+from densitylab.evaluation import basel, coverage, nulls, shortfall, timing
 from densitylab.evaluation.advice import Spelling, as_arguments
 from densitylab.evaluation.diagnosis import Diagnosis, Evidence, diagnose_evidence, p_text
 from densitylab.evaluation.history import day_name, times
@@ -34,6 +36,11 @@ _FEWEST_DAYS, _FEWEST_SEPARATE = 20, 4
 _LONGEST_EXACT = 20_000
 #: From this many days on the chi-square serves for Berkowitz's joint test.
 _SHORTEST_ASYMPTOTIC = 250
+
+
+@cache
+def _zone_of(exceptions: int) -> str:
+    return str(basel.basel_zones(exceptions)["zone"].iloc[0])
 
 
 @dataclass(eq=False)
@@ -86,10 +93,14 @@ class Assessment:
     out_of_reach: float | None = None
     covers: tuple[float, float] | None = None
 
+    @cached_property
+    def _unit(self) -> str:
+        return timeline.unit(self.hits.index)
+
     @property
     def last_year(self) -> int | None:
         """The number of exceptions in the last 250 days, or None if Basel cannot count them."""
-        daily = self.zoned and self.horizon == 1 and timeline.unit(self.hits.index) == "day"
+        daily = self.zoned and self.horizon == 1 and self._unit == "day"
         if not daily or len(self.hits) < basel.DAYS:
             return None
         return int(self.hits.iloc[-basel.DAYS :].sum())
@@ -99,7 +110,7 @@ class Assessment:
         """The last 250 days' Basel zone for a daily 1% VaR (green, yellow or red), or else None."""
         if self.level != basel.LEVEL or (number := self.last_year) is None:
             return None
-        return str(basel.basel_zones(number)["zone"].iloc[0])
+        return _zone_of(number)
 
     @cached_property
     @known_quantities()
@@ -112,16 +123,17 @@ class Assessment:
         if self.zone is None:
             return []
         daily = basel.traffic_light(self.hits)
-        spells = daily.groupby((daily["zone"] != daily["zone"].shift()).cumsum().to_numpy())
+        zones, exceptions = daily["zone"].to_numpy(), daily["exceptions"].to_numpy()
+        changes = (np.flatnonzero(zones[1:] != zones[:-1]) + 1).tolist()
         return [
             {
-                "zone": spell["zone"].iloc[0],
-                "first": day_name(spell.index, 0),
-                "last": day_name(spell.index, -1),
-                "days": len(spell),
-                "most": int(spell["exceptions"].max()),
+                "zone": zones[first],
+                "first": day_name(daily.index, first),
+                "last": day_name(daily.index, stop - 1),
+                "days": stop - first,
+                "most": int(exceptions[first:stop].max()),
             }
-            for _, spell in spells
+            for first, stop in pairwise([0, *changes, len(daily)])
         ]
 
     @property
@@ -250,6 +262,10 @@ class Assessment:
                 "Jarque-Bera": partial(jarque_bera, exact=True),
                 "ARCH": partial(arch_test, exact=True),
             }
+            if nobs >= _FEWEST_DAYS:  # Enough for both, so one simulation can serve them.
+                both: dict[str, Any] = {"Jarque-Bera": jarque_bera, "ARCH": arch_test}
+                for label, one in both.items():
+                    on_scores[label] = partial(nulls.sharing_draws, one, (*both.values(),))
             self._try(on_scores, self.scores)
         self.verdict = verdicts.with_tests(self.diagnosis or self._judge_exceptions(), self.tests)
         self.diagnosis = self.diagnosis and self.verdict

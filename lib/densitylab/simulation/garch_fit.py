@@ -66,7 +66,14 @@ def fit_garch_batch(returns: Batch, *, start_variance: float | Numbers | None = 
     mean_squares = np.vecdot(rows, rows) / rows.shape[1]
     starts = mean_squares
     if start_variance is not None:
-        starts = np.broadcast_to(np.asarray(start_variance, dtype=float), batch).flatten()
+        given = np.asarray(start_variance, dtype=float)
+        try:
+            starts = np.broadcast_to(given, batch).flatten()
+        except ValueError:
+            raise ValueError(
+                f"start_variance must be one number or one for each of the {len(rows)} series, "
+                f"not of shape {given.shape}"
+            ) from None
         if not (np.isfinite(starts) & (starts > 0)).all():
             raise ValueError("start_variance must be positive and finite")
     best, converged = search(rows, mean_squares, starts)

@@ -13,17 +13,17 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, TypeAlias
 
 import joblib
 import numpy as np
 import pandas as pd
-from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
+from densitylab.core.memory import keep_freed_memory
+from densitylab.core.threads import one_thread
 
 #: Given a generator and a number of replications, an array of outcomes for each named quantity.
 Task: TypeAlias = Callable[[np.random.Generator, int], Mapping[Any, Array]]
@@ -35,15 +35,10 @@ BLOCK = 128
 _PATIENCE = 30.0
 
 
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
 def _run_block(job: _Job) -> _Done:
     name, task, seed, size = job
-    # With more threads BLAS would add in another order, and the last digits would vary.
-    with _thread_pools().limit(limits=1):
+    keep_freed_memory()
+    with one_thread():
         return name, size, task(np.random.default_rng(seed), size)
 
 
