@@ -141,10 +141,11 @@ fig.legend(loc="outside upper center", ncols=3)
 figure("Three SNP densities. The log scale shows their tails.", name="snp")
 
 # %% [markdown]
-# A small cubic term moves probability from the right tail to the left. A small fourth power
-# leaves the centre almost alone and lifts both tails, by a factor of about six at four standard
-# deviations. With several such terms together the density can follow most shapes that scores
-# take, although far enough out its tails always fall as fast as a normal's.
+# A small cubic term moves probability from the right tail to the left; at $u = 5$ that
+# polynomial is zero, and so is the density. A small fourth power leaves the centre almost
+# alone and lifts both tails, by a factor of about six at four standard deviations. With
+# several such terms together the density can follow most shapes that scores take, although far
+# enough out its tails always fall almost as fast as a normal's.
 #
 # Now we can write down the model for the scores. With three lags, it is
 #
@@ -158,12 +159,21 @@ figure("Three SNP densities. The log scale shows their tails.", name="snp")
 # the null. We take these orders because the paper's critical values are those of $\chi^2(13)$ and
 # it divides by $2(T - 3)$, although its equation (11) shows one lag.
 #
-# The likelihood of this model has several peaks, because a wider $\phi$ with one polynomial
-# can look much like a narrower $\phi$ with another. Which peak should we report? If the
-# forecast is right, the $\chi^2$ law describes the peak nearest to the normal, and a hunt for
-# higher ones would mostly find shapes that follow noise. If it is plainly wrong, the best
-# description of its flaw may lie further away. So we climb to the nearest peak first, and try
-# other starting points only if that one already rejects the forecast at 0.1%.
+# One difficulty remains, which the paper does not discuss. The likelihood of this model has
+# several local maxima, or *peaks*, because a larger $s$ with one polynomial can give much the
+# same density as a smaller $s$ with another. Which peak should we report? The usual answer is
+# the highest, but a polynomial is flexible enough to follow noise. It can, for instance, put a
+# zero of the density into a chance gap between the observations. We make that harder by
+# keeping $P$ positive at every observed $u_t$, so that it cannot change sign from one
+# observation to the next. Even so, in a sample of a year or so, a hunt for the highest peak
+# makes the test reject a correct forecast too often.
+#
+# So we search in two stages. We start from the normal, $P = 1$, and climb to the nearest peak.
+# Unless that rejects the forecast at 0.1%, we stop there. If it does, the forecast is plainly
+# wrong, and the question is no longer *whether* but *by how much*. We then try eight more
+# starting points, and report the highest peak that we find. This second stage can raise the
+# estimated distance. It cannot change a verdict at 5% or 1%, because it begins only when those
+# are settled.
 #
 # Let us check the method, {py:obj}`dl.klic <densitylab.klic>`, on a case with a known answer:
 # a normal forecast of $t(6)$ returns with the right variance. Its scores are the $t(6)$ errors
@@ -200,9 +210,14 @@ table(
 # ### What the estimate can and cannot see
 #
 # Two errors pull the estimate in opposite directions. The first is chance. Fitting 13
-# parameters to the scores of a correct forecast gives an $LR$ of about 13, so with 4,000 days
-# even the truth has an estimated KLIC of 0.0016, and only values above 0.0028 are significant
-# at 5%. This fades as the sample grows.
+# parameters to the scores of a correct forecast gives an $LR$ of about 12 on average. So with
+# 4,000 days even the truth has an estimated KLIC of 0.0015, and only values above 0.0028 are
+# significant at 5%. This fades as the sample grows. (The 12 comes from simulation. Why is it
+# below 13, the mean of a $\chi^2(13)$? Near the normal, $b_1$ does little but shift the
+# density and $b_2$ little but stretch it, which $a_0$ and $s$ do already. So these two add
+# something to $LR$, but less than a full unit each. The paper's critical values are therefore
+# a little cautious, and with 1,000 days the 5% test [rejects about 3%](reliability.md) of
+# correct forecasts.)
 #
 # The second does not fade. The true density $h_t$ has the highest expected log score of all, so
 # any model that we put in its place gives a smaller average in {eq}`klic-estimate`. In large
@@ -354,8 +369,8 @@ quote(".0%", kuiper_size=(specified["V p"] < 0.05).mean())
 # Not every path is so tidy. These tests assume that the forecast's parameters are the true
 # ones, and here they are estimates. Over the 200 paths that we come to below, Kuiper's 5% test
 # rejects the correctly specified GARCH-t on {glue:text}`kuiper_size`. The same caution applies
-# to the 0.0028 above. We have no correction for these tests, but the next chapter has one for
-# comparisons of scores.
+# to 0.0028, the KLIC's own critical value at 5%. We have no correction for these tests, but
+# the next chapter has one for comparisons of scores.
 #
 # ### Distances and reality checks
 #
@@ -380,7 +395,7 @@ table(
 
 # %% [markdown]
 # In {glue:text}`table-ranking` the normal models are near the 0.03 that we found for thin
-# tails, and the reality checks say that they are beaten. The other four are near the 0.0016
+# tails, and the reality checks say that they are beaten. The other four are near the 0.0015
 # that chance alone produces, and none of them is shown to be beaten. On this path the smallest
 # estimate even belongs to an EGARCH model, which we know to be wrong.
 
@@ -406,7 +421,7 @@ comparison = {
 table(
     pd.DataFrame(comparison).loc[list(forecasts)].fillna(0),
     "Medians over 200 stored paths, and how often each model comes first.",
-    digits=dict(zip(comparison, [4, 4, 0, 0], strict=True)),
+    digits=dict(zip(comparison, [4, 4, 1, 1], strict=True)),
     name="paths",
 )
 
@@ -414,17 +429,17 @@ table(
 lost = comparison["log score lost"]
 quote(".0f", ratio=lost["GARCH normal"] / lost["EGARCH t"])
 quote(
-    ".0%",
+    ".1%",
     klic_egarch=estimated.idxmin(axis=1).str.startswith("E").mean(),
     score_egarch=scores.idxmax(axis=1).str.startswith("E").mean(),
 )
 
 # %% [markdown]
 # In this design the paper is right. By the first column of {glue:text}`table-paths`, the wrong
-# distribution costs about {glue:text}`ratio` times as much as the wrong volatility model. But
-# EGARCH is a very good imitation of GARCH, so this is a contest between a large mistake and a
-# small one. The second exercise tries a large mistake about volatility, and the order is
-# reversed.
+# distribution (GARCH normal) costs about {glue:text}`ratio` times as much as the wrong
+# volatility model (EGARCH t). But EGARCH is a very good imitation of GARCH, so this is a
+# contest between a large mistake and a small one. The second exercise tries a large mistake
+# about volatility, and the order is reversed.
 #
 # The last two columns show the blind spot again. The estimated KLIC puts an EGARCH model first
 # on {glue:text}`klic_egarch` of the paths, as a coin would, while the plain log score does so
