@@ -15,6 +15,7 @@ import densitylab as dl
 from densitylab.core.empirical import Empirical
 from densitylab.core.ranks import ranks
 from densitylab.evaluation import dependence, least_squares, nulls, resampling, symptoms
+from densitylab.evaluation.examination import _passes, examine
 from densitylab.models.smoothing import ewma_variance
 
 
@@ -53,10 +54,24 @@ def test_ranks_are_scipys(digits, rng):
     assert (ranks(values) == stats.rankdata(values, axis=-1)).all()
 
 
+def test_one_check_decides_as_all_six_would(rng):
+    scores, aspects = 0.05 + 1.05 * rng.standard_t(15, (600, 300)), rng.integers(6, size=600)
+    corrected = np.choose(aspects, list(symptoms.symptoms(scores)[0].values()))
+    assert 0.1 < np.mean(corrected > 0.05) < 0.9
+    assert (_passes(scores, aspects, 0.05, 0.01) == (corrected > 0.05)).all()
+
+
+def test_the_location_check_is_students_unless_the_robust_test_is_milder(rng):
+    scores = rng.standard_normal((50, 60))
+    ours = symptoms.checks_by_aspect(0.01)["location"](scores)[0]
+    theirs = stats.ttest_1samp(scores, 0, axis=-1).pvalue
+    assert (ours > theirs - 1e-12).all() and np.isclose(ours, theirs).mean() > 0.3
+
+
 def test_a_batch_is_examined_like_its_series(rng):
     scores = rng.standard_normal((6, 500))
     scores[1, 100], scores[3, 200:260] = 12, 3 * scores[3, 200:260]
-    together, alone = symptoms.examine(scores, 0.05), [symptoms.examine(n, 0.05) for n in scores]
+    together, alone = examine(scores, 0.05), [examine(n, 0.05) for n in scores]
     assert together.one_day.tolist() == [one.one_day for one in alone] and together.one_day[1]
     assert together.one_stretch.tolist() == [one.one_stretch for one in alone]
     assert together.one_stretch[3]

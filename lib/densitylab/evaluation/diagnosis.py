@@ -15,6 +15,7 @@ from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.advice import Spelling, as_arguments, follows_volatility
+from densitylab.evaluation.examination import examine
 from densitylab.evaluation.findings import Finding, findings, overlap_first, remarks_on_time
 from densitylab.evaluation.history import History, history
 from densitylab.evaluation.inputs import (
@@ -27,7 +28,6 @@ from densitylab.evaluation.inputs import (
 from densitylab.evaluation.misreadings import is_gross
 from densitylab.evaluation.overlap import note_on_overlap, sign_of_overlap
 from densitylab.evaluation.overlap_symptoms import examine_overlapping
-from densitylab.evaluation.symptoms import examine
 from densitylab.evaluation.ties import untied
 
 _FEWEST_DAYS = 100
@@ -262,7 +262,7 @@ def diagnose_evidence(
     seen.measures["sign"] = seen.later_measures["sign"] = -1 if mirrored else 1
     found, case = findings(seen, index, forecast, spell), int(seen.case)
     # Cases 2 and 3 ignore volatility, which a model that follows it imperfectly does not.
-    if (case > 1 and forecast and follows_volatility(forecast)) or is_gross(seen.measures):
+    if (case > 1 and forecast and follows_volatility(forecast)) or is_gross(seen.scores):
         case = 0
     notes = [*remarks_on_time(seen, index, forecast and forecast.outcomes), *evidence.notes]
     if evidence.horizon > 1:

@@ -10,10 +10,11 @@ from densitylab.core import timeline
 from densitylab.core.density import DensityForecast
 from densitylab.core.plausibility import longest_zeros
 from densitylab.evaluation.advice import Advice, Spelling, advise, stronger_side
+from densitylab.evaluation.examination import Examination, outliers
 from densitylab.evaluation.history import day_name, figure, times
 from densitylab.evaluation.misreadings import is_gross, misreading, scale_or_tails
 from densitylab.evaluation.scans import change_point
-from densitylab.evaluation.symptoms import MONTH, Examination, outliers
+from densitylab.evaluation.symptoms import MONTH
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,8 @@ def findings(
         problem = _flaw("location", seen.measures, index)[1] + ", which upsets every other check"
         remedy = "checking the units of the mean and of the outcomes"
         return (Finding("location", float(seen.pvalues["location"]), problem, remedy),)
-    question = None if forecast and forecast.recipe else misreading(forecast, seen.measures)
-    if question and is_gross(seen.measures) and "scale" in flagged:
+    question = None if forecast and forecast.recipe else misreading(forecast, seen)
+    if question and is_gross(seen.scores) and "scale" in flagged:
         problem = _scale(seen.measures) + ", which upsets every other check"
         return (Finding("scale", float(seen.pvalues["scale"]), problem, question),)
     lasting = [aspect for aspect in flagged if aspect in seen.flagged(seen.later_pvalues)]

@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
-from densitylab.core.arrays import Values
+from densitylab.core.arrays import Array, Values
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Distribution, SkewedT, StudentT, hansen_skew
 from densitylab.core.empirical import Empirical
 from densitylab.evaluation.advice import best_factor, has_density
+from densitylab.evaluation.examination import Examination
 
 _UNITS = {
     252**0.5: "an annual volatility",
@@ -22,15 +23,17 @@ _UNITS = {
 _CLEARLY = 8.0
 
 
-def is_gross(measures: dict[str, Any]) -> bool:
-    """Whether the width is off by more than a working model's would be."""
-    return all(not 1 / 2 < width < 2 for width in measures["robust widths"])
+def is_gross(scores: Array) -> bool:
+    """Whether the width is off by more than a working model's would be, by two robust measures."""
+    sizes = np.abs(scores - scores.mean())
+    widths = np.median(sizes) / special.ndtri(0.75), sizes.mean() / np.sqrt(2 / np.pi)
+    return all(not 1 / 2 < width < 2 for width in widths)
 
 
-def misreading(forecast: DensityForecast | None, measures: dict[str, Any]) -> str | None:
+def misreading(forecast: DensityForecast | None, seen: Examination) -> str | None:
     """What to check in a rejected forecast that was made elsewhere."""
-    guess = _guess(forecast, measures) if forecast and has_density(forecast) else None
-    if not is_gross(measures):
+    guess = _guess(forecast, seen.measures) if forecast and has_density(forecast) else None
+    if not is_gross(seen.scores):
         return guess and f"checking the conventions: is {guess}?"
     question = guess or "the scale a variance, annualised, or in other units"
     return (

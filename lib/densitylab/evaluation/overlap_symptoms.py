@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import two_sided_normal
+from densitylab.evaluation.examination import Examination
 from densitylab.evaluation.moments import unit_variance_test
 from densitylab.evaluation.overlap import pooled, subseries
-from densitylab.evaluation.symptoms import Examination, holm, symptoms, tail_checks
+from densitylab.evaluation.symptoms import holm, symptoms, tail_checks
 
 _FEWEST_SEPARATE = 10
 #: The normal approximation to the kurtosis needs this many.
@@ -43,7 +44,6 @@ def examine_overlapping(
             f"too few outcomes that do not overlap: {days} at a horizon of {horizon}, at least "
             f"{_FEWEST_SEPARATE} needed"
         )
-    hits = scores < special.ndtri(level) if hits is None else hits
     separate = subseries(scores, horizon)
     errors = separate - separate.mean(axis=-1, keepdims=True)
     autocorrelation, rho = _follows_latest(separate)

@@ -1,9 +1,8 @@
 """The six checks behind the diagnosis, each meant to react mainly to its own flaw."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special, stats
@@ -18,9 +17,12 @@ from densitylab.evaluation.moments import shape_moments, unit_variance_test
 from densitylab.evaluation.overlap import pooled, subseries
 from densitylab.evaluation.regression import f_test
 
+#: A check's p-value, and the measures that describe the flaw.
+_Symptom: TypeAlias = tuple[Values, dict[str, Any]]
+
 MONTH = 22
-#: In long samples slight flaws are significant too. These sizes make one a critical case.
-_LASTING, _FAT = 0.05, 3.5
+#: In long samples a slight persistence is significant too. This much makes a critical case.
+_LASTING = 0.05
 #: How the loss tail's chance of a false alarm is shared among its checks.
 _TAIL_SHARES = {"too many": 0.35, "too few": 0.15, "depth": 0.25, "cluster": 0.15, "recent": 0.1}
 
@@ -31,18 +33,56 @@ def _mean_is_zero(values: Array) -> Values:
     return two_sided_normal(values.mean(axis=-1) / error)
 
 
-def _autocorrelation(centred: Array) -> Values:
+def _centred(scores: Array) -> Array:
+    return scores - scores.mean(axis=-1, keepdims=True)
+
+
+# The exact tests mistake other flaws for their own, and the robust ones overreject in short
+# samples. So location and scale are flagged only if both kinds agree.
+def _location(scores: Array) -> _Symptom:
+    nobs, mean = scores.shape[-1], scores.mean(axis=-1)
+    statistic = np.sqrt(nobs) * mean / scores.std(axis=-1, ddof=1)
+    exact = 2 * special.stdtr(nobs - 1, -np.abs(statistic))
+    return np.maximum(exact, _mean_is_zero(scores)), {"mean": mean}
+
+
+def _scale(scores: Array) -> _Symptom:
+    exact, squares = unit_variance_test(scores).pvalue, _centred(scores) ** 2
+    return np.maximum(exact, _mean_is_zero(squares - 1)), {"sd": np.sqrt(squares.mean(axis=-1))}
+
+
+def _first_autocorrelation(centred: Array) -> Values:
+    return np.vecdot(centred[..., 1:], centred[..., :-1]) / np.vecdot(centred, centred)
+
+
+def _autocorrelation(scores: Array) -> _Symptom:
     """Lag 1 alone and lags 1 to 5 together, each robust to changing volatility."""
-    products = [centred[..., 5:] * past for past in lagged(centred, 5, 5)]
+    centred = _centred(scores)
+    products = (centred[..., 5:] * past for past in lagged(centred, 5, 5))
     squares = [p.sum(axis=-1) ** 2 / np.vecdot(p, p) for p in products]
-    return 2 * np.minimum(special.chdtrc(1, squares[0]), special.chdtrc(5, sum(squares)))
+    pvalue = 2 * np.minimum(special.chdtrc(1, squares[0]), special.chdtrc(5, sum(squares)))
+    return pvalue, {"rho": _first_autocorrelation(centred)}
 
 
-def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
+def _shape(scores: Array) -> _Symptom:
+    tails, skew = (test(scores, axis=-1).pvalue for test in (stats.kurtosistest, stats.skewtest))
+    skewness, kurtosis = shape_moments(scores)
+    standard = _centred(scores) / scores.std(axis=-1, keepdims=True)
+    measures = {
+        "skewness": skewness,
+        "kurtosis": kurtosis,
+        "tails off": tails <= np.maximum(skew, 0.01),
+        "skewed": _mean_is_zero(standard * (standard**2 - 3)) <= 0.05,
+    }
+    return 2 * np.minimum(tails, skew), measures
+
+
+def _volatility(scores: Array) -> _Symptom:
     """Does an error's size depend on those of the last day, week and month, on the last week's
     signs, or on the period? Ranks ignore fat tails.
     """
-    nobs = errors.shape[-1]
+    nobs, errors = scores.shape[-1], _centred(scores)
+    errors[..., 1:] -= _first_autocorrelation(errors)[..., None] * errors[..., :-1]
     ranks = ranks_of(np.abs(errors)) / (nobs + 1)
     today = ranks[..., MONTH:] - 0.5
 
@@ -55,8 +95,9 @@ def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
     fit = regress(today, past)
     day, week, month, signed = np.moveaxis(fit.correlations, -1, 0)
     clustering, stretch = f_test("", "", fit).pvalue, scans.wrong_width(ranks)
-    noise = 2 / np.sqrt(nobs)
+    pvalue, noise = np.minimum(clustering / 0.8, stretch.pvalue / 0.2), 2 / np.sqrt(nobs)
     measures = {
+        "steady": pvalue > 0.05,
         "persistence": month,
         "lasting": month > np.maximum(noise, _LASTING),
         "overreacts": np.min([day, week, month], axis=0) < -np.maximum(noise, month),
@@ -65,7 +106,7 @@ def _volatility(errors: Array) -> tuple[Values, dict[str, Any]]:
         "stretch": stretch,
         "drifts": stretch.pvalue < clustering,
     }
-    return np.minimum(clustering / 0.8, stretch.pvalue / 0.2), measures
+    return pvalue, measures
 
 
 def exception_checks(
@@ -101,9 +142,8 @@ def _depth(scores: Array, level: float) -> tuple[Values, Values]:
     return np.where(total > 0, chances @ stats.binom.pmf(numbers, nobs, level), 1.0), total
 
 
-def tail_checks(
-    scores: Array, hits: Array, level: float, horizon: int = 1
-) -> tuple[Values, dict[str, Any]]:
+def tail_checks(scores: Array, hits: Array | None, level: float, horizon: int = 1) -> _Symptom:
+    hits = scores < special.ndtri(level) if hits is None else hits
     pvalues, measures = exception_checks(hits, level, horizon)
     depth, totals = _depth(subseries(scores, horizon), level)
     pvalues["depth"] = pooled(depth)
@@ -122,131 +162,26 @@ def holm(pvalues: Array) -> Array:
     return np.minimum(np.take_along_axis(steps, np.argsort(order, axis=-1), -1), 1.0)
 
 
+def checks_by_aspect(
+    level: float, hits: Array | None = None
+) -> dict[str, Callable[[Array], _Symptom]]:
+    return {
+        "location": _location,
+        "scale": _scale,
+        "autocorrelation": _autocorrelation,
+        "shape": _shape,
+        "volatility dynamics": _volatility,
+        "loss tail": partial(tail_checks, hits=hits, level=level),
+    }
+
+
 def symptoms(
     scores: Array, level: float = 0.01, hits: Array | None = None
 ) -> tuple[dict[str, Values], dict[str, Any]]:
     """Holm-corrected p-values by aspect, and the measures that describe each flaw."""
-    nobs, mean = scores.shape[-1], scores.mean(axis=-1)
-    centred, deviation = scores - mean[..., None], scores.std(axis=-1)
-    standard = centred / deviation[..., None]
-    rho = np.vecdot(standard[..., 1:], standard[..., :-1]) / nobs
-    yesterday = np.insert(centred[..., :-1], 0, 0.0, axis=-1)
-    volatility, dynamics = _volatility(centred - rho[..., None] * yesterday)
-    tail, losses = tail_checks(
-        scores, scores < special.ndtri(level) if hits is None else hits, level
-    )
-    tails, skew = (test(scores, axis=-1).pvalue for test in (stats.kurtosistest, stats.skewtest))
-    # The exact tests mistake other flaws for their own, and the robust ones overreject in short
-    # samples. So location and scale are flagged only if both kinds agree.
-    raw = {
-        "location": np.maximum(stats.ttest_1samp(scores, 0, axis=-1).pvalue, _mean_is_zero(scores)),
-        "scale": np.maximum(unit_variance_test(scores).pvalue, _mean_is_zero(centred**2 - 1)),
-        "autocorrelation": _autocorrelation(centred),
-        "shape": 2 * np.minimum(tails, skew),
-        "volatility dynamics": volatility,
-        "loss tail": tail,
-    }
+    raw, measures = {}, {"horizon": 1}
+    for aspect, check in checks_by_aspect(level, hits).items():
+        raw[aspect], found = check(scores)
+        measures |= found
     corrected = holm(np.stack(list(raw.values()), axis=-1))
-    skewness, kurtosis = shape_moments(scores)
-    measures = {
-        "mean": mean,
-        "sd": deviation,
-        "rho": rho,
-        "horizon": 1,
-        "skewness": skewness,
-        "kurtosis": kurtosis,
-        "tails off": tails <= np.maximum(skew, 0.01),
-        "skewed": _mean_is_zero(standard * (standard**2 - 3)) <= 0.05,
-        "steady": volatility > 0.05,
-        "robust widths": (
-            np.median(np.abs(centred), axis=-1) / special.ndtri(0.75),
-            np.mean(np.abs(centred), axis=-1) / np.sqrt(2 / np.pi),
-        ),
-        **dynamics,
-        **losses,
-    }
     return dict(zip(raw, np.moveaxis(corrected, -1, 0), strict=True)), measures
-
-
-@dataclass(frozen=True, eq=False)
-class Examination:
-    """The symptoms of one series of scores, or of a batch.
-
-    ``one_day`` and ``one_stretch`` say that the clearest flaw goes once that episode is mended.
-    The ``later`` symptoms are then those of the mended scores, and otherwise the first ones again.
-    """
-
-    scores: Array
-    size: float
-    pvalues: dict[str, Values]
-    measures: dict[str, Any]
-    one_day: Values
-    one_stretch: Values
-    later: Callable[[], tuple[dict[str, Values], dict[str, Any]]]
-
-    @property
-    def later_pvalues(self) -> dict[str, Values]:
-        return self.later()[0]
-
-    @property
-    def later_measures(self) -> dict[str, Any]:
-        return self.later()[1]
-
-    def flagged(self, pvalues: dict[str, Values]) -> list[str]:
-        return [aspect for aspect, pvalue in pvalues.items() if pvalue <= self.size]
-
-    @property
-    def case(self) -> Values:
-        """1, 2 or 3 for the critical case that the flaws resemble, and 0 for none.
-
-        There is none if a likelihood ratio test would see the clearest flaw, or if an episode
-        accounts for the tails.
-        """
-        pvalues, measures, size = self.pvalues, self.measures, self.size
-        shape, volatility = pvalues["shape"], pvalues["volatility dynamics"]
-        average = np.minimum(pvalues["location"], pvalues["scale"])
-        seen = np.minimum(average, pvalues["autocorrelation"]) < np.minimum(shape, volatility)
-        clusters = (volatility <= size) & measures["lasting"]
-        fat = (shape <= size) & measures["tails off"] & (measures["kurtosis"] > _FAT)
-        conditions = [
-            seen | self.one_day,
-            clusters & (np.minimum(average, shape) > size),
-            self.one_stretch,
-            clusters & fat,
-            (shape <= size) & measures["steady"],
-        ]
-        return np.select(conditions, [0, 3, 0, 2, 1], 0)
-
-
-def outliers(scores: Array) -> Array:
-    """The most extreme day, and the next two if they are beyond all doubt."""
-    sizes = np.abs(scores)
-    third, _, first = np.moveaxis(np.sort(sizes)[..., -3:, None], -2, 0)
-    return (sizes == first) | ((sizes >= third) & (sizes > 7))
-
-
-def examine(
-    scores: Array, size: float, level: float = 0.01, hits: Array | None = None
-) -> Examination:
-    first = pvalues, measures = symptoms(scores, level, hits)
-    table, nobs = np.array(list(pvalues.values())), scores.shape[-1]
-    clearest, rejected = table.argmin(axis=0), table.min(axis=0) <= size
-
-    def cured_by(mended: Array, stands_out: Values) -> Values:
-        cured = np.array(stands_out & rejected)
-        if cured.any():
-            after = np.array(list(symptoms(mended[cured], level)[0].values()))
-            cured[cured.copy()] = np.choose(clearest[cured], after) > size
-        return cured[()]
-
-    without_day = np.where(outliers(scores), 0.0, scores)
-    one_day = cured_by(without_day, 2 * nobs * special.ndtr(-np.abs(scores).max(axis=-1)) < 0.001)
-    inside = measures["stretch"].covers(nobs)
-    width = np.sqrt(np.mean(scores**2, axis=-1, where=inside, keepdims=True))
-    rescaled = np.divide(scores, width, out=scores.copy(), where=inside & (width > 0))
-    one_stretch = cured_by(rescaled, ~one_day & (measures["stretch"].pvalue <= size))
-    mended = np.select(
-        [one_day[..., None], one_stretch[..., None]], [without_day, rescaled], scores
-    )
-    later = cache(lambda: symptoms(mended, level) if np.any(one_day | one_stretch) else first)
-    return Examination(scores, size, pvalues, measures, one_day, one_stretch, later)
