@@ -37,6 +37,22 @@ def test_reality_check_is_arch(method, studentize, key, losses):
         assert ours.pvalue == theirs.pvalues[key]
 
 
+@pytest.mark.parametrize("method", ["white", "hansen", "spa"])
+@pytest.mark.parametrize("lead", [0, 2])
+def test_ties_in_a_reality_check_count_as_extreme_in_any_unit(method, lead, rng):
+    hits = np.zeros((250, 2))
+    hits[rng.choice(250, 4 + lead, replace=False), 0] = hits[rng.choice(250, 4, False), 1] = 1
+    found = {
+        dl.reality_check(unit * hits + shift, benchmark=0, method=method, resamples=199).pvalue
+        for unit, shift in ((1, 0), (0.1, 0), (1e-7, 0), (3e6, 0), (0.3, 0.7))
+    }
+    assert len(found) == 1
+    if method != "spa" or not lead:  # Whole numbers, which rounding cannot touch.
+        leads = (hits[:, 0] - hits[:, 1]).astype(int)
+        totals = StationaryBootstrap(6, leads, seed=0).apply(np.sum, 199)
+        assert found == {np.mean(totals - lead >= lead)}
+
+
 def test_batched_reality_checks_equal_single_ones(losses):
     batched = reality_checks_in_turn(losses.to_numpy().T, 199, 5)
     for method, pvalues in zip(("white", "hansen"), batched, strict=True):

@@ -13,7 +13,7 @@ import pandas as pd
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers
 from densitylab.core.result import TestResult
-from densitylab.evaluation import dependence, resampling
+from densitylab.evaluation import dependence, nulls, resampling
 
 
 def _checked(losses: Any, resamples: int, seed: int) -> pd.DataFrame:
@@ -69,10 +69,12 @@ def reality_check(
     resamples: int = 999,
     seed: int = 0,
 ) -> TestResult:
-    r"""Test that no model has a lower expected loss than ``benchmark``, through ``arch``.
+    r"""Test that no model has a lower expected loss than ``benchmark``.
 
     The statistic is :math:`\sqrt n \max_k \bar d_k`, with :math:`d_k` the benchmark's loss less
-    model k's.
+    model k's. The p-value is the share of resamples that reach it, so 0 means less than one in
+    ``resamples``. It equals that of ``arch``'s ``SPA`` with the same seed and block length, except
+    that a resample that ties with the statistic, as with losses of 0 or 1, counts as extreme.
 
     Args:
         losses: A table with a row for each day and a column for each model, or a dictionary of
@@ -114,24 +116,38 @@ def reality_check(
     rivals = table.drop(columns=[benchmark])
     _refuse_twins(table, [(benchmark, name) for name in rivals])
     block = dependence.block_length(len(table), block)
-    from arch.bootstrap import SPA  # Slow to import.
-
-    test = SPA(table[benchmark], rivals, block, resamples, studentize=method == "spa", seed=seed)
-    test.compute()
     gaps = rivals.rsub(table[benchmark], axis=0)
     scaled = np.sqrt(len(table)) * gaps.mean()
+    leads = gaps.to_numpy().T
+    variance = _bootstrap_covariance(leads, block).diagonal()
     if method == "spa":
-        scaled /= np.sqrt(_bootstrap_covariance(gaps.to_numpy().T, block).diagonal())
+        pvalue = _studentised_pvalue(leads.T, block, resamples, seed)
+        scaled /= np.sqrt(variance)
+    else:
+        days = resampling.resampled_days(len(table), block, resamples, seed)
+        draws = resampling.resampled_means(leads, days)
+        white, hansen = _pvalues(leads.mean(axis=-1), draws, variance, len(table))
+        pvalue = float(white if method == "white" else hansen)
     best = scaled.idxmax()
     return TestResult(
         names[method],
         f"no model has a lower expected loss than {benchmark}",
         scaled[best],
-        test.pvalues["upper" if method == "white" else "consistent"],
+        pvalue,
         None,
         len(table),
         {"best rival": str(best), "its mean advantage": gaps[best].mean(), "block length": block},
     )
+
+
+def _studentised_pvalue(gaps: Array, block: int, resamples: int, seed: int) -> float:
+    from arch.bootstrap import SPA  # Slow to import.
+
+    # arch counts only the resamples above the statistic, so each lead is lowered by a hair.
+    rivals = nulls.TIE * gaps.std(axis=0) - gaps
+    test = SPA(np.zeros(len(gaps)), rivals, block, resamples, studentize=True, seed=seed)
+    test.compute()
+    return float(test.pvalues["consistent"])
 
 
 def _bootstrap_covariance(values: Array, block: int) -> Array:
@@ -144,6 +160,15 @@ def _bootstrap_covariance(values: Array, block: int) -> Array:
     both_ways = np.array(np.r_[kernel[:0:-1], kernel], ndmin=values.ndim)
     smoothed = signal.fftconvolve(centred, both_ways, axes=-1)[..., nobs - 1 : 2 * nobs - 1]
     return centred @ smoothed.mT / nobs
+
+
+def _pvalues(gap: Array, draws: Array, variance: Array, nobs: int) -> Array:
+    """White's and Hansen's, from each rival's mean lead, its resampled values and its variance."""
+    noise = np.sqrt(np.maximum(variance, 0) / nobs * 2 * np.log(np.log(nobs)))
+    centres = np.array([gap, np.where(gap >= -noise, gap, 0.0)])
+    best = (draws - centres[..., None]).max(axis=-2)
+    tolerance = nulls.TIE * best.std(axis=-1, keepdims=True)
+    return (best >= gap.max(axis=-1, keepdims=True) - tolerance).mean(axis=-1)
 
 
 def reality_checks_in_turn(losses: Array, resamples: int, seed: int) -> tuple[Array, Array]:
@@ -165,10 +190,7 @@ def reality_checks_in_turn(losses: Array, resamples: int, seed: int) -> tuple[Ar
         gap = average[..., [k]] - average[..., rivals]
         draws = means[..., [k], :] - means[..., rivals, :]
         variance = own[..., [k]] + own[..., rivals] - 2 * covariance[..., k, rivals]
-        noise = np.sqrt(np.maximum(variance, 0) / nobs * 2 * np.log(np.log(nobs)))
-        for pvalues, centre in ((white, gap), (hansen, np.where(gap >= -noise, gap, 0.0))):
-            best = (draws - centre[..., None]).max(axis=-2)
-            pvalues[..., k] = (best > gap.max(axis=-1, keepdims=True)).mean(axis=-1)
+        white[..., k], hansen[..., k] = _pvalues(gap, draws, variance, nobs)
     return white, hansen
 
 
@@ -228,7 +250,7 @@ def _eliminate(means: Array, errors: Array) -> Array:
     pvalues, left, highest = np.ones(len(means)), list(range(len(means))), 0.0
     while len(left) > 1:
         pairs = np.ix_(left, left)
-        largest = gaps[pairs].max() - 1e-9  # Equal values differ by rounding.
+        largest = gaps[pairs].max() - nulls.TIE
         highest = max(highest, np.mean(strays[pairs].max(axis=(0, 1)) >= largest))
         pvalues[left.pop(gaps[pairs].max(axis=1).argmax())] = highest
     return pvalues

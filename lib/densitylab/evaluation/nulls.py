@@ -18,6 +18,8 @@ from densitylab.core.compilation import compiler
 from densitylab.core.result import TestResult
 
 _Test = Callable[..., TestResult]
+#: Statistics of order 1 that are this close are equal but for rounding.
+TIE = 1e-9
 
 
 def draws_for(nobs: int) -> int:
@@ -31,7 +33,7 @@ def generator(seed: int) -> np.random.Generator:
 
 
 def share_as_large(statistic: Values, draws: Array) -> Values:
-    tolerance = 1e-9 * np.maximum(np.abs(statistic), 1)  # Equal values differ by rounding.
+    tolerance = TIE * np.maximum(np.abs(statistic), 1)
     smaller = np.sort(draws).searchsorted(statistic - tolerance)
     return (len(draws) - smaller + 1) / (len(draws) + 1)
 
