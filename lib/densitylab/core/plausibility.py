@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
-from densitylab.core.arrays import Array
+from densitylab.core.arrays import Array, Values
 
 _MISSING_CODES = (66, 77, 88, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99_999, 999_999)
 #: Moves in the shipped series that look like splits, but happened.
@@ -31,13 +31,8 @@ def _typical(sizes: pd.Series, days: int) -> Array:
     return _without_codes(sizes).rolling(days, center=True, min_periods=1).median().to_numpy()
 
 
-def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0) -> str | None:
-    """An outcome up to the size that was ``foreseen`` for its day comes from a larger position."""
-    sizes = outcomes.abs()
-    if np.count_nonzero(sizes) < 20:
-        return None
-    usual = 1.5 * _without_codes(sizes).median()  # About a standard deviation.
-    ratio = sizes.to_numpy() / np.fmax(1.5 * _typical(sizes, 41), usual)
+def _stand_out(sizes: pd.Series, usual: float, standard: Values) -> Array:
+    ratio = sizes.to_numpy() / standard
     # A split of 5 for 4 is a move of 20% or more. Money has no such yardstick.
     share = sizes.to_numpy() / (1 if usual < 0.15 else 100 if usual < 15 else np.inf)
     split = (
@@ -45,7 +40,18 @@ def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0)
         | ((share > 0.24) & (ratio > 10))
         | ((share > 0.45) & (ratio > 6))
     )
-    flags = (ratio > 25) | split | (sizes.isin(_MISSING_CODES).to_numpy() & (ratio > 6))
+    return (ratio > 25) | split | (sizes.isin(_MISSING_CODES).to_numpy() & (ratio > 6))
+
+
+def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0) -> str | None:
+    """An outcome up to the size that was ``foreseen`` for its day comes from a larger position."""
+    sizes = outcomes.abs()
+    if np.count_nonzero(sizes) < 20:
+        return None
+    usual = 1.5 * _without_codes(sizes).median()  # About a standard deviation.
+    if not _stand_out(sizes, usual, usual).any():  # Calm neighbours never lower the standard.
+        return None
+    flags = _stand_out(sizes, usual, np.fmax(1.5 * _typical(sizes, 41), usual))
     flags &= (sizes > foreseen).to_numpy()
     for day in np.flatnonzero(flags):
         flags[day] = (outcomes.name, checks.label(outcomes.index[day])) not in _GENUINE

@@ -130,7 +130,7 @@ def forecast(
             f"too few returns to fit {model}: {fitted_days}, at least {_FEWEST_DAYS_FITTED} needed"
         )
 
-    # arch takes a second to import, which the models above do without.
+    # Imported here, since the models above need no optimiser.
     from densitylab.models.estimated import estimated_forecast
 
     specification = Specification(checks.choice(mean or "constant", MEANS, "mean"), *FITTED[model])

@@ -259,13 +259,12 @@ class Assessment:
             on_scores: dict[str, Any] = {
                 "Berkowitz": partial(berkowitz, exact=nobs < _SHORTEST_ASYMPTOTIC),
                 "Berkowitz tail": partial(berkowitz_tail, **at_level),
-                "Jarque-Bera": partial(jarque_bera, exact=True),
-                "ARCH": partial(arch_test, exact=True),
             }
-            if nobs >= _FEWEST_DAYS:  # Enough for both, so one simulation can serve them.
-                both: dict[str, Any] = {"Jarque-Bera": jarque_bera, "ARCH": arch_test}
-                for label, one in both.items():
-                    on_scores[label] = partial(nulls.sharing_draws, one, (*both.values(),))
+            pair: dict[str, Any] = {"Jarque-Bera": jarque_bera, "ARCH": arch_test}
+            for label, one in pair.items():
+                # With enough days for both, one simulation can serve them.
+                together = (*pair.values(),) if nobs >= _FEWEST_DAYS else (one,)
+                on_scores[label] = partial(nulls.sharing_draws, one, together)
             self._try(on_scores, self.scores)
         self.verdict = verdicts.with_tests(self.diagnosis or self._judge_exceptions(), self.tests)
         self.diagnosis = self.diagnosis and self.verdict

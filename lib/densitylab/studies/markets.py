@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,16 @@ class Markets:
     problems: list[str] = field(default_factory=list)
 
 
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+@lru_cache(maxsize=4)
+def _prices(path: Path, digest: str) -> pd.Series:
+    """Several studies need each file, which is read again only if its ``digest`` has changed."""
+    return read_prices(path)
+
+
 def find_markets(
     needed: Mapping[str, tuple[str, str]], folder: Path, tables: tuple[str, ...] = ()
 ) -> Markets:
@@ -31,7 +42,7 @@ def find_markets(
     for path in (folder / f"{name}.csv" for name in tables):
         if path.is_file():
             found.tables[path.stem] = pd.read_csv(path)
-            found.hashes[path.name] = hashlib.sha256(path.read_bytes()).hexdigest()
+            found.hashes[path.name] = _digest(path)
         else:
             found.problems.append(f"{path.name} is missing: run `densitylab fetch --papers`")
     for name, (first, last) in needed.items():
@@ -42,13 +53,14 @@ def find_markets(
                 f"{first} to {last} in {folder}, or name their folder with --data"
             )
             continue
-        prices = load_prices(name) if name == "sp500" else read_prices(path)
+        digest = _digest(path)
+        prices = load_prices(name) if name == "sp500" else _prices(path, digest)
         if prices.index[0] > pd.Timestamp(first) or prices.index[-1] < pd.Timestamp(last):
             covered = f"{label(prices.index[0])} to {label(prices.index[-1])}"
             found.problems.append(f"{path} covers {covered}, but {first} to {last} is needed")
             continue
         found.returns[name] = log_returns(prices, calendar="weekdays")
-        found.hashes[path.name] = hashlib.sha256(path.read_bytes()).hexdigest()
+        found.hashes[path.name] = digest
     return found
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -58,6 +57,9 @@ PERIODS = {"in": ("1991-01-14", "1996-01-26"), "out": ("1996-01-29", "2000-01-26
 WINDOW, YEAR = 1564, 261
 _FAT = ("GARCH-t", "GJR-t")
 _SHAPE_ROWS = ("skewness", "kurtosis", "cubes-F")
+_Results: TypeAlias = dict[tuple[str, str], pd.Series]
+#: By series and period. Table 6 prints more rows of the results behind Tables 3 to 5.
+_FITTED: dict[tuple[bytes, str], _Results] = {}
 
 
 def table_1(settings: Settings, lengths: tuple[int, ...] = DAYS) -> pd.DataFrame:
@@ -191,12 +193,16 @@ def _garch_battery(returns: pd.Series, period: str, model: str, *_: Any) -> pd.S
     return regression_inferred.printed_battery(scores)
 
 
-def _batteries(
-    returns: pd.Series, period: str, runner: Runner, models: Sequence[str] | None = None
-) -> dict[tuple[str, str], pd.Series]:
+def _batteries(returns: pd.Series, period: str, runner: Runner) -> _Results:
     """The results of each model in each variant; an inferred one has only the rows that change."""
+    key = pd.util.hash_pandas_object(returns).to_numpy().tobytes(), period
+    if key not in _FITTED:
+        _FITTED[key] = _fit_and_test(returns, period, runner)
+    return _FITTED[key]
+
+
+def _fit_and_test(returns: pd.Series, period: str, runner: Runner) -> _Results:
     forecasts = paper_forecasts(returns, period)
-    forecasts = {model: forecasts[model] for model in models or forecasts}
     described = battery(forecasts, covariance="white")
     results = {(model, "described"): described[model] for model in forecasts}
     # Nothing is simulated; the runner only spreads the slow fits over the cores.
@@ -248,9 +254,9 @@ def table_6(settings: Settings) -> pd.DataFrame:
             comparable=_comparable(returns, "out", model),
         )
         for market, returns in settings.returns.items()
-        for (model, variant), results in _batteries(returns, "out", settings.runner, _FAT).items()
+        for (model, variant), results in _batteries(returns, "out", settings.runner).items()
         for row, value in results.items()
-        if row.startswith(_SHAPE_ROWS)
+        if model in _FAT and row.startswith(_SHAPE_ROWS)
     )
 
 
