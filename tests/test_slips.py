@@ -96,3 +96,17 @@ def test_a_column_of_exceptions_for_each_of_a_dozen_models(rng):
 def test_a_level_in_percent(percent, meant):
     with pytest.raises(ValueError, match=f"pass {meant}$"):
         dl.kupiec([0, 1] * 50, percent)
+
+
+@pytest.mark.parametrize("slip", [None, "high", np.nan, np.inf])
+def test_a_parameter_that_is_no_number_is_named(slip, sp500):
+    f, g = (dl.forecast(sp500.iloc[:400], model) for model in ("ma", "ewma"))
+    for name, call in (
+        ("alpha", lambda: dl.GarchProcess(0.1, slip, 0.8)),
+        ("distribution", lambda: dl.GarchProcess(0.1, 0.1, 0.8, distribution=slip)),
+        ("df of StudentT", lambda: dl.StudentT(slip)),
+        ("standardise", lambda: dl.weighted_likelihood_ratio(f, g, standardise=(slip, 1))),
+        ("standardise", lambda: dl.weighted_likelihood_ratio(f, g, standardise=(0, slip))),
+    ):
+        with pytest.raises(ValueError, match=f"^{name} must be"):
+            call()

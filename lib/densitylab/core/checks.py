@@ -162,6 +162,13 @@ def per_day(source: Any, outcomes: pd.Series, what: str) -> pd.Series:
     return pd.Series(values, index=outcomes.index)
 
 
+def number(value: Any, what: str) -> float:
+    """One finite number."""
+    if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf" or not np.isfinite(value):
+        raise ValueError(f"{what} must be finite, and one number, not {value!r}")
+    return float(value)
+
+
 def probability(value: Any, what: str, like: float = 0.05) -> float:
     """A number strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:

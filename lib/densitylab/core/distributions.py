@@ -206,7 +206,10 @@ class _Parametric(Distribution):
         given = getattr(self, name)
         if isinstance(given, pd.Series):
             object.__setattr__(self, "_dated", self.dated_parameters() | {name: given})
-        value = np.asarray(given, dtype=float)
+        try:
+            value = np.asarray(given, dtype=float)
+        except (TypeError, ValueError):
+            value = np.asarray(np.nan)
         if not ((value > low) & (value < high)).all():
             limits = f"above {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
             raise ValueError(f"{name} of {type(self).__name__} must be finite and {limits}")

@@ -128,19 +128,24 @@ def weighted_likelihood_ratio(
     )
 
 
-def _weights(outcomes: Array, weight: Any, standardise: tuple[float, float] | None) -> Array:
+def _weights(outcomes: Array, weight: Any, standardise: Any) -> Array:
     if callable(weight):
         weights = checks.finite(weight(outcomes), "weights")
         if weights.shape != outcomes.shape or weights.min() < 0 or not weights.any():
             raise ValueError("weight must give one non-negative number a day, and not only zeros")
         return weights
-    usual = outcomes.mean(), outcomes.std()
+    if not np.iterable(standardise) and not standardise:
+        standardise = outcomes.mean(), outcomes.std()
     try:
-        mean, deviation = standardise if np.iterable(standardise) else standardise or usual
+        mean, deviation = standardise
+        finite = np.isfinite(mean + deviation).all()
     except (TypeError, ValueError):
+        finite = False
+    if not finite:
         raise ValueError(
-            "standardise must be a pair: the outcomes' mean and standard deviation"
-        ) from None
+            "standardise must be a pair of finite numbers: the outcomes' mean and standard "
+            f"deviation, not {standardise!r}"
+        )
     if not deviation > 0:
         raise ValueError("the standard deviation that standardises the outcomes must be positive")
     name = checks.choice("centre" if weight == "center" else weight, WEIGHTS, "weight")

@@ -71,8 +71,9 @@ class GarchProcess:
         start_variance: h on the first day simulated; by default the unconditional variance.
 
     Raises:
-        ValueError: If ``omega`` or ``start_variance`` is not positive; if ``alpha``, ``beta`` or
-            ``burn`` is negative; or if alpha + beta >= 1 and there is no ``start_variance``.
+        ValueError: If a parameter is not a finite number or ``distribution`` is no law; if
+            ``omega`` or ``start_variance`` is not positive; if ``alpha``, ``beta`` or ``burn`` is
+            negative; or if alpha + beta >= 1 and there is no ``start_variance``.
 
     >>> GarchProcess(0.05, 0.05, 0.9).simulate(1000, paths=3, seed=0).returns.shape
     (3, 1000)
@@ -87,15 +88,21 @@ class GarchProcess:
     start_variance: float | None = None
 
     def __post_init__(self) -> None:
-        if not np.isfinite([self.omega, self.alpha, self.beta, self.start_variance or 0]).all():
-            raise ValueError("omega, alpha, beta and start_variance must be finite")
+        for name in ("omega", "alpha", "beta"):
+            checks.number(getattr(self, name), name)
+        if not hasattr(self.distribution, "sample"):
+            raise ValueError(
+                "distribution must be a law such as Normal() or StudentT(5), not "
+                f"{self.distribution!r}"
+            )
         if not (self.omega > 0 and self.alpha >= 0 and self.beta >= 0):
             raise ValueError("omega must be positive, and alpha and beta not negative")
         if self.start_variance is None and self.alpha + self.beta >= 1:
             raise ValueError(
                 "with alpha + beta >= 1 there is no unconditional variance: give start_variance"
             )
-        if self.start_variance is not None and not self.start_variance > 0:
+        start = self.start_variance
+        if start is not None and checks.number(start, "start_variance") <= 0:
             raise ValueError("start_variance must be positive")
         checks.count(self.burn, "burn", minimum=0)
 
