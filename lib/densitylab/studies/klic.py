@@ -101,19 +101,20 @@ def evaluate_path(forecasts: dict[str, DensityForecast], *, seed: int) -> pd.Dat
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(forecasts))
 
 
-def _block(rng: np.random.Generator, paths: int) -> dict[str, Array]:
+def _block(seed: int, rng: np.random.Generator, paths: int) -> dict[str, Array]:
     returns = PROCESS.simulate(DAYS, paths=paths, seed=rng).returns[0]
     with warnings.catch_warnings():
         # This process has no fourth moment, so some paths hold moves that real data would not.
         warnings.filterwarnings("ignore", "implausible outcome|.* is (collapsed|explosive)")
         forecasts = six_forecasts(returns)
-    table = evaluate_path(forecasts, seed=int(rng.integers(2**31)))
+    table = evaluate_path(forecasts, seed=seed)
     return {model: table[model] for model in table}
 
 
 @lru_cache(maxsize=1)  # The three tables and the stored paths are one run.
 def _paths(runner: Runner, reps: int) -> pd.DataFrame:
-    blocks = runner.blocks({"klic": _block}, reps, block=1)
+    # The paths are independent, so one draw of the bootstrap's days can serve them all.
+    blocks = runner.blocks({"klic": partial(_block, runner.seed)}, reps, block=1)
     tables = {path: pd.DataFrame(outcomes).T for path, (_, outcomes) in enumerate(blocks)}
     return pd.concat(tables, names=["path", "model"]).reset_index()
 
