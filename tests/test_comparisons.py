@@ -53,6 +53,29 @@ def test_ties_in_a_reality_check_count_as_extreme_in_any_unit(method, lead, rng)
         assert found == {np.mean(totals - lead >= lead)}
 
 
+@pytest.mark.parametrize("method", ["bootstrap", "bootstrap-t"])
+@pytest.mark.parametrize("wins", [1, 5])
+def test_ties_in_a_test_of_equal_scores_count_as_extreme_in_any_unit(method, wins):
+    leads = np.zeros(250, int)
+    leads[20 : 50 * wins : 50], leads[45] = 1, -1
+    found = {dl.equal_score_test(unit * leads, method=method).pvalue for unit in (1, 0.1, 100, -3)}
+    assert len(found) == 1
+    if method == "bootstrap":
+        strays = StationaryBootstrap(6, leads, seed=0).apply(np.sum, 999) - leads.sum()
+        beyond = min(np.sum(strays >= leads.sum()), np.sum(strays <= leads.sum()))
+        assert found == {min(2 * (beyond + 1) / 1000, 1)}
+
+
+def test_a_long_block_draws_a_warning(losses):
+    for call in (
+        lambda: dl.reality_check(losses, benchmark="a", block=100, resamples=99),
+        lambda: dl.model_confidence_set(losses, block=100, resamples=99),
+        lambda: dl.equal_score_test(losses["a"], method="bootstrap", block=100, resamples=99),
+    ):
+        with pytest.warns(UserWarning, match="block of 100 days is long"):
+            call()
+
+
 def test_batched_reality_checks_equal_single_ones(losses):
     batched = reality_checks_in_turn(losses.to_numpy().T, 199, 5)
     for method, pvalues in zip(("white", "hansen"), batched, strict=True):

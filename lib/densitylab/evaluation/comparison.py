@@ -18,7 +18,7 @@ from densitylab.evaluation import dependence, nulls, resampling
 
 def _checked(losses: Any, resamples: int, seed: int) -> pd.DataFrame:
     checks.count(resamples, "resamples", minimum=39)
-    checks.count(seed, "seed", minimum=0)
+    checks.seed(seed)
     table = pd.DataFrame(losses)
     if table.shape[1] < 2 or not table.columns.is_unique:
         raise ValueError("losses need one column for each of at least two distinctly named models")
@@ -98,7 +98,8 @@ def reality_check(
             constant, the method is unknown, or ``block`` is not shorter than the sample.
 
     Warns:
-        UserWarning: If the losses look like scores, for which higher is better.
+        UserWarning: If the losses look like scores, for which higher is better, or if ``block`` is
+            over a tenth of the sample, and longer than the default.
 
     >>> losses = pd.DataFrame(np.random.default_rng(0).normal([1, 0, 1], 1, (200, 3)))
     >>> reality_check(losses, benchmark=0).rejects(), reality_check(losses, benchmark=1).rejects()
@@ -111,7 +112,7 @@ def reality_check(
     }
     checks.choice(method, names, "method")
     table = _checked(losses, resamples, seed)
-    if benchmark not in table.columns:
+    if not isinstance(benchmark, Hashable) or benchmark not in table.columns:
         raise ValueError(f"benchmark {benchmark!r} is not among {', '.join(map(str, table))}")
     rivals = table.drop(columns=[benchmark])
     _refuse_twins(table, [(benchmark, name) for name in rivals])
@@ -144,6 +145,7 @@ def _studentised_pvalue(gaps: Array, block: int, resamples: int, seed: int) -> f
     from arch.bootstrap import SPA  # Slow to import.
 
     # arch counts only the resamples above the statistic, so each lead is lowered by a hair.
+    # That leaves ties only where even the best rival is clearly worse, and the p-value large.
     rivals = nulls.TIE * gaps.std(axis=0) - gaps
     test = SPA(np.zeros(len(gaps)), rivals, block, resamples, studentize=True, seed=seed)
     test.compute()
@@ -225,7 +227,8 @@ def model_confidence_set(
             or ``block`` is not shorter than the sample.
 
     Warns:
-        UserWarning: If the losses look like scores, for which higher is better.
+        UserWarning: If the losses look like scores, for which higher is better, or if ``block`` is
+            over a tenth of the sample, and longer than the default.
 
     >>> noise = np.random.default_rng(0).standard_normal((2, 200))
     >>> model_confidence_set({"a": 1 + noise[0], "b": noise[1]})["included"].to_dict()

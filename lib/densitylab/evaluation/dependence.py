@@ -1,5 +1,7 @@
 """Inference for means of dependent data: long-run variances, their lags, and block lengths."""
 
+import warnings
+
 import numpy as np
 
 from densitylab.core import checks
@@ -60,8 +62,15 @@ def long_run_variance(values: Array, lags: int) -> Values:
 
 def block_length(nobs: int, block: int | None, horizon: int = 1) -> int:
     """The mean block length: as given, or the cube root of n, or more for an overlap."""
+    usual = max(round(nobs ** (1 / 3)), min(3 * (horizon - 1), nobs // 2))
     if block is None:
-        return max(round(nobs ** (1 / 3)), min(3 * (horizon - 1), nobs // 2))
+        return usual
     if checks.count(block, "block") >= nobs:
         raise ValueError(f"block must be shorter than the {nobs} days of the sample")
+    if block > max(usual, nobs / 10):  # There a 5% test already rejects 10% of the time.
+        warnings.warn(
+            f"a block of {block} days is long for a sample of {nobs}: the resamples vary too "
+            f"little, so p-values come out too small. The default is {usual}",
+            stacklevel=3,
+        )
     return block

@@ -10,7 +10,7 @@ from scipy import special
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Batch, Values
 from densitylab.core.result import TestResult, two_sided_normal
-from densitylab.evaluation import dependence, resampling
+from densitylab.evaluation import dependence, nulls, resampling
 
 METHODS = ("asymptotic", "bootstrap", "bootstrap-t")
 
@@ -53,6 +53,9 @@ def equal_score_test(
         ValueError: If there are fewer than 10 days, the differences are not finite or are constant
             (as for identical forecasts), the method is unknown, or ``lags`` or ``block`` is not
             below the number of days.
+
+    Warns:
+        UserWarning: If ``block`` is over a tenth of the sample, and longer than the default.
 
     >>> equal_score_test(np.random.default_rng(0).normal(0.3, 1, 200)).rejects()
     True
@@ -106,11 +109,12 @@ def mean_difference_test(
             nobs,
             dependence.block_length(nobs, block, horizon),
             checks.count(resamples, "resamples", minimum=39),
-            checks.count(seed, "seed", minimum=0),
+            checks.seed(seed),
         )
         draws = _resampled_statistics(values, error, days, lags if method != "bootstrap" else None)
         observed = np.asarray(statistic)[..., None]
-        beyond = np.minimum((draws >= observed).sum(axis=-1), (draws <= observed).sum(axis=-1))
+        least, most = observed - nulls.TIE, observed + nulls.TIE  # A tie counts on both sides.
+        beyond = np.minimum((draws >= least).sum(axis=-1), (draws <= most).sum(axis=-1))
         pvalue = np.minimum(2 * (beyond + 1) / (resamples + 1), 1.0)
         low, high = np.quantile(draws, [0.025, 0.975], axis=-1, method="weibull")
     estimates = {

@@ -24,7 +24,7 @@ def confidence_set(losses: pd.DataFrame, horizon: int) -> pd.Series:
     if distinct.shape[1] == 1:
         return pd.Series(True, losses.columns)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "these look like scores")
+        warnings.filterwarnings("ignore", "these look like scores|a block of")
         found = model_confidence_set(distinct, block=block_length(len(losses), None, horizon))
     included, best = found["included"].copy(), found.index[0]
     # With few separate outcomes the bootstrap drops too many, so a t test must agree.
