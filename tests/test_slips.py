@@ -104,6 +104,12 @@ def test_a_parameter_that_is_no_number_is_named(slip, sp500):
     for name, call in (
         ("alpha", lambda: dl.GarchProcess(0.1, slip, 0.8)),
         ("distribution", lambda: dl.GarchProcess(0.1, 0.1, 0.8, distribution=slip)),
+        ("seed", lambda: dl.jarque_bera(f, exact=True, seed=[slip])),
+        ("seed", lambda: dl.shortfall_test(f, 0.05, exact=True, seed=[slip])),
+        ("seed", lambda: dl.GarchProcess(0.1, 0.1, 0.8).simulate(9, seed=slip or -1)),
+        ("mean_lags", lambda: dl.battery(f, mean_lags=slip)),
+        ("distance", lambda: dl.bds(f, distance=[slip])),
+        ("start_variance", lambda: dl.fit_garch_batch(f.outcomes, start_variance=[slip])),
         ("df of StudentT", lambda: dl.StudentT(slip)),
         ("standardise", lambda: dl.weighted_likelihood_ratio(f, g, standardise=(slip, 1))),
         ("standardise", lambda: dl.weighted_likelihood_ratio(f, g, standardise=(0, slip))),

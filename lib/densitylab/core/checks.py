@@ -203,6 +203,11 @@ def count(value: Any, what: str, *, minimum: int = 1) -> int:
     return int(value)
 
 
+def seed(value: Any) -> int:
+    """A seed that can also be the key of a cache."""
+    return count(value, "seed", minimum=0)
+
+
 def choice(value: Any, options: Collection[str], what: str) -> str:
     """One of the named options."""
     if not isinstance(value, str) or value not in options:

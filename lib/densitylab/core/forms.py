@@ -27,7 +27,7 @@ _SIMULATED_AT_ONCE = 5_000_000
 
 def _generator(seed: int) -> np.random.Generator:
     """A stream of its own, unrelated to draws that were simulated with the same seed."""
-    return np.random.default_rng([checks.count(seed, "seed", minimum=0), 0x72616E6B])
+    return np.random.default_rng([checks.seed(seed), 0x72616E6B])
 
 
 def _dated_outcomes(outcomes: Any, *companions: Any) -> pd.Series:

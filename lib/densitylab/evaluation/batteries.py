@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from densitylab.core import checks
 from densitylab.core.result import TestResult
 from densitylab.evaluation import moments, regression
 from densitylab.evaluation.inputs import Forecasts, by_name
@@ -82,6 +83,7 @@ def battery(
     >>> battery([f]).index[:4].tolist()
     ['LR', 'LR p', 'W', 'W p']
     """
+    checks.count(mean_lags, "mean_lags", minimum=0)
     lags: dict[str, Any] = {"mean_lags": mean_lags, "variance_lags": variance_lags}
     tests: dict[str, Callable[[Any], TestResult]] = {
         "LR": berkowitz,

@@ -44,7 +44,7 @@ def bds(z: DensityForecast | Numbers, *, dimension: int = 2, distance: float = 1
 
     dimension = checks.count(dimension, "dimension", minimum=2)
     values = as_pits(z, 50 + dimension, single=True)
-    if np.asarray(distance).dtype.kind not in "iuf" or not 0 < distance < 3:
+    if not 0 < checks.number(distance, "distance") < 3:
         raise ValueError(f"distance must lie between 0 and 3 standard deviations, not {distance!r}")
     if len(values) > _LONGEST:
         raise ValueError(

@@ -154,7 +154,7 @@ def fluctuation_test(
     nobs, extreme = len(differences), int(np.abs(path.to_numpy()).argmax())
     simulated = min(nobs, _LONGEST_SIMULATED)
     length = int(np.clip(round(share * simulated), 1, simulated - 1))
-    draws = _largest_by_chance(simulated, length, seed)
+    draws = _largest_by_chance(simulated, length, checks.seed(seed))
     return TestResult(
         "Fluctuation test (simulated)",
         "the expected score difference is 0 at all times",

@@ -29,7 +29,7 @@ def draws_for(nobs: int) -> int:
 
 def generator(seed: int) -> np.random.Generator:
     """A stream of its own, unrelated to data that a user simulated with the same seed."""
-    return np.random.default_rng([checks.count(seed, "seed", minimum=0), 0x6E756C6C])
+    return np.random.default_rng([checks.seed(seed), 0x6E756C6C])
 
 
 def share_as_large(statistic: Values, draws: Array) -> Values:
@@ -46,7 +46,7 @@ def against_normal_scores(
     result: TestResult, test: _Test, nobs: int, seed: int, **options: Any
 ) -> TestResult:
     """``result``, with its p-value from ``test`` on independent standard normal scores."""
-    (draws,) = _on_normal_scores((test,), nobs, seed, **options)
+    (draws,) = _on_normal_scores((test,), nobs, checks.seed(seed), **options)
     return simulated(result, share_as_large(result.statistic, draws))
 
 

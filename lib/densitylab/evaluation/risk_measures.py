@@ -123,7 +123,7 @@ def _simulated_excesses(var: Array, es: Array, level: float, seed: int) -> spars
 
     A VaR and an ES fix only the mean excess. Its law is taken to be a generalised Pareto.
     """
-    excesses = nulls.tail_pits(len(var), level, seed).copy()
+    excesses = nulls.tail_pits(len(var), level, checks.seed(seed)).copy()
     unit_mean = ((level / excesses.data) ** _TAIL_SHAPE - 1) * (1 - _TAIL_SHAPE) / _TAIL_SHAPE
     excesses.data = unit_mean * np.maximum(es - var, 0)[excesses.indices]
     return excesses

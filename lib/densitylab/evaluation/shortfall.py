@@ -61,7 +61,7 @@ def shortfall_test(z: PITs, level: float, *, exact: bool = False, seed: int = 0)
     )
     if not exact:
         return result
-    tails = nulls.tail_pits(nobs, level, seed)
+    tails = nulls.tail_pits(nobs, level, checks.seed(seed))
     sums = np.diff(tails.indptr) - tails.sum(axis=1) / level
     gap, gaps = (np.abs(total - nobs * level / 2) for total in (nobs * mean, sums))
     return nulls.simulated(result, nulls.share_as_large(gap, gaps))

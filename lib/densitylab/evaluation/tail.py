@@ -60,7 +60,8 @@ def berkowitz_tail(n: Scores, level: float, *, exact: bool = False, seed: int = 
     )
     if not exact:
         return result
-    return nulls.simulated(result, nulls.share_as_large(statistic, _null(nobs, level, seed)))
+    draws = _null(nobs, level, checks.seed(seed))
+    return nulls.simulated(result, nulls.share_as_large(statistic, draws))
 
 
 @lru_cache(maxsize=16)

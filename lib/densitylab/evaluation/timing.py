@@ -63,7 +63,7 @@ def duration_test(
         statistic[rows], shape[rows] = _weibull(days, nobs)
         if draws:
             pvalue[rows] = nulls.share_as_large(
-                statistic[rows], _reordered_durations(nobs, number, draws, seed)
+                statistic[rows], _reordered_durations(nobs, number, draws, checks.seed(seed))
             )
     result = chi_square_result(
         "Weibull duration test",
@@ -203,7 +203,7 @@ def _explained_squares(basis: Array, level: float, lags: int, seed: int) -> Arra
 
     The basis is orthonormal and spans a constant, so it can be partialled out of the products.
     """
-    shifted, products = _simulated_lags(len(basis) + lags, level, lags, seed)
+    shifted, products = _simulated_lags(len(basis) + lags, level, lags, checks.seed(seed))
     loads = np.stack([hits @ basis for hits in shifted], axis=1)
     rest = products - loads @ loads.mT
     slopes = np.linalg.solve(rest[:, 1:, 1:] + 1e-9 * np.eye(lags), rest[:, 1:, :1])

@@ -86,8 +86,9 @@ def weighted_likelihood_ratio(
             forecasts of which neither was estimated out of sample.
 
     Warns:
-        UserWarning: If the models are nested, so that the statistic need not be normal, or if a
-            weight is used on estimated models without the correction.
+        UserWarning: If the models are nested, so that the statistic need not be normal; if a
+            weight is used on estimated models without the correction; or if ``block`` is over a
+            tenth of the sample, and longer than the default.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))
@@ -138,7 +139,7 @@ def _weights(outcomes: Array, weight: Any, standardise: Any) -> Array:
         standardise = outcomes.mean(), outcomes.std()
     try:
         mean, deviation = standardise
-        finite = np.isfinite(mean + deviation).all()
+        finite = np.isfinite(0.0 + mean + deviation).all()
     except (TypeError, ValueError):
         finite = False
     if not finite:

@@ -66,7 +66,10 @@ def fit_garch_batch(returns: Batch, *, start_variance: float | Numbers | None = 
     mean_squares = np.vecdot(rows, rows) / rows.shape[1]
     starts = mean_squares
     if start_variance is not None:
-        given = np.asarray(start_variance, dtype=float)
+        try:
+            given = np.asarray(start_variance, dtype=float)
+        except (TypeError, ValueError):
+            raise ValueError(f"start_variance must be numbers, not {start_variance!r}") from None
         try:
             starts = np.broadcast_to(given, batch).flatten()
         except ValueError:

@@ -121,7 +121,13 @@ class GarchProcess:
             ValueError: If ``days`` or ``paths`` is not a whole number of at least 1.
         """
         shape = (checks.count(paths, "paths"), checks.count(days, "days") + self.burn)
-        shocks = self.distribution.sample(np.random.default_rng(seed), shape)
+        try:
+            rng = np.random.default_rng(seed)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"seed must be a whole number of at least 0, or a generator, not {seed!r}"
+            ) from None
+        shocks = self.distribution.sample(rng, shape)
         start = self.start_variance or self.omega / (1 - self.alpha - self.beta)
         scale = _garch_scale(shocks, *map(float, (self.omega, self.alpha, self.beta, start)))
         scale = scale[:, self.burn :]

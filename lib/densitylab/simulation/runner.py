@@ -68,7 +68,7 @@ class Runner:
     progress: bool = False
 
     def __post_init__(self) -> None:
-        checks.count(self.seed, "seed", minimum=0)
+        checks.seed(self.seed)
         if self.jobs is not None:
             checks.count(self.jobs, "jobs")
 
