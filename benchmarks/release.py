@@ -65,7 +65,8 @@ def main() -> None:
             shutil.copytree(ROOT / part, new / part)
         heading(RELEASE, "s")
         runs = [(partial(python, t, "-m", "densitylab", "evaluate", "sp500"), 1) for t in trees]
-        compare("`densitylab evaluate sp500`", 2, *runs, unit=1)
+        # Single runs vary by more than this ratio's distance from its target.
+        compare("`densitylab evaluate sp500`", 2, *runs, unit=1, rounds=15)
         times = np.array([replication(tree) for tree in trees])
         row("`densitylab replicate klic-1`", 3, times.T[:1])
         row("`make replicate`", None, times.T[1:])

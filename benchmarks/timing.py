@@ -35,8 +35,13 @@ def row(name: str, target: float | None, times: np.ndarray) -> None:
 
 
 def compare(
-    name: str, target: float | None, baseline: Work, ours: Work, unit: float = 1e-3
+    name: str,
+    target: float | None,
+    baseline: Work,
+    ours: Work,
+    unit: float = 1e-3,
+    rounds: int = ROUNDS,
 ) -> None:
     baseline[0](), ours[0]()
-    times = np.array([[seconds(f) / n for f, n in (baseline, ours)] for _ in range(ROUNDS)])
+    times = np.array([[seconds(f) / n for f, n in (baseline, ours)] for _ in range(rounds)])
     row(name, target, times / unit)
