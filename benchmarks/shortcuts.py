@@ -2,7 +2,7 @@
 
 import numpy as np
 from arch import arch_model
-from arch.bootstrap import MCS
+from arch.bootstrap import MCS, SPA
 from scipy import special, stats
 from threadpoolctl import threadpool_limits
 
@@ -30,6 +30,10 @@ def main() -> None:
         "Model confidence set, 5 models": (
             lambda: MCS(n[:5].T, 0.1, 999, 10, seed=0).compute(),
             lambda: (resampled_days.cache_clear(), dl.model_confidence_set(n[:5].T)),
+        ),
+        "White's reality check, 5 models": (
+            lambda: SPA(n[0], n[1:5].T, 10, 999, studentize=False, seed=0).compute(),
+            lambda: (resampled_days.cache_clear(), dl.reality_check(n[:5].T, benchmark=0)),
         ),
         "Censored normal fit": (
             lambda: stats.norm.fit(censored),

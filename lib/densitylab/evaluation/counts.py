@@ -12,10 +12,9 @@ from scipy import special, stats
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
+from densitylab.evaluation.nulls import TIE
 
 TESTS = ("kupiec", "independence", "christoffersen")
-#: Statistics this close count as equal: the same counts in another order differ by rounding.
-TIE = 1e-9
 _STARTS_AND_ENDS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
 
 

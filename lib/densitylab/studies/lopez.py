@@ -17,9 +17,10 @@ from scipy import signal, stats
 
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal, StudentT
-from densitylab.evaluation.counts import TIE, coverage_statistic, critical_value, orderings
+from densitylab.evaluation.counts import coverage_statistic, critical_value, orderings
 from densitylab.evaluation.coverage import christoffersen
 from densitylab.evaluation.events import qps
+from densitylab.evaluation.nulls import TIE
 from densitylab.evaluation.uniformity import kuiper, kuiper_critical_value
 from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import rate_error, with_errors
