@@ -147,3 +147,16 @@ def test_recursive_regressions_agree_with_least_squares(rng):
 def test_shipped_series_match_their_documented_hashes(name):
     digest = hashlib.sha256(shipped.shipped_path(name).read_bytes()).hexdigest()
     assert digest in (locations.SHIPPED / "README.md").read_text(encoding="utf-8")
+
+
+def test_a_changed_price_file_is_read_and_fitted_anew(tmp_path, monkeypatch):
+    monkeypatch.setattr(regression, "_FITTED", {})
+    monkeypatch.setattr(regression, "_fit_and_test", lambda returns, *_: returns.max())
+    prices, largest = dl.load_prices("sp500").loc["1995":"1996"], []
+    for factor in (1, 1.05, 1):
+        changed = prices.mask(prices.index >= "1996", factor * prices)
+        changed.rename("close").to_csv(tmp_path / "own.csv")
+        returns = find_markets({"own": ("1995-02-01", "1996-11-29")}, tmp_path).returns["own"]
+        largest.append(regression._batteries(returns, "out", dl.Runner()))
+    assert largest[0] == largest[2] < 0.05 < largest[1]
+    assert len(regression._FITTED) == 2
