@@ -14,10 +14,25 @@ from course import secret
 from course.folder import ASSIGNMENT
 
 _MOST_BYTES = 4e9
+_ATTEMPTS = 3
+#: Jupyter's words when a kernel fails before any cell, as when another has just taken its port.
+_NEVER_STARTED = (b"Kernel died before replying to kernel_info", b"Kernel didn't respond in")
 
 
 def supervise(course: Path, log: Path, limit: float, stop: threading.Event) -> None:
     """Raise a ValueError, in words for the student, if the notebook does not run to its end."""
+    for _ in range(_ATTEMPTS):
+        if _graded(course, log, limit, stop):
+            return
+        output = log.read_bytes()
+        if b"DeadKernelError" in output:
+            raise ValueError("the notebook's code ended Python")
+        if not any(words in output for words in _NEVER_STARTED):
+            raise ValueError("the notebook could not be run to its end")
+    raise ValueError("Python did not start, which is no fault of the notebook: mark it again")
+
+
+def _graded(course: Path, log: Path, limit: float, stop: threading.Event) -> bool:
     environment = {name: value for name, value in os.environ.items() if name != secret.VARIABLE}
     environment |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     # The hidden tests must be found even if the notebook changes its working directory.
@@ -49,7 +64,4 @@ def supervise(course: Path, log: Path, limit: float, stop: threading.Event) -> N
             with contextlib.suppress(psutil.Error):
                 process.kill()
         worker.wait()
-    if worker.returncode:
-        if b"DeadKernelError" in log.read_bytes():
-            raise ValueError("the notebook's code ended Python")
-        raise ValueError("the notebook could not be run to its end")
+    return not worker.returncode

@@ -1,6 +1,7 @@
 """A made-up class is set an assignment and marked, by the commands that a lecturer uses."""
 
 import csv
+import os
 import random
 import shutil
 import threading
@@ -27,6 +28,12 @@ NAMES = {
     "absent": "1e5",
     "twice": "",
 }
+FIRST_KERNEL_DIES = """
+import os, sys
+if "ipykernel_launcher" in sys.orig_argv and not os.path.exists(__file__ + ".died"):
+    open(__file__ + ".died", "w").close()
+    os._exit(1)
+"""
 ONLY_DIAGNOSE = """
 def repair(days):
     print(dl.diagnose(data["outcome"].pipe(dl.DensityForecast, scale=data["scale"])))
@@ -88,9 +95,13 @@ def test_a_class_is_set_and_marked(tmp_path, monkeypatch):
         hand_in(root, "twice", {}, name)
     with pytest.raises(SystemExit, match="nothing was marked"):
         main(["mark", str(root)])
+    # A kernel that dies as it starts, as one does whose port was taken, must cost nobody marks.
+    (tmp_path / "sitecustomize.py").write_text(FIRST_KERNEL_DIES)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     mark = ["mark", str(root), "--yes", "--seconds", "25"]
     main(mark)
 
+    assert (tmp_path / "sitecustomize.py.died").exists()
     rows = gradebook(root)
     marks = {student: (row["status"], float(row["automatic"])) for student, row in rows.items()}
     assert marks.pop("copy")[1] <= 20 and "notebook of 007" in rows["copy"]["note"]
