@@ -40,10 +40,8 @@ def _centred(scores: Array) -> Array:
 # The exact tests mistake other flaws for their own, and the robust ones overreject in short
 # samples. So location and scale are flagged only if both kinds agree.
 def _location(scores: Array) -> _Symptom:
-    nobs, mean = scores.shape[-1], scores.mean(axis=-1)
-    statistic = np.sqrt(nobs) * mean / scores.std(axis=-1, ddof=1)
-    exact = 2 * special.stdtr(nobs - 1, -np.abs(statistic))
-    return np.maximum(exact, _mean_is_zero(scores)), {"mean": mean}
+    exact = stats.ttest_1samp(scores, 0, axis=-1).pvalue
+    return np.maximum(exact, _mean_is_zero(scores)), {"mean": scores.mean(axis=-1)}
 
 
 def _scale(scores: Array) -> _Symptom:
