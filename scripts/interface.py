@@ -17,10 +17,9 @@ from densitylab.cli.arguments import build_parser
 
 #: Beside the package itself, the modules that the chapters import.
 MODULES = [
-    "plots",
-    "notebook",
-    "simulation.cases",
+    *("plots", "notebook", "audit", "simulation.cases", "simulation.runner"),
     *(f"studies.{name}" for name in ("care", "klic", "lopez", "regression", "verdicts", "wlr")),
+    *(f"studies.{name}" for name in ("fan_charts", "layout", "wlr_sp500")),
 ]
 _PLAIN = (bool, int, float, str, tuple, type(None))
 
@@ -56,8 +55,22 @@ def names() -> dict[str, Any]:
             and (name.isupper() or getattr(value, "__module__", "") == module.__name__)
         ]
         found |= {f"{path}.{n}": getattr(module, n) for n in getattr(module, "__all__", own)}
-    found["Assessment"] = type(dl.backtest(outcomes=[1, -1] * 20, var=2).assessments["VaR"])
+    found |= _parts_of_a_report()
     return dict(pair for name, value in found.items() for pair in _describe(name, value))
+
+
+def _parts_of_a_report() -> dict[str, type]:
+    """Classes that are not exported, but whose attributes a report's documentation promises."""
+    report = dl.backtest(outcomes=[1, -1] * 20, var=2)
+    assessment = report.assessments["VaR"]
+    parts = assessment, assessment.verdict.when, report.choices[0], report.contests[0]
+    return {type(part).__name__: type(part) for part in parts}
+
+
+def homes() -> dict[str, str]:
+    """The module that defines each exported name, from which a program may have imported it."""
+    found = {name: getattr(dl, name) for name in dl.__all__} | _parts_of_a_report()
+    return {name: value.__module__ for name, value in found.items() if not inspect.ismodule(value)}
 
 
 def flags() -> dict[str, Any]:
@@ -89,7 +102,8 @@ def json_keys() -> list[str]:
 
 
 if __name__ == "__main__":
-    sections = {"names": names(), "flags": flags(), "json": dict.fromkeys(json_keys())}
+    sections = {"names": names(), "homes": homes(), "flags": flags()}
+    sections["json"] = dict.fromkeys(json_keys())
     blocks = [
         f'"{title}": {{\n'
         + ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())

@@ -35,8 +35,8 @@ if __name__ == "__main__":
     chapters = [
         f"{release.stem}:{name}"
         for release in sorted((ROOT / "tests" / "released").glob("*.json"))
-        for name in git("ls-tree", "--name-only", release.stem, "book/").split()
-        if name.endswith(".py")
+        for name in git("ls-tree", "-r", "--name-only", release.stem, "book/").split()
+        if name.endswith(".py") and "/_" not in name
     ]
     with ThreadPoolExecutor(2) as pool:
         sys.exit(not all(list(pool.map(runs, chapters))))

@@ -8,7 +8,7 @@ import pytest
 
 import densitylab as dl
 from densitylab.studies import store, verdicts
-from scripts import interface
+from scripts import interface, reports
 
 FOLDER = Path(__file__).parent / "released"
 
@@ -28,6 +28,13 @@ def test_names_and_arguments(released):
         assert all(argument in new for argument in old), name
         added = [argument for argument in new if argument not in old]
         assert all(default or kind.startswith("VAR_") for _, kind, default in added), name
+
+
+def test_each_name_is_still_in_the_module_that_defined_it(released):
+    today = interface.homes()
+    for name, home in released.get("homes", {}).items():
+        now = pkgutil.resolve_name(f"{today[name]}:{name}")
+        assert pkgutil.resolve_name(f"{home}:{name}") is now
 
 
 @pytest.mark.parametrize(
@@ -52,6 +59,15 @@ def test_flags(released):
 
 def test_json_keys(released):
     assert released["json"].keys() <= set(interface.json_keys())
+
+
+@pytest.mark.parametrize("case", reports.CASES)
+def test_a_report_keeps_its_numbers(case):
+    stored = json.loads((FOLDER / "reports" / "13aeec4.json").read_text(encoding="utf-8"))[case]
+    now = reports.numbers(case)
+    for key, value in stored.items():
+        expected = pytest.approx(value, rel=1e-4, abs=1e-9) if isinstance(value, float) else value
+        assert now[key] == expected, key
 
 
 def test_a_stored_result_of_format_1_opens_whole():
