@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 import densitylab as dl
 from benchmarks.timing import compare, heading
-from densitylab.core.ranks import ranks
+from densitylab.diagnosis.ranks import ranks
 from densitylab.evaluation.resampling import resampled_days
 
 

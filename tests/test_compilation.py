@@ -3,7 +3,7 @@ import sys
 
 from numba.core import caching
 
-from densitylab.core.compilation import compiler
+from densitylab.kernels.compilation import compiler
 
 KERNEL = """
 from densitylab.core.compilation import compiler

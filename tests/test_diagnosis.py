@@ -6,7 +6,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import densitylab as dl
-from densitylab.evaluation import symptoms
+from densitylab.diagnosis.symptoms import symptoms
 from densitylab.simulation.cases import CASES
 from densitylab.studies import care
 

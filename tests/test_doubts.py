@@ -6,8 +6,8 @@ import pytest
 
 import densitylab as dl
 from densitylab.data import shipped
-from densitylab.report import doubts
-from densitylab.report.stale_rows import frozen_widths, stale_outcomes
+from densitylab.doubts import meaning as doubts
+from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
 
 DAYS = pd.bdate_range("2018-01-01", periods=600)
 PATH = dl.GarchProcess(2e-6, 0.08, 0.9).simulate(600, seed=1)

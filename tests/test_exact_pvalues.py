@@ -9,7 +9,8 @@ from scipy import stats
 from statsmodels.tsa.stattools import acovf
 
 import densitylab as dl
-from densitylab.evaluation import nulls, timing
+from densitylab.evaluation import nulls
+from densitylab.evaluation.later import timing
 
 ON_SCORES = {
     "berkowitz": dl.berkowitz,

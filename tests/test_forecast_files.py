@@ -11,7 +11,7 @@ from scipy import stats
 import densitylab as dl
 from densitylab.cli import main
 from densitylab.core.distributions import hansen_skew
-from densitylab.data.reading.headings import read_var_heading
+from densitylab.reading.headings import read_var_heading
 
 DAYS = pd.bdate_range("2020-01-01", periods=400, name="date")
 SCALE = 0.01 + 0.003 * np.sin(np.arange(400) / 20)

@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 import densitylab as dl
-from densitylab.evaluation.overlap import subseries
-from densitylab.evaluation.overlap_symptoms import examine_overlapping
+from densitylab.diagnosis.overlap_symptoms import examine_overlapping
+from densitylab.evaluation.later.overlap import subseries
 
 
 def scores(rng, horizon, days=1000, paths=()):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import densitylab as dl
-from densitylab.data.reading import grid
+from densitylab.reading import grid
 
 DAYS = pd.bdate_range("2021-02-22", periods=30)
 PRICES = np.round(995 + np.cumsum(np.sin(np.arange(30.0)) * 9), 2)

@@ -7,7 +7,7 @@ from arch import arch_model
 from scipy import stats
 
 import densitylab as dl
-from densitylab.evaluation.leads import fluctuations
+from densitylab.evaluation.later.leads import fluctuations
 from densitylab.models.smoothing import ewma_variance
 
 GARCH = dl.GarchProcess(0.05, 0.1, 0.85, distribution=dl.StudentT(5), burn=100)

@@ -4,7 +4,7 @@ from scipy import optimize, stats
 
 import densitylab as dl
 from densitylab.evaluation import snp
-from densitylab.evaluation.snp_likelihood import Days, evaluate, hermite, hermite_products
+from densitylab.kernels.snp import Days, evaluate, hermite, hermite_products
 
 
 def days(*rows, counts=1.0):

@@ -11,7 +11,8 @@ from scipy import signal, stats
 import densitylab as dl
 from densitylab.cli import main
 from densitylab.data.shipped import NAMES
-from densitylab.evaluation import scans, symptoms
+from densitylab.diagnosis import scans
+from densitylab.diagnosis.symptoms import symptoms
 
 DAYS = pd.bdate_range("2015-01-01", periods=1000)
 GARCH = dl.GarchProcess(0.05, 0.1, 0.85)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import densitylab as dl
-from densitylab.evaluation.counts import TIE
+from densitylab.evaluation.nulls import TIE
 from densitylab.simulation.runner import with_errors
 from densitylab.studies import lopez, verdicts
 from densitylab.studies.design import Cell

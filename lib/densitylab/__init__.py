@@ -6,5 +6,7 @@ the package loads neither numba, arch nor matplotlib.
 
 import lazy_loader
 
+from densitylab import _moved  # noqa: F401 (keeps released import paths working)
+
 __version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,10 +7,12 @@ from .core.distributions import (
     StudentT as StudentT,
     TwoPieceNormal as TwoPieceNormal,
 )
+from .core.doubt import SuspectInput as SuspectInput
 from .core.result import TestResult as TestResult
-from .data.reading import read_prices as read_prices, read_returns as read_returns
 from .data.returns import log_returns as log_returns
 from .data.shipped import load_prices as load_prices
+from .diagnosis.diagnosing import Diagnosis as Diagnosis, diagnose as diagnose
+from .diagnosis.findings import Finding as Finding
 from .evaluation.basel import (
     basel_zones as basel_zones,
     capital_charge as capital_charge,
@@ -33,7 +35,6 @@ from .evaluation.coverage import (
     kupiec as kupiec,
     var_exceptions as var_exceptions,
 )
-from .evaluation.diagnosis import Diagnosis as Diagnosis, diagnose as diagnose
 from .evaluation.divergence import (
     klic as klic,
     klic_losses as klic_losses,
@@ -46,11 +47,26 @@ from .evaluation.events import (
     qps as qps,
     quantile_event as quantile_event,
 )
-from .evaluation.findings import Finding as Finding
 from .evaluation.independence import bds as bds
-from .evaluation.leads import (
+from .evaluation.later.leads import (
     conditional_score_test as conditional_score_test,
     fluctuation_test as fluctuation_test,
+)
+from .evaluation.later.overlap import knueppel as knueppel
+from .evaluation.later.risk_measures import (
+    acerbi_szekely as acerbi_szekely,
+    fz_loss as fz_loss,
+    quantile_loss as quantile_loss,
+    shortfall_calibration_test as shortfall_calibration_test,
+)
+from .evaluation.later.shortfall import (
+    multinomial_test as multinomial_test,
+    shortfall_independence_test as shortfall_independence_test,
+    shortfall_test as shortfall_test,
+)
+from .evaluation.later.timing import (
+    duration_test as duration_test,
+    dynamic_quantile_test as dynamic_quantile_test,
 )
 from .evaluation.likelihood_ratio import (
     berkowitz as berkowitz,
@@ -63,18 +79,11 @@ from .evaluation.moments import (
     skewness_test as skewness_test,
     unit_variance_test as unit_variance_test,
 )
-from .evaluation.overlap import knueppel as knueppel
 from .evaluation.regression import (
     arch_test as arch_test,
     coefficient_test as coefficient_test,
     cubes_test as cubes_test,
     wald as wald,
-)
-from .evaluation.risk_measures import (
-    acerbi_szekely as acerbi_szekely,
-    fz_loss as fz_loss,
-    quantile_loss as quantile_loss,
-    shortfall_calibration_test as shortfall_calibration_test,
 )
 from .evaluation.scores import (
     censored_likelihood_score as censored_likelihood_score,
@@ -82,16 +91,7 @@ from .evaluation.scores import (
     quadratic_score as quadratic_score,
     spherical_score as spherical_score,
 )
-from .evaluation.shortfall import (
-    multinomial_test as multinomial_test,
-    shortfall_independence_test as shortfall_independence_test,
-    shortfall_test as shortfall_test,
-)
 from .evaluation.tail import berkowitz_tail as berkowitz_tail
-from .evaluation.timing import (
-    duration_test as duration_test,
-    dynamic_quantile_test as dynamic_quantile_test,
-)
 from .evaluation.uniformity import (
     anderson_darling as anderson_darling,
     cramer_von_mises as cramer_von_mises,
@@ -104,6 +104,7 @@ from .evaluation.weighted import (
     weighted_likelihood_ratio as weighted_likelihood_ratio,
 )
 from .models.forecasting import forecast as forecast
+from .reading import read_prices as read_prices, read_returns as read_returns
 from .report.backtesting import backtest as backtest
 from .report.document import Report as Report
 from .report.evaluating import evaluate as evaluate

@@ -21,7 +21,7 @@ from densitylab.core.density import DensityForecast
 from densitylab.evaluation import basel
 from densitylab.evaluation.coverage import checked_var, var_exceptions
 from densitylab.evaluation.inputs import Flags, as_forecast, as_pits, as_unit_scores
-from densitylab.evaluation.leads import fluctuation_test, fluctuations
+from densitylab.evaluation.later.leads import fluctuation_test, fluctuations
 
 __all__ = [
     "STYLE",

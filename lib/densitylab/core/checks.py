@@ -1,6 +1,5 @@
 """Input checks. Each names the cause and, where there is one, the remedy."""
 
-import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -9,11 +8,8 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import timeline
-from densitylab.core.arrays import Array, Values  # noqa: F401 (both were released here)
-
-
-class SuspectInput(UserWarning):
-    """A value or a dating that is probably a slip, and could alone explain a rejection."""
+from densitylab.core.arrays import Array, Values  # noqa: F401 (released here)
+from densitylab.core.doubt import Doubt, SuspectInput, warn  # noqa: F401 (likewise)
 
 
 class NotInForecast(ValueError):
@@ -81,11 +77,11 @@ def finite(
             f"too few {what}: {values.shape[-1]} observations{hint}, at least {minimum} needed"
         )
     if values.ndim == 2 and values.shape[1] < short and values.shape[0] >= 10 * values.shape[1]:
-        warnings.warn(
+        text = (
             f"{what} of shape {values.shape} are taken as {len(values)} series of "
-            f"{values.shape[1]} days: if each column is a series, transpose them",
-            stacklevel=4,
+            f"{values.shape[1]} days: if each column is a series, transpose them"
         )
+        warn(Doubt("transposed", text, overturns=False))
     if not np.isfinite(values).all():
         missing = np.isnan(values)
         bad, kind = (missing, "NaN (missing)") if missing.any() else (np.isinf(values), "infinite")
@@ -100,12 +96,7 @@ def check_order(index: pd.Index, what: str) -> None:
     """Refuse dates that repeat or do not run from oldest to newest."""
     dates = timeline.dates_of(index)
     if dates is None:
-        if timeline.counts_down(index):
-            warnings.warn(
-                f"{what} are taken to be oldest first, but their index runs from {index[0]} "
-                f"down to {index[-1]}: if that is time, use .sort_index()",
-                stacklevel=5,
-            )
+        warn(timeline.counts_down(index))
         return
     if dates.hasnans:
         raise ValueError(f"{what} have a missing date, at position {dates.isna().argmax()}")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, partial
@@ -12,14 +11,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from densitylab.core import alignment, checks, forms, timeline
+from densitylab.core import checks, forms, timeline
 from densitylab.core.arrays import Array, Batch, Day, Numbers, PerDay, Values
 from densitylab.core.distributions import Distribution, Normal
 from densitylab.core.recipe import Recipe
 
 if TYPE_CHECKING:
     from arch.univariate.base import ARCHModelFixedResult
-    from scipy.stats.distributions import rv_frozen
 
 _NORMAL = Normal()
 
@@ -52,6 +50,8 @@ class DensityForecast:
     Every series is dated by the day that is forecast. ``outcomes``, ``mean`` and ``scale`` are kept
     as series on the outcomes' index. For other forms see :meth:`from_draws`,
     :meth:`from_quantiles`, :meth:`from_scipy`, :meth:`from_arch` and :meth:`from_fan_chart`.
+    Making one only checks its arguments: :func:`diagnose` and :func:`backtest` look for misdated or
+    implausible input.
 
     Attributes:
         outcomes: What happened, oldest first, in any unit. Gains are positive.
@@ -74,9 +74,6 @@ class DensityForecast:
         ValueError: If a value is missing or infinite, dates repeat or are out of order, the series
             and the distribution's parameters differ in length or dates, a scale is not positive,
             ``distribution`` is not one of this package's, or ``horizon`` is below 1.
-
-    Warns:
-        UserWarning: If the mean or the scale seems not to be dated by the day that is forecast.
 
     >>> f = DensityForecast([0.01, -0.03, 0.0], scale=0.01)
     >>> f.pit.round(3).tolist(), f.exceptions(0.01).tolist()
@@ -112,45 +109,36 @@ class DensityForecast:
         features: frozenset[str] = frozenset(),
         recipe: Recipe | None = None,
     ) -> None:
+        days = checks.series(outcomes, "outcomes")
+        scales = checks.per_day(scale, days, "scales")
+        if (wrong := scales.to_numpy() <= 0).any():
+            where = checks.locate(scales, wrong)
+            raise ValueError(f"the scale is a standard deviation and must be positive ({where})")
+        if not isinstance(distribution, Distribution):
+            raise ValueError(
+                "distribution must be Normal(), StudentT(df), GED(shape), SkewedT or "
+                "TwoPieceNormal; for a SciPy law use DensityForecast.from_scipy"
+            )
+        for shape, parameter in distribution.dated_parameters().items():
+            checks.same_days(outcomes, parameter, f"outcomes and {shape}")
+        if distribution.days not in (None, len(days)):
+            raise ValueError(
+                f"the distribution describes {distribution.days} days, "
+                f"but there are {len(days)} outcomes"
+            )
         vars(self).update(
-            outcomes=outcomes,
-            mean=mean,
-            scale=scale,
+            outcomes=days,
+            mean=checks.per_day(mean, days, "means"),
+            scale=scales,
             distribution=distribution,
             name=name,
-            horizon=horizon,
+            horizon=checks.count(horizon, "horizon"),
             in_sample=in_sample,
             fits=fits,
             estimation=estimation,
             features=features,
             recipe=recipe,
         )
-        self.__post_init__()
-
-    def __post_init__(self) -> None:
-        outcomes = checks.series(self.outcomes, "outcomes")
-        scale = checks.per_day(self.scale, outcomes, "scales")
-        if (scale <= 0).any():
-            where = checks.locate(scale, scale.to_numpy() <= 0)
-            raise ValueError(f"the scale is a standard deviation and must be positive ({where})")
-        if not isinstance(self.distribution, Distribution):
-            raise ValueError(
-                "distribution must be Normal(), StudentT(df), GED(shape), SkewedT or "
-                "TwoPieceNormal; for a SciPy law use DensityForecast.from_scipy"
-            )
-        object.__setattr__(self, "horizon", checks.count(self.horizon, "horizon"))
-        for name, parameter in self.distribution.dated_parameters().items():
-            checks.same_days(self.outcomes, parameter, f"outcomes and {name}")
-        if self.distribution.days not in (None, len(outcomes)):
-            raise ValueError(
-                f"the distribution describes {self.distribution.days} days, "
-                f"but there are {len(outcomes)} outcomes"
-            )
-        object.__setattr__(self, "mean", checks.per_day(self.mean, outcomes, "means"))
-        object.__setattr__(self, "scale", scale)
-        object.__setattr__(self, "outcomes", outcomes)
-        for doubt in doubts_about_dates(self):
-            warnings.warn(doubt, checks.SuspectInput, stacklevel=3)
 
     @classmethod
     def from_draws(
@@ -230,15 +218,16 @@ class DensityForecast:
 
     @classmethod
     def from_scipy(
-        cls, outcomes: Numbers, law: rv_frozen, *, horizon: int = 1, name: str | None = None
+        cls, outcomes: Numbers, law: object, *, horizon: int = 1, name: str | None = None
     ) -> Self:
-        """A forecast from a frozen continuous SciPy ``law``.
+        """A forecast from a continuous SciPy ``law``, of the older kind or the newer.
 
         Args:
             outcomes: What happened, oldest first. Gains are positive.
-            law: The outcomes' law, such as ``scipy.stats.t(5, loc=0, scale=0.01)``. Each parameter
-                is a number, or one a day, and means what it does in SciPy, where the scale of a t
-                is not its standard deviation.
+            law: The outcomes' law, such as ``scipy.stats.t(5, loc=0, scale=0.01)`` or
+                ``scipy.stats.Normal(mu=0, sigma=0.01)``. Each parameter is a number, or one a day,
+                and means what it does in SciPy, where the scale of a t is not its standard
+                deviation.
             horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
             name: A label for tables and figures; by default SciPy's name for the family.
 
@@ -247,15 +236,15 @@ class DensityForecast:
             the law has no variance, they come from its quartiles.
 
         Raises:
-            ValueError: If the law is discrete or not frozen, a value is missing or infinite, or a
-                parameter is out of its range or does not match the outcomes' days.
+            ValueError: If the law is discrete or has no parameters, a value is missing or
+                infinite, or a parameter is out of its range or does not match the outcomes' days.
 
         >>> from scipy import stats
         >>> DensityForecast.from_scipy([1.0, 1.0], stats.cauchy(loc=[0, 1])).pit.tolist()
         [0.75, 0.5]
         """
         parts = forms.of_scipy(outcomes, law)
-        return cls(**parts, horizon=horizon, name=name or law.dist.name)
+        return cls(**parts, horizon=horizon, name=name or parts["distribution"].family.name)
 
     @classmethod
     def from_arch(
@@ -532,15 +521,3 @@ class DensityForecast:
             distribution=self.distribution.take(days),
             estimation=self.estimation and partial(_estimation_on, self.estimation, days),
         )
-
-
-def doubts_about_dates(forecast: DensityForecast) -> list[str]:
-    """Signs that a forecast made elsewhere is not dated by the day that it forecasts."""
-    if forecast.recipe or forecast.horizon > 1:  # Overlapping outcomes share their news.
-        return []
-    outcomes, mean = forecast.outcomes.to_numpy(), forecast.mean.to_numpy()
-    doubts = [
-        alignment.misdated(outcomes - mean, forecast.scale.to_numpy(), "scale"),
-        alignment.mean_knows_outcome(outcomes, mean),
-    ]
-    return [doubt for doubt in doubts if doubt]

@@ -7,7 +7,6 @@ work in logs, so that a normal score stays accurate where the PIT itself rounds 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Self
@@ -184,6 +183,10 @@ class _Parametric(Distribution):
         """The integral of u f(u) up to ``x``."""
 
     @abstractmethod
+    def _mean_difference(self) -> Values:
+        """E|X - X'|, for two independent draws."""
+
+    @abstractmethod
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         """Independent random draws.
 
@@ -195,9 +198,6 @@ class _Parametric(Distribution):
         Returns:
             An array of that shape, drawn from the law with mean 0 and variance 1.
         """
-
-    def _mode(self) -> Values:
-        return 0.0
 
     def _shapes(self) -> list[Values]:
         return [getattr(self, shape.name) for shape in fields(self)]
@@ -233,29 +233,8 @@ class _Parametric(Distribution):
         return self._partial_mean(self.ppf(p)) / p
 
     def crps(self, x: Values) -> Values:
-        # CRPS = E|X - x| - E|X - X'| / 2, and the second term is the integral of F (1 - F).
-        spread = self._integral(lambda law, u: law.cdf(u) * special.ndtr(-law.normal_score(u)))
-        return x * (2 * self.cdf(x) - 1) - 2 * self._partial_mean(x) - spread
-
-    def squared_integral(self) -> Values:
-        return self._integral(lambda law, u: np.exp(2 * law.logpdf(u)))
-
-    def _integral(self, integrand: Callable[[Self, Array], Array]) -> Values:
-        """Integrate over the real line, once for each distinct shape."""
-        # Gauss-Legendre on each side of the mode, where the density may have a kink.
-        nodes, weights = special.roots_legendre(200)
-        t = (nodes + 1) / 2
-        offsets, weights = (t / (1 - t)) ** 2, weights * t / (1 - t) ** 3
-
-        def total(law: Self) -> float:
-            sides = integrand(law, law._mode() - offsets) + integrand(law, law._mode() + offsets)
-            return float(sides @ weights)
-
-        if self.days is None:
-            return total(self)
-        by_day = np.column_stack(np.broadcast_arrays(*self._shapes()))
-        distinct, which = np.unique(by_day, axis=0, return_inverse=True)
-        return np.array([total(type(self)(*shape)) for shape in distinct])[which.ravel()]
+        mean_distance = x * (2 * self.cdf(x) - 1) - 2 * self._partial_mean(x)  # E|X - x|
+        return mean_distance - self._mean_difference() / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -279,6 +258,17 @@ class Normal(_Parametric):
 
     def _partial_mean(self, x: Values) -> Values:
         return -np.exp(self.logpdf(x))
+
+    def _mean_difference(self) -> Values:
+        return 2 / np.sqrt(np.pi)
+
+    def squared_integral(self) -> Values:
+        return 0.5 / np.sqrt(np.pi)
+
+
+def _stretched_difference(law: _Parametric, skew: Values) -> Values:
+    """E|X - X'| once a symmetric law's halves are stretched by 1 - ``skew`` and 1 + ``skew``."""
+    return (1 + 3 * skew**2) * law._mean_difference() + 8 * skew**2 * law._partial_mean(0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -360,6 +350,14 @@ class StudentT(_Symmetric):
     def _partial_mean(self, x: Values) -> Values:
         return -(self.df - 2 + np.square(x)) / (self.df - 1) * np.exp(self.logpdf(x))
 
+    def _mean_difference(self) -> Values:
+        betas = np.exp(special.betaln(0.5, self.df - 0.5) - 2 * special.betaln(0.5, self.df / 2))
+        return 4 * np.sqrt(self.df - 2) / (self.df - 1) * betas
+
+    def squared_integral(self) -> Values:
+        betas = np.exp(special.betaln(0.5, self.df + 0.5) - 2 * special.betaln(0.5, self.df / 2))
+        return betas / np.sqrt(self.df - 2)
+
 
 def _t_quantile(df: Values, p: Values) -> Array:
     """SciPy's, which is slow, once for each run of days with the same arguments."""
@@ -425,6 +423,12 @@ class GED(_Symmetric):
         ratio = np.exp(special.gammaln(2 / self.shape) - special.gammaln(1 / self.shape))
         return -self._unit * ratio * special.gammaincc(2 / self.shape, self._power(x)) / 2
 
+    def _mean_difference(self) -> Values:
+        return -4 * self._partial_mean(0.0) * special.betainc(1 / self.shape, 2 / self.shape, 0.5)
+
+    def squared_integral(self) -> Values:
+        return np.exp(self.logpdf(0.0)) * 0.5 ** (1 / self.shape)
+
 
 @dataclass(frozen=True, eq=False)
 class SkewedT(_Parametric):
@@ -456,10 +460,6 @@ class SkewedT(_Parametric):
         """Hansen's a and b: the mean and standard deviation of the stretched t."""
         shift = -4 * self.skew * StudentT(self.df)._partial_mean(0.0)
         return shift, np.sqrt(1 + 3 * self.skew**2 - shift**2)
-
-    def _mode(self) -> Values:
-        shift, spread = self._shift_and_spread
-        return -shift / spread
 
     def _unstretch(self, x: Values) -> tuple[Values, Values]:
         """The matching value of the symmetric t, and the stretch on that side."""
@@ -500,6 +500,12 @@ class SkewedT(_Parametric):
         t = StudentT(self.df)
         signed_tail = np.where(u < 0, -stretch, stretch) * t.cdf(-np.abs(u))
         return (stretch**2 * t._partial_mean(u) + shift * signed_tail) / spread
+
+    def _mean_difference(self) -> Values:
+        return _stretched_difference(StudentT(self.df), self.skew) / self._shift_and_spread[1]
+
+    def squared_integral(self) -> Values:
+        return self._shift_and_spread[1] * StudentT(self.df).squared_integral()
 
 
 @dataclass(frozen=True, eq=False)
@@ -571,6 +577,13 @@ class TwoPieceNormal(_Parametric):
         u, deviation, weight = self._unstretch(x)
         signed_tail = np.where(u < 0, 1.0, -1.0) * special.ndtr(-np.abs(u))
         return weight * (self._mode() * signed_tail - deviation * np.exp(Normal().logpdf(u)))
+
+    def _mean_difference(self) -> Values:
+        skew = (self.ratio - 1) / (self.ratio + 1)
+        return self._left / (1 - skew) * _stretched_difference(Normal(), skew)
+
+    def squared_integral(self) -> Values:
+        return Normal().squared_integral() / (self._left * (1 + self.ratio) / 2)
 
 
 def hansen_skew(xi: Values) -> Values:

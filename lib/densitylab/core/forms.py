@@ -1,6 +1,5 @@
 """Check a forecast in another form, and give the arguments of its :class:`DensityForecast`."""
 
-import warnings
 from numbers import Integral
 from typing import Any
 
@@ -11,10 +10,15 @@ from scipy import special
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import GED, Normal, SkewedT, StudentT, TwoPieceNormal
+from densitylab.core.doubt import Doubt, warn
 from densitylab.core.ranked import Draws, Quantiles, by_blocks
-from densitylab.core.scipy_law import SciPyLaw
+from densitylab.core.scipy_law import NewerFamily, SciPyLaw
 
 _FEWEST_DRAWS = 9
+_DISCRETE = (
+    "is discrete, and has no density: give draws from it to DensityForecast.from_draws, which "
+    "breaks their ties"
+)
 _ARCH_LAWS = {
     "Normal": Normal,
     "StudentsT": StudentT,
@@ -53,7 +57,7 @@ def _rows(outcomes: pd.Series, source: Any, what: str) -> Array:
         turned = values.ndim == 2 and values.shape[1] == len(outcomes)
         raise ValueError(
             f"{what} need one row for each of the {len(outcomes):,} outcomes, but have the shape "
-            f"{values.shape}{': transpose them' * turned}"
+            f"{values.shape}{': transpose them' if turned else ''}"
         )
     if isinstance(source, pd.DataFrame) and not source.index.equals(pd.RangeIndex(len(source))):
         checks.same_days(outcomes, pd.Series(0, source.index), f"outcomes and {what}")
@@ -85,6 +89,13 @@ def _ranked(
     return {"outcomes": outcomes, "mean": centres, "scale": widths, "distribution": law}
 
 
+def sorted_draws(draws: Array) -> Doubt | None:
+    if draws.shape[1] >= 100 or len(draws) < 20 or (draws[:, 1:] < draws[:, :-1]).any():
+        return None
+    text = "each day's draws are already in order: if they are quantiles, give them as such"
+    return Doubt("sorted-draws", text)
+
+
 def of_draws(outcomes: Any, draws: Any, seed: int) -> dict[str, Any]:
     outcomes = _dated_outcomes(outcomes, draws)
     values = _rows(outcomes, draws, "draws")
@@ -94,12 +105,7 @@ def of_draws(outcomes: Any, draws: Any, seed: int) -> dict[str, Any]:
         str(c).endswith("%") or (isinstance(c, float) and 0 < c < 1) for c in draws.columns
     ):
         raise ValueError("the columns are probabilities, so these are for from_quantiles")
-    if size < 100 and len(values) >= 20 and (values[:, 1:] >= values[:, :-1]).all():
-        warnings.warn(
-            "each day's draws are already in order: if they are quantiles, give them as such",
-            checks.SuspectInput,
-            stacklevel=3,
-        )
+    warn(sorted_draws(values))
     values = np.array(values, order="C")
     values.sort(axis=1)
     moments = by_blocks(lambda rows, _: np.c_[rows.mean(axis=1), rows.std(axis=1)], values)
@@ -116,7 +122,7 @@ def _probabilities(columns: pd.Index) -> Array:
     if not ((probabilities > 0) & (probabilities < 1)).all():
         raise ValueError(
             "the columns of quantiles must be their probabilities, between 0 and 1 like 0.05, "
-            f"not {', '.join(map(repr, columns[:4]))}{', ...' * (len(columns) > 4)}"
+            f"not {', '.join(map(repr, columns[:4]))}{', ...' if len(columns) > 4 else ''}"
         )
     if len(np.unique(probabilities)) < len(probabilities):
         raise ValueError("two columns of quantiles have the same probability")
@@ -152,15 +158,14 @@ def of_quantiles(outcomes: Any, quantiles: Any, seed: int) -> dict[str, Any]:
 
 
 def of_scipy(outcomes: Any, law: Any) -> dict[str, Any]:
+    if hasattr(law, "icdf") and not isinstance(law, type):
+        return _of_newer_scipy(checks.series(outcomes, "outcomes"), law)
     family: Any = getattr(law, "dist", None)
     if hasattr(family, "pmf"):
-        raise ValueError(
-            f"{family.name} is discrete, and has no density: give draws from it to "
-            "DensityForecast.from_draws, which breaks their ties"
-        )
+        raise ValueError(f"{family.name} {_DISCRETE}")
     if not hasattr(family, "pdf"):
         raise ValueError(
-            "law must be a frozen SciPy distribution, with its parameters in brackets, such as "
+            "law must be a SciPy distribution with its parameters in brackets, such as "
             f"scipy.stats.t(5, loc=0, scale=0.01), not {type(law).__name__}"
         )
     names = (family.shapes or "").replace(",", " ").split()
@@ -182,6 +187,19 @@ def of_scipy(outcomes: Any, law: Any) -> dict[str, Any]:
         "scale": daily["scale"] * standard.width,
         "distribution": standard,
     }
+
+
+def _of_newer_scipy(outcomes: pd.Series, law: Any) -> dict[str, Any]:
+    median = checks.per_day(law.median(), outcomes, "medians of the law").to_numpy()
+    if hasattr(law, "pmf") and np.any(law.pmf(law.median())):
+        raise ValueError(f"{type(law).__name__} {_DISCRETE}")
+    family = NewerFamily(law)
+    standard = SciPyLaw(family, (np.arange(len(median)),) if np.ndim(law.median()) else ())
+    moments = {
+        "mean": median + family.unit * standard.centre,
+        "scale": family.unit * standard.width,
+    }
+    return {"outcomes": outcomes, **moments, "distribution": standard}
 
 
 def of_fan_chart(outcomes: Any, mode: Any, uncertainty: Any, skew: Any) -> dict[str, Any]:
@@ -223,11 +241,11 @@ def of_arch(result: Any, start: Any, horizon: int, draws: int, seed: int) -> dic
         raise ValueError(f"nothing to forecast: the model's data end too soon for start={start!r}")
     in_sample = hasattr(result, "fit_stop") and bool(first <= fitted[-1])
     if in_sample and start is None:
-        warnings.warn(
+        text = (
             "the model was fitted on all its data, so these forecasts are in sample, which "
-            "flatters them: hold days back with fit(last_obs=...)",
-            stacklevel=3,
+            "flatters them: hold days back with fit(last_obs=...)"
         )
+        warn(Doubt("in-sample", text, overturns=False))
     outcomes = data.iloc[first:stop]
     if horizon == 1:
         ahead = result.forecast(start=first - 1, reindex=False)

@@ -1,6 +1,5 @@
 """Laws known only by some values in order: simulated draws, or a grid of quantiles."""
 
-import warnings
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from scipy import special
 from densitylab.core.arrays import Array, Values
 from densitylab.core.checks import NotInForecast
 from densitylab.core.distributions import Distribution
+from densitylab.core.doubt import Doubt, warn
 
 #: Values worked on at once, which bounds the memory needed beside the input.
 _BLOCK = 250_000
@@ -200,21 +200,24 @@ class Quantiles(_Ranked):
             np.where(halved_high, middles[up_to], edges[up_to + 1]),
         )
 
-    def _note_gaps(self, ranks: Values, asked: str) -> None:
+    def _wide_gap(self, ranks: Values, asked: str) -> Doubt | None:
         gaps = np.diff(special.ndtri(self.probabilities))[ranks]
-        if np.size(gaps) and np.max(gaps) > _CLOSE:
-            rank = np.ravel(ranks)[np.argmax(gaps)]
-            low, high = 100 * self.probabilities[rank : rank + 2]
-            warnings.warn(
-                f"{asked} is interpolated between the {low:g}% and the {high:g}% quantile, so it "
-                "is not the forecaster's own",
-                stacklevel=4,
-            )
+        if np.max(gaps, initial=0) <= _CLOSE:
+            return None
+        rank = np.ravel(ranks)[np.argmax(gaps)]
+        low, high = 100 * self.probabilities[rank : rank + 2]
+        text = (
+            f"{asked} is interpolated between the {low:g}% and the {high:g}% quantile, so it is "
+            "not the forecaster's own"
+        )
+        return Doubt("interpolated-quantile", text, overturns=False)
+
+    def interpolated(self, p: float) -> Doubt | None:
+        rank, share = self._place(p)
+        return self._wide_gap(rank, f"the {100 * p:g}% quantile") if share else None
 
     def ppf(self, p: Values) -> Array:
-        rank, share = self._place(p)
-        if share:
-            self._note_gaps(rank, f"the {100 * p:g}% quantile")
+        warn(self.interpolated(p))
         return super().ppf(p)
 
     def cdf(self, x: Values) -> Array:
@@ -226,7 +229,7 @@ class Quantiles(_Ranked):
         rank = np.maximum(self._count(x, np.less) - 1, 0)
         lower, upper = self._at(rank), self._at(rank + 1)
         share = np.divide(x - lower, upper - lower, out=np.zeros(self.days), where=upper > lower)
-        self._note_gaps(rank[(share > 0) & (share < 1)], "a probability")
+        warn(self._wide_gap(rank[(share > 0) & (share < 1)], "a probability"))
         scores = special.ndtri(self.probabilities)
         return special.ndtr(scores[rank] + share * np.diff(scores)[rank])
 

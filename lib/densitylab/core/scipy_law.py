@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partialmethod
 from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from scipy import integrate, special
 
 from densitylab.core.arrays import Array, Values
 from densitylab.core.checks import NotInForecast
-from densitylab.core.distributions import Distribution
+from densitylab.core.distributions import Distribution, StudentT
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +138,9 @@ class SciPyLaw(Distribution):
         return self._partial_mean(self.ppf(p)) / p
 
     def crps(self, x: Values) -> Values:
+        if self.family.name == "t" and np.all(self.shapes[0] > 2):
+            return self.width * StudentT(self.shapes[0]).crps(x / self.width)
+
         # As for the parametric laws, with E|X - X'| / 2 = E[X (2 F(X) - 1)], whose integrand
         # vanishes with the density: many of SciPy's CDFs are unreliable far out.
         def weighted(u: Array, *shapes: Array) -> Array:
@@ -156,3 +160,53 @@ class SciPyLaw(Distribution):
             if np.isinf(self.family.pdf(ends, *self.shapes)).any():
                 raise NotInForecast(f"this {self.family.name} density is unbounded: use crps")
         return self._over_support(lambda u, *shapes: self._density(u, *shapes) ** 2)
+
+
+class NewerFamily:
+    """A law such as ``stats.Normal(mu=0, sigma=1)``, with the methods of SciPy's older families.
+
+    Its median is moved to 0, and its interquartile range to 1. Such a law cannot be asked about
+    only some of its days, so if its parameters change, the day's position stands in for them.
+    """
+
+    def __init__(self, law: Any) -> None:
+        self.law, self.name = law, type(law).__name__
+        self.origin, self.unit = law.median(), law.icdf(0.75) - law.icdf(0.25)
+
+    def _on_days(self, rule: Callable[[Array], Array], x: Values, day: Array | None) -> Array:
+        if day is None:
+            return rule(np.asarray(x, float))
+        x, day = np.broadcast_arrays(x, day)
+        columns = day.ravel().astype(int)
+        rows = pd.Series(columns).groupby(columns).cumcount().to_numpy()
+        table = np.full((rows.max(initial=0) + 1, len(self.origin)), 0.5)
+        table[rows, columns] = x.ravel()
+        return rule(table)[rows, columns].reshape(x.shape)
+
+    def _at(self, method: str, u: Values, day: Array | None = None) -> Array:
+        rule = getattr(self.law, method)
+        return self._on_days(lambda u: rule(self.origin + self.unit * u), u, day)
+
+    def _quantile(self, method: str, p: Values, day: Array | None = None) -> Array:
+        rule = getattr(self.law, method)
+        return self._on_days(lambda p: (rule(p) - self.origin) / self.unit, p, day)
+
+    cdf, sf = partialmethod(_at, "cdf"), partialmethod(_at, "ccdf")
+    logcdf, logsf = partialmethod(_at, "logcdf"), partialmethod(_at, "logccdf")
+    ppf, isf = partialmethod(_quantile, "icdf"), partialmethod(_quantile, "iccdf")
+
+    def _of(self, values: Values, day: Array | None) -> Values:
+        return values if day is None else np.asarray(values)[day.astype(int)]
+
+    def logpdf(self, u: Values, day: Array | None = None) -> Array:
+        return self._at("logpdf", u, day) + np.log(self._of(self.unit, day))
+
+    def pdf(self, u: Values, day: Array | None = None) -> Array:
+        return np.exp(self.logpdf(u, day))
+
+    def support(self, day: Array | None = None) -> list[Values]:
+        return [self._of((end - self.origin) / self.unit, day) for end in self.law.support()]
+
+    def stats(self, day: Array | None = None) -> list[Values]:
+        moments = (self.law.mean() - self.origin) / self.unit, self.law.variance() / self.unit**2
+        return [self._of(moment, day) for moment in moments]

@@ -1,16 +1,24 @@
 """What an index says about time: its dates, where a date falls, and how far apart rows lie."""
 
-import re
-import warnings
-from datetime import date
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-_DATE_TEXT = re.compile(r"\d{4}[-/.:MQ ]?\d|\d[-/.]\d.*\d\d|[A-Za-z]{3}.*\d\d")
-_ZONE = r"(?<=:\d\d)(\.\d+)?(Z|[-+]\d\d:?\d\d)$"
-_OPEN_ORDER = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d|\d{4})")
+from densitylab.core import notations
+from densitylab.core.arrays import Array
+from densitylab.core.dates import readings, spelling
+from densitylab.core.doubt import Doubt, warn
+
+#: Those that no row number or other label would be mistaken for.
+_NOTATIONS = (
+    notations.CALENDAR,
+    notations.PERIODS,
+    notations.YEAR_AND_MONTH,
+    notations.SHORT_YEARS,
+)
 #: The least and the most days between two rows.
 _UNITS = {
     "day": (0.9, 4),
@@ -32,74 +40,67 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
         return dates_of(index.get_level_values(varying[0])) if len(varying) == 1 else None
     if isinstance(index, pd.RangeIndex) or not len(index):
         return None
-    if isinstance(index[0], date):
-        return _parsed([(index, {})])
-    first = str(index[0]).removesuffix(".0")
-    if re.fullmatch(r"(18|19|20)\d{4}(\d\d)?", first):
-        digits = index.astype(str).str.removesuffix(".0")
-        return _parsed([(digits, {"format": "%Y%m%d" if len(first) == 8 else "%Y%m"})])
-    if not isinstance(index[0], str) or first.isdigit() or not _DATE_TEXT.search(first):
+    return _read(tuple(index)) if any(n.read(index[0]) for n in _NOTATIONS) else None
+
+
+@lru_cache(maxsize=8)
+def _read(labels: tuple[Any, ...]) -> pd.DatetimeIndex | None:
+    """As the file reader reads a column of dates."""
+    for notation in _NOTATIONS:
+        spellings = [notation.read(label) for label in labels]
+        # A missing date is kept, so that it can be refused by name.
+        if all(day or pd.isna(label) for day, label in zip(spellings, labels, strict=True)):
+            break
+    else:
         return None
-    local = index.str.replace(_ZONE, "", regex=True)
-    forms = ("%b-%y", "%b %y", "%YM%m", "%Y:%m", None)
-    readings: list[dict[str, Any]] = [{"format": form} for form in forms]
-    if not first[:4].isdigit():
-        return _parsed([(local, options) for options in [*readings, {"dayfirst": True}]])
-    # Local time repeats an hour each autumn, which only the offset tells apart.
-    iso: list[tuple[pd.Index, dict[str, Any]]]
-    iso = [(local, {"format": "ISO8601"}), (index, {"format": "ISO8601", "utc": True})]
-    return _parsed([*((local, options) for options in readings), *iso])
-
-
-def _parsed(readings: list[tuple[pd.Index, dict[str, Any]]]) -> pd.DatetimeIndex | None:
-    """The first reading that runs forwards, or else the first that works at all."""
-    found = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # pandas remarks on each format that it infers.
-        for index, options in readings:
-            try:
-                dates = pd.to_datetime(index, **options)
-            except (ValueError, TypeError, OverflowError):
-                continue
-            if not re.search(r"\d{4}", str(index[0])):  # pandas takes the year 60 for 2060.
-                past = dates.year <= date.today().year + 1
-                dates = dates.where(past, dates - pd.DateOffset(years=100))
-            if dates.is_monotonic_increasing and dates.is_unique:
-                return dates
-            found.append(dates)
-    return next((dates for dates in found if dates.year.min() > 1600), None)
-
-
-def counts_down(index: pd.Index) -> bool:
-    """Whether labels that are no dates, but may be years or times, run backwards."""
-    if len(index) < 3 or index.dtype.kind not in "iufm" or not index.is_monotonic_decreasing:
-        return False
-    return index.is_unique and (index.dtype.kind == "m" or index[-1] > 1600)
-
-
-def settled(day: Any, what: str, dayfirst: bool | None = None) -> Any:
-    """A date written like 01/08/2022 in ISO form; anything else as it is."""
-    parts = _OPEN_ORDER.fullmatch(day.strip()) if isinstance(day, str) else None
-    if not parts:
-        return day
-    first, second = int(parts[1]), int(parts[2])
-    try:
-        read = pd.to_datetime(day, dayfirst=first > 12 or (bool(dayfirst) and second <= 12))
-    except ValueError:
-        return day
-    if dayfirst is None and first != second and max(first, second) <= 12:
-        warnings.warn(
-            f"{what} {day!r} is ambiguous, and was read month first, as {read.date()}: "
-            "write dates like 2010-01-31",
-            stacklevel=4,
+    known = [row for row, label in enumerate(labels) if not pd.isna(label)]
+    orders = readings([day for row in known if (day := spellings[row])], None)
+    if not (options := [pd.DatetimeIndex(days) for days in orders.values()]):
+        return None
+    # An index has no option for the order, so pandas' stands where it spaces the rows evenly.
+    days = pd.DatetimeIndex(orders.get("month first", options[0]))
+    if not all(days.equals(other) for other in options) and long_gaps(days).any():
+        raise ValueError(
+            f"the date {labels[0]!r} in the index is ambiguous: say whether the day comes first, "
+            "with pd.to_datetime(index, dayfirst=True) or dayfirst=False"
         )
-    return str(read.date())
+    days += pd.to_timedelta([notations.seconds_into_day(labels[row]) or 0 for row in known], "s")
+    if not days.is_unique:  # Local time repeats an hour each autumn, but with another offset.
+        with suppress(ValueError):
+            return pd.to_datetime(list(map(str, labels)), format="ISO8601", utc=True)
+    return pd.DatetimeIndex(pd.Series(days, known).reindex(range(len(labels))))
+
+
+def counts_down(index: pd.Index) -> Doubt | None:
+    """Labels that are no dates, but may be years or times, and run backwards."""
+    if len(index) < 3 or index.dtype.kind not in "iufm" or not index.is_monotonic_decreasing:
+        return None
+    if not (index.is_unique and (index.dtype.kind == "m" or index[-1] > 1600)):
+        return None
+    text = (
+        f"the rows are taken to be oldest first, but their index runs from {index[0]} down to "
+        f"{index[-1]}: if that is time, use .sort_index()"
+    )
+    return Doubt("newest-first", text, overturns=False)
+
+
+def settled(day: Any, what: str, dayfirst: bool | None = None) -> tuple[Any, Doubt | None]:
+    """A date written like 01/08/2022 in ISO form, anything else as it is; and any doubt of it."""
+    if not isinstance(day, str) or not isinstance(numbers := spelling(day), tuple):
+        return day, None
+    orders = {order: days[0] for order, days in readings([numbers], None).items()}
+    read = orders.get("day first" if dayfirst else "month first") or next(iter(orders.values()))
+    if dayfirst is not None or orders.get("day first", read) == read:
+        return str(read), None
+    text = f"{what} {day!r} is ambiguous, and was read month first, as {read}"
+    return str(read), Doubt("ambiguous-date", f"{text}: write dates like 2010-01-31", False)
 
 
 def position(dates: pd.DatetimeIndex, day: Any, what: str, *, after: bool = False) -> int:
     """Where ``day`` starts among ``dates``, or where it ends. "2010" stands for the whole year."""
     try:
-        bound = settled(day, what)
+        bound, doubt = settled(day, what)
+        warn(doubt)
         if isinstance(bound, pd.Period):
             bound = bound.end_time if after else bound.start_time
         moment = pd.Timestamp(bound)
@@ -116,9 +117,15 @@ def position(dates: pd.DatetimeIndex, day: Any, what: str, *, after: bool = Fals
         raise ValueError(f"{what} must be a date such as '2010-01-31', not {day!r}") from None
 
 
-def gaps(dates: pd.DatetimeIndex) -> np.ndarray:
+def gaps(dates: pd.DatetimeIndex) -> Array:
     """The days from each date to the next."""
     return np.asarray((dates[1:] - dates[:-1]) / pd.Timedelta(days=1))
+
+
+def long_gaps(dates: pd.DatetimeIndex) -> Array:
+    """Which gaps are out of the ordinary. Markets close for up to two weeks."""
+    sizes = np.abs(gaps(dates))
+    return sizes > max(14, 2.5 * np.median(sizes)) if len(sizes) else sizes > 0
 
 
 def unit(index: pd.Index) -> str:

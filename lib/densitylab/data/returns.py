@@ -7,8 +7,9 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from densitylab.core import checks, plausibility, timeline
+from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers
+from densitylab.doubts import plausibility
 
 CALENDARS = ("trading", "weekdays")
 

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from densitylab.core import alignment, checks, plausibility
+from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers, PerDay, Values
 from densitylab.core.result import TestResult, chi_square_result
+from densitylab.doubts import dating, plausibility
 from densitylab.evaluation import counts
 from densitylab.evaluation.inputs import Flags, as_hits
 
@@ -83,7 +84,7 @@ def var_exceptions(outcomes: Numbers, var: PerDay) -> pd.Series:
             stacklevel=2,
         )
     for doubt in (
-        alignment.misdated(returns[~idle].to_numpy(), var[~idle].to_numpy(), "VaR"),
+        dating.misdated(returns[~idle].to_numpy(), var[~idle].to_numpy(), "VaR"),
         plausibility.implausible_widths(var[~idle], returns[~idle], "VaR"),
     ):
         if doubt:

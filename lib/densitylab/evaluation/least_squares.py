@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from densitylab.core.arrays import Array, Values, as_rows
-from densitylab.evaluation import sums
+from densitylab.core.arrays import Array, Values
+from densitylab.kernels import batches
+from densitylab.kernels.batches import as_rows
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def regress(target: Array, regressors: list[Array]) -> Regression:
 
 def autoregress(values: Array, lags: int) -> Regression:
     """The same fit on a series' own lags."""
-    products = sums.lag_products(as_rows(values), int(lags))
+    products = batches.lag_products(as_rows(values), int(lags))
     return _solved(products.reshape(*values.shape[:-1], lags + 2, -1), values.shape[-1] - lags)
 
 

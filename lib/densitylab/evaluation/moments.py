@@ -6,15 +6,17 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values, as_rows
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation import nulls, sums
+from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import Scores, as_scores
+from densitylab.kernels import batches
+from densitylab.kernels.batches import as_rows
 
 
 def shape_moments(values: Array) -> tuple[Values, Values]:
     """Skewness and kurtosis (3 for the normal), from moments divided by T."""
-    moments = sums.central_powers(as_rows(values)) / values.shape[-1]
+    moments = batches.central_powers(as_rows(values)) / values.shape[-1]
     variance, third, fourth = moments.reshape(3, *values.shape[:-1])
     return third / variance**1.5, fourth / variance**2
 

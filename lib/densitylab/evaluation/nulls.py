@@ -14,8 +14,8 @@ from scipy import sparse
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
-from densitylab.core.compilation import compiler
 from densitylab.core.result import TestResult
+from densitylab.kernels.compilation import compiler
 
 _Test = Callable[..., TestResult]
 #: Statistics of order 1 that are this close are equal but for rounding.

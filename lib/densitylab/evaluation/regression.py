@@ -6,11 +6,13 @@ import numpy as np
 from scipy import special
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values, as_rows
+from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation import nulls, sums
+from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import Scores, as_scores, as_unit_scores
 from densitylab.evaluation.least_squares import Regression, autoregress
+from densitylab.kernels import batches
+from densitylab.kernels.batches import as_rows
 
 
 def wald(
@@ -74,7 +76,7 @@ def wald(
 def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
     """With m = X'y and s(t) = x(t) e(t), stacked over the equations, W = m' (sum s s')^-1 m."""
     moments = np.concatenate([fit.products[..., :-1, -1] for fit in fits], axis=-1)
-    meat = sums.score_products(
+    meat = batches.score_products(
         *(as_rows(part) for x, f in zip(series, fits, strict=True) for part in (x, f.coefficients))
     )
     try:

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from densitylab.core.arrays import Array
-from densitylab.core.compilation import compiler
 from densitylab.core.threads import one_thread
+from densitylab.kernels.compilation import compiler
 
 compiled = compiler()
 

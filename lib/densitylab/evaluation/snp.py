@@ -16,7 +16,7 @@ from scipy import special
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal
 from densitylab.evaluation.least_squares import lagged
-from densitylab.evaluation.snp_likelihood import Days, compiled, evaluate, hermite_products
+from densitylab.kernels.snp import Days, compiled, evaluate, hermite_products
 
 #: The width of a bin, in standard deviations of the residuals that are seen.
 _BIN = 0.05

@@ -13,12 +13,11 @@ from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast, Estimation
 from densitylab.core.recipe import Recipe
 from densitylab.core.threads import one_thread
-from densitylab.models.error_laws import DISTRIBUTIONS
+from densitylab.kernels.error_laws import DISTRIBUTIONS
 from densitylab.models.fitting import Fit, fit, settle
 from densitylab.models.region import MOST_SKEW
 from densitylab.models.schedule import Span, windows_by_day
-from densitylab.models.search import FitError
-from densitylab.models.specification import Specification
+from densitylab.models.specification import FitError, Specification
 
 
 def estimated_forecast(

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from densitylab.core.arrays import Array
-from densitylab.models.recursions import RECURSIONS
+from densitylab.kernels.recursions import RECURSIONS
 from densitylab.models.specification import MEANS, Specification
 
 _BACKCAST_WEIGHTS = 0.94 ** np.arange(75)

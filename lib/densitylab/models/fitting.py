@@ -10,8 +10,8 @@ from densitylab.models import newton
 from densitylab.models.filtering import Filter, least_squares_residuals
 from densitylab.models.likelihood import Likelihood
 from densitylab.models.region import Region, starts
-from densitylab.models.search import FitError, highest_peak
-from densitylab.models.specification import Specification
+from densitylab.models.search import highest_peak
+from densitylab.models.specification import FitError, Specification
 
 #: A sample that differs from the last full fit's by more than this share gets a full fit.
 _UPDATE_SHARE = 0.05

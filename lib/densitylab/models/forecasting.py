@@ -8,10 +8,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from densitylab.core import checks, plausibility
+from densitylab.core import checks
 from densitylab.core.arrays import Array, Day, Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.core.recipe import Recipe
+from densitylab.doubts import plausibility
 from densitylab.models import historical, proportion, schedule
 from densitylab.models.smoothing import ewma_variance, moving_average_variance
 from densitylab.models.specification import MEANS, Specification

@@ -13,7 +13,7 @@ from scipy import optimize
 from densitylab.core.arrays import Array
 from densitylab.models.likelihood import Likelihood
 from densitylab.models.region import Region, inequalities
-from densitylab.models.specification import MEANS
+from densitylab.models.specification import MEANS, FitError
 
 #: A GED with a smaller shape is all but pointed at its centre.
 _POINTED = 1.3
@@ -22,10 +22,6 @@ _SHORT, _GIANT = 750, 0.1
 #: A climb this near to a known peak, in each parameter and in log likelihood, would end on it.
 #: That held for all of 3,600 climbs; twice the distance lost two higher peaks.
 _NEAR, _NEAR_HEIGHT = 0.005, 0.1
-
-
-class FitError(ValueError):
-    """A model could not be fitted."""
 
 
 class _KnownPeak(Exception):

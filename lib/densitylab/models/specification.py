@@ -65,3 +65,7 @@ class Specification:
         else:
             values[_VARIANCES[self.volatility][0]] *= unit**2
         return values
+
+
+class FitError(ValueError):
+    """A model could not be fitted."""

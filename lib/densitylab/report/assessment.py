@@ -16,16 +16,17 @@ import pandas as pd
 from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult
-from densitylab.evaluation import basel, coverage, nulls, shortfall, timing
-from densitylab.evaluation.advice import Spelling, as_arguments
-from densitylab.evaluation.diagnosis import Diagnosis, Evidence, diagnose_evidence, p_text
-from densitylab.evaluation.history import day_name, times
+from densitylab.diagnosis.advice import Spelling, as_arguments
+from densitylab.diagnosis.diagnosing import Diagnosis, Evidence, diagnose_evidence, p_text
+from densitylab.diagnosis.history import day_name, times
+from densitylab.evaluation import basel, coverage, nulls
 from densitylab.evaluation.inputs import known_quantities
+from densitylab.evaluation.later import shortfall, timing
+from densitylab.evaluation.later.overlap import knueppel, on_subseries, sign_of_overlap
+from densitylab.evaluation.later.risk_measures import acerbi_szekely, shortfall_calibration_test
 from densitylab.evaluation.likelihood_ratio import berkowitz
 from densitylab.evaluation.moments import jarque_bera
-from densitylab.evaluation.overlap import knueppel, on_subseries, sign_of_overlap
 from densitylab.evaluation.regression import arch_test
-from densitylab.evaluation.risk_measures import acerbi_szekely, shortfall_calibration_test
 from densitylab.evaluation.tail import berkowitz_tail
 from densitylab.evaluation.uniformity import kuiper
 from densitylab.report import verdict as verdicts

@@ -9,18 +9,18 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from densitylab.core import checks, plausibility, timeline
+from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers, PerDay
-from densitylab.core.density import DensityForecast, doubts_about_dates
-from densitylab.evaluation.diagnosis import reachable, with_horizon
+from densitylab.core.density import DensityForecast
+from densitylab.diagnosis.diagnosing import reachable, with_horizon
+from densitylab.doubts import meaning as doubts, plausibility
+from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
 from densitylab.evaluation.inputs import as_pits, by_name
-from densitylab.report import doubts
 from densitylab.report.assessment import Assessment, assess_density, put_input_first
 from densitylab.report.document import Report
 from densitylab.report.notes import levels_of, losses_are_high, noting, percent, zeros_note
 from densitylab.report.own_var import OwnVar, assess_var, is_upper, own_vars
 from densitylab.report.ranking import ranking
-from densitylab.report.stale_rows import frozen_widths, stale_outcomes
 
 #: One VaR or ES, or several by model, by level or by both.
 RiskForecasts: TypeAlias = PerDay | pd.DataFrame | Mapping[Any, "RiskForecasts"]
@@ -208,7 +208,6 @@ def _examine_density(forecast: DensityForecast, notes: list[str]) -> None:
     doubts.raise_doubts(stale)
     if not forecast.recipe:
         doubts.raise_doubts(
-            *doubts_about_dates(forecast),
             plausibility.implausible_widths(forecast.scale, errors, "scale"),
             stale
             or doubts.change_of_units(

@@ -11,8 +11,8 @@ import pandas as pd
 from densitylab.core.result import TestResult
 from densitylab.evaluation import basel
 from densitylab.evaluation.equal_scores import equal_score_test
-from densitylab.evaluation.leads import conditional_score_test, fluctuation_test
-from densitylab.evaluation.risk_measures import fz_loss, quantile_loss
+from densitylab.evaluation.later.leads import conditional_score_test, fluctuation_test
+from densitylab.evaluation.later.risk_measures import fz_loss, quantile_loss
 from densitylab.report.assessment import Assessment
 from densitylab.report.ranking import confidence_set
 

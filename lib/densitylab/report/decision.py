@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import special
 
-from densitylab.evaluation.findings import Finding
-from densitylab.evaluation.history import times
+from densitylab.diagnosis.findings import Finding
+from densitylab.diagnosis.history import times
 from densitylab.report.assessment import Assessment
 from densitylab.report.contests import Contest
 from densitylab.report.notes import percent

@@ -15,7 +15,7 @@ import pandas as pd
 
 from densitylab.core.checks import label
 from densitylab.data import atomic
-from densitylab.evaluation.diagnosis import Diagnosis, bullet
+from densitylab.diagnosis.diagnosing import Diagnosis, bullet
 from densitylab.report import tables
 from densitylab.report.assessment import Assessment
 from densitylab.report.contests import Contest, comparison, contests

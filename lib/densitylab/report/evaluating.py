@@ -14,23 +14,22 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from densitylab.core import checks, plausibility, timeline
+from densitylab.core import checks, timeline
 from densitylab.core.arrays import Day, Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.data import shipped
-from densitylab.data.reading.series import file_name, read_prices, read_returns
 from densitylab.data.returns import log_returns
-from densitylab.evaluation.advice import as_arguments
+from densitylab.diagnosis.advice import as_arguments
+from densitylab.doubts import meaning as doubts, plausibility
+from densitylab.doubts.stale_rows import stale_outcomes
 from densitylab.models import schedule
 from densitylab.models.forecasting import FITTED, MODELS, forecast
-from densitylab.models.search import FitError
-from densitylab.models.specification import MEANS
-from densitylab.report import doubts
+from densitylab.models.specification import MEANS, FitError
+from densitylab.reading.series import file_name, read_prices, read_returns
 from densitylab.report.assessment import assess_density, put_input_first
 from densitylab.report.document import Report
 from densitylab.report.notes import levels_of, losses_are_high, noting, percent, zeros_note
 from densitylab.report.ranking import ranking
-from densitylab.report.stale_rows import stale_outcomes
 
 DEFAULT_MODELS = ("historical", "ewma", "garch-n", "garch-t", "gjr-skewt")
 #: Set by the command line, whose user needs advice in flags rather than in arguments.
@@ -107,8 +106,8 @@ def evaluate(
         total=steps, desc="evaluating", unit="step", delay=1, leave=False, disable=not progress
     )
     with noting(notes) as caught, bar:
-        start = timeline.settled(start, "start", reading.get("dayfirst"))
-        end = timeline.settled(end, "end", reading.get("dayfirst"))
+        start = timeline.settled(start, "start", reading.get("dayfirst"))[0]
+        end = timeline.settled(end, "end", reading.get("dayfirst"))[0]
         title, series = _returns_of(source, returns, calendar, reading, notes)
         if upper := losses_are_high(tail, series.name if returns else "", notes):
             series = -series

@@ -12,20 +12,14 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.density import DensityForecast
-from densitylab.data.reading.forecast_files import read_forecasts
-from densitylab.data.reading.form_files import FORMS
-from densitylab.data.reading.headings import (
-    key,
-    means_losses,
-    read_var_heading,
-    shown,
-    stray_number,
-)
-from densitylab.data.reading.numbers import to_number
-from densitylab.data.reading.roles import ROLES
-from densitylab.data.reading.series import ReadOptions, file_name
-from densitylab.data.reading.var_terms import VarTerms
-from densitylab.report import doubts
+from densitylab.doubts import meaning as doubts
+from densitylab.reading.forecast_files import read_forecasts
+from densitylab.reading.form_files import FORMS
+from densitylab.reading.headings import key, means_losses, read_var_heading, shown, stray_number
+from densitylab.reading.numbers import to_number
+from densitylab.reading.roles import ROLES
+from densitylab.reading.series import ReadOptions, file_name
+from densitylab.reading.var_terms import VarTerms
 from densitylab.report.assessment import put_input_first
 from densitylab.report.backtesting import report_on
 from densitylab.report.document import Report

@@ -8,14 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from densitylab.core import checks, plausibility
-from densitylab.data.reading.headings import names_quantile, read_var_heading, shown
+from densitylab.core import checks
+from densitylab.doubts import meaning as doubts, plausibility
+from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
 from densitylab.evaluation.coverage import paired, var_exceptions
-from densitylab.evaluation.risk_measures import checked_shortfall
-from densitylab.report import doubts
+from densitylab.evaluation.later.risk_measures import checked_shortfall
+from densitylab.reading.headings import names_quantile, read_var_heading, shown
 from densitylab.report.assessment import Assessment
 from densitylab.report.notes import losses_are_high, zeros_note
-from densitylab.report.stale_rows import frozen_widths, stale_outcomes
 
 #: Keys that are surely meant as levels, and are refused with the right number.
 _CONFIDENCES = (90, 95, 97.5, 99, 99.5, 99.9)

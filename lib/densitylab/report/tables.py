@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.evaluation.diagnosis import p_text
-from densitylab.evaluation.history import figure
+from densitylab.diagnosis.diagnosing import p_text
+from densitylab.diagnosis.history import figure
 from densitylab.report.assessment import Assessment
 from densitylab.report.contests import LOSSES, Contest
 from densitylab.report.notes import percent

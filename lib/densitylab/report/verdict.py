@@ -8,14 +8,14 @@ from scipy import stats
 
 from densitylab.core import checks, timeline
 from densitylab.core.result import TestResult
-from densitylab.data.reading.headings import read_var_heading
+from densitylab.diagnosis.diagnosing import Diagnosis, p_text
+from densitylab.diagnosis.findings import Finding, loss_tail
+from densitylab.diagnosis.history import figure, history
+from densitylab.diagnosis.scans import Stretch
+from densitylab.diagnosis.symptoms import exception_checks
 from densitylab.evaluation.coverage import binomial_test
-from densitylab.evaluation.diagnosis import Diagnosis, p_text
-from densitylab.evaluation.findings import Finding, loss_tail
-from densitylab.evaluation.history import figure, history
-from densitylab.evaluation.overlap import note_on_overlap
-from densitylab.evaluation.scans import Stretch
-from densitylab.evaluation.symptoms import exception_checks
+from densitylab.evaluation.later.overlap import note_on_overlap
+from densitylab.reading.headings import read_var_heading
 
 SIZE = 0.05
 #: A printed p-value this small rejects, whatever the diagnosis saw. That adds few false alarms,

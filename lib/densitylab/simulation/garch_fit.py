@@ -9,7 +9,7 @@ import numpy as np
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Batch, Numbers
-from densitylab.simulation.garch_search import filtered_scale, search
+from densitylab.kernels.garch_search import filtered_scale, search
 
 
 @dataclass(frozen=True, eq=False)

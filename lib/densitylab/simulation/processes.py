@@ -8,7 +8,6 @@ import numpy as np
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array
-from densitylab.core.compilation import compiler
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import (
     GED,
@@ -18,6 +17,7 @@ from densitylab.core.distributions import (
     StudentT,
     TwoPieceNormal,
 )
+from densitylab.kernels.recursions import simulated_scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,17 +129,6 @@ class GarchProcess:
             ) from None
         shocks = self.distribution.sample(rng, shape)
         start = self.start_variance or self.omega / (1 - self.alpha - self.beta)
-        scale = _garch_scale(shocks, *map(float, (self.omega, self.alpha, self.beta, start)))
+        scale = simulated_scale(shocks, *map(float, (self.omega, self.alpha, self.beta, start)))
         scale = scale[:, self.burn :]
         return Paths(scale * shocks[:, self.burn :], scale, self.distribution)
-
-
-@compiler()
-def _garch_scale(shocks: Array, omega: float, alpha: float, beta: float, start: float) -> Array:
-    scale = np.empty_like(shocks)
-    for path in range(shocks.shape[0]):
-        variance = start
-        for day in range(shocks.shape[1]):
-            scale[path, day] = np.sqrt(variance)
-            variance = omega + (alpha * shocks[path, day] ** 2 + beta) * variance
-    return scale

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core.arrays import Array
-from densitylab.evaluation.examination import examine
+from densitylab.diagnosis.examination import examine
 from densitylab.simulation.cases import CASES, true_forecast
 from densitylab.studies.care import PROCESS
 from densitylab.studies.design import Settings, Study

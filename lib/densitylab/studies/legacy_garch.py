@@ -12,7 +12,7 @@ from scipy import optimize, signal
 
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal, StudentT
-from densitylab.models.search import FitError
+from densitylab.models.specification import FitError
 
 #: Omega, alpha, gamma, beta and 1 / df, for returns of variance 1: two starts, and rough errors.
 _STARTS = ((0.03, 0.05, 0.02, 0.91, 0.16), (0.005, 0.025, 0.01, 0.965, 0.16))

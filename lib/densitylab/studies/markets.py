@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core.checks import label
-from densitylab.data.reading import read_prices
 from densitylab.data.returns import log_returns
 from densitylab.data.shipped import load_prices, shipped_path
+from densitylab.reading.series import read_prices
 
 HISTOGRAM_BINS = 20
 

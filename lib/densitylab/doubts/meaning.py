@@ -1,0 +1,191 @@
+"""Signs that a report's input is not what it seems, each as a sentence or None."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from densitylab.core import checks
+from densitylab.core.density import DensityForecast
+from densitylab.doubts import dating, plausibility
+from densitylab.reading.headings import (
+    hints_at_losses,
+    means_losses,
+    names_shortfall,
+    names_upper_tail,
+    shown,
+)
+
+#: A crash can make the outcomes ten times as large against a fixed VaR; percent make them 100.
+_OTHER_UNITS = 25
+#: In typical errors, how far a mean must go astray in all; chance hardly ever comes near.
+_ASTRAY = 15
+
+
+def raise_doubts(*doubts: str | None) -> None:
+    for doubt in filter(None, doubts):
+        warnings.warn(doubt, checks.SuspectInput, stacklevel=1)
+
+
+def side_of_var(outcomes: pd.Series, var: pd.Series, tail: str | None) -> str | None:
+    """Whether the VaR's sign or heading speaks for the other tail than the one tested."""
+    losses, heading = means_losses(outcomes.name), str(var.name)
+    if var.median() < 0:
+        if tail is None and losses:
+            return (
+                f"the VaR is negative, so the losses in {shown(outcomes.name)} are taken to be its "
+                "negative values. If they are its positive ones, pass tail='upper' (--tail upper)"
+            )
+        if tail == "upper" and not losses:
+            return (
+                "a negative VaR is a quantile in the lower tail, but the upper one is tested. That "
+                "is right if the outcomes are losses; a short position needs the upper quantile"
+            )
+    elif tail is None and not losses and names_upper_tail(heading):
+        return upper_tail(heading)
+    return side_of_outcomes(outcomes.name, tail)
+
+
+def sign_of_var(gains: pd.Series, var: pd.Series, level: float) -> str | None:
+    """A negative VaR is read as a quantile, but outcomes far above zero rightly have one too."""
+    if var.median() >= 0:
+        return None
+    as_quantile, as_gain = int((gains < var).sum()), int((gains < -var).sum())
+    fewest, most = stats.binom.interval(0.95, len(gains), level)
+    settled = fewest <= as_quantile <= most < as_gain
+    # Around a mean of zero, the second reading makes exceptions of over half the days.
+    either_way = as_gain / len(gains) < (level + 0.5) / 2 and not settled
+    if not either_way and (gains < 0).mean() > level / 2:
+        return None
+    return (
+        f"the negative VaR is read as a quantile, with {as_quantile:,} exceptions. But most "
+        f"outcomes are gains, so it may be a VaR that is itself a gain, with {as_gain:,}. If so, "
+        "subtract the expected gain from each gain and add it to the VaR, or give the whole density"
+    )
+
+
+def side_of_outcomes(heading: object, tail: str | None) -> str | None:
+    if tail is not None or means_losses(heading) or not hints_at_losses(heading):
+        return None
+    return (
+        f"{shown(heading)} is read as gains, so its negative values are the losses. If its "
+        "positive ones are, pass tail='upper' (--tail upper); otherwise say tail='lower'"
+    )
+
+
+def side_guarded(gains: pd.Series, var: pd.Series, tail: str | None) -> str | None:
+    """What the numbers say of the tail, whatever the headings do."""
+    pair = gains.to_numpy(), var.to_numpy()
+    if dating.guards_other_tail(*pair):
+        return (
+            "the VaR rises after the largest gains, not after the largest losses, so it seems to "
+            "be for the other tail than the one tested: check the outcomes' sign, and see tail "
+            "(--tail)"
+        )
+    if tail is None and dating.answers_gains(*pair):
+        return (
+            "the VaR rises more after gains than after losses. That suits a short position; but if "
+            "the outcomes' sign is the other way round, or to confirm it, give tail (--tail)"
+        )
+    return None
+
+
+def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int = 1) -> str | None:
+    """Whether they are not each period's gain at all. Other doubts would then only mislead."""
+    if 0.2 < (var < 0).mean() < 0.8 and outcomes.min() * outcomes.max() > 0:
+        return "the VaR keeps changing sign, and the outcomes never do: are the two swapped?"
+    if plausibility.resembles_gross_returns(outcomes):
+        return "the outcomes hover around 1: if they are gross returns, subtract 1"
+    if len(outcomes) < 50 or outcomes.diff().var() >= 0.15 * outcomes.var() / horizon:
+        return None
+    if any(o.is_monotonic_increasing for o in (outcomes, -outcomes)) and outcomes.min() < 0:
+        return "the rows are sorted by their outcome: put them in the order of time"
+    return (
+        "each outcome is almost the one before. If these are prices or a running total, give their "
+        "changes; if they are returns over many days that overlap, give that number of days "
+        "with horizon=... (--horizon)"
+    )
+
+
+def measure_of_risk(heading: object) -> str | None:
+    if not names_shortfall(heading):
+        return None
+    return (
+        f"{shown(heading)} is tested as a VaR, but may be an expected shortfall. That lies "
+        "beyond the VaR, and so is exceeded less often than the level says"
+    )
+
+
+def level_of_shortfall(var: pd.Series, es: pd.Series, level: float) -> str | None:
+    """Even a normal's 1% ES is 15% above its VaR, but its 2.5% ES is almost that VaR."""
+    if not 0.005 <= level < 0.025 or (ratio := (es / var)[var > 0].median()) > 1.07:
+        return None
+    return (
+        f"the ES is only {ratio:.2f} times the {100 * level:g}% VaR, which is what a 2.5% ES would "
+        "be. It is judged at the VaR's level: an ES at another level needs the VaR at that one"
+    )
+
+
+def upper_tail(heading: str) -> str:
+    return (
+        f"{shown(heading)} may lie in the upper tail, but the lower one is tested. If a rise of "
+        "the outcome is the loss, pass tail='upper' (--tail upper); otherwise say tail='lower'"
+    )
+
+
+def change_of_units(outcomes: pd.Series, widths: pd.Series | None, what: str = "") -> str | None:
+    """A leap in the size of the outcomes, against their scale or VaR if there is one."""
+    widths = 0 * outcomes + 1 if widths is None else widths.abs()
+    usable = (outcomes != 0) & (widths != 0)
+    sizes = np.log(outcomes[usable].abs() / widths[usable])
+
+    def leap(days: int, average: str = "median") -> pd.Series:
+        fewest = max(10, days // 4)
+        before = sizes.rolling(days, min_periods=fewest).agg(average).shift()
+        return sizes[::-1].rolling(days, min_periods=fewest).agg(average)[::-1] - before
+
+    # A scale or a VaR has little noise, so a smaller leap of its own is enough, if the outcomes
+    # do not follow it and no large move led to it.
+    steps = np.log(widths[usable]).diff()
+    brief, lasting = (-np.sign(steps) * leap(days) for days in (10, 160))
+    steps, unprovoked = steps.abs(), sizes.shift() < sizes.median() + np.log(5)
+    steps = steps[
+        ((steps > np.log(10)) & (brief > np.maximum(np.log(7), 0.7 * steps)))
+        | ((steps > np.log(2.5)) & (lasting > np.maximum(np.log(2.2), 0.7 * steps)) & unprovoked)
+    ]
+    long, short = leap(40).abs(), leap(10).abs()
+    large = (long > np.log(_OTHER_UNITS)) | (short > np.log(2 * _OTHER_UNITS))
+    if len(steps):
+        day, size = steps.index[0], steps.iloc[0]
+    elif large.any():
+        day = leap(10, "mean").abs().where(large).idxmax()  # Means place it more sharply.
+        size = long[day] if long[day] > np.log(_OTHER_UNITS) else short[day]
+    else:
+        return None
+    return (
+        f"around {checks.label(day)} the outcomes' size{what and f' against the {what}'} changes "
+        f"{float(f'{np.exp(size):.1g}'):,.0f}-fold or so: do the units change there, "
+        "or the horizon?"
+    )
+
+
+def units_of_mean(forecast: DensityForecast) -> str | None:
+    """Days on which the mean is much further from the outcomes than a mean of 0 would be."""
+    errors, outcomes = forecast.residuals.abs(), (forecast.outcomes / forecast.scale).abs()
+    typical = min(errors.mean(), outcomes.mean())
+    if not typical:
+        return None
+    # The stretch with the largest sum, where each day must first make up for a slight excess.
+    totals = np.r_[0, np.cumsum((errors - outcomes) / typical - 0.5)]
+    gains = totals - np.minimum.accumulate(totals)
+    stop = int(gains.argmax())
+    if gains[stop] < _ASTRAY * forecast.horizon:
+        return None
+    start = int(totals[:stop].argmin())
+    first, final = (checks.label(day) for day in errors.index[[start, stop - 1]])
+    return (
+        f"{f'on {first}' if first == final else f'from {first} to {final}'} the mean lies "
+        f"{errors.iloc[start:stop].mean():.3g} standard deviations from the typical outcome, and "
+        "0 lies much closer: is it in the outcomes' units, and for one period?"
+    )

@@ -1,0 +1,1 @@
+"""Methods that the book teaches beyond the five papers."""

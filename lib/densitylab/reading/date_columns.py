@@ -1,0 +1,164 @@
+"""Which column of a grid holds the dates, and in which notation."""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import islice, pairwise
+from typing import Any
+
+from densitylab.core import notations
+from densitylab.core.notations import CALENDAR, NOTATIONS, Notation
+from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
+from densitylab.reading.headings import key, shown, words
+
+DATE_NAMES = {
+    *("date", "dates", "datum", "data", "fecha", "day", "tag", "time", "datetime", "timestamp"),
+    *("observationdate", "tradedate", "tradingday", "handelstag", "caldt", "dtyyyymmdd"),
+}
+_DAY_NAMES = {"day", "tag", "jour", "dd"}
+YEAR_NAMES = {"year", "jahr", "annee", "ano", "anno", "yr", "yyyy"}
+_TIME_WORDS = {
+    *("date", "datum", "time", "datetime", "timestamp", "ts", "unix", "epoch", "period"),
+    *("month", "monat", "mois", "mes", "quarter", "week", "yyyymm", "yearmonth", "datadate"),
+    *YEAR_NAMES,
+}
+_PERIOD_NAMES = {"month", "mon", "mm", "monat", "mois", "mes", "quarter", "qtr", "quartal"}
+_WIDEST = 50
+
+
+@dataclass(frozen=True)
+class DateColumn:
+    """``heading_row`` is the row that names the column, or -1; ``alone`` if no other has dates."""
+
+    column: int
+    notation: Notation
+    heading_row: int
+    alone: bool = True
+
+
+def names_time(heading: object) -> bool:
+    parts = words(heading)
+    return key(heading) in DATE_NAMES or (len(parts) <= 3 and bool(_TIME_WORDS & {*parts}))
+
+
+def find_dates(rows: list[Row], wanted: str | int | None) -> DateColumn | None:
+    sample = rows[:SAMPLE_ROWS]
+    if wanted is not None:
+        return _wanted(rows, wanted)
+    for notation in (n for n in NOTATIONS if n.evident):
+        found: dict[int, list[Any]] = {}
+        for _, cells in sample:
+            for column, cell in enumerate(cells[:_WIDEST]):
+                if day := notation.read(cell):
+                    found.setdefault(column, []).append(day)
+        spread = {c: len({*found[c]}) for c in sorted(found) if _enough(len(found[c]), sample)}
+        if spread:  # A date of issue or expiry hardly changes from row to row.
+            moving = [c for c in spread if 2 * spread[c] >= max(spread.values())]
+            named = (c for c in moving if _naming_rows(sample, c, notation))
+            column = next(named, max(moving, key=lambda c: len(found[c])))
+            return _described(sample, column, notation, alone=len(spread) == 1)
+    top = [cells[:_WIDEST] for _, cells in sample[:50]]
+    for column in sorted({c for cells in top for c, cell in enumerate(cells) if names_time(cell)}):
+        best, names = _best_notation(sample, column), {key(cell_at(row, column)) for row in top}
+        if best and (best is not notations.YEARS or names & (YEAR_NAMES | {"date"})):
+            return _described(sample, column, best)
+    first = _best_notation(sample, 0)
+    if first and first is not notations.YEARS and _advances(sample, 0, first):
+        return _described(sample, 0, first)
+    return None
+
+
+def notation_of(rows: list[Row], column: int) -> Notation | None:
+    """The notation of a column's filled cells, however few they are or late they start."""
+    filled = (row for row in rows if cell_at(row[1], column) != "")
+    return _best_notation(list(islice(filled, SAMPLE_ROWS)), column)
+
+
+def is_part_of_date(heading: str) -> bool:
+    return key(heading) in YEAR_NAMES | _PERIOD_NAMES | _DAY_NAMES
+
+
+def with_joined_dates(grid: Grid) -> Grid | None:
+    """The grid with a last column of dates, if year and month have a column each."""
+    for row, (_, titles) in enumerate(grid.rows[:50]):
+        keys = [key(title) for title in titles]
+        year, period, day = (
+            next((c for c, name in enumerate(keys) if name in names), None)
+            for names in (YEAR_NAMES, _PERIOD_NAMES, _DAY_NAMES)
+        )
+        if year is None or period is None:
+            continue
+        width, prefix = max(len(cells) for _, cells in grid.rows), "Q" * (keys[period][0] == "q")
+        rows = grid.rows[:row]
+        for line, cells in grid.rows[row:]:
+            parts = [str(cell_at(cells, c)) for c in (year, period, day) if c is not None]
+            parts[1] = prefix + parts[1].lstrip("Qq")
+            joined = "Date" if cells is titles else " ".join(parts)
+            rows.append((line, [*cells, *[""] * (width - len(cells)), joined]))
+        return Grid(rows, None, grid.sheet)
+    return None
+
+
+def _enough(count: int, sample: list[Row]) -> bool:
+    return count > max(0, len(sample) - 30) / 2
+
+
+def _best_notation(sample: list[Row], column: int) -> Notation | None:
+    cells = [cell_at(cells, column) for _, cells in sample]
+    counts = {notation: sum(bool(notation.read(cell)) for cell in cells) for notation in NOTATIONS}
+    best = max(counts, key=lambda notation: counts[notation])
+    # Years repeat beside a column of months, and Jan-22 may be a day without its year.
+    doubtful = best in (notations.YEARS, notations.SHORT_YEARS)
+    if not _enough(counts[best], sample) or (doubtful and not _advances(sample, column, best)):
+        return None
+    return best
+
+
+def _advances(sample: list[Row], column: int, notation: Notation) -> bool:
+    """Whether the cells move steadily one way in time, as prices and row numbers would not."""
+    cells = [cell_at(cells, column) for _, cells in sample]
+    moments = [
+        day.toordinal() + (notations.seconds_into_day(cell) or 0) / 86_400
+        for cell in cells
+        if isinstance(day := notation.read(cell), date)
+    ]
+    steps = [later - earlier for earlier, later in pairwise(moments)]
+    one_way = max(sum(step > 0 for step in steps), sum(step < 0 for step in steps))
+    counter = {*steps} == {1} and all(len(str(cell)) == 5 for cell in cells[-2:])
+    yearless = notation is notations.SHORT_YEARS and max(map(abs, steps), default=0) > 3000
+    return len(steps) >= 2 and one_way >= 0.98 * len(steps) and not (counter or yearless)
+
+
+def _wanted(rows: list[Row], wanted: str | int) -> DateColumn:
+    sample = rows[:SAMPLE_ROWS]
+    places = [
+        (row, column)
+        for row, (_, cells) in enumerate(sample[:50])
+        for column, cell in enumerate(cells)
+        if isinstance(cell, str) and key(cell) == key(wanted) and not str(wanted).isdigit()
+    ]
+    columns = {column for _, column in places} or {int(wanted) - 1 if str(wanted).isdigit() else -1}
+    if len(columns) > 1 or (column := columns.pop()) < 0:
+        raise ValueError(f"no single column is called {shown(wanted)}: give its number")
+    if not (notation := notation_of(rows, column)):
+        raise ValueError(
+            f"the cells of the date column {shown(wanted)} are not understood as dates: "
+            "write them like 2024-01-31"
+        )
+    return _described(sample, column, notation)
+
+
+def _naming_rows(sample: list[Row], column: int, notation: Notation) -> list[int]:
+    # Above ordinary dates, a looser match would take remarks such as "Start date" for headings.
+    fits = (lambda cell: key(cell) in DATE_NAMES) if notation is CALENDAR else names_time
+    return [row for row, (_, cells) in enumerate(sample[:50]) if fits(cell_at(cells, column))]
+
+
+def _described(
+    sample: list[Row], column: int, notation: Notation, *, alone: bool = True
+) -> DateColumn:
+    """Of the rows that name the column, the last one above the data heads it, not a repeat."""
+    rows = _naming_rows(sample, column, notation)
+    dated = (i for i, (_, cells) in enumerate(sample) if notation.read(cell_at(cells, column)))
+    below = next((i for i in dated if i > rows[0]), None) if rows else None
+    heading_row = max(row for row in rows if row < below) if below else -1
+    return DateColumn(column, notation, heading_row, alone)

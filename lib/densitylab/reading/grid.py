@@ -1,0 +1,233 @@
+"""A CSV or xlsx file as numbered rows of cells, whatever its encoding and separator."""
+
+import codecs
+import csv
+import gzip
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from densitylab.core.notations import looks_like_date
+from densitylab.reading.formats import refuse_foreign
+from densitylab.reading.numbers import is_missing, looks_like_number
+
+SIZE_LIMIT = 100_000_000
+#: Every cell becomes a Python object, so these bound time and memory where the size does not.
+ROW_LIMIT, CELL_LIMIT = 500_000, 10_000_000
+Row = tuple[int, list[Any]]
+
+_SEPARATORS = (";", "\t", "|", ",")
+SAMPLE_ROWS = 300
+_SCAN_LIMIT = 500_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a]")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that hold anything, each with its line number. A workbook has no separator."""
+
+    rows: list[Row]
+    separator: str | None
+    sheet: str = ""
+
+
+def cell_at(cells: list[Any], column: int) -> Any:
+    return cells[column] if column < len(cells) else ""
+
+
+def read_grid(path: Path, encoding: str | None, sheet: str | None) -> Grid:
+    if not path.is_file():
+        raise ValueError("it is a folder, not a file" if path.is_dir() else "there is no such file")
+    _check_size(path.stat().st_size)
+    content = path.read_bytes()
+    refuse_foreign(content, path)
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(SIZE_LIMIT + 1)
+            _check_size(len(content))
+        if content.startswith(b"PK\x03\x04"):
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            _check_size(sum(member.file_size for member in archive.infolist()))
+            if "[Content_Types].xml" in archive.namelist():
+                return _read_workbook(content, sheet)
+            content = _only_member(archive)
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        raise ValueError(f"the file is damaged or locked ({error})") from None
+    refuse_foreign(content, path)  # Again, now that it is unpacked.
+    return _resplit(_read_text(_decode(content, encoding)))
+
+
+def _check_size(size: int) -> None:
+    if size > SIZE_LIMIT:
+        raise ValueError("it exceeds the limit of 100 MB (unpacked): keep only the columns needed")
+
+
+def _check_counts(rows: int, cells: int = 0) -> None:
+    if rows > ROW_LIMIT:
+        raise ValueError(f"it exceeds the limit of {ROW_LIMIT:,} rows: keep one daily series")
+    if cells > CELL_LIMIT:
+        raise ValueError(f"it exceeds the limit of {CELL_LIMIT:,} cells: keep the columns needed")
+
+
+def _only_member(archive: zipfile.ZipFile) -> bytes:
+    names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+    if len(names) != 1:
+        raise ValueError("it is an archive of several files: save the table as xlsx or CSV")
+    return archive.read(names[0])
+
+
+def _decode(content: bytes, encoding: str | None) -> str:
+    encoding = encoding or next((n for mark, n in _MARKS.items() if content.startswith(mark)), None)
+    head = content[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if encoding is None and abs(odd - even) > len(head) / 4:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError:
+        if encoding:
+            raise ValueError(f"it is not {encoding} text: name another --encoding") from None
+        # A wrong code page can garble a heading, but digits are the same in all of them.
+        text = content.decode("cp1252", errors="replace")
+    text = _INVISIBLE.sub("", text.rstrip("\0"))
+    if "\0" in text:
+        raise ValueError("it is not a text file: give CSV or xlsx")
+    if re.match(r"(?i)\s*(<(!doctype|\?xml|html|head|meta|table)|[{\[]\s*[\"{\[])", text[:500]):
+        raise ValueError("it holds a web page, XML or JSON, not a table: give CSV or xlsx")
+    return text
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    if separator == " ":
+        lines = (line.strip() for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            joined = "".join(cells)
+            cleaned = list(map(_clean if "'" in joined or '"' in joined else str.strip, cells))
+            if any(cleaned):
+                yield line, cleaned
+            line = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(f"line {line} has a quote that never closes, or a huge cell") from None
+
+
+def _clean(cell: str) -> str:
+    cell = cell.strip()
+    if cell.startswith('="') and cell.endswith('"'):  # Spreadsheets protect text in this way.
+        return cell[2:-1].strip()
+    return cell.strip("'") if cell.startswith("'") else cell
+
+
+def _fitness(rows: list[Row]) -> tuple[int, int, int]:
+    """Rows with a date and a number, rows of nothing but numbers, and headings split alike."""
+    dated = numeric = aligned = 0
+    for _, cells in rows:
+        cells = cells[:50]
+        numbers = [looks_like_number(cell) for cell in cells]
+        dates = [looks_like_date(cell) for cell in cells]
+        dated += len(cells) > 1 and any(dates) and any(numbers)
+        numeric += any(numbers) and all(
+            n or is_missing(c) for n, c in zip(numbers, cells, strict=True)
+        )
+        aligned += len(cells) > 1 and not any(numbers) and len(cells) == len(rows[-1][1][:50])
+    return dated, numeric, aligned
+
+
+def _lines(text: str) -> Iterator[str]:
+    """One at a time, with any line ending. A StringIO would take four bytes for each character."""
+    return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
+
+
+def _read_text(text: str) -> Grid:
+    _check_counts(max(text.count("\n"), text.count("\r")))
+    sample = [line[:5000] for line in islice(_lines(text), SAMPLE_ROWS)]
+
+    def fitness(separator: str) -> tuple[int, ...]:
+        try:
+            return _fitness(list(_split(sample, separator)))
+        except ValueError:
+            return 0, 0, 0
+
+    separator = max(_SEPARATORS, key=fitness)
+    # Blanks also group digits and sit inside dates, so they separate only if nothing else does.
+    best, blanks = fitness(separator), fitness(" ")
+    if blanks[0] > 2 * best[0] or (not best[0] and blanks[1] > 2 * best[1]):
+        separator = " "
+    _check_counts(0, text.count(separator) if separator != " " else len(text) // 8)
+    return Grid(list(_split(_lines(text), separator)), separator)
+
+
+def _resplit(grid: Grid) -> Grid:
+    """A spreadsheet that did not recognise the separator keeps each whole line in one cell."""
+    whole_lines = all(
+        isinstance(cells[0], str) and not any(cell != "" for cell in cells[1:])
+        for _, cells in grid.rows
+    )
+    if not grid.rows or not whole_lines:
+        return grid
+    lines = [""] * grid.rows[-1][0]
+    for number, cells in grid.rows:
+        lines[number - 1] = cells[0]
+    return _read_text("\n".join(lines))
+
+
+def _read_workbook(content: bytes, sheet: str | None) -> Grid:
+    import openpyxl  # Slow to import, and most files are text.
+
+    with warnings.catch_warnings():
+        warnings.simplefilter(
+            "ignore"
+        )  # It warns of styles and extensions that do not matter here.
+        try:
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            wanted = [page for page in book.worksheets if sheet in (None, page.title)]
+            tables = {page.title: _sheet_rows(page) for page in wanted}
+        except (KeyError, TypeError, IndexError, SyntaxError) as error:
+            raise ValueError(f"the workbook is damaged ({error})") from None
+    if not tables:
+        raise ValueError(f"there is no sheet {sheet!r}, only {', '.join(book.sheetnames)}")
+    grids = {name: _resplit(Grid(rows, None)) for name, rows in tables.items()}
+    filled = [
+        name for name, grid in grids.items() if max(_fitness(grid.rows[:SAMPLE_ROWS])[:2]) > 1
+    ]
+    if len(filled) > 1:
+        raise ValueError(f"several sheets hold data ({', '.join(filled)}): choose one with --sheet")
+    name = (filled or list(grids))[0]
+    return replace(grids[name], sheet=name)
+
+
+def _sheet_rows(page: Any) -> list[Row]:
+    page.reset_dimensions()  # Some programs declare a wrong size.
+    rows: list[Row] = []
+    scanned = kept = 0
+    for line, values in enumerate(page.iter_rows(values_only=True), start=1):
+        # Empty cells cost nothing in the file, so the file's size does not bound their number.
+        if (scanned := scanned + len(values) + 100) > _SCAN_LIMIT:
+            raise ValueError("the sheet is formatted far beyond its data: copy those to a new one")
+        filled = (i for i, value in enumerate(values, start=1) if value is not None)
+        width = max(islice(filled, len(values) - values.count(None)), default=0)
+        cells = [
+            "" if v is None else _clean(_INVISIBLE.sub("", v)) if isinstance(v, str) else v
+            for v in values[:width]
+        ]
+        if any(cell != "" for cell in cells):
+            rows.append((line, cells))
+            _check_counts(len(rows), kept := kept + width)
+    return rows

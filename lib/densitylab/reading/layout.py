@@ -1,0 +1,162 @@
+"""Find the headings and the data rows in a grid of cells."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from densitylab.core.dates import spelling
+from densitylab.reading import numbers
+from densitylab.reading.date_columns import DATE_NAMES, DateColumn, find_dates, with_joined_dates
+from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
+from densitylab.reading.headings import key, shown
+from densitylab.reading.side_by_side import own_dates
+from densitylab.reading.table import Table
+
+_SUMMARIES = {"total", "grand total", "sum", "average", "mean", "min", "max", "summe", "gesamt"}
+
+
+def _filled_width(cells: list[Any]) -> int:
+    return max((i + 1 for i, cell in enumerate(cells) if cell != ""), default=0)
+
+
+def _is_data(cells: list[Any], dates: DateColumn | None) -> bool:
+    if dates is None:
+        if isinstance(cells[0], str) and cells[0].lower().rstrip(":") in _SUMMARIES:
+            return False
+        return any(map(numbers.looks_like_number, cells)) or all(map(numbers.is_missing, cells))
+    return dates.notation.read(cell_at(cells, dates.column)) is not None
+
+
+def find_table(
+    grid: Grid, wanted_dates: str | int | None, choose: Callable[[Table], list[int]]
+) -> Table:
+    """The grid's table. Where series stand side by side, each with dates of its own, it has the
+    rows and the dates of the columns that ``choose`` picks."""
+    if not grid.rows:
+        raise ValueError("the file is empty")
+    dates = find_dates(grid.rows, wanted_dates)
+    _refuse_transposed(grid)
+    if (not dates or not dates.notation.evident) and (joined := with_joined_dates(grid)):
+        found = find_dates(joined.rows, None)
+        grid, dates = (joined, found) if found and found.notation.evident else (grid, dates)
+    titles, body = _split_at_data(grid, dates)
+    columns = max(len(cells) for cells in [*titles, *(cells for _, cells in body)])
+    headings = [
+        [text for cells in titles if (text := " ".join(str(cell_at(cells, c)).split()))]
+        for c in range(columns)
+    ]
+    above = grid.rows[: len(grid.rows) - len(body)]
+    preamble = [" ".join(str(cell) for cell in cells if cell != "") for _, cells in above]
+    preamble += [grid.sheet] if grid.sheet else []
+    table = Table([], headings, dates, grid.separator, preamble)
+    if dates:
+        table.dates = own_dates(replace(table, rows=body), choose, forced=wanted_dates is not None)
+    for line, cells in body:
+        if _is_data(cells, table.dates):
+            # Only a comma or a blank can split a number in two.
+            _check_row(line, cells, titles if grid.separator in (",", " ") else [])
+            table.rows.append((line, cells))
+        else:
+            _check_other_row(line, cells, table, titles)
+            table.skip(line, "no date" if dates else "no numbers, or a total")
+    return table
+
+
+def _refuse_transposed(grid: Grid) -> None:
+    for line, cells in grid.rows[:10]:
+        if len({*filter(None, map(spelling, cells[:100]))}) >= max(10, 0.8 * len(cells[:100])):
+            raise ValueError(f"line {line}: the dates run across: transpose it, one date to a row")
+
+
+def _split_at_data(grid: Grid, dates: DateColumn | None) -> tuple[list[list[Any]], list[Row]]:
+    """The heading rows, and all rows from the first of the data."""
+    sample = grid.rows[:SAMPLE_ROWS]
+    date_column, heading_row = (dates.column, dates.heading_row) if dates else (None, -1)
+
+    def starts_data(cells: list[Any]) -> bool:
+        rest = [cell for i, cell in enumerate(cells) if i != date_column]
+        fits = [numbers.looks_like_number(cell) or numbers.is_missing(cell) for cell in rest]
+        return _is_data(cells, dates) and (
+            any(fits) if date_column is not None else 2 * sum(fits) >= len(fits)
+        )
+
+    first = next(
+        (i for i, row in enumerate(sample) if i > heading_row and starts_data(row[1])), None
+    )
+    if first is None and dates is None:  # Most of its columns hold words.
+        first = next((i for i, row in enumerate(sample) if _is_data(row[1], None)), None)
+    if first is None:
+        raise ValueError(
+            "no rows of data were found: the file needs a row for each date, with a number in it "
+            "(not a formula without its value)"
+        )
+    # Damaged rows at the top are data too, to be reported, not headings to be passed over.
+    while date_column is not None and first - 1 > heading_row:
+        cells = sample[first - 1][1]
+        dated = _is_data(cells, dates) and (
+            heading_row >= 0 or _filled_width(cells) > date_column + 1
+        )
+        if not (dated or _has_mistyped_date(cells, date_column)):
+            break
+        first -= 1
+    body = grid.rows[first:]
+    width = Counter(_filled_width(cells) for _, cells in body[:SAMPLE_ROWS]).most_common(1)[0][0]
+    titles = _heading_rows(sample[:first], heading_row, width)
+    if titles and date_column == 0 and all(_lacks_date_heading(cells, body) for cells in titles):
+        titles = [["", *cells] for cells in titles]  # R leaves its row names without a heading.
+    return titles, body
+
+
+def _lacks_date_heading(title: list[Any], body: list[Row]) -> bool:
+    one_short = all(len(cells) == len(title) + 1 for _, cells in body[:SAMPLE_ROWS])
+    return one_short and len(title) > 1 and key(title[0]) not in DATE_NAMES
+
+
+def _heading_rows(above: list[Row], named_row: int, width: int) -> list[list[Any]]:
+    """The rows above the data that head its columns, as opposed to titles and remarks."""
+    named = above[named_row][1] if named_row >= 0 else []
+    filled = sum(cell != "" for cell in named)
+    if filled > 1 and 2 * filled > width:  # yfinance names only the date in its last heading row.
+        return [cells for _, cells in above[named_row:] if len(cells) >= len(named) - 1]
+    rows = [cells for _, cells in above if _filled_width(cells) >= max(width - 1, min(width, 2))]
+    return rows[-6:]
+
+
+def _check_row(line: int, cells: list[Any], titles: list[list[Any]]) -> None:
+    if "\n" in "".join(map(str, cells)) and any(str(cell).count("\n") > 1 for cell in cells):
+        raise ValueError(f"line {line} has a quote that never closes")
+    room = max(map(_filled_width, titles), default=len(cells))
+    if not any(map(numbers.looks_like_number, cells[room:])):
+        return
+    # Calculations at the side of a table stand after a gap, or under headings left empty.
+    spilled = len(cells) > max(map(len, titles)) and "" not in cells[1 : room + 1]
+    pairs = pairwise(cells[: room + 1])
+    if spilled or any(a and b and numbers.looks_like_number(f"{a},{b}") for a, b in pairs):
+        raise ValueError(
+            f"line {line} has more cells than there are headings: a number that contains the "
+            "separator must stand in quotes"
+        )
+
+
+def _check_other_row(line: int, cells: list[Any], table: Table, titles: list[list[Any]]) -> None:
+    """Totals, remarks and repeated headings may be skipped; a mistyped date may not."""
+    _check_row(line, cells[:1], [])
+    if table.date_column is None:
+        return
+    text = str(cell_at(cells, table.date_column))
+    if key(text) in DATE_NAMES and _filled_width(cells) > 2 and titles and cells not in titles:
+        raise ValueError(f"line {line} starts a second table with other headings: split the file")
+    if _has_mistyped_date(cells, table.date_column):
+        raise ValueError(f"line {line}: {shown(text)} is not a date: mend or remove that line")
+
+
+def _has_mistyped_date(cells: list[Any], date_column: int | None) -> bool:
+    if date_column is None:
+        return False
+    text = str(cell_at(cells, date_column))
+    mostly_digits = 2 * sum(map(str.isdigit, text)) >= len(text) > 4
+    return mostly_digits and any(
+        map(numbers.looks_like_number, cells[:date_column] + cells[date_column + 1 :])
+    )

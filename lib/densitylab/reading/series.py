@@ -1,0 +1,294 @@
+"""Read prices, returns or forecasts from a file as people save it."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from densitylab.core import checks
+from densitylab.core.dates import MONTHS
+from densitylab.doubts import plausibility
+from densitylab.reading import rows
+from densitylab.reading.grid import read_grid
+from densitylab.reading.headings import name_parts, shown, words
+from densitylab.reading.layout import find_table
+from densitylab.reading.table import Table
+
+_CLOSES = {
+    *("close", "closelast", "lastclose", "closeprice", "closingprice", "closing", "pxlast"),
+    *("schlusskurs", "schluss", "schlusspreis", "cloture", "cierre", "chiusura", "zamkniecie"),
+    *("slot", "slotkoers", "fechamento", "закрытие", "終値", "收盘", "收盘价"),
+}
+_ADJUSTED = {"adj", "adjusted", "bereinigt", "bereinigter", "ajustee", "ajustado"}
+_NOT_THE_CLOSE = {"prev", "previous", "prior", "vortag", "time", "date", "benchmark", "yield"}
+_OTHER_PRICES = {
+    *("last", "lastprice", "price", "kurs", "preis", "zuletzt", "letzter", "dernier", "ultimo"),
+    *("value", "indexvalue", "level", "indexlevel", "obsvalue", "nav", "prc", "prix", "cours"),
+}
+_LOGGED = re.compile(r"(.* )?(ln|log)(p|price|prices|close|index)?\b(?! (equity|px))")
+RETURN_NAMES = {"return", "returns", "ret", "logreturn", "logreturns", "rendite", "r"}
+_NOT_CLOSES = {
+    "open",
+    "high",
+    "low",
+    "volume",
+    "vol",
+    "volumen",
+    "erster",
+    "hoch",
+    "tief",
+    "umsatz",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The options that settle what a file leaves ambiguous; see :func:`read_prices`."""
+
+    dayfirst: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    duplicates: str | None = None
+    date_column: str | int | None = None
+    select: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            checks.choice(self.decimal, (".", ","), "decimal mark")
+        if self.duplicates is not None:
+            checks.choice(self.duplicates, ("first", "last"), "rule for duplicates")
+
+
+@contextmanager
+def opened(
+    path: str | Path, options: ReadOptions, choose: Callable[[Table], list[int]]
+) -> Iterator[Table]:
+    """The file's table, dated for the columns that ``choose`` picks.
+
+    Errors inside the block get the file's name. Skipped rows and doubts become warnings.
+    """
+    try:
+        grid = read_grid(Path(path).expanduser(), options.encoding, options.sheet)
+        table = find_table(grid, options.date_column, choose)
+        if options.select is not None:
+            rows.select(table, str(options.select))
+        yield table
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    for reason, repeated in table.skipped.items():
+        lines = sorted(set(repeated))  # Each of several forecasts may have skipped the same line.
+        listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
+        table.doubts.append(f"skipped {len(lines)} row(s) with {reason} (line {listed})")
+    for doubt in dict.fromkeys(table.doubts):
+        warnings.warn(f"{file_name(path)}: {doubt}", stacklevel=4)
+
+
+def file_name(path: str | Path) -> str:
+    """The name as text that can be printed, even if the system holds it in another encoding."""
+    name = Path(path).name
+    try:
+        return name.encode().decode()
+    except UnicodeError:
+        return os.fsencode(name).decode("cp1252", errors="replace")
+
+
+def _price_columns(table: Table, numeric: list[int]) -> list[int]:
+    """The adjusted closes, else the closes, else other prices. A heading may hold a ticker too."""
+    parts = {c: words(table.label(c)) for c in numeric}
+    closes = [c for c in numeric if _CLOSES & {*parts[c]} and not _NOT_THE_CLOSE & {*parts[c]}]
+    # Some headings go on to a footnote, as in "Close: price adjusted for splits".
+    adjusted = [c for c in closes if _ADJUSTED & {*parts[c][:2], *parts[c][-2:]}]
+    adjusted = [c for c in adjusted if not {"non", "not"} & {*parts[c]}]
+    return (
+        table.named({"adjclose", "adjustedclose", "closeadj", "adjprice", "adjustedprice"}, numeric)
+        or adjusted
+        or [c for c in numeric if parts[c][-1:] == ["adjusted"]]
+        or table.named(_CLOSES, numeric)
+        or closes
+        or table.named(_OTHER_PRICES, numeric)
+    )
+
+
+def _return_columns(table: Table, numeric: list[int]) -> list[int]:
+    return table.named(RETURN_NAMES, numeric)
+
+
+def _choose(
+    table: Table,
+    column: str | int | None,
+    recognise: Callable[[Table, list[int]], list[int]],
+    what: str,
+) -> int:
+    if table.date_column is None and what == "price":
+        raise ValueError(
+            "no column of dates was found: each row needs a date such as 2024-01-31; "
+            "if there is one, name it with --date-column"
+            + ("" if str(table.rows[0]).isascii() else ", or its code page with --encoding")
+        )
+    if column is not None:
+        return table.find(column)
+    numeric = table.numeric_columns()
+    candidates = recognise(table, numeric) or [c for c in numeric if not _is_row_counter(table, c)]
+    if len(candidates) == 1 and not table.named(_NOT_CLOSES, candidates):
+        return candidates[0]
+    if not candidates:
+        raise ValueError(f"line {table.rows[0][0]}: no column of numbers was found")
+    if len(table.named(MONTHS, candidates)) >= 10:
+        raise ValueError("each month has a column of its own: stack them, one month to a row")
+    raise ValueError(
+        f"line {table.rows[0][0]}: it is unclear which column holds the {what}s: choose from "
+        f"{table.listing(candidates)} with --column"
+    )
+
+
+def _is_row_counter(table: Table, column: int) -> bool:
+    cells = [str(cells[column]) for _, cells in table.rows[:5] if column < len(cells)]
+    return cells in (list("01234"), list("12345"))
+
+
+def _series(table: Table, values: pd.DataFrame, options: ReadOptions) -> pd.Series:
+    series = rows.in_order(table, values, options.dayfirst, options.duplicates).iloc[:, 0]
+    series = series.rename(table.label(values.columns[0]))
+    series.attrs = {"column": series.name, "skipped": table.skipped, "notes": table.notes}
+    return series
+
+
+def read_prices(
+    path: str | Path,
+    column: str | int | None = None,
+    dayfirst: bool | None = None,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    duplicates: str | None = None,
+    skip_nonpositive: bool = False,
+    date_column: str | int | None = None,
+    select: str | None = None,
+) -> pd.Series:
+    """Prices from a CSV or xlsx file of up to 100 MB and 500,000 rows, oldest first.
+
+    The options are needed only where the file is ambiguous, and an error then names the line and
+    the option.
+
+    Args:
+        path: The file, which may be packed with gzip or zip.
+        column: The heading of the price column, or its number counted from 1. By default the
+            adjusted close is taken, or else the close.
+        dayfirst: Whether 01/02/2024 is the first of February.
+        decimal: The decimal mark, ``"."`` or ``","``.
+        encoding: The code page, if headings are neither Unicode nor Western European.
+        sheet: The name of the worksheet, if several hold data.
+        duplicates: Keep the ``"first"`` or the ``"last"`` row of a date with several prices. In an
+            intraday file that is the earliest or the latest.
+        skip_nonpositive: Treat prices of zero or less as missing.
+        date_column: The heading or the number of the column of dates.
+        select: The series to take from a file of several, such as ``"AAA"`` or ``"TICKER=AAA"``.
+            Join several conditions with commas.
+
+    Returns:
+        The prices in the file's units, indexed by ``date`` and named after their column. In
+        ``attrs``, ``column`` is that heading, ``skipped`` has the lines left out for each reason,
+        and ``notes`` say how the file was read.
+
+    Raises:
+        ValueError: If the file is missing, too large or of another format, has no dates, leaves
+            open what an option would settle, or has text in place of a price, a price that is not
+            positive, two prices for one date, or values that look like returns.
+
+    Warns:
+        UserWarning: Of skipped rows, such as those with a missing price, and of doubtful readings.
+    """
+    options = ReadOptions(
+        dayfirst=dayfirst,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        duplicates=duplicates,
+        date_column=date_column,
+        select=select,
+    )
+    choose = partial(_choose, column=column, recognise=_price_columns, what="price")
+    with opened(path, options, lambda table: [choose(table)]) as table:
+        chosen = choose(table)
+        values = table.values([chosen], decimal)
+        lines = values.index[values[chosen] <= 0]
+        if _resembles_returns(values[chosen]) or (
+            column is None and table.named(RETURN_NAMES, [chosen])
+        ):
+            raise ValueError(
+                f"line {(lines if len(lines) else values.index)[0]}: the values under "
+                f"{shown(table.label(chosen))} look like returns, not prices: "
+                "use --returns, or read_returns"
+            )
+        if len(lines) and not skip_nonpositive:
+            raise ValueError(
+                f"line {lines[0]}: the price {values[chosen][lines[0]]:g} is not positive: "
+                "mend it (CRSP's minus only marks a bid-ask midpoint), or leave such rows out with "
+                "--skip-nonpositive"
+            )
+        if _LOGGED.match(" ".join(name_parts(table.label(chosen)))):
+            table.doubts.append(
+                f"{table.shown(chosen)} is read as prices. If it holds their logarithms, give its "
+                "differences, with --returns"
+            )
+        for line in lines:
+            table.skip(line, "a price that is not positive")
+        return _series(table, values.drop(lines), options)
+
+
+def _resembles_returns(values: pd.Series) -> bool:
+    signed = (values < 0).mean() > 0.2 or not (values > 0).any()
+    return signed or plausibility.resembles_gross_returns(values)
+
+
+def read_returns(path: str | Path, column: str | int | None = None, **options: Any) -> pd.Series:
+    """Returns from a CSV or xlsx file, oldest first. Dates are optional.
+
+    Args:
+        path: The file, of up to 100 MB and 500,000 rows. It may be packed with gzip or zip.
+        column: The heading of the column of returns, or its number counted from 1. By default it is
+            the one headed like ``return``, or else the only column of numbers.
+        **options: For an ambiguous file, ``dayfirst`` (whether 01/02/2024 is in February),
+            ``decimal`` (the mark), ``encoding``, ``sheet``, ``duplicates`` (``"first"`` or
+            ``"last"``), ``date_column`` and ``select`` (one series of several).
+            :func:`read_prices` describes each.
+
+    Returns:
+        The returns in the file's own units, except that 1.5% becomes 0.015. They are named after
+        their column, and indexed by ``date`` or, without dates, from 0. In ``attrs``, ``column`` is
+        that heading, ``skipped`` has the lines left out for each reason, and ``notes`` say how the
+        file was read.
+
+    Raises:
+        ValueError: If the file is missing, too large or of another format, leaves open what an
+            option would settle, or has text in place of a return, two returns for one date, or 30
+            or more values that are all positive, as prices are.
+        TypeError: If an option is unknown, as ``skip_nonpositive`` is here.
+
+    Warns:
+        UserWarning: Of skipped rows, doubtful readings, implausible returns and uneven dates.
+    """
+    settled = ReadOptions(**options)
+    choose = partial(_choose, column=column, recognise=_return_columns, what="return")
+    with opened(path, settled, lambda table: [choose(table)]) as table:
+        chosen = choose(table)
+        values = table.values([chosen], settled.decimal)
+        if len(values) >= 30 and (values[chosen] > 0).all():
+            raise ValueError(
+                f"every value under {shown(table.label(chosen))} is positive, so these are prices "
+                "(leave out --returns) or gross returns (subtract 1)"
+            )
+        returns = _series(table, values, settled)
+    plausibility.warn_about_returns(returns)
+    return returns

@@ -1,0 +1,61 @@
+"""Series that stand side by side, each with a column of dates of its own."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from densitylab.core.notations import CALENDAR, Notation
+from densitylab.reading.date_columns import DateColumn, names_time, notation_of
+from densitylab.reading.grid import cell_at
+from densitylab.reading.headings import key, words
+from densitylab.reading.table import Table
+
+
+def own_dates(table: Table, choose: Callable[[Table], list[int]], *, forced: bool) -> DateColumn:
+    """The dates of the columns that ``choose`` picks. ``forced`` keeps those of the table."""
+    assert table.dates
+    dated = _date_columns(table)
+    if len(dated) < 2:
+        return table.dates
+    column, *rest = sorted({_dates_for(table, chosen, list(dated)) for chosen in choose(table)})
+    for other in rest:
+        if not table.cells(other).equals(table.cells(column)):
+            raise ValueError(
+                f"the columns needed have dates of their own, in columns {column + 1} and "
+                f"{other + 1}, which differ: put them on the same rows first"
+            )
+    if forced or column == table.dates.column:
+        return replace(table.dates, alone=False)
+    return replace(table.dates, column=column, notation=dated[column], alone=False)
+
+
+def _stem(table: Table, column: int) -> str:
+    """What a date column's heading says beside "date": "b" for DateB, nothing for Date.1."""
+    heading = key(table.headings[column][-1]) if table.headings[column] else ""
+    return re.sub(r"dates?|datum|time(stamp)?|unnamed|\d+$", "", heading)
+
+
+def _date_columns(table: Table) -> dict[int, Notation]:
+    assert table.dates
+    found = {table.dates.column: table.dates.notation}
+    for column in (c for c in range(len(table.headings)) if c not in found):
+        first = next((cell for _, cells in table.rows if (cell := cell_at(cells, column))), "")
+        named = any(map(names_time, table.headings[column]))
+        if (named or CALENDAR.read(first)) and (notation := notation_of(table.rows, column)):
+            found[column] = notation
+    return dict(sorted(found.items()))
+
+
+def _dates_for(table: Table, chosen: int, dated: list[int]) -> int:
+    """A date column that is named after the series, else the nearest of several that are named
+    alike. A date of settlement or expiry is neither."""
+    assert table.dates
+    parts, main = words(table.label(chosen)), table.dates.column
+    for column in dated:
+        if (stem := _stem(table, column)) and stem in (parts[:1] + parts[-1:] + ["".join(parts)]):
+            return column
+    alike = [c for c in dated if _stem(table, c) in ("", _stem(table, main))]
+    before, after = [c for c in alike if c < chosen], [c for c in alike if c > chosen]
+    dates_follow = alike[-1] == len(table.headings) - 1 and alike[0] > 0
+    nearest = (after[:1] + before[-1:]) if dates_follow else (before[-1:] + after[:1])
+    return nearest[0] if nearest and abs(nearest[0] - main) > 1 else main

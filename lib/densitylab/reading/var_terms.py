@@ -1,0 +1,88 @@
+"""The level and the horizon that a file states for its VaR, wherever it states them."""
+
+from dataclasses import dataclass
+
+from densitylab.reading import numbers
+from densitylab.reading.headings import key, read_var_heading, shown, tail_of, words
+from densitylab.reading.table import Table
+
+_CONFIDENCE = {"confidence", "conf", "cl", "konfidenzniveau", "varlevel"}
+_CONFIDENCE |= {"confidencelevel", "conflevel", "varconfidence"}
+_QUANTILES = {"quantile", "percentile", "q", "tau"}
+_LEVELS = {"level", "p", "prob", "probability", "significance"}
+_HORIZONS = {"horizon", "holdingperiod", "haltedauer", "varhorizon"}
+
+
+@dataclass(frozen=True)
+class VarTerms:
+    """``source`` says where the level stands; ``unclear`` where a number may be one."""
+
+    level: float | None
+    source: str
+    unclear: str
+    horizon: int
+    #: The other columns that state the level or the horizon.
+    columns: tuple[int, ...] = ()
+
+
+def var_terms(table: Table, column: int) -> VarTerms:
+    """From the VaR's own heading, else from a column, else from the rows above the table."""
+    heading = read_var_heading(table.label(column))
+    remarks = [
+        (read_var_heading(row), row)
+        for row in table.preamble
+        if {*words(row)} & (_CONFIDENCE | _HORIZONS | {"var", "holding"})
+        and not all(titles[-1] in " ".join(row.split()) for titles in table.headings if titles)
+    ]
+    horizons = [heading.horizon, *(stated.horizon for stated, _ in remarks)]
+    used = table.named(_HORIZONS, table.numeric_columns())
+    for other in used:
+        horizons.append(int(numbers.to_number(table.cells(other).iloc[0], ".") or 1))
+    candidates = (
+        {heading.level: f"the heading {table.shown(column)}"} if heading.level else None,
+        _in_columns(table),
+        {
+            level: f"the rows selected, {shown(value)}"
+            for other, value in table.selected.items()
+            if (level := read_var_heading(selection(table, other)).level)
+        },
+        {stated.level: f"the line {shown(row)}" for stated, row in remarks if stated.level},
+    )
+    found: dict[float, str] = next(filter(None, candidates), {})
+    used += [c for c in table.numeric_columns() if f"the column {table.shown(c)}" in found.values()]
+    if len(found) == 1:
+        return VarTerms(*found.popitem(), "", max(horizons), tuple(used))
+    unclear = [f"the heading {table.shown(column)}"] * heading.unclear + list(found.values())
+    unclear += [
+        f"the line {shown(row)}" for stated, row in remarks if stated.unclear and "%" in row
+    ]
+    return VarTerms(None, "", next(iter(unclear), ""), max(horizons), tuple(used))
+
+
+def selection(table: Table, column: int) -> str:
+    """The value selected in a column, worded as a heading. A bare number may just name a desk."""
+    value, heading = table.selected[column], key(table.label(column))
+    if heading in _QUANTILES:
+        return f"quantile {value}"
+    if heading in _LEVELS:
+        return f"level {value}"
+    return "" if numbers.looks_like_number(value) and "%" not in value else value
+
+
+def _in_columns(table: Table) -> dict[float, str]:
+    found: dict[float, str] = {}
+    for column in table.numeric_columns():
+        heading = table.label(column)
+        surely = key(heading) in _CONFIDENCE or bool(_CONFIDENCE & {*words(heading)[:1]})
+        if not surely and key(heading) not in ("level", "alpha", "quantile"):
+            continue
+        values = {numbers.to_number(str(c).replace(",", "."), ".") for c in table.cells(column)}
+        shares = {v / 100 if v >= 80 or (surely and v >= 1) else v for v in values if v}
+        if not all(0 < share < 1 and tail_of(share) <= 0.2 for share in shares) or len(shares) > 5:
+            continue
+        # An alpha may be a GARCH model's, unless it tells the file's series apart.
+        if key(heading) == "alpha" and min(shares) < 0.5 and column not in table.selected:
+            table.notes.append(f"{table.shown(column)} is not taken for the level: see --level.")
+        else:
+            found |= {tail_of(share): f"the column {table.shown(column)}" for share in shares}
+    return found
