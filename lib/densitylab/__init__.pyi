@@ -21,7 +21,6 @@ from .evaluation.basel import (
 )
 from .evaluation.batteries import battery as battery, pvalue_table as pvalue_table
 from .evaluation.comparison import (
-    model_confidence_set as model_confidence_set,
     reality_check as reality_check,
 )
 from .evaluation.counts import (
@@ -48,6 +47,7 @@ from .evaluation.events import (
     quantile_event as quantile_event,
 )
 from .evaluation.independence import bds as bds
+from .evaluation.later.confidence_set import model_confidence_set as model_confidence_set
 from .evaluation.later.leads import (
     conditional_score_test as conditional_score_test,
     fluctuation_test as fluctuation_test,
@@ -58,6 +58,10 @@ from .evaluation.later.risk_measures import (
     fz_loss as fz_loss,
     quantile_loss as quantile_loss,
     shortfall_calibration_test as shortfall_calibration_test,
+)
+from .evaluation.later.scores import (
+    censored_likelihood_score as censored_likelihood_score,
+    crps as crps,
 )
 from .evaluation.later.shortfall import (
     multinomial_test as multinomial_test,
@@ -86,8 +90,6 @@ from .evaluation.regression import (
     wald as wald,
 )
 from .evaluation.scores import (
-    censored_likelihood_score as censored_likelihood_score,
-    crps as crps,
     quadratic_score as quadratic_score,
     spherical_score as spherical_score,
 )

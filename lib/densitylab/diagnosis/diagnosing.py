@@ -14,6 +14,7 @@ from scipy import special
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import quietly
 from densitylab.diagnosis.advice import Spelling, as_arguments, follows_volatility
 from densitylab.diagnosis.examination import examine
 from densitylab.diagnosis.findings import Finding, findings, overlap_first, remarks_on_time
@@ -24,7 +25,6 @@ from densitylab.diagnosis.ties import untied
 from densitylab.evaluation.inputs import (
     as_pits,
     as_scores,
-    known_quantities,
     scores_of,
     scores_of_pits,
 )
@@ -188,7 +188,7 @@ class Evidence:
         if self.cells:
             return special.ndtri(self.pit)
         if self.forecast:
-            with known_quantities():
+            with quietly():
                 return pd.Series(as_scores(scores_of(self.forecast), ties=True), self.pit.index)
         return pd.Series(scores_of_pits(self.pit, ties=True), self.pit.index)
 
@@ -248,7 +248,7 @@ def reachable(forecast: DensityForecast, level: float) -> float:
     return min(usual, default=law.reach)
 
 
-@known_quantities()
+@quietly()
 def diagnose_evidence(
     evidence: Evidence, size: float, spell: Spelling, *, mirrored: bool = False
 ) -> Diagnosis:

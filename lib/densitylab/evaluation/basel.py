@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers, PerDay
+from densitylab.core.doubt import Doubt, warn
 from densitylab.evaluation.coverage import checked_var, var_exceptions
 from densitylab.evaluation.inputs import as_hits
 
 DAYS, LEVEL = 250, 0.01
-_AVERAGE_DAYS = 60
 #: For 0, 1, ..., 10 or more exceptions in 250 days.
 _MULTIPLIERS = {
     "1996": 3 + np.array([0, 0, 0, 0, 0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.00]),
@@ -22,6 +20,12 @@ _MULTIPLIERS = {
 }
 #: The most exceptions in 250 days with which a trading desk keeps its model, by level.
 DESK_LIMITS = {0.01: 12, 0.025: 30}
+
+
+def MRC(VaR: pd.Series, S: pd.Series) -> pd.Series:
+    """Lopez's market risk capital for each day, from the ten-day VaR and the multiplier S."""
+    average = VaR.rolling(60).mean().shift()  # Of the days t - 60 to t - 1.
+    return np.maximum(S * average, VaR)
 
 
 def basel_zones(
@@ -97,7 +101,8 @@ def traffic_light(
     window = checks.count(window, "window")
     flags = pd.Series(as_hits(hits, window, single=True))
     if isinstance(hits, pd.Series) and (unit := timeline.unit(hits.index)) != "day":
-        warnings.warn(f"Basel's zones are for days, and these are {unit}s", stacklevel=2)
+        text = f"Basel's zones are for days, and these are {unit}s"
+        warn(Doubt("not-daily", text, overturns=False))
     numbers = flags.rolling(window).sum().iloc[window - 1 :]
     days = hits.index[window - 1 :] if isinstance(hits, pd.Series) else numbers.index
     return basel_zones(numbers, nobs=window, level=level, rules=rules).set_axis(days)
@@ -154,7 +159,7 @@ def capital_charge(outcomes: Numbers, var: PerDay, *, horizon: int = 10) -> pd.S
     hits = var_exceptions(outcomes, var)
     as_hits(hits, DAYS + 1)
     var = checked_var(var, hits)
-    multiplier = traffic_light(hits)["multiplier"].to_numpy()[:-1]
-    average = var.rolling(_AVERAGE_DAYS).mean().shift().iloc[DAYS:]
-    charge = np.maximum(var.iloc[DAYS:], multiplier * average)
-    return (np.sqrt(checks.count(horizon, "horizon")) * charge).rename("capital charge")
+    # Tomorrow's multiplier is known once today's exception has been counted.
+    multiplier = np.r_[np.full(DAYS, np.nan), traffic_light(hits)["multiplier"].iloc[:-1]]
+    charge = MRC(np.sqrt(checks.count(horizon, "horizon")) * var, pd.Series(multiplier, var.index))
+    return charge.iloc[DAYS:].rename("capital charge")

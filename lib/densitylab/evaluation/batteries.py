@@ -75,8 +75,7 @@ def battery(
 
     Raises:
         ValueError: If a list is empty, holds anything but forecasts or repeats a name; if an option
-            is unknown; if there are too few scores for the lags (24 are needed by default); or if
-            the scores are not finite, are constant or look like PITs (all from 0 to 1).
+            is unknown; or if there are too few scores for the lags (24 are needed by default).
 
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "ewma", start="2022")

@@ -1,4 +1,7 @@
-"""The coverage statistics as functions of counts, and their exact null distributions."""
+"""The coverage statistics as functions of counts, and their exact null distributions.
+
+The symbols are Lopez's. ``xlogy(a, b)`` is a log b, and 0 if a is 0.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import special, stats
+from scipy.special import xlogy
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
@@ -18,24 +22,22 @@ TESTS = ("kupiec", "independence", "christoffersen")
 _STARTS_AND_ENDS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
 
 
-def coverage_statistic(hits: Values, nobs: int, level: float) -> Values:
-    expected = nobs * level
-    ratio = special.rel_entr(hits, expected) + special.rel_entr(nobs - hits, nobs - expected)
-    return np.maximum(2 * ratio, 0.0)
+def LR_uc(x: Values, T: int, alpha: float) -> Values:
+    """Kupiec's ratio for x exceptions in T days, where each should have the probability alpha."""
+    alpha_star = x / T
+    log_L_star = xlogy(x, alpha_star) + xlogy(T - x, 1 - alpha_star)
+    log_L = xlogy(x, alpha) + xlogy(T - x, 1 - alpha)
+    return np.maximum(2 * (log_L_star - log_L), 0.0)  # Rounding can leave a zero just below zero.
 
 
-def independence_statistic(n00: Values, n01: Values, n10: Values, n11: Values) -> Values:
-    """The G statistic of the 2 x 2 table of transitions, with 0 log 0 = 0."""
-    total = n00 + n01 + n10 + n11
-    after_quiet, after_hit = (n00 + n01) / total, (n10 + n11) / total
-    quiet, hit = n00 + n10, n01 + n11
-    ratio = (
-        special.rel_entr(n00, after_quiet * quiet)
-        + special.rel_entr(n01, after_quiet * hit)
-        + special.rel_entr(n10, after_hit * quiet)
-        + special.rel_entr(n11, after_hit * hit)
-    )
-    return np.maximum(2 * ratio, 0.0)
+def LR_ind(T00: Values, T01: Values, T10: Values, T11: Values) -> Values:
+    """Christoffersen's ratio. Tij counts the days in state j after one in i; 1 is an exception."""
+    pi01 = T01 / np.maximum(T00 + T01, 1)  # A state that never occurs adds nothing.
+    pi11 = T11 / np.maximum(T10 + T11, 1)
+    pi = (T01 + T11) / (T00 + T01 + T10 + T11)
+    log_L_A = xlogy(T00, 1 - pi01) + xlogy(T01, pi01) + xlogy(T10, 1 - pi11) + xlogy(T11, pi11)
+    log_L_0 = xlogy(T00 + T10, 1 - pi) + xlogy(T01 + T11, pi)
+    return np.maximum(2 * (log_L_A - log_L_0), 0.0)
 
 
 @lru_cache(maxsize=1)
@@ -68,7 +70,7 @@ def orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array, Array]:
     possible = (gaps >= 1) & (gaps <= quiet)
     runs, starts, ends, gaps = (values[possible] for values in (runs, starts, ends, gaps))
     ways = log_choose(hits - 1, runs - 1) + log_choose(quiet - 1, gaps - 1)
-    statistic = independence_statistic(quiet - gaps, runs - starts, runs - ends, hits - runs)
+    statistic = LR_ind(quiet - gaps, runs - starts, runs - ends, hits - runs)
     return statistic, ways - log_choose(nobs, hits), starts
 
 
@@ -76,11 +78,12 @@ def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tupl
     """Statistics and their log probabilities, leaving out those below about exp(-depth)."""
     log_mass = stats.binom.logpmf(np.arange(nobs + 1), nobs, level)
     likely = np.flatnonzero(log_mass > -depth)
-    coverage = coverage_statistic(likely, nobs, level)
+    coverage = LR_uc(likely, nobs, level)
     if test == "kupiec":
         yield coverage, log_mass[likely]
         return
-    for hits, base in zip(likely.tolist(), coverage * (test == "christoffersen"), strict=True):
+    bases = coverage if test == "christoffersen" else np.zeros(len(likely))
+    for hits, base in zip(likely.tolist(), bases, strict=True):
         statistic, log_chances, _ = orderings(hits, nobs, depth + log_mass[hits])
         yield base + statistic, log_mass[hits] + log_chances
 

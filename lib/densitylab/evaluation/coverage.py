@@ -1,8 +1,10 @@
-"""Value-at-Risk exceptions and the tests of their number and their clustering."""
+"""Value-at-Risk exceptions and the tests of their number and their clustering.
+
+The statistics are functions of counts: ``counts.LR_uc`` and ``counts.LR_ind``.
+"""
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +14,8 @@ from scipy import stats
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers, PerDay, Values
+from densitylab.core.doubt import Doubt, warn
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.doubts import dating, plausibility
 from densitylab.evaluation import counts
 from densitylab.evaluation.inputs import Flags, as_hits
 
@@ -39,6 +41,22 @@ def checked_var(var: Any, outcomes: pd.Series) -> pd.Series:
     return var
 
 
+def mismatched(outcomes: pd.Series, var: pd.Series) -> Doubt | None:
+    """Whether the two cannot be compared at all."""
+    if len(outcomes) < 30 or not (typical := outcomes.abs().mean()):
+        return None
+    if set(outcomes.unique()) == {0, 1}:
+        text = "every outcome is 0 or 1: are they returns, and not the exceptions already?"
+        return Doubt("wrong-quantity", text)
+    if 0.1 < (ratio := var.median() / typical) < 40:
+        return None
+    text = (
+        f"the typical VaR is {ratio:.3g} times the typical outcome: "
+        "are both in the same units (decimals, percent or money)?"
+    )
+    return Doubt("other-units", text)
+
+
 def var_exceptions(outcomes: Numbers, var: PerDay) -> pd.Series:
     """True on each day whose loss exceeds ``var``: a positive loss, dated by the day it covers.
 
@@ -54,41 +72,21 @@ def var_exceptions(outcomes: Numbers, var: PerDay) -> pd.Series:
             positive.
 
     Warns:
-        UserWarning: If the VaR seems to be in other units, misdated or implausible on some days; if
-            the outcomes look like exceptions already; or if both are 0 on some days.
+        UserWarning: If the VaR seems to be in other units, the outcomes look like exceptions
+            already, or both are 0 on some days. :func:`backtest` looks for other slips too.
 
     >>> var_exceptions([0.01, -0.03, -0.02], [0.02, 0.02, 0.02]).tolist()
     [False, True, False]
     """
     returns, var = paired(outcomes, var)
     var = checked_var(var, returns)
-    typical = returns.abs().mean()
-    if len(returns) >= 30 and set(returns.unique()) == {0, 1}:
-        warnings.warn(
-            "every outcome is 0 or 1: are they returns, and not the exceptions already?",
-            checks.SuspectInput,
-            stacklevel=2,
+    warn(mismatched(returns, var))
+    if idle := int(((var == 0) & (returns == 0)).sum()):
+        text = (
+            f"on {idle} days both the VaR and the outcome are 0. They cannot be exceptions, "
+            "so leave them out before testing, as backtest does"
         )
-    elif len(returns) >= 30 and typical and not 0.1 < var.median() / typical < 40:
-        warnings.warn(
-            f"the typical VaR is {var.median() / typical:.3g} times the typical outcome: "
-            "are both in the same units (decimals, percent or money)?",
-            checks.SuspectInput,
-            stacklevel=2,
-        )
-    idle = (var == 0) & (returns == 0)
-    if idle.any():
-        warnings.warn(
-            f"on {idle.sum()} days both the VaR and the outcome are 0. They cannot be exceptions, "
-            "so leave them out before testing, as backtest does",
-            stacklevel=2,
-        )
-    for doubt in (
-        dating.misdated(returns[~idle].to_numpy(), var[~idle].to_numpy(), "VaR"),
-        plausibility.implausible_widths(var[~idle], returns[~idle], "VaR"),
-    ):
-        if doubt:
-            warnings.warn(doubt, checks.SuspectInput, stacklevel=2)
+        warn(Doubt("idle-days", text, overturns=False))
     return (-returns > var).rename("exception")
 
 
@@ -111,10 +109,6 @@ def binomial_test(
         The test, whose statistic is the number of exceptions. ``estimates`` has those
         ``exceptions``, the number ``expected`` and ``too many at 5%``, the smallest count that is
         too large, whatever the alternative.
-
-    Raises:
-        ValueError: If there are no days, a flag is neither 0 nor 1, ``level`` is not in (0, 0.5],
-            or the alternative is unknown.
 
     >>> round(binomial_test([1] * 5 + [0] * 245, 0.01).pvalue, 4)
     0.1078
@@ -156,10 +150,6 @@ def kupiec(hits: Flags, level: float, *, exact: bool = False) -> TestResult:
         are too many or too few. ``estimates`` has the number of ``exceptions`` and the number
         ``expected``.
 
-    Raises:
-        ValueError: If there are no days, a flag is neither 0 nor 1, or ``level`` is not in
-            (0, 0.5].
-
     >>> round(kupiec([0] * 250, 0.01).statistic, 4)
     5.0252
     """
@@ -168,7 +158,7 @@ def kupiec(hits: Flags, level: float, *, exact: bool = False) -> TestResult:
     result = chi_square_result(
         "Kupiec test of unconditional coverage",
         f"the probability of an exception is {level:g}",
-        counts.coverage_statistic(values.sum(axis=-1), nobs, level),
+        counts.LR_uc(values.sum(axis=-1), nobs, level),
         1,
         nobs,
         _tally(values, level),
@@ -195,10 +185,6 @@ def christoffersen_independence(
         ``estimates`` counts the pairs of consecutive days, ``n00``, ``n01``, ``n10`` and ``n11``,
         where ``n01`` is a quiet day followed by an exception.
 
-    Raises:
-        ValueError: If there are fewer than 2 days, a flag is neither 0 nor 1, or ``level`` is not
-            in (0, 0.5].
-
     >>> christoffersen_independence([0] * 100 + [1] * 4 + [0] * 100).rejects()
     True
     """
@@ -209,7 +195,7 @@ def christoffersen_independence(
     result = chi_square_result(
         "Christoffersen test of independence",
         "an exception does not change the chance of one on the next day",
-        counts.independence_statistic(**transitions),
+        counts.LR_ind(*transitions.values()),
         1,
         values.shape[-1],
         transitions,
@@ -237,22 +223,19 @@ def christoffersen(hits: Flags, level: float, *, exact: bool = False) -> TestRes
         ``estimates`` has its parts ``LR_uc`` and ``LR_ind``, the number of ``exceptions``, the
         number ``expected``, and ``n11``, the number that came the day after another.
 
-    Raises:
-        ValueError: If there are fewer than 2 days, a flag is neither 0 nor 1, or ``level`` is not
-            in (0, 0.5].
-
     >>> round(christoffersen([0] * 10 + [1, 1, 0] * 4 + [1, 0] * 49 + [0] * 923, 0.05).statistic, 5)
     0.72013
     """
     number, clustering = kupiec(hits, level), christoffersen_independence(hits)
-    parts = {"LR_uc": number.statistic, "LR_ind": clustering.statistic}
+    LR_uc, LR_ind = number.statistic, clustering.statistic
+    LR_cc = LR_uc + LR_ind
     result = chi_square_result(
         "Christoffersen test of conditional coverage",
         f"exceptions are independent, each with probability {level:g}",
-        number.statistic + clustering.statistic,
+        LR_cc,
         2,
         number.nobs,
-        {**number.estimates, "n11": clustering.estimates["n11"], **parts},
+        {**number.estimates, "n11": clustering.estimates["n11"], "LR_uc": LR_uc, "LR_ind": LR_ind},
     )
     return _made_exact(result, "christoffersen", level) if exact else result
 

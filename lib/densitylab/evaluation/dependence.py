@@ -1,11 +1,17 @@
 """Inference for means of dependent data: long-run variances, their lags, and block lengths."""
 
-import warnings
-
 import numpy as np
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
+from densitylab.core.doubt import Doubt, warn
+
+
+def long_run_variance(d: Array, L: int) -> Values:
+    """Newey and West's estimate, with L lags, of the variance of sqrt(n) times the mean of d."""
+    n, u = d.shape[-1], d - d.mean(axis=-1, keepdims=True)
+    delta = [np.vecdot(u[..., j:], u[..., : max(n - j, 0)]) / n for j in range(L + 1)]
+    return delta[0] + 2 * sum((1 - j / (L + 1)) * delta[j] for j in range(1, L + 1))
 
 
 def default_lags(nobs: int, horizon: int = 1) -> int:
@@ -51,15 +57,6 @@ def wald_statistic(moments: Array, lags: int) -> tuple[float, int]:
     return float(sums @ solution), int(rank)
 
 
-def long_run_variance(values: Array, lags: int) -> Values:
-    """The Newey-West variance of sqrt(n) times the mean, along the last axis."""
-    centred = values - values.mean(axis=-1, keepdims=True)
-    total = np.vecdot(centred, centred)
-    for lag in range(1, lags + 1):
-        total += 2 * (1 - lag / (lags + 1)) * np.vecdot(centred[..., lag:], centred[..., :-lag])
-    return total / values.shape[-1]
-
-
 def block_length(nobs: int, block: int | None, horizon: int = 1) -> int:
     """The mean block length: as given, or the cube root of n, or more for an overlap."""
     usual = max(round(nobs ** (1 / 3)), min(3 * (horizon - 1), nobs // 2))
@@ -68,9 +65,9 @@ def block_length(nobs: int, block: int | None, horizon: int = 1) -> int:
     if checks.count(block, "block") >= nobs:
         raise ValueError(f"block must be shorter than the {nobs} days of the sample")
     if block > max(usual, nobs / 10):  # There a 5% test already rejects 10% of the time.
-        warnings.warn(
+        text = (
             f"a block of {block} days is long for a sample of {nobs}: the resamples vary too "
-            f"little, so p-values come out too small. The default is {usual}",
-            stacklevel=3,
+            f"little, so p-values come out too small. The default is {usual}"
         )
+        warn(Doubt("long-block", text, overturns=False))
     return block

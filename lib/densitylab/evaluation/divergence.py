@@ -1,25 +1,68 @@
-"""The Kullback-Leibler information criterion (KLIC) of a forecast, whole or in the loss tail."""
+"""The Kullback-Leibler information criterion (KLIC) of a forecast, whole or in the loss tail.
+
+Symbols and the numbers of equations are those of the KLIC paper, whose z* is the normal score.
+"""
 
 from __future__ import annotations
 
-import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.polynomial import HermiteE
 from scipy import integrate, special
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers
 from densitylab.core.density import DensityForecast
-from densitylab.core.distributions import Distribution
+from densitylab.core.distributions import Distribution, Normal
+from densitylab.core.doubt import Doubt, warn
 from densitylab.core.result import TestResult, chi_square_result
+from densitylab.core.threads import one_thread
+from densitylab.evaluation import snp
 from densitylab.evaluation.inputs import Scores, as_scores, require_tail
 from densitylab.evaluation.least_squares import autoregress
-from densitylab.evaluation.snp import log_ratios
 from densitylab.evaluation.tail import berkowitz_tail  # noqa: F401 (released here)
 
 _COMFORTABLE_POINTS = 5
+
+
+def ln_p(epsilon: Array, P: HermiteE) -> Array:
+    """The log of the SNP density (12), whose polynomial P is held in Hermite form."""
+    integral = (P**2).coef[0]  # Against phi, every other Hermite polynomial integrates to 0.
+    return np.log(P(epsilon) ** 2 / integral) + Normal().logpdf(epsilon)
+
+
+def ln_p_above(epsilon: Array, P: HermiteE) -> Array:
+    """The log of that density's integral above epsilon. That of He_k phi is He_(k-1) phi."""
+    c = (P**2).coef
+    rest = HermiteE(np.r_[c[1:], 0] / c[0])
+    return np.log(special.ndtr(-epsilon) + rest(epsilon) * np.exp(Normal().logpdf(epsilon)))
+
+
+def d(z: Array, mean: Array, sigma: float, P: HermiteE, tau: float) -> Array:
+    """Each day's term of the estimate (17), or of (14) if tau is infinite.
+
+    ``mean`` is the autoregression's rho Z(t - 1).
+    """
+    below, ln_fitted = z < tau, np.empty(len(z))
+    ln_fitted[below] = ln_p((z - mean)[below] / sigma, P) - np.log(sigma)  # (13)
+    ln_fitted[~below] = ln_p_above((tau - mean[~below]) / sigma, P)  # (16)
+    ln_phi = np.where(below, Normal().logpdf(z), special.log_ndtr(-tau))
+    return ln_fitted - ln_phi
+
+
+def daily_terms(n: Scores, lags: int = 3, order: int = 8, tail: float | None = None) -> Array:
+    """``d`` at the estimates, for each series of a batch too."""
+    scores, tau = _checked(n, lags, order, tail)
+    fit = partial(snp.fit, lags=lags, order=order, tau=tau)
+    if scores.ndim > 1:
+        from densitylab.kernels.snp import compiled_climb
+
+        fit = partial(fit, climb=compiled_climb())
+    with one_thread():
+        return np.apply_along_axis(lambda z: d(z[lags:], *fit(z), tau), -1, scores)
 
 
 def _checked(n: Any, lags: int, order: int, tail: float | None) -> tuple[Array, float]:
@@ -37,7 +80,8 @@ def _checked(n: Any, lags: int, order: int, tail: float | None) -> tuple[Array, 
     if points <= size:
         raise ValueError(f"{problem}, too few to fit them: {remedy}")
     if points < _COMFORTABLE_POINTS * size:
-        warnings.warn(f"{problem}, so the fit mostly follows noise: {remedy}", stacklevel=3)
+        text = f"{problem}, so the fit mostly follows noise: {remedy}"
+        warn(Doubt("thin-tail", text, overturns=False))
     return scores, cutoff
 
 
@@ -64,24 +108,19 @@ def klic(n: Scores, *, lags: int = 3, order: int = 8, tail: float | None = None)
         ``estimates["klic"]`` is a loss in nats a day, and near 0 for a correct forecast.
 
     Raises:
-        ValueError: If there are fewer scores than 10, or than ``3 * lags + 2 * order + 4`` (29 by
-            default); if the scores are not finite, are constant or exactly predictable, or look
-            like PITs (all from 0 to 1); or if ``tail`` is not in (0, 0.5], lies at or beyond a
-            forecast's last draw or quantile, or holds no more points than the fit has parameters.
+        ValueError: If there are fewer scores than ``3 * lags + 2 * order + 4`` (29 by default); or
+            if ``tail`` is not in (0, 0.5], lies at or beyond a forecast's last draw or quantile, or
+            holds no more points than the fit has parameters.
 
     Warns:
-        UserWarning: If the tail has fewer than five points for each parameter, the forecast's
-            horizon is above 1, or many scores are tied.
+        UserWarning: If the tail has fewer than five points for each parameter.
 
     >>> t6 = np.random.default_rng(0).standard_t(6, 20_000) / np.sqrt(1.5)
     >>> round(klic(t6, lags=0).estimates["klic"], 2)
     0.03
     """
-    scores, cutoff = _checked(n, lags, order, tail)
-    nobs = scores.shape[-1] - lags
-    estimate = np.apply_along_axis(
-        lambda row: log_ratios(row, lags, order, cutoff).mean(), -1, scores
-    )
+    terms = daily_terms(n, lags, order, tail)
+    nobs, estimate = terms.shape[-1], terms.mean(axis=-1)
     region = "" if tail is None else f" in the {100 * tail:g}% tail"
     return chi_square_result(
         f"KLIC test{region} ({lags} lags, order {order})",
@@ -115,21 +154,18 @@ def klic_losses(
         normal. Lower is better, and the mean is the estimated KLIC in nats.
 
     Raises:
-        ValueError: If there are fewer scores than 10, or than ``3 * lags + 2 * order + 4`` (29 by
-            default); if the scores are not finite, are constant or exactly predictable, or look
-            like PITs (all from 0 to 1); or if ``tail`` is not in (0, 0.5], lies at or beyond a
-            forecast's last draw or quantile, or holds no more points than the fit has parameters.
+        ValueError: If there are fewer scores than ``3 * lags + 2 * order + 4`` (29 by default); or
+            if ``tail`` is not in (0, 0.5], lies at or beyond a forecast's last draw or quantile, or
+            holds no more points than the fit has parameters.
 
     Warns:
-        UserWarning: If the tail has fewer than five points for each parameter, the forecast's
-            horizon is above 1, or many scores are tied.
+        UserWarning: If the tail has fewer than five points for each parameter.
 
     >>> len(klic_losses(np.random.default_rng(0).standard_normal(100), order=0))
     97
     """
     days = checks.series(n.outcomes if isinstance(n, DensityForecast) else n, "normal scores").index
-    scores, cutoff = _checked(n, lags, order, tail)
-    return pd.Series(log_ratios(scores, lags, order, cutoff), index=days[lags:])
+    return pd.Series(daily_terms(n, lags, order, tail), index=days[lags:])
 
 
 def true_klic(truth: Distribution, forecast: Distribution) -> float:

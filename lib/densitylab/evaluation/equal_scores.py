@@ -1,4 +1,7 @@
-"""The test that two forecasts have the same expected score, whatever the score."""
+"""The test that two forecasts have the same expected score, whatever the score.
+
+Symbols and the numbers of equations are Giacomini's.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,31 @@ from densitylab.core.result import TestResult, two_sided_normal
 from densitylab.evaluation import dependence, nulls, resampling
 
 METHODS = ("asymptotic", "bootstrap", "bootstrap-t")
+
+
+def standardised_mean(d: Array, sigma2: Values) -> tuple[Values, Values, Values]:
+    """The statistic of Theorems 1 and 2, the mean (7) or (12), and its standard error."""
+    n = d.shape[-1]
+    LR_n = d.mean(axis=-1)
+    return np.sqrt(n) * LR_n / np.sqrt(sigma2), LR_n, np.sqrt(sigma2 / n)
+
+
+def bootstrap_draws(d: Array, error: Values, days: Array, lags: int | None) -> Array:
+    """(LR_n^b - LR_n) / error for each resample b of the days: the q of (10), or the u of (14).
+
+    With ``lags``, as in the bootstrap-t, each resample has a standard error of its own.
+    """
+    centred = d - d.mean(axis=-1, keepdims=True)
+    gaps, error = resampling.resampled_means(centred, days), np.asarray(error)[..., None]
+    if lags is None:
+        return gaps / error
+    error_b = np.sqrt(resampling.resampled_variances(centred, days, gaps, lags) / d.shape[-1])
+    return gaps / np.where(error_b > 1e-8 * error, error_b, error)  # A resample can be constant.
+
+
+def CI(LR_n: Values, error: Values, u_low: Values, u_high: Values) -> tuple[Values, Values]:
+    """The intervals (10) and (14), from the lower and the upper quantile of those draws."""
+    return LR_n - u_high * error, LR_n - u_low * error
 
 
 def equal_score_test(
@@ -87,17 +115,16 @@ def mean_difference_test(
     values: Array,
     method: str,
     lags: int,
-    variance: Values,
+    variance: Values | None,
     block: int | None,
     resamples: int,
     seed: int,
     horizon: int,
 ) -> TestResult:
     checks.choice(method, METHODS, "method")
-    nobs, mean = values.shape[-1], values.mean(axis=-1)
+    nobs = values.shape[-1]
     variance = dependence.long_run_variance(values, lags) if variance is None else variance
-    error = np.sqrt(variance / nobs)
-    statistic = mean / error
+    statistic, mean, error = standardised_mean(values, variance)
     if method == "asymptotic" and horizon > 1:
         df = nobs / (lags + 1) / 2
         pvalue = 2 * special.stdtr(df, -np.abs(statistic))
@@ -111,30 +138,13 @@ def mean_difference_test(
             checks.count(resamples, "resamples", minimum=39),
             checks.seed(seed),
         )
-        draws = _resampled_statistics(values, error, days, lags if method != "bootstrap" else None)
+        draws = bootstrap_draws(values, error, days, lags if method != "bootstrap" else None)
         observed = np.asarray(statistic)[..., None]
         least, most = observed - nulls.TIE, observed + nulls.TIE  # A tie counts on both sides.
         beyond = np.minimum((draws >= least).sum(axis=-1), (draws <= most).sum(axis=-1))
         pvalue = np.minimum(2 * (beyond + 1) / (resamples + 1), 1.0)
         low, high = np.quantile(draws, [0.025, 0.975], axis=-1, method="weibull")
-    estimates = {
-        "mean difference": mean,
-        "standard error": error,
-        "lower 95%": mean - high * error,
-        "upper 95%": mean - low * error,
-        "lags": lags,
-    }
+    lower, upper = CI(mean, error, low, high)
+    estimates = {"mean difference": mean, "standard error": error}
+    estimates |= {"lower 95%": lower, "upper 95%": upper, "lags": lags}
     return TestResult(name, null, statistic, pvalue, None, nobs, estimates)
-
-
-def _resampled_statistics(values: Array, error: Values, days: Array, lags: int | None) -> Array:
-    """Centred resampled means over their own standard error or, without lags, the sample's."""
-    centred = values - values.mean(axis=-1, keepdims=True)
-    means, errors = resampling.resampled_means(centred, days), np.asarray(error)[..., None]
-    if lags is None:
-        return means / errors
-
-    columns, centres = (x.reshape(-1, x.shape[-1]).T.copy() for x in (centred, means))
-    variances = resampling.resampled_variances(columns, days, centres, lags).T.reshape(means.shape)
-    own = np.sqrt(variances / days.shape[1])
-    return means / np.where(own > 1e-8 * errors, own, errors)  # A resample can be constant.

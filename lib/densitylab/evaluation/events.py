@@ -13,6 +13,19 @@ from densitylab.core.density import DensityForecast
 from densitylab.evaluation.inputs import Flags, as_forecast, as_hits
 
 
+def QPS(P: Values, R: Array) -> Values:
+    """Lopez's score of the probabilities P, where R is 1 on the days of the event and else 0."""
+    return np.mean(2 * (P - R) ** 2, axis=-1)
+
+
+def murphy(P_k: Array, R_k: Array, R: Array) -> tuple[Values, Values, Values]:
+    """The parts of QPS = QPS_R + LSB - RES. P_k and R_k are the means of each day's group."""
+    QPS_R = QPS(R.mean(), R)
+    LSB = np.mean(2 * (P_k - R_k) ** 2)
+    RES = np.mean(2 * (R_k - R.mean()) ** 2)
+    return QPS_R, LSB, RES
+
+
 def _event(forecast: DensityForecast, threshold: Any) -> pd.DataFrame:
     threshold = checks.per_day(threshold, forecast.outcomes, "thresholds")
     occurred = forecast.outcomes < threshold
@@ -32,8 +45,8 @@ def quantile_event(forecast: DensityForecast, history: Numbers, level: float) ->
 
     Raises:
         ValueError: If ``forecast`` is not a forecast; if the history has fewer than 2 values, one
-            that is not finite, or dates that reach the forecast's; if ``level`` is not in (0, 0.5];
-            or if the threshold lies beyond the outermost of a forecast's given quantiles.
+            that is not finite, or dates that reach the forecast's; or if the threshold lies beyond
+            the outermost of a forecast's given quantiles.
 
     >>> f = DensityForecast([-3.0, 0.0])
     >>> quantile_event(f, np.linspace(-2, 2, 101), 0.25).round(3).to_numpy().tolist()
@@ -108,8 +121,7 @@ def qps(probabilities: Batch, occurred: Flags) -> Values:
     >>> float(qps([0.5, 0.5], [True, False]))
     0.5
     """
-    chances, events = _checked(probabilities, occurred)
-    return 2 * np.mean((chances - events) ** 2, axis=-1)
+    return QPS(*_checked(probabilities, occurred))
 
 
 def murphy_decomposition(probabilities: Numbers, occurred: Numbers, *, bins: int = 10) -> pd.Series:
@@ -142,13 +154,9 @@ def murphy_decomposition(probabilities: Numbers, occurred: Numbers, *, bins: int
     few = days["forecast"].nunique() <= checks.count(bins, "bins")
     groups = chances if few else (days["forecast"].rank(method="min") - 1) * bins // len(days)
     means = days.groupby(np.asarray(groups)).transform("mean")
-    frequency = events.mean()
-    parts = {
-        "QPS": qps(chances, events),
-        "uncertainty": 2 * frequency * (1 - frequency),
-        "calibration": 2 * np.mean((means["forecast"] - means["event"]) ** 2),
-        "resolution": 2 * np.mean((means["event"] - frequency) ** 2),
-    }
+    terms = murphy(means["forecast"].to_numpy(), means["event"].to_numpy(), events)
+    parts = {"QPS": QPS(chances, events)}
+    parts |= zip(("uncertainty", "calibration", "resolution"), terms, strict=True)
     spread = days - means
     within = 2 * np.mean(spread["forecast"] * (spread["forecast"] - 2 * spread["event"]))
     return pd.Series(parts | {"within bins": within + 0.0})

@@ -30,12 +30,8 @@ def bds(z: DensityForecast | Numbers, *, dimension: int = 2, distance: float = 1
         stretches are close too often. It has no ``estimates``.
 
     Raises:
-        ValueError: If there are fewer than ``50 + dimension`` PITs or more than 20,000; if the PITs
-            are missing, constant or outside 0 to 1; or if ``dimension`` or ``distance`` is out of
-            range.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
+        ValueError: If there are fewer than ``50 + dimension`` PITs or more than 20,000; or if
+            ``dimension`` or ``distance`` is out of range.
 
     >>> bds(np.tile(np.linspace(0.01, 0.99, 50), 4)).rejects()
     True

@@ -1,8 +1,18 @@
-"""The kinds of input that tests take: forecasts, normal scores, PITs and exceptions."""
+"""What every test accepts, refuses and warns of.
 
-import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+A test takes a forecast, or the bare values that it needs, oldest first: normal scores, PITs or
+exceptions. Most also take a batch of series, with time along the last axis.
+
+It raises a ``ValueError`` that names the cause if an option is unknown or out of range (a ``level``
+lies in (0, 0.5]); if values are missing, infinite, constant or exactly predictable; if they are too
+few (10 scores or 5 PITs, unless the test says more); or if they are of another kind, as are scores
+that all lie from 0 to 1, PITs outside that range, and flags other than 0 and 1.
+
+It warns if a forecast's horizon is above 1 or many values are tied, since either alone can make it
+reject, and if bare values do not look like what they were given as.
+"""
+
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +22,7 @@ from scipy import special
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Batch
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import Doubt, warn
 
 FEWEST = 10
 
@@ -23,18 +34,6 @@ PITs: TypeAlias = DensityForecast | Batch
 Flags: TypeAlias = Batch
 #: One forecast, several with different names, or a name for each.
 Forecasts: TypeAlias = DensityForecast | Iterable[DensityForecast] | Mapping[str, Scores]
-
-
-class WrongQuantity(checks.SuspectInput):
-    """Bare values that do not look like the PITs, scores or exceptions that they were given as."""
-
-
-@contextmanager
-def known_quantities() -> Iterator[None]:
-    """For code that derived the values itself, and so need not ask what they are."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WrongQuantity)
-        yield
 
 
 def as_forecast(source: Any) -> DensityForecast:
@@ -81,14 +80,15 @@ def scores_of(forecast: DensityForecast) -> Any:
     return scores
 
 
-def _warn_of_overlap(forecast: DensityForecast) -> None:
-    if (horizon := forecast.horizon) > 1:
-        warnings.warn(
-            f"{forecast.name} has a horizon of {horizon}, so its PITs are dependent even if it is "
-            "correct, and this method assumes that they are not: use knueppel, diagnose or "
-            f"backtest, or keep one PIT in {horizon}",
-            stacklevel=4,
-        )
+def _overlapping(forecast: DensityForecast) -> Doubt | None:
+    if (horizon := forecast.horizon) == 1:
+        return None
+    text = (
+        f"{forecast.name} has a horizon of {horizon}, so its PITs are dependent even if it is "
+        "correct, and this method assumes that they are not: use knueppel, diagnose or "
+        f"backtest, or keep one PIT in {horizon}"
+    )
+    return Doubt("dependent-pits", text, overturns=False)
 
 
 def _first_series(values: Array) -> Array:
@@ -96,23 +96,53 @@ def _first_series(values: Array) -> Array:
     return values[(0,) * (values.ndim - 1)]
 
 
-def _doubt(message: str) -> None:
-    warnings.warn(message, WrongQuantity, stacklevel=4)
-
-
-def _warn_of_ties(values: Array, what: str) -> None:
+def tied(values: Array, what: str) -> Doubt | None:
     """A look at the start of the first series is enough to see a coarse grid or a pile."""
     sample = _first_series(values)[:500]
     if what == "PITs":  # A pile at the ends comes from a forecast that is far too narrow.
         sample = sample[(sample > 0) & (sample < 1)]
     counts = np.unique(sample, return_counts=True)[1]
     coarse = len(counts) <= min(len(sample) / 2, 2 * np.sqrt(values.shape[-1]))
-    if len(sample) >= 50 and (coarse or counts.max() > 0.15 * len(sample)):
-        warnings.warn(
-            "many values are tied, and that alone can make a test reject. Leave out days without "
-            "trading; if ranks or rounding are the cause, draw each at random within its tie",
-            stacklevel=4,
-        )
+    if len(sample) < 50 or not (coarse or counts.max() > 0.15 * len(sample)):
+        return None
+    text = (
+        "many values are tied, and that alone can make a test reject. Leave out days without "
+        "trading; if ranks or rounding are the cause, draw each at random within its tie"
+    )
+    return Doubt("ties", text, overturns=False)
+
+
+def not_scores(values: Array) -> Doubt | None:
+    sample = _first_series(values)
+    if len(sample) < 30 or sample.min() < 0 < sample.max():
+        return None
+    text = (
+        "all values have one sign: are they normal scores, and not prices, percentages or a "
+        "VaR? If so, the forecast's mean is far off"
+    )
+    return Doubt("wrong-quantity", text)
+
+
+def not_unit_scores(values: Array) -> Doubt | None:
+    if (spread := _first_series(values).std()) >= 0.1:
+        return None
+    text = (
+        f"the normal scores have standard deviation {spread:.2g}, not about 1: are they "
+        "returns, or is the forecast's scale in other units?"
+    )
+    return Doubt("wrong-quantity", text, overturns=False)
+
+
+def not_pits(values: Array) -> Doubt | None:
+    sample = _first_series(values)
+    halves = [(sample > low) & (sample < low + 0.5) for low in (0, 0.5)]
+    if len(sample) < 20 or np.mean(halves, axis=1).min() >= 0.01:
+        return None
+    text = (
+        "one half of the interval from 0 to 1 is next to empty: are they PITs, and not a VaR "
+        "or its exceptions? If so, the forecast's mean or scale is far off"
+    )
+    return Doubt("wrong-quantity", text)
 
 
 def as_scores(
@@ -120,7 +150,7 @@ def as_scores(
 ) -> Array:
     """Ties draw a warning, unless ``ties`` allows them."""
     if own := isinstance(source, DensityForecast):
-        _warn_of_overlap(source)
+        warn(_overlapping(source))
         source = scores_of(source)
     values = checks.finite(source, "normal scores", minimum=max(minimum, FEWEST), single=single)
     checks.varying(values, "normal scores")
@@ -129,33 +159,20 @@ def as_scores(
             "all values lie between 0 and 1, so these look like PITs: this test takes normal "
             "scores (forecast.normal_scores, or scipy.stats.norm.ppf of the PITs)"
         )
-    sample = _first_series(values)
-    if not own and len(sample) >= 30 and (sample.min() >= 0 or sample.max() <= 0):
-        _doubt(
-            "all values have one sign: are they normal scores, and not prices, percentages or a "
-            "VaR? If so, the forecast's mean is far off"
-        )
-    if not ties:
-        _warn_of_ties(values, "normal scores")
+    warn(None if own else not_scores(values), None if ties else tied(values, "normal scores"))
     return values
 
 
 def as_unit_scores(source: Any, minimum: int = FEWEST, *, single: bool = False) -> Array:
     """Scores for a test of their variance, which returns given by mistake would fail."""
     values = as_scores(source, minimum, single=single)
-    spread = _first_series(values).std()
-    if spread < 0.1 and not isinstance(source, DensityForecast):
-        warnings.warn(
-            f"the normal scores have standard deviation {spread:.2g}, not about 1: are they "
-            "returns, or is the forecast's scale in other units?",
-            stacklevel=3,
-        )
+    warn(None if isinstance(source, DensityForecast) else not_unit_scores(values))
     return values
 
 
 def as_pits(source: Any, minimum: int = 5, *, single: bool = False, ties: bool = False) -> Array:
     if own := isinstance(source, DensityForecast):
-        _warn_of_overlap(source)
+        warn(_overlapping(source))
         source = source.pit
     values = checks.finite(source, "PITs", minimum=minimum, single=single)
     outside = (values < 0) | (values > 1)
@@ -165,15 +182,7 @@ def as_pits(source: Any, minimum: int = 5, *, single: bool = False, ties: bool =
             f"{checks.locate(source, outside)}: were normal scores or percentages given?"
         )
     checks.varying(values, "PITs")
-    sample = _first_series(values)
-    halves = [(sample > low) & (sample < low + 0.5) for low in (0, 0.5)]
-    if not own and len(sample) >= 20 and np.mean(halves, axis=1).min() < 0.01:
-        _doubt(
-            "one half of the interval from 0 to 1 is next to empty: are they PITs, and not a VaR "
-            "or its exceptions? If so, the forecast's mean or scale is far off"
-        )
-    if not ties:
-        _warn_of_ties(values, "PITs")
+    warn(None if own else not_pits(values), None if ties else tied(values, "PITs"))
     return values
 
 
@@ -204,5 +213,6 @@ def as_hits(source: Any, minimum: int = 1, *, single: bool = False, rare: bool =
             f"{checks.locate(source, other)}: see var_exceptions"
         )
     if rare and values.shape[-1] >= 30 and _first_series(values).mean() > 0.8:
-        _doubt("most days are exceptions: an exception is an outcome below minus the VaR")
+        text = "most days are exceptions: an exception is an outcome below minus the VaR"
+        warn(Doubt("wrong-quantity", text))
     return np.asarray(values == 1)

@@ -7,8 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from densitylab.core.arrays import Array, Values
-from densitylab.kernels import batches
-from densitylab.kernels.batches import as_rows
 
 
 @dataclass(frozen=True)
@@ -35,12 +33,25 @@ class Regression:
     def centred_squares(self) -> Values:
         return self.raw_squares - self.products[..., 0, -1] ** 2 / self.nobs
 
+    @property
+    def residual_variance(self) -> Values:
+        return self.residual_squares / self.residual_df
+
+    @property
+    def gram(self) -> Array:
+        """X'X."""
+        return self.products[..., :-1, :-1]
+
+    @property
+    def classical_S(self) -> Array:
+        """The covariance of X'u, if the errors have one variance."""
+        return np.asarray(self.residual_variance)[..., None, None] * self.gram
+
     @cached_property
     def inverse_gram(self) -> Array:
-        gram = self.products[..., :-1, :-1]
-        norms = np.sqrt(_diagonal(gram))  # So that the regressors' units do not matter.
+        norms = np.sqrt(_diagonal(self.gram))  # So that the regressors' units do not matter.
         outer = norms[..., :, None] * norms[..., None, :]
-        return np.linalg.inv(gram / outer) / outer
+        return np.linalg.inv(self.gram / outer) / outer
 
     @cached_property
     def coefficients(self) -> Array:
@@ -56,7 +67,7 @@ class Regression:
 
     @property
     def standard_errors(self) -> Array:
-        variance = np.asarray(self.residual_squares / self.residual_df)[..., None]
+        variance = np.asarray(self.residual_variance)[..., None]
         return np.sqrt(variance * _diagonal(self.inverse_gram))
 
 
@@ -77,9 +88,31 @@ def regress(target: Array, regressors: list[Array]) -> Regression:
 
 
 def autoregress(values: Array, lags: int) -> Regression:
-    """The same fit on a series' own lags."""
-    products = batches.lag_products(as_rows(values), int(lags))
-    return _solved(products.reshape(*values.shape[:-1], lags + 2, -1), values.shape[-1] - lags)
+    """The same fit on a series' own lags, in fewer passes over the days.
+
+    Two pairs of lags that are equally far apart share all their products but a few at each end.
+    """
+    length, places = values.shape[-1], [lags + 1, *range(1, lags + 1)]  # Of lags 0, 1, ...
+    products = np.full((*values.shape[:-1], lags + 2, lags + 2), float(length - lags))
+
+    def sums(other: Array, apart: int) -> Array:
+        """Of x(t - lag) other(t - lag - apart) over the days that are explained, for each lag."""
+
+        def pair(begin: int, end: int) -> tuple[Array, Array]:
+            return values[..., begin:end], other[..., begin - apart : end - apart]
+
+        head = np.multiply(*pair(apart, lags))[..., ::-1].cumsum(axis=-1)
+        tail = np.multiply(*pair(length - lags, length)).cumsum(axis=-1)[..., ::-1]
+        total = np.repeat(np.vecdot(*pair(lags, length - lags))[..., None], lags + 1, axis=-1)
+        total[..., 1 : lags + 1 - apart] += head
+        total[..., :lags] += tail
+        return total[..., : lags + 1 - apart]
+
+    products[..., 0, places] = products[..., places, 0] = sums(np.ones(length), 0)
+    for apart in range(lags + 1):
+        first, second = places[: lags + 1 - apart], places[apart:]
+        products[..., first, second] = products[..., second, first] = sums(values, apart)
+    return _solved(products, length - lags)
 
 
 def _solved(products: Array, nobs: int) -> Regression:
@@ -93,6 +126,11 @@ def _solved(products: Array, nobs: int) -> Regression:
         "the series is constant in size or exactly predictable from its own past, "
         "so the test regression is singular"
     )
+
+
+def block_diagonal(first: Array, second: Array) -> Array:
+    corner = np.zeros((*first.shape[:-1], second.shape[-1]))
+    return np.block([[first, corner], [corner.mT, second]])
 
 
 def _diagonal(matrices: Array) -> Array:

@@ -1,18 +1,55 @@
-"""Berkowitz's likelihood ratio tests on normal scores."""
+"""Berkowitz's likelihood ratio tests on normal scores n.
+
+Equations are numbered as in De Raaij and Raunig's "Use with Care!", unless another paper is named.
+"""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation import nulls
+from densitylab.evaluation import ar1, nulls
 from densitylab.evaluation.inputs import Scores, as_scores, as_unit_scores
-from densitylab.evaluation.least_squares import Regression, autoregress, lagged, regress
+from densitylab.evaluation.least_squares import lagged, regress
 
-# A deviance here is minus twice the Gaussian log likelihood, without its constant.
+
+def L(n: Array, mu: Values, sigma2: Values, rho: Values, stationary: bool = False) -> float:
+    """The Gaussian log likelihood of the autoregression (3)."""
+    epsilon = (n[1:] - mu) - rho * (n[:-1] - mu)
+    total = log_normal(epsilon, sigma2).sum()
+    if stationary:  # The exact likelihood, in which the first score counts too.
+        total += log_normal(n[0] - mu, sigma2 / (1 - rho**2))
+    return float(total)
+
+
+def log_normal(x: Array, variance: Values) -> Array:
+    """The log density of a normal with mean zero."""
+    return -(np.log(2 * np.pi * variance) + x**2 / variance) / 2
+
+
+def joint_lr(n: Array, mu: Values, sigma2: Values, rho: Values, stationary: bool) -> float:
+    """Equation (4), for the estimates of mu, sigma2 and rho that maximise L."""
+    return -2 * (L(n, 0, 1, 0, stationary) - L(n, mu, sigma2, rho, stationary))
+
+
+def independence_lr(n: Array, mu: Values, sigma2: Values, rho: Values, stationary: bool) -> float:
+    """Equation (3a) of their regression paper. With rho = 0, mu and sigma2 are estimated anew."""
+    used = n if stationary else n[1:]
+    return -2 * (L(n, used.mean(), used.var(), 0, stationary) - L(n, mu, sigma2, rho, stationary))
+
+
+def extended_lr(n: Array, m: int, h: int) -> tuple[Values, Values]:
+    """The ratio for model (5), with m lags of n and h of its square; and the variance of epsilon."""
+    skip = max(m, h)
+    n_t = n[..., skip:]
+    fit = regress(n_t, lagged(n, m, skip) + lagged(n**2, h, skip))  # The alphas and the betas.
+    T = fit.nobs
+    sigma2 = fit.residual_squares / T
+    L_null = -(T * np.log(2 * np.pi) + np.vecdot(n_t, n_t)) / 2  # All are 0, and sigma2 is 1.
+    L_fitted = -(T * np.log(2 * np.pi * sigma2) + T) / 2
+    return -2 * (L_null - L_fitted), sigma2
 
 
 def berkowitz(
@@ -35,31 +72,21 @@ def berkowitz(
         The test, with three degrees of freedom; a large LR rejects. ``estimates`` has the fitted
         ``mean``, ``rho`` and ``error variance``, which are 0, 0 and 1 under the null.
 
-    Raises:
-        ValueError: If there are fewer than 10 scores; if the scores are not finite, are constant or
-            exactly predictable, or look like PITs (all from 0 to 1); or if the likelihood is
-            unknown.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
-
     >>> n = np.random.default_rng(0).standard_normal(500)
     >>> berkowitz(n).rejects(), berkowitz(1.2 * n).rejects()
     (False, True)
     """
-    values = as_unit_scores(n)
-    used, deviance, estimates = _ar1(values, likelihood)
-    result = chi_square_result(
-        f"Berkowitz joint test ({likelihood} likelihood)",
-        "normal scores have mean 0, variance 1 and no autocorrelation",
-        np.vecdot(used, used) - deviance,
-        3,
-        used.shape[-1],
-        estimates,
-    )
+    values, stationary = as_unit_scores(n), likelihood == "exact"
+    nobs, fit = values.shape[-1], ar1.estimate(values, likelihood)
+    if values.ndim == 1:
+        LR: Values = joint_lr(values, *fit, stationary)
+    else:
+        LR = ar1.batch_ratio(values, fit, stationary, joint=True)
+    name = f"Berkowitz joint test ({likelihood} likelihood)"
+    null = "normal scores have mean 0, variance 1 and no autocorrelation"
+    result = chi_square_result(name, null, LR, 3, nobs if stationary else nobs - 1, fit.by_name())
     if not exact:
         return result
-    nobs = values.shape[-1]
     return nulls.against_normal_scores(result, berkowitz, nobs, seed, likelihood=likelihood)
 
 
@@ -77,27 +104,18 @@ def berkowitz_independence(n: Scores, *, likelihood: str = "conditional") -> Tes
         The test. The likelihood ratio is chi-square, and large for an autocorrelation of either
         sign. ``estimates`` has the fitted ``mean``, ``rho`` and ``error variance``.
 
-    Raises:
-        ValueError: If there are fewer than 10 scores; if the scores are not finite, are constant or
-            exactly predictable, or look like PITs (all from 0 to 1); or if the likelihood is
-            unknown.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
-
     >>> berkowitz_independence(2 * np.random.default_rng(0).standard_normal(500)).rejects()
     False
     """
-    used, deviance, estimates = _ar1(as_scores(n), likelihood)
-    nobs = used.shape[-1]
-    return chi_square_result(
-        f"Berkowitz independence test ({likelihood} likelihood)",
-        "normal scores have no first-order autocorrelation",
-        nobs * (np.log(used.var(axis=-1)) + 1) - deviance,
-        1,
-        nobs,
-        estimates,
-    )
+    values, stationary = as_scores(n), likelihood == "exact"
+    nobs, fit = values.shape[-1], ar1.estimate(values, likelihood)
+    if values.ndim == 1:
+        LR: Values = independence_lr(values, *fit, stationary)
+    else:
+        LR = ar1.batch_ratio(values, fit, stationary, joint=False)
+    name = f"Berkowitz independence test ({likelihood} likelihood)"
+    null = "normal scores have no first-order autocorrelation"
+    return chi_square_result(name, null, LR, 1, nobs if stationary else nobs - 1, fit.by_name())
 
 
 def berkowitz_extended(n: Scores, *, lags: int = 2, squared_lags: int = 2) -> TestResult:
@@ -116,12 +134,8 @@ def berkowitz_extended(n: Scores, *, lags: int = 2, squared_lags: int = 2) -> Te
         and large values reject. ``estimates`` has the fitted ``error variance``.
 
     Raises:
-        ValueError: If there are fewer scores than 10, or than the longer lag plus twice the degrees
-            of freedom (14 by default); or if the scores are not finite, are constant or exactly
-            predictable, or look like PITs (all from 0 to 1).
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
+        ValueError: If there are fewer scores than the longer lag plus twice the degrees of freedom
+            (14 by default).
 
     >>> berkowitz_extended(np.random.default_rng(0).standard_normal(500)).df
     6
@@ -130,58 +144,7 @@ def berkowitz_extended(n: Scores, *, lags: int = 2, squared_lags: int = 2) -> Te
     squared_lags = checks.count(squared_lags, "squared_lags", minimum=0)
     skip, df = max(lags, squared_lags), lags + squared_lags + 2
     values = as_unit_scores(n, skip + 2 * df)
-    regressors = lagged(values, lags, skip) + lagged(values**2, squared_lags, skip)
-    fit = regress(values[..., skip:], regressors)
-    return chi_square_result(
-        "Extended Berkowitz test",
-        "normal scores have mean 0 and variance 1, and lags and squared lags do not predict them",
-        fit.raw_squares - _deviance(fit),
-        df,
-        fit.nobs,
-        {"error variance": fit.residual_squares / fit.nobs},
-    )
-
-
-def _deviance(fit: Regression) -> Values:
-    return fit.nobs * (np.log(fit.residual_squares / fit.nobs) + 1)
-
-
-def _ar1(values: Array, likelihood: str) -> tuple[Array, Values, dict[str, Values]]:
-    """The scores that enter the likelihood, the smallest deviance, and the estimates."""
-    checks.choice(likelihood, ("conditional", "exact"), "likelihood")
-    fit = autoregress(values, 1)
-    intercept, rho = np.moveaxis(fit.coefficients, -1, 0)
-    if likelihood == "exact":
-        return values, *_exact_ar1(values, rho)
-    variance = fit.residual_squares / fit.nobs
-    estimates = {"mean": intercept / (1 - rho), "rho": rho, "error variance": variance}
-    return values[..., 1:], _deviance(fit), estimates
-
-
-def _exact_ar1(values: Array, start: Values) -> tuple[Values, dict[str, Values]]:
-    """Maximise over rho, with the mean and the variance concentrated out."""
-    nobs, average = values.shape[-1], values.mean(axis=-1)
-    centred = values - average[..., None]
-    first, last = centred[..., 0], centred[..., -1]
-    sums = (
-        np.vecdot(centred, centred),
-        np.vecdot(centred[..., 1:], centred[..., :-1]),
-        first + last,
-        first**2 + last**2,
-    )
-
-    def profile(rho: Values, *sums: Values) -> tuple[Values, Values]:
-        squares, cross, ends, end_squares = sums
-        shift = rho * ends / (nobs * (1 - rho) + 2 * rho)
-        residual = squares * (1 + rho**2) - 2 * rho * cross - rho**2 * end_squares
-        return shift, (residual - shift * (1 - rho) * rho * ends) / nobs
-
-    def deviance(angle: Values, *sums: Values) -> Values:
-        variance = profile(np.tanh(angle), *sums)[1]
-        return nobs * (np.log(variance) + 1) + 2 * np.log(np.cosh(angle))
-
-    angle = np.arctanh(np.clip(start, -0.99, 0.99))
-    bracket = elementwise.bracket_minimum(deviance, angle, args=sums).bracket
-    best = elementwise.find_minimum(deviance, bracket, args=sums)
-    shift, variance = profile(np.tanh(best.x), *sums)
-    return best.f_x, {"mean": average + shift, "rho": np.tanh(best.x), "error variance": variance}
+    LR, sigma2 = extended_lr(values, lags, squared_lags)
+    null = "normal scores have mean 0 and variance 1, and lags and squared lags do not predict them"
+    nobs, estimates = values.shape[-1] - skip, {"error variance": sigma2}
+    return chi_square_result("Extended Berkowitz test", null, LR, df, nobs, estimates)

@@ -10,15 +10,20 @@ from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import Scores, as_scores
-from densitylab.kernels import batches
-from densitylab.kernels.batches import as_rows
 
 
-def shape_moments(values: Array) -> tuple[Values, Values]:
-    """Skewness and kurtosis (3 for the normal), from moments divided by T."""
-    moments = batches.central_powers(as_rows(values)) / values.shape[-1]
-    variance, third, fourth = moments.reshape(3, *values.shape[:-1])
-    return third / variance**1.5, fourth / variance**2
+def shape_moments(n: Array) -> tuple[Values, Values]:
+    """The skewness S and the kurtosis K, which are 0 and 3 for a normal."""
+    T = n.shape[-1]
+    u = n - n.mean(axis=-1, keepdims=True)
+    u2 = u**2
+    m2, m3, m4 = np.vecdot(u, u) / T, np.vecdot(u2, u) / T, np.vecdot(u2, u2) / T
+    return m3 / m2**1.5, m4 / m2**2
+
+
+def JB(T: int, S: Values = 0, K: Values = 3) -> Values:
+    """Jarque and Bera's statistic. Either term alone is chi-square with one degree of freedom."""
+    return T * (S**2 / 6 + (K - 3) ** 2 / 24)
 
 
 def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
@@ -35,13 +40,6 @@ def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
         The test, with two degrees of freedom; large values reject. ``estimates`` has the scores'
         ``skewness`` S and ``kurtosis`` K, which are 0 and 3 under the null.
 
-    Raises:
-        ValueError: If there are fewer than 10 scores, or they are not finite, are constant or look
-            like PITs (all from 0 to 1).
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
-
     >>> jarque_bera(np.random.default_rng(0).standard_t(5, 1000)).rejects()
     True
     """
@@ -50,7 +48,7 @@ def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
     result = chi_square_result(
         "Jarque-Bera test",
         "normal scores have skewness 0 and kurtosis 3",
-        nobs * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24),
+        JB(nobs, skewness, kurtosis),
         2,
         nobs,
         {"skewness": skewness, "kurtosis": kurtosis},
@@ -69,19 +67,12 @@ def skewness_test(n: Scores) -> TestResult:
         ``estimates`` has the scores' ``skewness`` S, which is negative if large losses outweigh
         large gains by more than was forecast.
 
-    Raises:
-        ValueError: If there are fewer than 10 scores, or they are not finite, are constant or look
-            like PITs (all from 0 to 1).
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
-
     >>> skewness_test(np.random.default_rng(0).exponential(size=200) - 1).rejects()
     True
     """
     values = as_scores(n)
     nobs, skewness = values.shape[-1], shape_moments(values)[0]
-    null, statistic = "normal scores have skewness 0", nobs * skewness**2 / 6
+    null, statistic = "normal scores have skewness 0", JB(nobs, S=skewness)
     return chi_square_result("Skewness test", null, statistic, 1, nobs, {"skewness": skewness})
 
 
@@ -96,19 +87,12 @@ def kurtosis_test(n: Scores) -> TestResult:
         rejects. ``estimates`` has the scores' ``kurtosis`` K, which is above 3 if the forecast's
         tails are too thin.
 
-    Raises:
-        ValueError: If there are fewer than 10 scores, or they are not finite, are constant or look
-            like PITs (all from 0 to 1).
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
-
     >>> kurtosis_test(np.random.default_rng(0).uniform(-2, 2, 500)).rejects()
     True
     """
     values = as_scores(n)
     nobs, kurtosis = values.shape[-1], shape_moments(values)[1]
-    null, statistic = "normal scores have kurtosis 3", nobs * (kurtosis - 3) ** 2 / 24
+    null, statistic = "normal scores have kurtosis 3", JB(nobs, K=kurtosis)
     return chi_square_result("Kurtosis test", null, statistic, 1, nobs, {"kurtosis": kurtosis})
 
 
@@ -126,27 +110,21 @@ def unit_variance_test(n: Scores, *, alternative: str = "two-sided") -> TestResu
         The test, with T - 1 degrees of freedom. ``estimates`` has the scores' ``variance`` about
         their own mean, which is above 1 if the forecast is too narrow.
 
-    Raises:
-        ValueError: If there are fewer than 10 scores; if the scores are not finite, are constant or
-            look like PITs (all from 0 to 1); or if the alternative is unknown.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
-
     >>> unit_variance_test(1.2 * np.random.default_rng(0).standard_normal(500)).rejects()
     True
     """
     values = as_scores(n)
-    df, variance = values.shape[-1] - 1, values.var(axis=-1, ddof=1)
-    below, above = special.chdtr(df, df * variance), special.chdtrc(df, df * variance)
+    df, s2 = values.shape[-1] - 1, values.var(axis=-1, ddof=1)
+    statistic = df * s2
+    below, above = special.chdtr(df, statistic), special.chdtrc(df, statistic)
     smaller = np.minimum(below, above)
     pvalues = {"two-sided": 2 * smaller, "less": below, "greater": above, "smaller-tail": smaller}
     return TestResult(
         f"Unit variance test ({alternative})",
         "normal scores have variance 1",
-        df * variance,
+        statistic,
         pvalues[checks.choice(alternative, pvalues, "alternative")],
         df,
         df + 1,
-        {"variance": variance},
+        {"variance": s2},
     )

@@ -15,7 +15,6 @@ from scipy import sparse
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult
-from densitylab.kernels.compilation import compiler
 
 _Test = Callable[..., TestResult]
 #: Statistics of order 1 that are this close are equal but for rounding.
@@ -80,15 +79,10 @@ def tail_pits(nobs: int, level: float, seed: int) -> sparse.csr_array:
 
 def scattered_days(nobs: int, number: int, draws: int, rng: np.random.Generator) -> Array:
     """``number`` different days in each row, drawn at random and in random order."""
-    return _deal(nobs, rng.integers(np.arange(number), nobs, (draws, number)))
-
-
-@compiler()
-def _deal(nobs: int, picks: Array) -> Array:
-    """The first steps of Fisher and Yates's shuffle, which is fair from any order of the deck."""
-    deck, hands = np.arange(nobs), np.empty_like(picks)
-    for row in range(len(picks)):
-        for place, pick in enumerate(picks[row]):
+    # The first steps of Fisher and Yates's shuffle, which is fair from any order of the deck.
+    deck, hands = list(range(nobs)), []
+    for picks in rng.integers(np.arange(number), nobs, (draws, number)):
+        for place, pick in enumerate(picks.tolist()):
             deck[place], deck[pick] = deck[pick], deck[place]
-            hands[row, place] = deck[place]
-    return hands
+        hands.append(np.array(deck[:number], int))
+    return np.array(hands)

@@ -1,4 +1,7 @@
-"""The regression framework: autoregressions of the normal scores and of their powers."""
+"""The regression framework: autoregressions of the normal scores n and of their powers.
+
+Equations are numbered as in De Raaij and Raunig's regression paper.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +13,39 @@ from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import Scores, as_scores, as_unit_scores
-from densitylab.evaluation.least_squares import Regression, autoregress
-from densitylab.kernels import batches
-from densitylab.kernels.batches import as_rows
+from densitylab.evaluation.least_squares import Regression, autoregress, block_diagonal, lagged
+
+
+def joint_wald(n: Array, k: int, s: int, white: bool) -> tuple[Values, Array]:
+    """W = (theta - theta_0)' V^-1 (theta - theta_0), and theta: the betas, then the gammas."""
+    fits = autoregress(n, k), autoregress(n**2, s)  # (4a) and (4b)
+    theta = np.concatenate([fit.coefficients for fit in fits], axis=-1)
+    theta_0 = np.r_[np.zeros(k + 1), 1, np.zeros(s)]  # All are 0, except that gamma_0 is 1.
+    # V is (X'X)^-1 S (X'X)^-1, where S is the covariance of the regressors times the errors.
+    XX = block_diagonal(*(fit.gram for fit in fits))
+    S = white_S(n, *fits) if white else block_diagonal(*(fit.classical_S for fit in fits))
+    gap = XX @ (theta - theta_0)[..., None]
+    return (gap.mT @ np.linalg.solve(S, gap))[..., 0, 0], theta
+
+
+def white_S(n: Array, mean: Regression, variance: Regression) -> Array:
+    """White's S: the sum of g g' over the days, where g stacks x(t) u(t) and x(t) v(t)."""
+    if n.ndim > 1:
+        from densitylab.kernels.batches import white_sums
+
+        return white_sums(n, mean.coefficients, n**2, variance.coefficients)
+    g = []
+    for y, fit in ((n, mean), (n**2, variance)):
+        x = np.array([np.ones(fit.nobs), *lagged(y, fit.slopes, fit.slopes)])
+        errors = y[fit.slopes :] - fit.coefficients @ x
+        g += list(np.pad(x * errors, ((0, 0), (fit.slopes, 0))))  # The first days have no error.
+    return np.inner(g, g)
+
+
+def F(fit: Regression) -> Values:
+    """The F statistic for the null that every slope is 0, as gamma_1 to gamma_s are in (4b)."""
+    explained = np.maximum(fit.centred_squares - fit.residual_squares, 0.0)
+    return (explained / fit.slopes) / (fit.residual_squares / fit.residual_df)
 
 
 def wald(
@@ -38,12 +71,8 @@ def wald(
         ... and ``gamma0``, ``gamma1``, ..., each numbered by its lag.
 
     Raises:
-        ValueError: If there are fewer scores than 10, or than the longer lag plus twice the degrees
-            of freedom (24 by default); if the scores are not finite, are constant or exactly
-            predictable, or look like PITs (all from 0 to 1); or if the covariance is unknown.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
+        ValueError: If there are fewer scores than the longer lag plus twice the degrees of freedom
+            (24 by default).
 
     >>> wald(np.random.default_rng(0).standard_normal(500)).df
     9
@@ -53,15 +82,11 @@ def wald(
     variance_lags = checks.count(variance_lags, "variance_lags", minimum=0)
     df = mean_lags + variance_lags + 2
     values = as_unit_scores(n, max(mean_lags, variance_lags) + 2 * df)
-    # Written for n^2 - 1, the second equation has all its coefficients 0 under the null too.
-    series = [values, values**2 - 1]
-    fits = [autoregress(series[0], mean_lags), autoregress(series[1], variance_lags)]
-    if covariance == "white":
-        statistic = _white_statistic(series, fits)
-    else:
-        statistic = sum(f.residual_df * (f.raw_squares / f.residual_squares - 1) for f in fits)
-    beta, gamma = fits[0].coefficients, fits[1].coefficients.copy()
-    gamma[..., 0] += 1 - gamma[..., 1:].sum(axis=-1)
+    try:
+        statistic, theta = joint_wald(values, mean_lags, variance_lags, covariance == "white")
+    except np.linalg.LinAlgError:
+        raise ValueError("White's covariance is singular: too few of the scores differ") from None
+    beta, gamma = np.split(theta, [mean_lags + 1], axis=-1)
     return chi_square_result(
         f"Joint Wald test ({covariance} covariance)",
         "normal scores have conditional mean 0 and conditional variance 1",
@@ -71,19 +96,6 @@ def wald(
         {f"beta{i}": beta[..., i] for i in range(mean_lags + 1)}
         | {f"gamma{i}": gamma[..., i] for i in range(variance_lags + 1)},
     )
-
-
-def _white_statistic(series: list[Array], fits: list[Regression]) -> Values:
-    """With m = X'y and s(t) = x(t) e(t), stacked over the equations, W = m' (sum s s')^-1 m."""
-    moments = np.concatenate([fit.products[..., :-1, -1] for fit in fits], axis=-1)
-    meat = batches.score_products(
-        *(as_rows(part) for x, f in zip(series, fits, strict=True) for part in (x, f.coefficients))
-    )
-    try:
-        solved = np.linalg.solve(meat.reshape(*moments.shape, -1), moments[..., None])
-    except np.linalg.LinAlgError:
-        raise ValueError("White's covariance is singular: too few of the scores differ") from None
-    return np.vecdot(moments, solved[..., 0])
 
 
 def coefficient_test(n: Scores, lag: int, *, mean_lags: int = 1) -> TestResult:
@@ -100,12 +112,8 @@ def coefficient_test(n: Scores, lag: int, *, mean_lags: int = 1) -> TestResult:
         coefficient, named like ``beta1``, and its classical ``standard error``.
 
     Raises:
-        ValueError: If ``lag`` is negative or above ``mean_lags``; if there are fewer scores than
-            10, or than ``3 * mean_lags + 2``; or if the scores are not finite, are constant or
-            exactly predictable, or look like PITs (all from 0 to 1).
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
+        ValueError: If ``lag`` is negative or above ``mean_lags``; or if there are fewer scores than
+            ``3 * mean_lags + 2``.
 
     >>> coefficient_test(np.random.default_rng(0).standard_normal(500) + 0.3, 0).rejects()
     True
@@ -141,12 +149,7 @@ def arch_test(n: Scores, *, lags: int = 5, exact: bool = False, seed: int = 0) -
         regression's ``R squared``.
 
     Raises:
-        ValueError: If there are fewer scores than 10, or than ``3 * lags + 2``; if the scores are
-            not finite, are constant or look like PITs (all from 0 to 1); or if their squares are
-            constant or exactly predictable.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
+        ValueError: If there are fewer scores than ``3 * lags + 2``.
 
     >>> arch_test(np.random.default_rng(0).standard_normal(500)).df
     (5, 489)
@@ -173,12 +176,7 @@ def cubes_test(n: Scores, *, lags: int = 5) -> TestResult:
         freedom, and large values reject. ``estimates`` has the regression's ``R squared``.
 
     Raises:
-        ValueError: If there are fewer scores than 10, or than ``3 * lags + 2``; if the scores are
-            not finite, are constant or look like PITs (all from 0 to 1); or if their cubes are
-            exactly predictable.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
+        ValueError: If there are fewer scores than ``3 * lags + 2``.
 
     >>> cubes_test(np.random.default_rng(0).standard_normal(500)).rejects()
     False
@@ -191,8 +189,6 @@ def cubes_test(n: Scores, *, lags: int = 5) -> TestResult:
 
 def f_test(name: str, null: str, fit: Regression) -> TestResult:
     """The F test that all slopes of ``fit`` are zero."""
-    df = (fit.slopes, fit.residual_df)
-    explained = np.maximum(fit.centred_squares - fit.residual_squares, 0.0)
-    statistic = explained / df[0] / (fit.residual_squares / df[1])
-    estimates = {"R squared": explained / fit.centred_squares}
+    statistic, df = F(fit), (fit.slopes, fit.residual_df)
+    estimates = {"R squared": statistic / (statistic + df[1] / df[0])}
     return TestResult(name, null, statistic, special.fdtrc(*df, statistic), df, fit.nobs, estimates)

@@ -6,65 +6,52 @@ import numpy as np
 
 from densitylab.core.arrays import Array
 from densitylab.core.threads import one_thread
-from densitylab.kernels.compilation import compiler
+from densitylab.evaluation.dependence import long_run_variance
 
-compiled = compiler()
+
+def _parts(days: Array) -> list[Array]:
+    """A few resamples at a time, to save memory."""
+    return np.array_split(days, min(len(days), 1 + days.size // 200_000))
 
 
 @lru_cache(maxsize=1)  # Several tests on the same sample often follow each other.
 def resampled_days(nobs: int, block: int, resamples: int, seed: int) -> Array:
     """The days of each sample, (resamples, nobs): those that ``arch`` draws with the same seed."""
+    rng, t = np.random.default_rng(seed), np.arange(nobs, dtype=np.int32)
     days = np.empty((resamples, nobs), np.int32)
-    _draw(days, 1 / block, np.random.default_rng(seed))
+    for rows in _parts(days):
+        restarts = np.empty(rows.shape, bool)
+        for row, restart in zip(rows, restarts, strict=True):
+            row[:], restart[:] = rng.integers(nobs, size=nobs), rng.random(nobs) <= 1 / block
+        restarts[:, 0] = True
+        # A block runs on from its first day, and wraps round at the end of the sample.
+        firsts = np.flatnonzero(restarts)
+        shifts = rows.ravel()[firsts] - t[firsts % nobs]
+        rows[:] = np.repeat(shifts, np.diff(firsts, append=rows.size)).reshape(rows.shape) + t
+        rows[rows >= nobs] -= nobs
     days.flags.writeable = False
     return days
-
-
-@compiled
-def _draw(days: Array, restart: float, rng: np.random.Generator) -> None:
-    nobs = days.shape[1]
-    for row in days:
-        fresh: Array = rng.integers(0, nobs, (nobs,))
-        lots = rng.random((nobs,))
-        for t in range(nobs):
-            day = row[t - 1] + 1 if t and lots[t] > restart else fresh[t]
-            row[t] = day if day < nobs else 0
 
 
 def resampled_means(values: Array, days: Array) -> Array:
     """The mean of each resample, on a new last axis, from how often it draws each day."""
     nobs = days.shape[1]
-    rows, parts = values.reshape(-1, nobs), min(len(days), 1 + days.size // 200_000)
+    rows = values.reshape(-1, nobs)
     with one_thread():
-        sums = [rows @ _counts(part).T for part in np.array_split(days, parts)]
+        sums = [rows @ _counts(part).T for part in _parts(days)]
     return np.hstack(sums).reshape(*values.shape[:-1], len(days)) / nobs
 
 
-@compiled
 def _counts(days: Array) -> Array:
-    counts = np.zeros(days.shape)
-    for r in range(len(days)):
-        for day in days[r]:
-            counts[r, day] += 1
-    return counts
+    cells = days + np.arange(0, days.size, days.shape[1])[:, None]
+    return np.bincount(cells.ravel(), minlength=days.size).reshape(days.shape).astype(float)
 
 
-@compiled
 def resampled_variances(values: Array, days: Array, means: Array, lags: int) -> Array:
-    """``long_run_variance`` of ``values[days[r]]``, whose mean is ``means[r]``, for each r.
+    """The long-run variance of each resample, whose ``means`` are known, on a new last axis."""
+    if values.ndim == 1:
+        return np.hstack([long_run_variance(values[part], lags) for part in _parts(days)])
+    from densitylab.kernels import batches
 
-    Series are columns here, so that the innermost loops fill the processor's vector lanes. With
-    Bartlett's weights the variance is a mean square of sums over ``lags + 1`` days in a row.
-    """
-    nobs, series = values.shape
-    variances, window = np.zeros((len(days), series)), np.empty(series)
-    for r in range(len(days)):
-        mean, total = means[r], variances[r]
-        window[:] = 0.0
-        for t in range(nobs + lags):
-            entering = values[days[r, t]] if t < nobs else mean
-            leaving = values[days[r, t - lags - 1]] if t > lags else mean
-            for k in range(series):
-                window[k] += entering[k] - leaving[k]
-                total[k] += window[k] ** 2
-    return variances / (nobs * (lags + 1))
+    columns, centres = (x.reshape(-1, x.shape[-1]).T.copy() for x in (values, means))
+    return batches.resampled_variances(columns, days, centres, lags).T.reshape(means.shape)

@@ -33,12 +33,7 @@ def berkowitz_tail(n: Scores, level: float, *, exact: bool = False, seed: int = 
         fitted normal's ``mean`` and ``sd``, which are NaN if there are none.
 
     Raises:
-        ValueError: If there are fewer than 10 scores; if the scores are not finite, are constant or
-            look like PITs (all from 0 to 1); if ``level`` is not in (0, 0.5]; or if a forecast's
-            draws or quantiles do not reach beyond ``level``.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many scores are tied, which alone can reject.
+        ValueError: If a forecast's draws or quantiles do not reach beyond ``level``.
 
     >>> berkowitz_tail(np.random.default_rng(0).standard_t(4, 2000) / np.sqrt(2), 0.01).rejects()
     True

@@ -1,6 +1,7 @@
 """Tests that PITs are uniform.
 
-They assume independent PITs and a forecast that was not fitted to them.
+They assume independent PITs and a forecast that was not fitted to them. The formulas take the
+PITs z in rising order, so that their empirical CDF steps from (t - 1) / T to t / T at the t-th.
 """
 
 from __future__ import annotations
@@ -19,6 +20,41 @@ from densitylab.evaluation.inputs import PITs, as_pits, scores_of_pits
 _NULL = "PITs are uniform on (0, 1)"
 
 
+def largest_gaps(z: Array) -> tuple[Values, Values]:
+    """D+ and D-. Kolmogorov and Smirnov's D is the larger; Kuiper's V, Lopez's K, is their sum."""
+    T = z.shape[-1]
+    t = np.arange(1, T + 1)
+    return (t / T - z).max(axis=-1), (z - (t - 1) / T).max(axis=-1)
+
+
+def kuiper_pvalue(K: Values, T: int) -> Values:
+    """Lopez's G(lambda), the probability that K is exceeded."""
+    lambda_ = np.asarray((np.sqrt(T) + 0.155 + 0.24 / np.sqrt(T)) * K)
+    j2_lambda2 = (np.arange(1, 21) * lambda_[..., None]) ** 2
+    G = 2 * np.sum((4 * j2_lambda2 - 1) * np.exp(-2 * j2_lambda2), axis=-1)
+    return np.where(lambda_ < 0.3, 1.0, np.minimum(G, 1.0))  # Near 0 the sum converges slowly to 1.
+
+
+def W2(z: Array) -> Values:
+    """Cramér and von Mises's integral of the squared gap, worked out step by step of the CDF."""
+    T = z.shape[-1]
+    t = np.arange(1, T + 1)
+    return 1 / (12 * T) + np.sum((z - (2 * t - 1) / (2 * T)) ** 2, axis=-1)
+
+
+def U2(z: Array) -> Values:
+    """Watson's, which takes out the mean gap."""
+    T = z.shape[-1]
+    return W2(z) - T * (z.mean(axis=-1) - 1 / 2) ** 2
+
+
+def A2(log_z: Array, log_1_minus_z: Array) -> Values:
+    """Anderson and Darling's, from logarithms, which stay finite where z rounds to 0 or 1."""
+    T = log_z.shape[-1]
+    t = np.arange(1, T + 1)
+    return -T - (log_z + log_1_minus_z[..., ::-1]) @ (2 * t - 1) / T
+
+
 def kolmogorov_smirnov(z: PITs) -> TestResult:
     r"""The largest gap :math:`D = \max |\hat F(u) - u|`, with SciPy's exact p-value.
 
@@ -29,23 +65,16 @@ def kolmogorov_smirnov(z: PITs) -> TestResult:
         The test of uniformity, for independent PITs. D runs from 0 to 1, and large values reject.
         There are no degrees of freedom or ``estimates``.
 
-    Raises:
-        ValueError: If there are fewer than 5 PITs, or they are missing, constant or outside 0 to 1.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
-
     >>> round(kolmogorov_smirnov([0.1, 0.2, 0.3, 0.4, 0.5]).statistic, 3)
     0.5
     """
-    values = as_pits(z)
-    found = stats.ks_1samp(values, stats.uniform.cdf, axis=-1)
-    nobs = values.shape[-1]
-    return TestResult("Kolmogorov-Smirnov test", _NULL, found.statistic, found.pvalue, None, nobs)
+    values = np.sort(as_pits(z))
+    D, T = np.maximum(*largest_gaps(values)), values.shape[-1]
+    return TestResult("Kolmogorov-Smirnov test", _NULL, D, stats.kstwo.sf(D, T).clip(0, 1), None, T)
 
 
 def cramer_von_mises(z: PITs) -> TestResult:
-    r"""The mean squared gap :math:`W^2 = T \int (\hat F(u) - u)^2 du`, through SciPy.
+    r"""The mean squared gap :math:`W^2 = T \int (\hat F(u) - u)^2 du`.
 
     Args:
         z: A forecast, its PITs, or a batch of PITs with time along the last axis.
@@ -55,22 +84,16 @@ def cramer_von_mises(z: PITs) -> TestResult:
         for the sample's length or, below 0.0001, that of the limit law. There are no degrees of
         freedom or ``estimates``.
 
-    Raises:
-        ValueError: If there are fewer than 5 PITs, or they are missing, constant or outside 0 to 1.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
-
     >>> round(cramer_von_mises([0.1, 0.3, 0.5, 0.7, 0.9]).statistic, 4)
     0.0167
     """
-    values = as_pits(z)
-    found = stats.cramervonmises(values, stats.uniform.cdf, axis=-1)
+    values = np.sort(as_pits(z))
+    statistic, found = W2(values), stats.cramervonmises(values, stats.uniform.cdf, axis=-1)
     # SciPy's series loses its accuracy far in the tail, where the limit law serves better.
-    limit = _quadratic_tail(found.statistic, "cramer-von-mises")
+    limit = _quadratic_tail(statistic, "cramer-von-mises")
     pvalue = np.where(limit < 1e-4, limit, found.pvalue)
     nobs = values.shape[-1]
-    return TestResult("Cramér-von Mises test", _NULL, found.statistic, pvalue, None, nobs)
+    return TestResult("Cramér-von Mises test", _NULL, statistic, pvalue, None, nobs)
 
 
 def watson(z: PITs) -> TestResult:
@@ -84,19 +107,11 @@ def watson(z: PITs) -> TestResult:
         Stephens's modification for finite samples, but the statistic is unmodified. There are no
         degrees of freedom or ``estimates``.
 
-    Raises:
-        ValueError: If there are fewer than 5 PITs, or they are missing, constant or outside 0 to 1.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
-
     >>> watson(np.random.default_rng(0).beta(2, 2, 200)).rejects()
     True
     """
-    values = as_pits(z)
-    nobs = values.shape[-1]
-    gaps = np.sort(values, axis=-1) - (np.arange(nobs) + 0.5) / nobs
-    statistic = nobs * gaps.var(axis=-1) + 1 / (12 * nobs)
+    values = np.sort(as_pits(z))
+    statistic, nobs = U2(values), values.shape[-1]
     modified = np.maximum((statistic - 0.1 / nobs + 0.1 / nobs**2) * (1 + 0.8 / nobs), 0.0)
     pvalue = special.kolmogorov(np.pi * np.sqrt(modified))
     return TestResult("Watson test", _NULL, statistic, pvalue, None, nobs)
@@ -118,16 +133,11 @@ def anderson_darling(z: PITs) -> TestResult:
             missing, constant or not strictly between 0 and 1; or if the forecast gave an outcome no
             probability.
 
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
-
     >>> anderson_darling(np.random.default_rng(0).random(200)).rejects(0.01)
     False
     """
     scores = np.sort(scores_of_pits(z, 5), axis=-1)
-    nobs = scores.shape[-1]
-    logs = special.log_ndtr(scores) + special.log_ndtr(-scores[..., ::-1])
-    statistic = -nobs - logs @ np.arange(1, 2 * nobs, 2) / nobs
+    statistic, nobs = A2(special.log_ndtr(scores), special.log_ndtr(-scores)), scores.shape[-1]
     pvalue = _quadratic_tail(statistic, "anderson-darling")
     return TestResult("Anderson-Darling test", _NULL, statistic, pvalue, None, nobs)
 
@@ -173,22 +183,13 @@ def kuiper(z: PITs) -> TestResult:
         The test of uniformity, for independent PITs; a large V rejects. ``estimates`` has ``D+``
         and ``D-``, the largest gaps of the PITs' empirical CDF above and below the diagonal.
 
-    Raises:
-        ValueError: If there are fewer than 5 PITs, or they are missing, constant or outside 0 to 1.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
-
     >>> round(kuiper([0.1, 0.2, 0.3, 0.4, 0.5]).statistic, 3)
     0.6
     """
-    values = np.sort(as_pits(z), axis=-1)
-    nobs = values.shape[-1]
-    gaps = np.arange(1, nobs + 1) / nobs - values
-    above, below = gaps.max(axis=-1), 1 / nobs - gaps.min(axis=-1)
-    pvalue = _kuiper_tail(above + below, nobs)
-    estimates = {"D+": above, "D-": below}
-    return TestResult("Kuiper test", _NULL, above + below, pvalue, None, nobs, estimates)
+    values = np.sort(as_pits(z))
+    T, (above, below) = values.shape[-1], largest_gaps(values)
+    K, estimates = above + below, {"D+": above, "D-": below}
+    return TestResult("Kuiper test", _NULL, K, kuiper_pvalue(K, T), None, T, estimates)
 
 
 def kuiper_critical_value(nobs: int, *, size: float = 0.05) -> float:
@@ -209,11 +210,4 @@ def kuiper_critical_value(nobs: int, *, size: float = 0.05) -> float:
     0.0776
     """
     nobs, size = checks.count(nobs, "nobs", minimum=5), checks.probability(size, "size")
-    return float(optimize.brentq(lambda v: _kuiper_tail(v, nobs) - size, 0, 10))
-
-
-def _kuiper_tail(statistic: Values, nobs: int) -> Values:
-    scaled = np.asarray(statistic * (np.sqrt(nobs) + 0.155 + 0.24 / np.sqrt(nobs)))
-    squares = (scaled[..., None] * np.arange(1, 21)) ** 2
-    series = 2 * np.sum((4 * squares - 1) * np.exp(-2 * squares), axis=-1)
-    return np.where(scaled < 0.3, 1.0, np.minimum(series, 1.0))
+    return float(optimize.brentq(lambda v: kuiper_pvalue(v, nobs) - size, 0, 10))

@@ -1,10 +1,8 @@
-"""Giacomini's weighted likelihood ratio test of two density forecasts."""
+"""Giacomini's weighted likelihood ratio test of two density forecasts, in her symbols."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
-from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -12,7 +10,8 @@ from scipy import special
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array
-from densitylab.core.density import DensityForecast
+from densitylab.core.density import DensityForecast, Estimation
+from densitylab.core.doubt import Doubt, warn
 from densitylab.core.result import TestResult
 from densitylab.evaluation import dependence
 from densitylab.evaluation.equal_scores import (
@@ -22,14 +21,39 @@ from densitylab.evaluation.equal_scores import (
     mean_difference_test,
 )
 
-#: The weights of :cite:t:`wlr`, as functions of the standardised outcome.
+#: The paper's weights w_1 to w_4 of the standardised outcome, after that of the unweighted test.
 WEIGHTS: dict[str, Callable[[Array], Array]] = {
     "uniform": np.ones_like,
-    "centre": lambda y: np.exp(-(y**2) / 2) / np.sqrt(2 * np.pi),
-    "tails": lambda y: -np.expm1(-(y**2) / 2),
-    "right": special.ndtr,
-    "left": lambda y: special.ndtr(-y),
+    "centre": lambda y: np.exp(-(y**2) / 2) / np.sqrt(2 * np.pi),  # phi(y)
+    "tails": lambda y: -np.expm1(-(y**2) / 2),  # 1 - phi(y) / phi(0)
+    "right": special.ndtr,  # Phi(y)
+    "left": lambda y: special.ndtr(-y),  # 1 - Phi(y)
 }
+
+
+def wd(w: Array, log_f: Array, log_g: Array) -> Array:
+    """Each day's term of equation (7), whose mean is WLR_n."""
+    return w * (log_f - log_g)
+
+
+def influence(w: Array, estimation: Estimation) -> Array:
+    """F B a(t) in (8): how day t moves a model's estimates, and so its mean weighted score."""
+    a = estimation.gradients  # Maximum likelihood sets their mean to 0.
+    F = w @ a / len(w)
+    return a @ np.linalg.solve(estimation.information, F)  # B is the inverse of the information.
+
+
+def theorem_1(d: Array, u: Array, c: Array, lags: int) -> float:
+    """sigma^2 = iota Sigma iota', for the differences d and each model's influence u, g's negated.
+
+    c(t) is the sum of 1 / (window length) over the forecasts that were fitted on day t. With the
+    paper's daily recursive fits, ``Pi`` tends to her Pi, and each entry of ``two_Pi`` to twice it.
+    """
+    n, series = len(d), np.vstack([d, u])
+    S = dependence.null_covariance(series - series.mean(axis=1, keepdims=True), lags) / n
+    S_qq, S_qa, S_aa = S[0, 0], S[0, 1:], S[1:, 1:]  # With iota, F and B multiplied in.
+    Pi, two_Pi = c[:, -n:].mean(axis=1), c @ c.T / n
+    return float(S_qq + 2 * Pi @ S_qa + np.sum(two_Pi * S_aa))
 
 
 def weighted_likelihood_ratio(
@@ -103,24 +127,24 @@ def weighted_likelihood_ratio(
         raise ValueError("the two forecasts have different outcomes: are the units the same?")
     horizon = max(f.horizon, g.horizon)
     weights = _weights(f.outcomes.to_numpy(), weight, standardise)
-    differences = checked_differences(weights * (f.log_score - g.log_score).to_numpy())
+    differences = checked_differences(wd(weights, f.log_score.to_numpy(), g.log_score.to_numpy()))
     if _nests(f, g) or _nests(g, f):
-        warnings.warn(
+        text = (
             f"{f.name} and {g.name} are nested: if the smaller one is true, their scores "
-            "coincide in the limit and the statistic is not standard normal",
-            stacklevel=2,
+            "coincide in the limit and the statistic is not standard normal"
         )
+        warn(Doubt("nested-models", text, overturns=False))
     lags, variance = chosen_lags(len(differences), lags, horizon), None
     if correct_for_estimation:
         if method != "asymptotic":
             raise ValueError("the correction for estimation applies to the asymptotic method only")
         variance = _corrected_variance(differences, weights, f, g, lags)
     elif np.ptp(weights) and (f.estimation or g.estimation):
-        warnings.warn(
+        text = (
             "with a weight, the error of estimated parameters does not vanish, and a test at 5% "
-            "can reject a true null 20% of the time or more: pass correct_for_estimation=True",
-            stacklevel=2,
+            "can reject a true null 20% of the time or more: pass correct_for_estimation=True"
         )
+        warn(Doubt("uncorrected-weight", text, overturns=False))
     region = weight if isinstance(weight, str) else "own"
     name = f"Weighted likelihood ratio test ({region} weight, {method})"
     null = f"{f.name} and {g.name} have the same expected score (positive favours {f.name})"
@@ -162,29 +186,15 @@ def _nests(large: DensityForecast, small: DensityForecast) -> bool:
 def _corrected_variance(
     differences: Array, weights: Array, f: DensityForecast, g: DensityForecast, lags: int
 ) -> float:
-    """Theorem 1, with the paper's constants worked out from the windows that were really used.
-
-    Day s moves the estimates, and so the mean score, by u(s) = F B a(s) times c(s), the sum of
-    1 / (window length) over the forecasts fitted on it. For daily recursive fits the mean of c
-    over the forecast days tends to the paper's Pi, and the sum of c^2 to 2 n Pi.
-    """
-    nobs = len(differences)
+    """Theorem 1, for the windows that were really used."""
     estimations = [(sign, m.estimation()) for sign, m in ((1, f), (-1, g)) if m.estimation]
     if not estimations:
         raise ValueError("neither forecast was estimated out of sample: nothing to correct for")
     origin = min(0, *(estimation.windows.min() for _, estimation in estimations))
-    series, loads = [differences], [(np.arange(origin, nobs) >= 0).astype(float)]
+    u, c, size = [], [], len(differences) - origin
     for sign, estimation in estimations:
-        sensitivity = weights @ estimation.gradients / nobs
-        influence = estimation.gradients @ np.linalg.solve(estimation.information, sensitivity)
         first, stop = (estimation.windows - origin).T
-        shares, size = 1 / (stop - first), nobs - origin
-        series.append(sign * influence)
-        loads.append(np.cumsum(np.bincount(first, shares, size) - np.bincount(stop, shares, size)))
-    variance = 0.0
-    for i, j in combinations_with_replacement(range(len(series)), 2):
-        plus, minus = (
-            dependence.long_run_variance(series[i] + sign * series[j], lags) for sign in (1, -1)
-        )
-        variance += (1 if i == j else 2) * (plus - minus) / 4 * (loads[i] @ loads[j]) / nobs
-    return variance
+        shares = 1 / (stop - first)
+        u.append(sign * influence(weights, estimation))
+        c.append(np.cumsum(np.bincount(first, shares, size) - np.bincount(stop, shares, size)))
+    return theorem_1(differences, np.array(u), np.array(c), lags)

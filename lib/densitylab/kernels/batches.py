@@ -1,4 +1,4 @@
-"""Sums over the days of each row, compiled so that a series is read from memory only once."""
+"""Compiled twins of two formulas, for batches of series: White's S and resampled variances."""
 
 import numpy as np
 
@@ -18,48 +18,6 @@ def _dot(first: Array, second: Array) -> float:
 
 
 @compiled
-def central_powers(rows: Array) -> Array:
-    """Sums of the second, third and fourth powers about the mean, (3, rows)."""
-    moments, ones = np.empty((3, len(rows))), np.ones(rows.shape[1])
-    for row in range(len(rows)):
-        mean = _dot(rows[row], ones) / len(ones)
-        second = third = fourth = 0.0
-        for day in range(len(ones)):
-            gap = rows[row, day] - mean
-            second, third, fourth = second + gap**2, third + gap**3, fourth + gap**4
-        moments[0, row], moments[1, row], moments[2, row] = second, third, fourth
-    return moments
-
-
-@compiled
-def _lag_sum(series: Array, other: Array, distance: int, begin: int, end: int) -> float:
-    return _dot(series[begin:end], other[begin - distance : end - distance])
-
-
-@compiled
-def lag_products(rows: Array, lags: int) -> Array:
-    """Sums of products of a constant, lags 1 to ``lags`` and the series itself, in that order.
-
-    Two pairs of lags that are equally far apart share all their products but a few at each end.
-    A row needs ``2 * lags`` days.
-    """
-    length = rows.shape[1]
-    products, ones = np.empty((len(rows), lags + 2, lags + 2)), np.ones(length)
-    for row in range(len(rows)):
-        series, table = rows[row], products[row]
-        table[0, 0] = length - lags
-        for distance in range(-1, lags + 1):  # -1 stands for the products with the constant.
-            other, apart = (series, distance) if distance >= 0 else (ones, 0)
-            shared = _lag_sum(series, other, apart, lags, length - lags)
-            for lag in range(lags + 1 - apart):
-                ends = _lag_sum(series, other, apart, lags - lag, lags)
-                ends += _lag_sum(series, other, apart, length - lags, length - lag)
-                i, j = lag or lags + 1, (lag + apart or lags + 1) if distance >= 0 else 0
-                table[i, j] = table[j, i] = shared + ends
-    return products
-
-
-@compiled
 def _fill_scores(series: Array, coefficients: Array, scores: Array) -> None:
     """Each regressor of an autoregression times its residual, in a row; days without one stay."""
     lags, length = len(coefficients) - 1, len(series)
@@ -76,8 +34,7 @@ def _fill_scores(series: Array, coefficients: Array, scores: Array) -> None:
 
 
 @compiled
-def score_products(first: Array, of_first: Array, second: Array, of_second: Array) -> Array:
-    """The middle of White's covariance for two autoregressions, given their coefficients."""
+def _score_products(first: Array, of_first: Array, second: Array, of_second: Array) -> Array:
     split, size = of_first.shape[1], of_first.shape[1] + of_second.shape[1]
     products, scores = np.empty((len(first), size, size)), np.zeros((size, first.shape[1]))
     for row in range(len(first)):
@@ -89,6 +46,29 @@ def score_products(first: Array, of_first: Array, second: Array, of_second: Arra
     return products
 
 
-def as_rows(values: Array) -> Array:
-    """A batch as writable rows of floats, the one form for which loops over it are compiled."""
-    return np.require(values.reshape(-1, values.shape[-1]), float, ["C", "W"])
+def white_sums(*series_and_coefficients: Array) -> Array:
+    """``regression.white_S``, from each of the two series and its autoregression's coefficients."""
+    rows = (x.reshape(-1, x.shape[-1]) for x in series_and_coefficients)
+    products = _score_products(*(np.require(x, float, ["C", "W"]) for x in rows))
+    return products.reshape(*series_and_coefficients[0].shape[:-1], *products.shape[1:])
+
+
+@compiler()
+def resampled_variances(values: Array, days: Array, means: Array, lags: int) -> Array:
+    """``long_run_variance`` of ``values[days[r]]``, whose mean is ``means[r]``, for each r.
+
+    Series are columns here, so that the innermost loops fill the processor's vector lanes. With
+    Bartlett's weights the variance is a mean square of sums over ``lags + 1`` days in a row.
+    """
+    nobs, series = values.shape
+    variances, window = np.zeros((len(days), series)), np.empty(series)
+    for r in range(len(days)):
+        mean, total = means[r], variances[r]
+        window[:] = 0.0
+        for t in range(nobs + lags):
+            entering = values[days[r, t]] if t < nobs else mean
+            leaving = values[days[r, t - lags - 1]] if t > lags else mean
+            for k in range(series):
+                window[k] += entering[k] - leaving[k]
+                total[k] += window[k] ** 2
+    return variances / (nobs * (lags + 1))

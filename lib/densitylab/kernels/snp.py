@@ -1,32 +1,22 @@
-"""The likelihood of a censored regression with SNP errors, and its first two derivatives.
-
-The error is e = linear @ column, for a day's column of the design, and has the density
-P(e)^2 phi(e). P = weights @ h is written in orthonormal Hermite polynomials h, so that this
-integrates to weights @ weights. Days run along the last axis.
-"""
+"""The compiled twin of ``evaluation.snp_likelihood``, for batches of series."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import hermite_e
-from scipy import special
+from numba.extending import overload
 
 from densitylab.core.arrays import Array
+from densitylab.evaluation import snp_likelihood
+from densitylab.evaluation.snp_likelihood import Days
 from densitylab.kernels.compilation import compiler
 
-compiled = compiler(__file__, error_model="numpy", fastmath={"contract"})
+compiled = compiler(__file__, snp_likelihood.__file__, error_model="numpy", fastmath={"contract"})
 #: Days taken at a time, so that the work arrays stay in the cache.
 _CHUNK = 512
 _LOG_PEAK = -0.5 * math.log(2 * math.pi)
-
-
-class Days(NamedTuple):
-    """Columns of the design, and for how many days each stands."""
-
-    design: Array
-    counts: Array
 
 
 class _Terms(NamedTuple):
@@ -38,16 +28,6 @@ class _Terms(NamedTuple):
     w: Array
     ew: Array
     ww: Array
-
-
-@cache
-def hermite_products(order: int) -> Array:
-    """Entry (j, k, m): the coefficient of h_m in h_j h_k."""
-    norms = np.sqrt(special.factorial(np.arange(2 * order + 1)))
-    table, units = np.zeros((order + 1, order + 1, len(norms))), np.diag(1 / norms)
-    for j, k in np.ndindex(order + 1, order + 1):
-        table[j, k, : j + k + 1] = hermite_e.hermemul(units[j], units[k])
-    return table * norms
 
 
 @compiled
@@ -82,10 +62,7 @@ def _scaled(rows: Array, factors: Array) -> Array:
 
 @compiled
 def _seen(errors: Array, counts: Array, weights: Array) -> _Terms:
-    """log(P(e)^2 phi(e)), or NaN where P is negative, so that no climb puts a zero among the data.
-
-    Such peaks follow chance gaps, and which one is reached depends on rounding.
-    """
+    """log(P(e)^2 phi(e)), or NaN where P is negative."""
     basis, first = hermite(errors, len(weights) - 1), _derivative(weights)
     polynomial, slope, bend = weights @ basis, first @ basis, _derivative(first) @ basis
     days = len(errors)
@@ -152,18 +129,13 @@ def _add(terms: _Terms, design: Array, counts: Array, gradient: Array, hessian: 
 @compiled
 def evaluate(
     parameters: Array, seen: Days, censored: Days, products: Array
-) -> tuple[float, Array, Array, Array, Array]:
-    """The objective, its gradient and Hessian, and the terms of the seen and the censored days.
-
-    ``parameters`` are the linear ones, the first being 1 / scale, and then the weights. Instead of
-    dividing the density by its integral, the objective charges each day for the excess over 1. The
-    peaks are the same, and the integral is 1 there.
-    """
+) -> tuple[float, Array, Array]:
     k, size = len(seen.design), len(parameters)
     linear, weights = parameters[:k], parameters[k:]
     gradient, hessian = np.zeros(size), np.zeros((size, size))
-    below, above = linear @ seen.design, linear @ censored.design
-    for is_seen, days, values in ((True, seen, below), (False, censored, above)):
+    total = 0.0
+    for is_seen, days in ((True, seen), (False, censored)):
+        values = linear @ days.design
         for first in range(0, len(values), _CHUNK):
             part = slice(first, first + _CHUNK)
             errors, counts = values[part], days.counts[part]
@@ -172,9 +144,7 @@ def evaluate(
             else:
                 terms = _censored(errors, counts, weights, products)
             _add(terms, days.design[:, part].copy(), counts, gradient, hessian)
-            for t, value in enumerate(terms.value):
-                values[first + t] = value
-    total = below @ seen.counts + above @ censored.counts
+            total += terms.value @ counts
     points = seen.counts.sum()
     nobs = points + censored.counts.sum()
     total += points * np.log(linear[0]) - nobs * (weights @ weights - 1)
@@ -183,4 +153,11 @@ def evaluate(
     for j in range(k, size):
         gradient[j] -= 2 * nobs * parameters[j]
         hessian[j, j] -= 2 * nobs
-    return total, gradient, hessian, below, above
+    return total, gradient, hessian
+
+
+@cache
+def compiled_climb() -> Callable[..., snp_likelihood.Peak]:
+    """The very same search, with this module's likelihood in place of NumPy's."""
+    overload(snp_likelihood.evaluate, strict=False)(lambda *_: lambda *parts: evaluate(*parts))
+    return compiled(snp_likelihood.climb)

@@ -15,12 +15,12 @@ import pandas as pd
 
 from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import quietly
 from densitylab.core.result import TestResult
 from densitylab.diagnosis.advice import Spelling, as_arguments
 from densitylab.diagnosis.diagnosing import Diagnosis, Evidence, diagnose_evidence, p_text
 from densitylab.diagnosis.history import day_name, times
 from densitylab.evaluation import basel, coverage, nulls
-from densitylab.evaluation.inputs import known_quantities
 from densitylab.evaluation.later import shortfall, timing
 from densitylab.evaluation.later.overlap import knueppel, on_subseries, sign_of_overlap
 from densitylab.evaluation.later.risk_measures import acerbi_szekely, shortfall_calibration_test
@@ -114,7 +114,7 @@ class Assessment:
         return _zone_of(number)
 
     @cached_property
-    @known_quantities()
+    @quietly()
     def zone_history(self) -> list[dict[str, Any]]:
         """Each spell in one zone, oldest first; empty if there is no zone.
 
@@ -154,7 +154,7 @@ class Assessment:
         return pd.DataFrame(self._details)[self.hits.to_numpy()]
 
     @property
-    @known_quantities()
+    @quietly()
     def var_summary(self) -> str:
         """The number and the timing of the exceptions, in words that agree with the verdict."""
         number, expected = int(self.hits.sum()), self.level * len(self.hits)
@@ -200,7 +200,7 @@ class Assessment:
             except ValueError as error:
                 self.not_run[label] = str(error)
 
-    @known_quantities()
+    @quietly()
     def run(self, centre: pd.Series | float = 0.0) -> Assessment:
         """Run every test that the data allow, each with a p-value that holds its size.
 
@@ -272,7 +272,7 @@ class Assessment:
         return self
 
     @cached_property
-    @known_quantities()
+    @quietly()
     def tail_verdict(self) -> Diagnosis:
         """The verdict on the VaR and the ES alone, whatever the rest of the density is like."""
         return verdicts.of_exceptions(

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from densitylab import plots
-from densitylab.evaluation.inputs import known_quantities
+from densitylab.core.doubt import quietly
 from densitylab.report import tables
 from densitylab.report.assessment import Assessment
 from densitylab.report.contests import LEAD_SHARE, Contest
@@ -26,7 +26,7 @@ def _encoded(figure: Figure) -> str:
 def _figures(a: Assessment) -> list[tuple[str, str]]:
     """Images with their captions. No text of the user's goes into an image."""
     figures = []
-    with matplotlib.rc_context(plots.STYLE), known_quantities():
+    with matplotlib.rc_context(plots.STYLE), quietly():
         if a.var is not None and a.outcomes is not None:
             figure = Figure(figsize=(7.2, 2.6))
             plots.draw_var(a.outcomes, a.var, a.hits, figure.subplots()).set_ylabel("Outcome")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from densitylab.core.checks import NotInForecast
 from densitylab.core.density import DensityForecast
-from densitylab.evaluation.comparison import model_confidence_set
 from densitylab.evaluation.dependence import block_length
 from densitylab.evaluation.equal_scores import equal_score_test
-from densitylab.evaluation.scores import crps
+from densitylab.evaluation.later.confidence_set import model_confidence_set
+from densitylab.evaluation.later.scores import crps
 
 
 def confidence_set(losses: pd.DataFrame, horizon: int) -> pd.Series:

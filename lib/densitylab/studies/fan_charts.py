@@ -8,7 +8,7 @@ import pandas as pd
 from densitylab.core.density import DensityForecast
 from densitylab.data.locations import SHIPPED
 from densitylab.evaluation.later.overlap import knueppel, on_subseries
-from densitylab.evaluation.scores import crps
+from densitylab.evaluation.later.scores import crps
 from densitylab.evaluation.uniformity import kolmogorov_smirnov
 from densitylab.studies.design import Settings, Study
 

@@ -5,7 +5,6 @@ The paper reports one unseeded path, so each cell here is a distribution over ma
 
 from __future__ import annotations
 
-import warnings
 from functools import lru_cache, partial
 
 import numpy as np
@@ -14,9 +13,10 @@ import pandas as pd
 from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import StudentT
+from densitylab.core.doubt import quietly
 from densitylab.evaluation import uniformity
 from densitylab.evaluation.comparison import reality_checks_in_turn
-from densitylab.evaluation.divergence import klic_losses
+from densitylab.evaluation.divergence import daily_terms
 from densitylab.models.forecasting import forecast
 from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import Runner
@@ -87,12 +87,9 @@ def evaluate_path(forecasts: dict[str, DensityForecast], *, seed: int) -> pd.Dat
         results = [test(f) for f in forecasts.values()]
         rows[name] = [result.statistic for result in results]
         rows[f"{name} p"] = [result.pvalue for result in results]
-    with warnings.catch_warnings():
-        # The 1% tail is too thin for 13 parameters on every path; the design asks for it anyway.
-        warnings.filterwarnings("ignore", "the 1% tail holds")
-        losses = np.array(
-            [[klic_losses(f, tail=tail) for f in forecasts.values()] for tail in TAILS.values()]
-        )
+    scores = np.array([f.normal_scores for f in forecasts.values()])
+    with quietly():  # The 1% tail is too thin for 13 parameters, but the design asks for it.
+        losses = np.array([daily_terms(scores, tail=tail) for tail in TAILS.values()])
     white, hansen = reality_checks_in_turn(losses, 999, seed)
     for i, region in enumerate(TAILS):
         rows[f"{region} KLIC"] = losses[i].mean(axis=-1)
@@ -103,9 +100,7 @@ def evaluate_path(forecasts: dict[str, DensityForecast], *, seed: int) -> pd.Dat
 
 def _block(seed: int, rng: np.random.Generator, paths: int) -> dict[str, Array]:
     returns = PROCESS.simulate(DAYS, paths=paths, seed=rng).returns[0]
-    with warnings.catch_warnings():
-        # This process has no fourth moment, so some paths hold moves that real data would not.
-        warnings.filterwarnings("ignore", "implausible outcome|.* is (collapsed|explosive)")
+    with quietly():  # This process has no fourth moment, so some fits are extreme.
         forecasts = six_forecasts(returns)
     table = evaluate_path(forecasts, seed=seed)
     return {model: table[model] for model in table}

@@ -17,7 +17,7 @@ from scipy import signal, stats
 
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal, StudentT
-from densitylab.evaluation.counts import coverage_statistic, critical_value, orderings
+from densitylab.evaluation.counts import LR_uc, critical_value, orderings
 from densitylab.evaluation.coverage import christoffersen
 from densitylab.evaluation.events import qps
 from densitylab.evaluation.nulls import TIE
@@ -178,7 +178,7 @@ def _after_first_day(level: float) -> pd.Series:
     values, chances = [], []
     for hits in range(DAYS // 2):
         independence, log_chance, first = orderings(hits, DAYS, 30)
-        values.append(independence + coverage_statistic(hits - first, DAYS - 1, level))
+        values.append(independence + LR_uc(hits - first, DAYS - 1, level))
         chances.append(np.exp(log_chance) * stats.binom.pmf(hits, DAYS, level))
     return pd.Series(np.concatenate(chances), np.concatenate(values)).sort_index()
 
@@ -215,7 +215,7 @@ def _rejections(
         hits, uc, cc = pits < level, f"LRuc({name})", f"LRcc({name})"
         result = christoffersen(hits, level)
         statistics[uc], statistics[cc] = result.estimates["LR_uc"], result.statistic
-        later = coverage_statistic(hits[:, skipped:].sum(axis=-1), DAYS - skipped, level)
+        later = LR_uc(hits[:, skipped:].sum(axis=-1), DAYS - skipped, level)
         inferred[uc] = rule(uc, statistics[uc])
         inferred[cc] = rule(cc, statistics[cc] - statistics[uc] + later)
     described = {row: value >= _critical(row, 0.05) - TIE for row, value in statistics.items()}

@@ -36,8 +36,7 @@ def knueppel(z: PITs, lags: int | None = None) -> TestResult:
         to location and skew, the even one to width and tails.
 
     Raises:
-        ValueError: If there are fewer than 10 PITs; if the PITs are missing, constant or outside 0
-            to 1; or if ``lags`` is not below the number of days.
+        ValueError: If ``lags`` is not below the number of days.
 
     >>> knueppel(np.random.default_rng(0).beta(2, 2, 500)).rejects()
     True

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy import sparse
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers, PerDay, Values
+from densitylab.core.doubt import Doubt, warn
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.coverage import paired
@@ -32,30 +32,39 @@ def _with_var(outcomes: Any, var: Any) -> tuple[pd.Series, pd.Series]:
     return -returns, var
 
 
+def _below(es: pd.Series, var: pd.Series) -> Array:
+    return (es < var - 1e-9 * var.abs()).to_numpy()
+
+
 def checked_shortfall(es: Any, var: pd.Series) -> pd.Series:
     """An ES on the days of ``var``, which it must not undercut."""
     es = checks.per_day(es, var, "ES values")
     if es.median() < 0 <= var.median():
         raise ValueError("ES must be a positive loss, as the VaR is: change its sign")
-    below = (es < var - 1e-9 * var.abs()).to_numpy()
+    below = _below(es, var)
     if below.mean() > 0.05:
         raise ValueError(
             f"the ES is below the VaR on {below.sum():,} day(s), the first "
             f"{checks.locate(es, below)}. It is the mean loss beyond the VaR at the same level: "
             "are the two swapped, or at different levels?"
         )
-    if below.any():
-        message = f"the ES is below the VaR on {below.sum()} day(s), the first "
-        warnings.warn(message + checks.locate(es, below), checks.SuspectInput, stacklevel=4)
-    if (var > 0).all() and (ratio := (es / var).median()) > 10:
-        message = f"the typical ES is {ratio:.3g} times the VaR: are both in the same units?"
-        warnings.warn(message, checks.SuspectInput, stacklevel=4)
     return es
+
+
+def odd_shortfall(es: pd.Series, var: pd.Series) -> Doubt | None:
+    if (below := _below(es, var)).any():
+        text = f"the ES is below the VaR on {below.sum()} day(s), the first "
+        return Doubt("es-below-var", text + checks.locate(es, below))
+    if (var > 0).all() and (ratio := (es / var).median()) > 10:
+        text = f"the typical ES is {ratio:.3g} times the VaR: are both in the same units?"
+        return Doubt("other-units", text)
+    return None
 
 
 def _with_shortfall(outcomes: Any, var: Any, es: Any, *, divides: bool) -> list[pd.Series]:
     losses, var = _with_var(outcomes, var)
     es = checked_shortfall(es, var)
+    warn(odd_shortfall(es, var))
     if divides and (gains := es.to_numpy() <= 0).any():
         raise ValueError(
             f"this divides by the ES, which must be a loss, but is not {checks.locate(es, gains)}: "
@@ -104,8 +113,7 @@ def fz_loss(outcomes: Numbers, var: PerDay, es: PerDay, level: float) -> pd.Seri
 
     Raises:
         ValueError: If the series are on different days or not finite; if the VaR has the wrong
-            sign; if the ES is ever not positive, or is below the VaR on over 5% of days; or if
-            ``level`` is not in (0, 0.5].
+            sign; or if the ES is ever not positive, or is below the VaR on over 5% of days.
 
     Warns:
         UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.
@@ -157,8 +165,8 @@ def acerbi_szekely(
 
     Raises:
         ValueError: If there are fewer than 10 days; if the series are on different days or not
-            finite; if the VaR has the wrong sign; if the ES is ever not positive, or is below the
-            VaR on over 5% of days; or if ``level`` is not in (0, 0.5].
+            finite; if the VaR has the wrong sign; or if the ES is ever not positive, or is below
+            the VaR on over 5% of days.
 
     Warns:
         UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.
@@ -208,8 +216,8 @@ def shortfall_calibration_test(
 
     Raises:
         ValueError: If there are fewer than 10 days; if the series are on different days or not
-            finite; if the VaR or the ES has the wrong sign; if the ES is below the VaR on over 5%
-            of days; or if ``level`` is not in (0, 0.5].
+            finite; if the VaR or the ES has the wrong sign; or if the ES is below the VaR on over
+            5% of days.
 
     Warns:
         UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.

@@ -11,7 +11,6 @@ from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result, two_sided_normal
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import PITs, as_pits, require_tail
-from densitylab.kernels.compilation import compiler
 
 
 def _cumulative_violations(z: Any, level: float, minimum: int) -> Array:
@@ -37,12 +36,7 @@ def shortfall_test(z: PITs, level: float, *, exact: bool = False, seed: int = 0)
         its ``expected`` value p / 2.
 
     Raises:
-        ValueError: If there are fewer than 10 PITs; if the PITs are missing, constant or outside 0
-            to 1; if ``level`` is not in (0, 0.5]; or if a forecast's draws or quantiles do not
-            reach beyond ``level``.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
+        ValueError: If a forecast's draws or quantiles do not reach beyond ``level``.
 
     >>> shortfall_test(np.random.default_rng(0).random(1000) ** 1.3, 0.025).rejects()
     True
@@ -87,12 +81,8 @@ def shortfall_independence_test(
         ``first autocorrelation``, which is positive if tail losses cluster.
 
     Raises:
-        ValueError: If there are fewer than ``2 * lags + 10`` PITs, or none below ``level``; if the
-            PITs are missing, constant or outside 0 to 1; if ``level`` is not in (0, 0.5]; or if a
+        ValueError: If there are fewer than ``2 * lags + 10`` PITs, or none below ``level``; or if a
             forecast's draws or quantiles do not reach beyond ``level``.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
 
     >>> z = np.random.default_rng(0).random(1000)
     >>> z[500:505] = 0.001
@@ -146,12 +136,7 @@ def multinomial_test(
         ``expected in a cell`` of the tail.
 
     Raises:
-        ValueError: If there are fewer than 10 PITs; if the PITs are missing, constant or outside 0
-            to 1; if ``level`` is not in (0, 0.5]; or if the forecast has no quantile as far out as
-            the deepest cell.
-
-    Warns:
-        UserWarning: If the horizon is above 1 or many PITs are tied, which alone can reject.
+        ValueError: If the forecast has no quantile as far out as the deepest cell.
 
     >>> multinomial_test(np.r_[[0.001] * 6, np.linspace(0.03, 0.99, 244)]).rejects()
     True
@@ -190,18 +175,17 @@ def _box_pierce(violations: Array, days: Array, level: float, lags: int) -> tupl
     return nobs * np.sum(correlations**2, axis=1), correlations[:, 0]
 
 
-@compiler()
 def _lagged_sums(depths: Array, days: Array, nobs: int, lags: int) -> tuple[Array, Array]:
     """Sums of H(t) H(t - lag) and of H(t) + H(t - lag), from the few days in the tail alone."""
-    products, totals = np.zeros((len(days), lags + 1)), np.zeros((len(days), lags + 1))
-    series = np.zeros(nobs + lags)
-    for row in range(len(days)):
-        for k, day in enumerate(days[row]):
-            series[day] = depths[k]
-        for day in days[row]:
-            for lag in range(lags + 1):
-                products[row, lag] += series[day] * series[day + lag]
-                totals[row, lag] += series[day] * ((day >= lag) + (day + lag < nobs))
-        for day in days[row]:
-            series[day] = 0.0
-    return products, totals
+    order = days.argsort(axis=1)
+    days, H = np.take_along_axis(days, order, axis=1), depths[order]
+    products, lost = np.zeros((2, len(days), lags + 1))
+    products[:, 0] = depths @ depths
+    for step in range(1, min(lags + 1, len(depths))):  # From each tail day to a later one.
+        apart = days[:, step:] - days[:, :-step]
+        row, k = np.nonzero(apart <= lags)
+        np.add.at(products, (row, apart[row, k]), H[row, k] * H[row, k + step])
+    for to_the_end in (days, nobs - 1 - days):  # A day near an end lacks a partner at long lags.
+        row, k = np.nonzero(to_the_end < lags)
+        np.add.at(lost, (row, to_the_end[row, k] + 1), H[row, k])
+    return products, 2 * depths.sum() - lost.cumsum(axis=1)
