@@ -6,7 +6,7 @@ from numba.core import caching
 from densitylab.kernels.compilation import compiler
 
 KERNEL = """
-from densitylab.core.compilation import compiler
+from densitylab.kernels.compilation import compiler
 compiled = compiler(__file__)
 @compiled
 def inner():

@@ -13,8 +13,8 @@ from threadpoolctl import threadpool_info
 
 import densitylab as dl
 from densitylab.core.empirical import Empirical
+from densitylab.core.ranks import ranks
 from densitylab.diagnosis.examination import _passes, examine
-from densitylab.diagnosis.ranks import ranks
 from densitylab.diagnosis.symptoms import symptoms
 from densitylab.evaluation import dependence, least_squares, nulls, resampling
 from densitylab.models.smoothing import ewma_variance

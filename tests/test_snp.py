@@ -4,7 +4,8 @@ from scipy import optimize, stats
 
 import densitylab as dl
 from densitylab.evaluation import snp
-from densitylab.kernels.snp import Days, evaluate, hermite, hermite_products
+from densitylab.evaluation.snp_likelihood import Days, hermite_products
+from densitylab.kernels.snp import evaluate, hermite
 
 
 def days(*rows, counts=1.0):

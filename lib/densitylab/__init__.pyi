@@ -12,7 +12,7 @@ from .core.result import TestResult as TestResult
 from .data.returns import log_returns as log_returns
 from .data.shipped import load_prices as load_prices
 from .diagnosis.diagnosing import Diagnosis as Diagnosis, diagnose as diagnose
-from .diagnosis.findings import Finding as Finding
+from .diagnosis.records import Finding as Finding
 from .evaluation.basel import (
     basel_zones as basel_zones,
     capital_charge as capital_charge,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -18,9 +17,10 @@ from scipy import special, stats
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array, Numbers, PerDay
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import Doubt, warn
 from densitylab.evaluation import basel
 from densitylab.evaluation.coverage import checked_var, var_exceptions
-from densitylab.evaluation.inputs import Flags, as_forecast, as_pits, as_unit_scores
+from densitylab.evaluation.inputs import as_forecast, as_pits, as_unit_scores
 from densitylab.evaluation.later.leads import fluctuation_test, fluctuations
 
 __all__ = [
@@ -124,11 +124,11 @@ def pit_histogram_from_counts(counts: Numbers, *, ax: Axes | None = None) -> Axe
         raise ValueError("counts cannot be negative, or all zero")
     daily_flags = counts.max() <= 1 and len(counts) > 100  # A few PITs in 20 bins are no flags.
     if daily_flags or not np.allclose(counts, counts.round()):
-        warnings.warn(
+        text = (
             "the band needs the number of PITs in each bin, and these look like shares, densities "
-            "or daily values. For the PITs themselves use pit_histogram",
-            stacklevel=2,
+            "or daily values. For the PITs themselves use pit_histogram"
         )
+        warn(Doubt("wrong-quantity", text, overturns=False))
     return _histogram(counts, ax)
 
 
@@ -277,7 +277,7 @@ def draw_var(outcomes: pd.Series, var: pd.Series, hits: pd.Series, ax: Axes) -> 
     return ax
 
 
-def traffic_light(hits: Flags, *, ax: Axes | None = None) -> Axes:
+def traffic_light(hits: Numbers, *, ax: Axes | None = None) -> Axes:
     """Exceptions of a 1% VaR in the last 250 days, over the green, yellow and red zones.
 
     Args:
@@ -369,7 +369,8 @@ def rejection_map(pvalues: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     if values.size and all(dtype.kind in "biu" for dtype in pvalues.dtypes):
         raise ValueError("these are decisions and not p-values: leave out the comparison with 0.05")
     if np.isin(values, (0, 1)).any() and not ((values > 0) & (values < 1)).any():
-        warnings.warn("every value is 0 or 1: are they p-values, and not decisions?", stacklevel=2)
+        text = "every value is 0 or 1: are they p-values, and not decisions?"
+        warn(Doubt("wrong-quantity", text, overturns=False))
     ax = _axes(ax)
     marks = (values < 0.05).astype(int) + (values < 0.01)
     shades = colors.ListedColormap(["#EEEEEE", "#F5D08A", RED])

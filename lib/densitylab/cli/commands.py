@@ -76,7 +76,7 @@ def _report(
 def evaluate(source: str, **options: Any) -> None:
     if "models" in options:
         options["models"] = ",".join(options["models"]).split(",")
-    from densitylab.report.evaluating import IN_TERMINAL  # Loads numba.
+    from densitylab.report.evaluating import IN_TERMINAL
 
     before = IN_TERMINAL.set(True)
     try:

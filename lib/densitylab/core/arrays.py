@@ -16,8 +16,10 @@ class ArrayLike(Protocol):
 
 
 Array: TypeAlias = NDArray[Any]
-#: A number for one series, an array for a batch of series.
+#: A number, or an array of them.
 Values: TypeAlias = float | Array
+#: A number for one series and an array for a batch. As a union it would reject the use of either.
+PerSeries: TypeAlias = Any
 #: One series, oldest first.
 Numbers: TypeAlias = Sequence[float] | ArrayLike
 #: One series, or many with time along the last axis.

@@ -361,7 +361,7 @@ class DensityForecast:
         return self.distribution.logpdf(self._for_distribution(self.outcomes)) - np.log(self._unit)
 
     @cached_property
-    def _transforms(self) -> tuple[Array, Array]:
+    def _transforms(self) -> tuple[Values, Values]:
         return self.distribution.transforms(self._for_distribution(self.outcomes))
 
     @property

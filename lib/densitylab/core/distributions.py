@@ -16,6 +16,7 @@ import pandas as pd
 from scipy import integrate, special
 
 from densitylab.core.arrays import Array, Values
+from densitylab.core.doubt import Doubt
 
 _SMALLEST_TAIL = 1e-290
 
@@ -157,6 +158,10 @@ class Distribution(ABC):
         """
         return self.cdf(x), self.normal_score(x)
 
+    def interpolated(self, p: float) -> Doubt | None:
+        """Whether the quantile at ``p`` is a guess between two that were given."""
+        return None
+
     def mirrored(self) -> Distribution:
         """The law of minus the outcome.
 
@@ -227,7 +232,7 @@ class _Parametric(Distribution):
         return shape[-1] if shape else None
 
     def take(self, days: slice) -> Self:
-        return type(self)(*(v[days] if np.ndim(v) else v for v in self._shapes()))
+        return type(self)(*(np.asarray(v)[days] if np.ndim(v) else v for v in self._shapes()))
 
     def tail_mean(self, p: float) -> Values:
         return self._partial_mean(self.ppf(p)) / p
@@ -571,7 +576,7 @@ class TwoPieceNormal(_Parametric):
         return self._mode() + deviation * np.where(below, u, -u)
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
-        return self.ppf(rng.random(size))
+        return np.asarray(self.ppf(rng.random(size)))
 
     def _partial_mean(self, x: Values) -> Values:
         u, deviation, weight = self._unstretch(x)

@@ -36,6 +36,11 @@ class Doubt:
     def __str__(self) -> str:
         return f"{self.subject}: {self.text}" if self.subject else self.text
 
+    @property
+    def note(self) -> str:
+        """As a report prints it."""
+        return f"Warning: {self}{'' if self.text.endswith('?') else '.'}"
+
 
 # Unlike the filters of ``warnings``, this belongs to one thread.
 _QUIET = ContextVar("quiet", default=False)

@@ -73,7 +73,7 @@ class _Ranked(Distribution):
             sign=-self.sign,
         )
 
-    def _at(self, rank: Values) -> Array:
+    def _at(self, rank: int | Array) -> Array:
         return self.sign * self.values[np.arange(self.days), rank].astype(float)
 
     def _count(self, x: Values, below: np.ufunc) -> Array:
@@ -112,7 +112,7 @@ class _Ranked(Distribution):
         return int(rank), share
 
     def ppf(self, p: Values) -> Array:
-        rank, share = self._place(p)
+        rank, share = self._place(float(p))
         lower = self._at(rank)
         return lower + share * (self._at(rank + 1) - lower) if share else lower
 
@@ -217,7 +217,7 @@ class Quantiles(_Ranked):
         return self._wide_gap(rank, f"the {100 * p:g}% quantile") if share else None
 
     def ppf(self, p: Values) -> Array:
-        warn(self.interpolated(p))
+        warn(self.interpolated(float(p)))
         return super().ppf(p)
 
     def cdf(self, x: Values) -> Array:

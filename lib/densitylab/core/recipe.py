@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from densitylab.core.doubt import Doubt
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -16,3 +18,5 @@ class Recipe:
     refit: int | None
     in_sample: bool
     history: int
+    #: About its fits, and its proportion to the returns.
+    doubts: tuple[Doubt, ...] = ()

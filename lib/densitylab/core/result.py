@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from densitylab.core.arrays import Values
+from densitylab.core.arrays import PerSeries
 from densitylab.core.checks import probability
 
 
@@ -42,18 +42,18 @@ class TestResult:
 
     name: str
     null: str
-    statistic: Values
-    pvalue: Values
+    statistic: PerSeries
+    pvalue: PerSeries
     df: int | tuple[int, int] | None
     nobs: int
-    estimates: Mapping[str, Values] = field(default_factory=dict)
+    estimates: Mapping[str, PerSeries] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "statistic", _plain(self.statistic))
         object.__setattr__(self, "pvalue", _plain(self.pvalue))
         object.__setattr__(self, "estimates", {k: _plain(v) for k, v in self.estimates.items()})
 
-    def rejects(self, size: float = 0.05) -> Values:
+    def rejects(self, size: float = 0.05) -> PerSeries:
         """Whether the null is rejected by a test of this size.
 
         Args:
@@ -88,13 +88,18 @@ class TestResult:
 
 
 def chi_square_result(
-    name: str, null: str, statistic: Values, df: int, nobs: int, estimates: Mapping[str, Values]
+    name: str,
+    null: str,
+    statistic: PerSeries,
+    df: int,
+    nobs: int,
+    estimates: Mapping[str, PerSeries],
 ) -> TestResult:
     """The result of a test whose statistic is chi-square under the null."""
     statistic = np.maximum(statistic, 0.0)  # Rounding can leave a true zero just below zero.
     return TestResult(name, null, statistic, special.chdtrc(df, statistic), df, nobs, estimates)
 
 
-def two_sided_normal(statistic: Values) -> Values:
+def two_sided_normal(statistic: PerSeries) -> PerSeries:
     """The two-sided p-value of a standard normal statistic."""
     return 2 * special.ndtr(-np.abs(statistic))

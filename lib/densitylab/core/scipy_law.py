@@ -23,7 +23,7 @@ class SciPyLaw(Distribution):
     shapes: tuple[Values, ...]
     sign: float = 1.0
 
-    def _by_shape(self, rule: Callable[..., Values]) -> Values:
+    def _by_shape(self, rule: Callable[..., Values]) -> Array:
         """``rule(*shapes)``, worked out once for each distinct set of shapes."""
         if self.days is None:
             return rule(*self.shapes)
@@ -45,7 +45,7 @@ class SciPyLaw(Distribution):
         spread, has_variance = (high - low) / (2 * special.ndtri(0.75)), np.isfinite(variance)
         return np.where(has_variance, mean, median), np.where(has_variance, variance**0.5, spread)
 
-    def _quantile(self, inverse: Callable[..., Values], p: float) -> Values:
+    def _quantile(self, inverse: Callable[..., Values], p: Values) -> Values:
         return self._by_shape(lambda *shapes: inverse(p, *shapes))
 
     @property
@@ -58,10 +58,12 @@ class SciPyLaw(Distribution):
 
     @property
     def days(self) -> int | None:
-        return next((len(shape) for shape in self.shapes if np.ndim(shape)), None)
+        return next((np.size(shape) for shape in self.shapes if np.ndim(shape)), None)
 
     def take(self, days: slice) -> Self:
-        return replace(self, shapes=tuple(v[days] if np.ndim(v) else v for v in self.shapes))
+        return replace(
+            self, shapes=tuple(np.asarray(v)[days] if np.ndim(v) else v for v in self.shapes)
+        )
 
     def mirrored(self) -> Self:
         return replace(self, sign=-self.sign)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers
+from densitylab.core.doubt import Doubt, warn
 from densitylab.doubts import plausibility
 
 CALENDARS = ("trading", "weekdays")
@@ -40,20 +39,28 @@ def log_returns(prices: Numbers, *, calendar: str = "trading") -> pd.Series:
     [0.0, 0.0198]
     """
     checks.choice(calendar, CALENDARS, "calendar")
-    prices = checks.series(prices, "prices", minimum=2)
-    if (prices <= 0).any():
-        where = checks.locate(prices, prices.to_numpy() <= 0)
+    series = checks.series(prices, "prices", minimum=2)
+    if (series <= 0).any():
+        where = checks.locate(series, series.to_numpy() <= 0)
         raise ValueError(f"prices must be positive, and one is not ({where}): are these returns?")
-    if plausibility.resembles_gross_returns(prices):
-        warnings.warn(
-            "these prices hover around 1 like gross returns: if they are, take their logarithm, "
-            "and pass them as returns",
-            checks.SuspectInput,
-            stacklevel=2,
-        )
-    returns = np.log(prices).diff().iloc[1:]
-    plausibility.warn_about_returns(returns)
-    return np.log(_on_weekdays(prices)).diff().iloc[1:] if calendar == "weekdays" else returns
+    returns = np.log(series).diff().iloc[1:]
+    warn(
+        plausibility.gross_prices(series),
+        plausibility.implausible_outcomes(returns),
+        plausibility.uneven_dates(returns.index),
+    )
+    return np.log(_on_weekdays(series)).diff().iloc[1:] if calendar == "weekdays" else returns
+
+
+def weekend_prices(prices: pd.Series) -> Doubt | None:
+    dates = timeline.dates_of(prices.index)
+    if dates is None or not (weekend := int((dates.day_of_week >= 5).sum())):
+        return None
+    text = (
+        f"{weekend} weekend price(s) have no place on the weekday calendar; "
+        "their change is part of the next weekday's return"
+    )
+    return Doubt("weekend-prices", text, overturns=False)
 
 
 def _on_weekdays(prices: pd.Series) -> pd.Series:
@@ -64,11 +71,6 @@ def _on_weekdays(prices: pd.Series) -> pd.Series:
         raise ValueError(f"the weekday calendar needs daily prices, and these are a {unit} apart")
     prices = prices.set_axis(dates.normalize())
     checks.check_order(prices.index, "prices")
-    if weekend := int((prices.index.day_of_week >= 5).sum()):
-        warnings.warn(
-            f"{weekend} weekend price(s) have no place on the weekday calendar; "
-            "their change is part of the next weekday's return",
-            stacklevel=3,
-        )
+    warn(weekend_prices(prices))
     weekdays = pd.bdate_range(prices.index[0], prices.index[-1], name=prices.index.name)
     return prices.reindex(weekdays.as_unit(prices.index.unit), method="ffill")

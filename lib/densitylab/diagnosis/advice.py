@@ -11,6 +11,7 @@ from densitylab.core.checks import NotInForecast
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import GED, Normal, SkewedT, StudentT
 from densitylab.core.recipe import Recipe
+from densitylab.doubts.meaning import OVERLAPPING
 
 #: Writes changes to the arguments of ``forecast`` as this user would type them.
 Spelling: TypeAlias = Callable[[dict[str, Any]], str]
@@ -148,7 +149,7 @@ def _for_own_model(flaw: str, measures: dict[str, Any], forecast: DensityForecas
         factor = best_factor(forecast) if forecast and has_density(forecast) else measures["sd"]
         return f"multiplying the scale by {factor:.2f}, and testing that on other days"
     if flaw == "autocorrelation":
-        if measures["rho"] > 0.35:
+        if measures["rho"] > OVERLAPPING:
             return (
                 f"giving {'a longer' if measures['horizon'] > 1 else 'the'} horizon if the "
                 "forecasts overlap, or else a mean that follows errors"

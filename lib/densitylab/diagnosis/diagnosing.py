@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from html import escape
 from textwrap import fill
 from typing import Any
@@ -14,21 +15,23 @@ from scipy import special
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers
 from densitylab.core.density import DensityForecast
-from densitylab.core.doubt import quietly
+from densitylab.core.doubt import Doubt, quietly, raised, warn
 from densitylab.diagnosis.advice import Spelling, as_arguments, follows_volatility
 from densitylab.diagnosis.examination import examine
-from densitylab.diagnosis.findings import Finding, findings, overlap_first, remarks_on_time
+from densitylab.diagnosis.findings import findings, overlap_first, remarks_on_time
 from densitylab.diagnosis.history import History, history
 from densitylab.diagnosis.misreadings import is_gross
 from densitylab.diagnosis.overlap_symptoms import examine_overlapping
+from densitylab.diagnosis.records import Finding
 from densitylab.diagnosis.ties import untied
+from densitylab.doubts import checklists
 from densitylab.evaluation.inputs import (
     as_pits,
     as_scores,
     scores_of,
     scores_of_pits,
 )
-from densitylab.evaluation.later.overlap import note_on_overlap, sign_of_overlap
+from densitylab.evaluation.later.overlap import note_on_overlap
 
 _FEWEST_DAYS = 100
 _CASES = {
@@ -57,6 +60,8 @@ class Diagnosis:
             records. A ``loss`` or a ``var`` in them is a positive loss in the outcomes' units.
         unit: What one observation stands for, such as a day or a month.
         notes: How the input was read, where that was not obvious.
+        doubts: What to check in the input. Each has a ``code``, a ``text``, and says whether a
+            slip of its kind ``overturns`` the verdict.
     """
 
     name: str
@@ -69,6 +74,7 @@ class Diagnosis:
     when: History | None = None
     unit: str = "day"
     notes: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def rejected(self) -> bool:
@@ -85,10 +91,14 @@ class Diagnosis:
     @property
     def remarks(self) -> list[str]:
         """The explanation, a paragraph for each flaw."""
+        remarks = []
+        if any(doubt.overturns for doubt in self.doubts):
+            step = "try checking the input first" if self.rejected else "check that first"
+            remarks = [f"A warning doubts the input. One slip there overturns all this, so {step}."]
         if not self.rejected:
             passed = "No flaw is clear enough to reject it. This sample may be unable to show one."
-            return [passed, *self.notes]
-        remarks = [
+            return [passed, *remarks, *self.notes]
+        remarks += [
             f"{f.aspect.capitalize()} ({p_text(f.pvalue)}): {f.problem}. Try {f.advice}."
             for f in self.findings
         ]
@@ -145,13 +155,23 @@ def diagnose(
             gave an outcome no probability, has no quantile on the side of losses, or has another
             horizon above 1; or if ``size`` or ``level`` is out of range.
 
+    Warns:
+        SuspectInput: If the forecast seems misdated or its outcomes overlap, or if values are
+            implausible, filled in or in other units. The result keeps these ``doubts``.
+
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "historical", window=500)
     >>> diagnose(f).findings[0].aspect
     'volatility dynamics'
     """
     size, level = checks.probability(size, "size"), checks.tail_level(level)
-    return diagnose_evidence(Evidence.of(forecast, level, seed, horizon), size, as_arguments)
+    with quietly():
+        evidence = Evidence.of(forecast, level, seed, horizon)
+        found = diagnose_evidence(evidence, size, as_arguments)
+        own = checklists.about_forecast(evidence.forecast) if evidence.forecast else []
+    doubts = tuple(raised(*own, *evidence.doubts))
+    warn(*doubts)
+    return replace(found, doubts=doubts, notes=(*(d.note for d in doubts), *found.notes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,9 +208,15 @@ class Evidence:
         if self.cells:
             return special.ndtri(self.pit)
         if self.forecast:
-            with quietly():
-                return pd.Series(as_scores(scores_of(self.forecast), ties=True), self.pit.index)
+            return pd.Series(as_scores(scores_of(self.forecast), ties=True), self.pit.index)
         return pd.Series(scores_of_pits(self.pit, ties=True), self.pit.index)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        return raised(
+            *checklists.about_pits(self.pit, self.horizon, bare=self.forecast is None),
+            self.forecast.distribution.interpolated(self.level) if self.forecast else None,
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -248,7 +274,6 @@ def reachable(forecast: DensityForecast, level: float) -> float:
     return min(usual, default=law.reach)
 
 
-@quietly()
 def diagnose_evidence(
     evidence: Evidence, size: float, spell: Spelling, *, mirrored: bool = False
 ) -> Diagnosis:
@@ -267,8 +292,8 @@ def diagnose_evidence(
     notes = [*remarks_on_time(seen, index, forecast and forecast.outcomes), *evidence.notes]
     if evidence.horizon > 1:
         case = 0
-    elif found and (overlap := sign_of_overlap(seen.scores, "normal score")):
-        notes, case = [f"{overlap[0].upper()}{overlap[1:]}.", *evidence.notes], 0
+    elif found and any(doubt.code == "overlap" for doubt in evidence.doubts):
+        notes, case = [*evidence.notes], 0
         found = overlap_first(found)
     return Diagnosis(
         forecast.name if forecast else "The forecast",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries
 from densitylab.diagnosis.symptoms import checks_by_aspect, symptoms
 
 #: In long samples slightly fat tails are significant too. This kurtosis makes a critical case.
@@ -25,25 +25,25 @@ class Examination:
 
     scores: Array
     size: float
-    pvalues: dict[str, Values]
+    pvalues: dict[str, PerSeries]
     measures: dict[str, Any]
-    one_day: Values
-    one_stretch: Values
-    later: Callable[[], tuple[dict[str, Values], dict[str, Any]]]
+    one_day: PerSeries
+    one_stretch: PerSeries
+    later: Callable[[], tuple[dict[str, PerSeries], dict[str, Any]]]
 
     @property
-    def later_pvalues(self) -> dict[str, Values]:
+    def later_pvalues(self) -> dict[str, PerSeries]:
         return self.later()[0]
 
     @property
     def later_measures(self) -> dict[str, Any]:
         return self.later()[1]
 
-    def flagged(self, pvalues: dict[str, Values]) -> list[str]:
+    def flagged(self, pvalues: dict[str, PerSeries]) -> list[str]:
         return [aspect for aspect, pvalue in pvalues.items() if pvalue <= self.size]
 
     @property
-    def case(self) -> Values:
+    def case(self) -> PerSeries:
         """1, 2 or 3 for the critical case that the flaws resemble, and 0 for none.
 
         There is none if a likelihood ratio test would see the clearest flaw, or if an episode
@@ -92,7 +92,7 @@ def examine(
     table, nobs = np.array(list(pvalues.values())), scores.shape[-1]
     clearest, rejected = table.argmin(axis=0), table.min(axis=0) <= size
 
-    def cured_by(mended: Array, stands_out: Values) -> Values:
+    def cured_by(mended: Array, stands_out: PerSeries) -> PerSeries:
         cured = np.array(stands_out & rejected)
         if cured.any():
             cured[cured.copy()] = _passes(mended[cured], clearest[cured], size, level)

@@ -1,6 +1,6 @@
-"""The flaws that an examination shows, in words."""
+"""From an examination to findings: which flaws to report, in what order, and with what advice."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,34 +8,14 @@ import pandas as pd
 
 from densitylab.core import timeline
 from densitylab.core.density import DensityForecast
-from densitylab.diagnosis.advice import Advice, Spelling, advise, stronger_side
+from densitylab.diagnosis.advice import Advice, Spelling, advise
 from densitylab.diagnosis.examination import Examination, outliers
-from densitylab.diagnosis.history import day_name, figure, times
+from densitylab.diagnosis.flaws import FLAWS
+from densitylab.diagnosis.history import day_name
 from densitylab.diagnosis.misreadings import is_gross, misreading, scale_or_tails
+from densitylab.diagnosis.records import Finding, Flaw, Period
 from densitylab.diagnosis.scans import change_point
-from densitylab.diagnosis.symptoms import MONTH
 from densitylab.doubts.plausibility import longest_zeros
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One flaw: its aspect, its corrected p-value, what it is and what to try.
-
-    Attributes:
-        aspect: ``"location"``, ``"scale"``, ``"autocorrelation"``, ``"shape"``,
-            ``"volatility dynamics"`` or ``"loss tail"``.
-        pvalue: Its p-value, after Holm's correction for the six aspects.
-        problem: What is wrong, in words.
-        advice: What to try, in words that follow "Try".
-        change: For a forecast from :func:`forecast`, that advice as new arguments. It is empty for
-            other forecasts, and where no argument would help.
-    """
-
-    aspect: str
-    pvalue: float
-    problem: str
-    advice: str
-    change: dict[str, Any] = field(default_factory=dict, hash=False)
 
 
 def findings(
@@ -45,19 +25,23 @@ def findings(
     flagged = sorted(seen.flagged(seen.pvalues), key=lambda aspect: seen.pvalues[aspect])
     if not flagged:
         return ()
+
+    def alone(aspect: str, advice: str) -> tuple[Finding]:
+        flaw = FLAWS[aspect](seen.measures, index)
+        flaw = replace(flaw, problem=f"{flaw.problem}, which upsets every other check")
+        return (flaw.found(aspect, seen.pvalues[aspect], advice),)
+
     if "location" in flagged and abs(seen.measures["mean"]) > 2 * seen.measures["sd"]:
-        problem = _flaw("location", seen.measures, index)[1] + ", which upsets every other check"
-        remedy = "checking the units of the mean and of the outcomes"
-        return (Finding("location", float(seen.pvalues["location"]), problem, remedy),)
+        return alone("location", "checking the units of the mean and of the outcomes")
     question = None if forecast and forecast.recipe else misreading(forecast, seen)
     if question and is_gross(seen.scores) and "scale" in flagged:
-        problem = _scale(seen.measures) + ", which upsets every other check"
-        return (Finding("scale", float(seen.pvalues["scale"]), problem, question),)
+        return alone("scale", question)
     lasting = [aspect for aspect in flagged if aspect in seen.flagged(seen.later_pvalues)]
-    flaws = {aspect: _flaw(aspect, seen.later_measures, index) for aspect in lasting}
-    advice = _advice({aspect: flaw for aspect, (flaw, _) in flaws.items()}, seen, forecast, spell)
+    advice = _advice({a: _cause(a, seen.later_measures) for a in lasting}, seen, forecast, spell)
     found = [
-        Finding(a, float(seen.pvalues[a]), flaws[a][1], advice[a].text, advice[a].change)
+        FLAWS[a](seen.later_measures, index).found(
+            a, seen.pvalues[a], advice[a].text, **advice[a].change
+        )
         for a in lasting
     ]
     if explained := [aspect for aspect in flagged if aspect not in lasting]:
@@ -116,6 +100,9 @@ def _episode(
         )
         subject = f"one {unit}, {where}, lies" if len(days) == 1 else f"{where} lie"
         problem = f"{subject} far outside the forecast. Apart from that the {checks} would pass"
+        worst = seen.scores[np.abs(seen.scores).argmax()]
+        side = "losses" if worst < 0 else "gains"
+        flaw = Flaw("outlier", side, worst, problem, Period.of(index, days))
         thin = advise("thin", seen.measures, forecast, spell)
         advice = Advice(f"checking the data there; if the move is real, {thin.text}", thin.change)
     else:
@@ -123,104 +110,32 @@ def _episode(
         width = np.sqrt(np.mean(seen.scores[days] ** 2))
         tail = ", and its loss tail too thin" if width > 1 and "loss tail" in explained else ""
         aspect = "volatility dynamics" if "volatility dynamics" in explained else aspect
+        period, direction = Period.of(index, days), "narrow" if width > 1 else "wide"
         problem = (
-            f"from about {day_name(index, days[0])} to {day_name(index, days[-1])} the forecast is "
-            f"too {'narrow' if width > 1 else 'wide'}{tail}: the normal scores have a spread of "
-            f"{width:.2f}, not 1. Apart from that the {checks} would pass"
+            f"from about {period.first} to {period.last} the forecast is too {direction}{tail}: "
+            f"the normal scores have a spread of {width:.2f}, not 1. Apart from that the {checks} "
+            "would pass"
         )
+        flaw = Flaw("width", direction, width, problem, period)
         faster = advise("volatility", seen.measures | {"overreacts": False}, forecast, spell)
         advice = Advice(f"finding out what changed then, or {faster.text}", faster.change)
-    return Finding(aspect, float(seen.pvalues[explained[0]]), problem, advice.text, advice.change)
+    return flaw.found(aspect, seen.pvalues[explained[0]], advice.text, **advice.change)
 
 
-def _flaw(aspect: str, measures: dict[str, Any], index: pd.Index) -> tuple[str, str]:
-    """The flaw's name for the advice, and its description."""
-    if aspect == "location":
-        side = "above" if measures["sign"] * measures["mean"] > 0 else "below"
-        gap = f"{abs(measures['mean']):.2f} standard deviations {side} the forecast"
-        return aspect, f"outcomes lie on average {gap}"
-    if aspect == "scale":
-        return aspect, _scale(measures)
-    if aspect == "autocorrelation":
-        unit, apart = timeline.unit(index), measures["horizon"]
-        gap = f"one {unit}" if apart == 1 else f"{apart} {unit}s, beyond the overlap"
-        lag = f"correlation {measures['rho']:.2f} at {gap}"
-        return aspect, f"past errors predict the next ({lag})"
+def _cause(aspect: str, measures: dict[str, Any]) -> str:
+    """The flaw's name for the advice."""
     if aspect == "shape":
-        return _shape(measures)
-    if aspect == "loss tail":
-        return _cause_in_tail(measures), loss_tail(measures, index)
-    return "volatility", _volatility(measures, index)
-
-
-def _scale(measures: dict[str, Any]) -> str:
-    width = "narrow" if measures["sd"] > 1 else "wide"
-    if measures["sd"] > 1:  # A narrow centre can go with a cautious VaR.
-        understated = measures["hits"].mean() > measures["level"]
-        width += ", so risk is understated" if understated else " on most days"
-    spread = f"the normal scores have standard deviation {figure(measures['sd'], 3)}, not 1"
-    return f"the forecast is too {width}: {spread}"
-
-
-def _volatility(measures: dict[str, Any], index: pd.Index) -> str:
-    recent = f"the last {MONTH} {timeline.unit(index)}s"
-    if measures["horizon"] > 1:
-        recent = "the latest error that was known"
-    strength = f"(rank correlation {measures['persistence']:.2f} with {recent})"
-    if measures["lasting"]:
-        return f"large errors cluster, so it follows volatility too slowly {strength}"
-    if measures["leverage"]:
-        return "errors are larger after {} than after {}".format(*stronger_side(measures))
-    if measures["overreacts"]:
-        return "a large error tends to be followed by small ones, so it overreacts to shocks"
-    if measures["drifts"]:
-        days = np.flatnonzero(measures["stretch"].covers(len(index)))
-        period = f"from about {day_name(index, days[0])} to {day_name(index, days[-1])}"
-        return f"its width fits some periods better than others, and worst {period}"
-    return f"the size of an error depends on the latest ones, but not for long {strength}"
-
-
-def _shape(measures: dict[str, Any]) -> tuple[str, str]:
-    problems, flaw = [], "thin" if measures["kurtosis"] > 3 else "fat"
-    if measures["tails off"]:
-        kurtosis = f"the scores have kurtosis {measures['kurtosis']:.1f}"
-        narrow = flaw == "fat" and measures["sd"] > 1.1  # Then no tail is too fat in itself.
-        fault = "its centre is too peaked for its tails" if narrow else f"its tails are too {flaw}"
-        problems.append(f"{fault} ({kurtosis})")
-    if measures["skewed"] or not problems:
-        side, flaw = "losses" if measures["skewness"] < 0 else "gains", "skew"
-        problems.append(
-            f"large {side} outweigh the other side (skewness {measures['skewness']:.2f})"
-        )
-    return flaw, " and ".join(problems)
-
-
-def _cause_in_tail(measures: dict[str, Any]) -> str:
-    """No other check names a cause, so take the one that the measures lean to."""
+        if measures["skewed"] or not measures["tails off"]:
+            return "skew"
+        return "thin" if measures["kurtosis"] > 3 else "fat"
+    if aspect != "loss tail":
+        return "volatility" if aspect == "volatility dynamics" else aspect
+    # The tail's check names no cause, so take the one that the measures lean to.
     if measures["tail check"] in ("cluster", "recent"):
         return "volatility"
     if measures["tail check"] == "too few":
         return "scale" if measures["sd"] < 0.97 else "skew" if measures["skewness"] > 0 else "fat"
     return "scale" if measures["sd"] > 1.1 else "skew" if measures["skewness"] < 0 else "thin"
-
-
-def loss_tail(measures: dict[str, Any], index: pd.Index) -> str:
-    hits, level, check = measures["hits"], measures["level"], measures["tail check"]
-    where = ""
-    if check in ("recent", "cluster"):
-        days = np.flatnonzero(measures[check].covers(len(hits)))
-        if check == "cluster":  # From its first exception to its last.
-            days = np.arange(days[hits[days]][0], days[hits[days]][-1] + 1)
-        hits, where = hits[days], f" from {day_name(index, days[0])} to {day_name(index, days[-1])}"
-    count = (
-        f"the {100 * level:g}% VaR was exceeded {times(hits.sum())}{where} against "
-        f"{level * len(hits):.1f} expected"
-    )
-    if check == "too few":
-        return f"the loss tail is too fat: {count}"
-    if check == "depth" and measures["deep"]:
-        return f"the loss tail is too thin: losses go too far beyond the VaR ({count})"
-    return f"the loss tail is too thin: {count}"
 
 
 def remarks_on_time(seen: Examination, index: pd.Index, outcomes: pd.Series | None) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Distribution, SkewedT, StudentT, hansen_skew
 from densitylab.core.empirical import Empirical
@@ -62,7 +62,7 @@ def _guess(forecast: DensityForecast, measures: dict[str, Any]) -> str | None:
     errors, scale = (forecast.outcomes - forecast.mean).to_numpy(), forecast.scale.to_numpy()
     law = forecast.distribution
 
-    def fit(scale: Values, law: Distribution = law) -> float:
+    def fit(scale: PerSeries, law: Distribution = law) -> float:
         return float(np.sum(law.logpdf(law.centre + law.width * errors / scale) - np.log(scale)))
 
     readings = {f"the scale {unit}": fit(scale / factor) for factor, unit in _UNITS.items()}

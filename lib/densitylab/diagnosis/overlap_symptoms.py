@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries
 from densitylab.core.result import two_sided_normal
 from densitylab.diagnosis.examination import Examination
 from densitylab.diagnosis.symptoms import holm, symptoms, tail_checks
@@ -17,7 +17,7 @@ _FEWEST_SEPARATE = 10
 _FEWEST_FOR_SHAPE = 20
 
 
-def _follows_latest(values: Array) -> tuple[Values, Values]:
+def _follows_latest(values: Array) -> tuple[PerSeries, PerSeries]:
     """Each subseries's test of no first autocorrelation, robust to volatility; and their mean."""
     centred = values - values.mean(axis=-1, keepdims=True)
     products = centred[..., 1:] * centred[..., :-1]
@@ -28,7 +28,7 @@ def _follows_latest(values: Array) -> tuple[Values, Values]:
     return pooled(two_sided_normal(statistic)), correlation.mean(axis=-1)
 
 
-def _shape(separate: Array) -> tuple[Values, Values]:
+def _shape(separate: Array) -> tuple[PerSeries, PerSeries]:
     if separate.shape[-1] < _FEWEST_FOR_SHAPE:
         return (np.ones(separate.shape[:-2]),) * 2
     tails, skew = (test(separate, axis=-1) for test in (stats.kurtosistest, stats.skewtest))

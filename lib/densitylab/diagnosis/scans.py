@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries
 from densitylab.evaluation.dependence import default_lags, long_run_variance
 
 _EXCEPTION_WINDOWS = (10, 20, 60, 125, 250)
@@ -16,9 +16,9 @@ _SHORTEST, _GROWTH = 10, 1.2
 class Stretch:
     """``length`` days from the position ``first``, for one series or for each of a batch."""
 
-    first: Values
-    length: Values
-    pvalue: Values
+    first: PerSeries
+    length: PerSeries
+    pvalue: PerSeries
 
     def covers(self, nobs: int) -> Array:
         offsets = np.arange(nobs) - np.asarray(self.first)[..., None]
@@ -32,7 +32,7 @@ def running_sums(values: Array) -> Array:
     return sums
 
 
-def _clearest(candidates: list[tuple[Values, int, Values]], searches: float) -> Stretch:
+def _clearest(candidates: list[tuple[PerSeries, int, PerSeries]], searches: float) -> Stretch:
     firsts, lengths, pvalues = (np.array(part) for part in zip(*candidates, strict=True))
     best = pvalues.argmin(axis=0)
     first = np.take_along_axis(firsts, best[None], 0)[0]

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special, stats
 
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries
+from densitylab.core.ranks import ranks as ranks_of
 from densitylab.core.result import two_sided_normal
 from densitylab.diagnosis import scans
-from densitylab.diagnosis.ranks import ranks as ranks_of
 from densitylab.evaluation import basel
 from densitylab.evaluation.dependence import default_lags, long_run_variance
 from densitylab.evaluation.later.overlap import pooled, subseries
@@ -19,7 +19,7 @@ from densitylab.evaluation.moments import shape_moments, unit_variance_test
 from densitylab.evaluation.regression import f_test
 
 #: A check's p-value, and the measures that describe the flaw.
-_Symptom: TypeAlias = tuple[Values, dict[str, Any]]
+_Symptom: TypeAlias = tuple[PerSeries, dict[str, Any]]
 
 MONTH = 22
 #: In long samples a slight persistence is significant too. This much makes a critical case.
@@ -28,7 +28,7 @@ _LASTING = 0.05
 _TAIL_SHARES = {"too many": 0.35, "too few": 0.15, "depth": 0.25, "cluster": 0.15, "recent": 0.1}
 
 
-def _mean_is_zero(values: Array) -> Values:
+def _mean_is_zero(values: Array) -> PerSeries:
     nobs = values.shape[-1]
     error = np.sqrt(long_run_variance(values, default_lags(nobs)) / nobs)
     return two_sided_normal(values.mean(axis=-1) / error)
@@ -50,7 +50,7 @@ def _scale(scores: Array) -> _Symptom:
     return np.maximum(exact, _mean_is_zero(squares - 1)), {"sd": np.sqrt(squares.mean(axis=-1))}
 
 
-def _first_autocorrelation(centred: Array) -> Values:
+def _first_autocorrelation(centred: Array) -> PerSeries:
     return np.vecdot(centred[..., 1:], centred[..., :-1]) / np.vecdot(centred, centred)
 
 
@@ -110,7 +110,7 @@ def _volatility(scores: Array) -> _Symptom:
 
 def exception_checks(
     hits: Array, level: float, horizon: int = 1
-) -> tuple[dict[str, Values], dict[str, Any]]:
+) -> tuple[dict[str, PerSeries], dict[str, Any]]:
     """P-values for the number of exceptions: in all, in the worst stretch and in Basel's year."""
     if horizon > 1:  # Overlapping exceptions come in runs, so no stretch is telling.
         each = exception_checks(subseries(hits, horizon), level)[0]
@@ -131,7 +131,7 @@ def exception_checks(
     return pvalues, {"hits": hits, "level": level, **stretches}
 
 
-def _depth(scores: Array, level: float) -> tuple[Values, Values]:
+def _depth(scores: Array, level: float) -> tuple[PerSeries, PerSeries]:
     """Below the VaR, log(level / PIT) is exponential, so k such depths add up to a gamma."""
     nobs, depths, below = scores.shape[-1], np.zeros(scores.shape), scores < special.ndtri(level)
     depths[below] = np.maximum(np.log(level) - special.log_ndtr(scores[below]), 0)
@@ -176,7 +176,7 @@ def checks_by_aspect(
 
 def symptoms(
     scores: Array, level: float = 0.01, hits: Array | None = None
-) -> tuple[dict[str, Values], dict[str, Any]]:
+) -> tuple[dict[str, PerSeries], dict[str, Any]]:
     """Holm-corrected p-values by aspect, and the measures that describe each flaw."""
     raw, measures = {}, {"horizon": 1}
     for aspect, check in checks_by_aspect(level, hits).items():

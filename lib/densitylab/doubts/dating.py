@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from densitylab.core.arrays import Array
-from densitylab.diagnosis.ranks import ranks
+from densitylab.core.doubt import Doubt
+from densitylab.core.ranks import ranks
 
 _FEWEST_DAYS = 25
 #: Half of the longest centred window that is looked for.
@@ -30,8 +31,8 @@ def _rank_correlation(first: Array, second: Array) -> float:
     return _correlation(ranks(first), ranks(second))
 
 
-def misdated(errors: Array, width: Array, what: str) -> str | None:
-    """A warning if ``width``, a scale or a VaR, answers these errors on the wrong day."""
+def misdated(errors: Array, width: Array, what: str) -> Doubt | None:
+    """Whether ``width``, a scale or a VaR, answers these errors on the wrong day."""
     if len(errors) < _FEWEST_DAYS or (width <= 0).any() or not np.ptp(width):
         return None
     # A correct forecast's shocks are independent of its width, even if that is set by a calendar.
@@ -44,39 +45,47 @@ def misdated(errors: Array, width: Array, what: str) -> str | None:
     same_day, next_day, later = map(answer, range(3))
     clear = max(0.25, 4.5 / np.sqrt(len(change)))
     if same_day > max(clear, next_day):
-        return (
+        return Doubt(
+            "same-day",
             f"the {what} seems to know the same day's outcome (its change has rank correlation "
             f"{same_day:.2f} with that day's move), which hides exceptions. If it is dated by its "
-            f"origin, as arch's forecasts are by default, {_SHIFT}"
+            f"origin, as arch's forecasts are by default, {_SHIFT}",
         )
     # In a crisis one record follows another, so a sound quantile also rises on and before some.
     follows = _rises_with_records(shocks[:-1], change[1:] > 0)
     if _rises_with_records(shocks, change > 0) > follows:
-        return (
+        return Doubt(
+            "same-day",
             f"the {what} rises on the very days of the largest losses, so its window seems to "
-            f"include the day forecast, which hides exceptions: {_SHIFT}"
+            f"include the day forecast, which hides exceptions: {_SHIFT}",
         )
     if later > max(clear, 2 * next_day):
-        return (
+        return Doubt(
+            "shifted-twice",
             f"the {what} answers large moves after two days, not one (rank correlation "
-            f"{later:.2f}): was it shifted once too often?"
+            f"{later:.2f}): was it shifted once too often?",
         )
     # Any narrowing makes a shock larger, so the move itself must be large too.
     falls = max(_correlation(steps, sizes), _correlation(steps, ranks(np.abs(errors[1:]))))
     if falls < -max(clear, 2 * next_day) or _rises_with_records(shocks, change < 0):
-        return (
+        return Doubt(
+            "time-reversed",
             f"the {what} falls on the days of large moves, as it would if time ran backwards: "
-            "are the rows newest first?"
+            "are the rows newest first?",
         )
     ahead = max(range(1, min(_FURTHEST, len(change) // 5)), key=lambda days: answer(-days))
     if answer(-ahead) > max(1.15 * clear, next_day):
-        return (
+        return Doubt(
+            "sees-future",
             f"the {what} rises {ahead} day(s) before large moves (rank correlation "
             f"{answer(-ahead):.2f}), so it seems to see the future: was it shifted the wrong way, "
-            "or is its window centred?"
+            "or is its window centred?",
         )
     if _rises_with_records(shocks[1:], change[:-1] > 0) > follows:
-        return f"the {what} rises a day before the largest losses: was it shifted the wrong way?"
+        return Doubt(
+            "sees-future",
+            f"the {what} rises a day before the largest losses: was it shifted the wrong way?",
+        )
     return None
 
 
@@ -110,14 +119,20 @@ def _rises_with_records(shocks: Array, rose: Array) -> int:
     return together if together >= 0.4 * rises and chance < 1e-5 else 0
 
 
-def mean_knows_outcome(outcomes: Array, mean: Array) -> str | None:
-    """A warning if the mean is a function of the same day's outcome, as a misdated AR(1) is."""
+def mean_knows_outcome(outcomes: Array, mean: Array, scale: Array) -> Doubt | None:
+    """Whether the mean is a function of the same day's outcome, as a misdated AR(1) is."""
     if len(outcomes) < _FEWEST_DAYS:
         return None
-    steps = np.diff(mean)
+    steps, errors = np.diff(mean), outcomes - mean
     # An average that includes the day moves with its error, but so does one that trails a trend.
-    with_error = _rank_correlation(steps, (outcomes - mean)[1:]) > max(0.5, 5 / len(steps) ** 0.5)
+    with_error = _rank_correlation(steps, errors[1:]) > max(0.5, 5 / len(steps) ** 0.5)
     averaged = with_error and _correlation(outcomes, outcomes, 1) < 0.5
-    if not averaged and abs(_rank_correlation(np.diff(outcomes), steps)) < 0.995:
+    # A sharp forecast moves in step too, but its errors are news, and as large as it says.
+    in_step = abs(_rank_correlation(np.diff(outcomes), steps)) >= 0.995
+    no_news = abs(_rank_correlation(errors, mean)) > 0.9 or np.std(errors / scale) < 0.2
+    if not (averaged or (in_step and no_news)):
         return None
-    return f"the mean moves in step with the same day's outcome. If it knew that outcome, {_SHIFT}"
+    return Doubt(
+        "same-day",
+        f"the mean moves in step with the same day's outcome. If it knew that outcome, {_SHIFT}",
+    )

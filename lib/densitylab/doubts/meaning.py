@@ -1,13 +1,13 @@
-"""Signs that a report's input is not what it seems, each as a sentence or None."""
-
-import warnings
+"""Signs that the input is not what it seems: of another sign, kind or unit."""
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from densitylab.core import checks
+from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import Doubt
 from densitylab.doubts import dating, plausibility
 from densitylab.reading.headings import (
     hints_at_losses,
@@ -21,33 +21,32 @@ from densitylab.reading.headings import (
 _OTHER_UNITS = 25
 #: In typical errors, how far a mean must go astray in all; chance hardly ever comes near.
 _ASTRAY = 15
+#: Two-day outcomes have a correlation of 0.5, which a mere flaw in a daily model hardly reaches.
+OVERLAPPING = 0.35
 
 
-def raise_doubts(*doubts: str | None) -> None:
-    for doubt in filter(None, doubts):
-        warnings.warn(doubt, checks.SuspectInput, stacklevel=1)
-
-
-def side_of_var(outcomes: pd.Series, var: pd.Series, tail: str | None) -> str | None:
+def side_of_var(outcomes: pd.Series, var: pd.Series, tail: str | None) -> Doubt | None:
     """Whether the VaR's sign or heading speaks for the other tail than the one tested."""
     losses, heading = means_losses(outcomes.name), str(var.name)
     if var.median() < 0:
         if tail is None and losses:
-            return (
+            return Doubt(
+                "other-tail",
                 f"the VaR is negative, so the losses in {shown(outcomes.name)} are taken to be its "
-                "negative values. If they are its positive ones, pass tail='upper' (--tail upper)"
+                "negative values. If they are its positive ones, pass tail='upper' (--tail upper)",
             )
         if tail == "upper" and not losses:
-            return (
+            return Doubt(
+                "other-tail",
                 "a negative VaR is a quantile in the lower tail, but the upper one is tested. That "
-                "is right if the outcomes are losses; a short position needs the upper quantile"
+                "is right if the outcomes are losses; a short position needs the upper quantile",
             )
     elif tail is None and not losses and names_upper_tail(heading):
         return upper_tail(heading)
     return side_of_outcomes(outcomes.name, tail)
 
 
-def sign_of_var(gains: pd.Series, var: pd.Series, level: float) -> str | None:
+def sign_of_var(gains: pd.Series, var: pd.Series, level: float) -> Doubt | None:
     """A negative VaR is read as a quantile, but outcomes far above zero rightly have one too."""
     if var.median() >= 0:
         return None
@@ -58,83 +57,127 @@ def sign_of_var(gains: pd.Series, var: pd.Series, level: float) -> str | None:
     either_way = as_gain / len(gains) < (level + 0.5) / 2 and not settled
     if not either_way and (gains < 0).mean() > level / 2:
         return None
-    return (
+    return Doubt(
+        "sign-of-var",
         f"the negative VaR is read as a quantile, with {as_quantile:,} exceptions. But most "
         f"outcomes are gains, so it may be a VaR that is itself a gain, with {as_gain:,}. If so, "
-        "subtract the expected gain from each gain and add it to the VaR, or give the whole density"
+        "subtract the expected gain from each gain and add it to the VaR, or give the whole "
+        "density",
     )
 
 
-def side_of_outcomes(heading: object, tail: str | None) -> str | None:
+def side_of_outcomes(heading: object, tail: str | None) -> Doubt | None:
     if tail is not None or means_losses(heading) or not hints_at_losses(heading):
         return None
-    return (
+    return Doubt(
+        "sign-of-outcomes",
         f"{shown(heading)} is read as gains, so its negative values are the losses. If its "
-        "positive ones are, pass tail='upper' (--tail upper); otherwise say tail='lower'"
+        "positive ones are, pass tail='upper' (--tail upper); otherwise say tail='lower'",
     )
 
 
-def side_guarded(gains: pd.Series, var: pd.Series, tail: str | None) -> str | None:
+def side_guarded(gains: pd.Series, var: pd.Series, tail: str | None) -> Doubt | None:
     """What the numbers say of the tail, whatever the headings do."""
     pair = gains.to_numpy(), var.to_numpy()
     if dating.guards_other_tail(*pair):
-        return (
+        return Doubt(
+            "other-tail",
             "the VaR rises after the largest gains, not after the largest losses, so it seems to "
             "be for the other tail than the one tested: check the outcomes' sign, and see tail "
-            "(--tail)"
+            "(--tail)",
         )
     if tail is None and dating.answers_gains(*pair):
-        return (
+        return Doubt(
+            "other-tail",
             "the VaR rises more after gains than after losses. That suits a short position; but if "
-            "the outcomes' sign is the other way round, or to confirm it, give tail (--tail)"
+            "the outcomes' sign is the other way round, or to confirm it, give tail (--tail)",
         )
     return None
 
 
-def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int = 1) -> str | None:
+def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int = 1) -> Doubt | None:
     """Whether they are not each period's gain at all. Other doubts would then only mislead."""
     if 0.2 < (var < 0).mean() < 0.8 and outcomes.min() * outcomes.max() > 0:
-        return "the VaR keeps changing sign, and the outcomes never do: are the two swapped?"
+        return Doubt(
+            "swapped",
+            "the VaR keeps changing sign, and the outcomes never do: are the two swapped?",
+        )
     if plausibility.resembles_gross_returns(outcomes):
-        return "the outcomes hover around 1: if they are gross returns, subtract 1"
+        return Doubt(
+            "gross-returns", "the outcomes hover around 1: if they are gross returns, subtract 1"
+        )
     if len(outcomes) < 50 or outcomes.diff().var() >= 0.15 * outcomes.var() / horizon:
         return None
     if any(o.is_monotonic_increasing for o in (outcomes, -outcomes)) and outcomes.min() < 0:
-        return "the rows are sorted by their outcome: put them in the order of time"
-    return (
+        return Doubt(
+            "sorted-outcomes", "the rows are sorted by their outcome: put them in the order of time"
+        )
+    return Doubt(
+        "levels",
         "each outcome is almost the one before. If these are prices or a running total, give their "
         "changes; if they are returns over many days that overlap, give that number of days "
-        "with horizon=... (--horizon)"
+        "with horizon=... (--horizon)",
     )
 
 
-def measure_of_risk(heading: object) -> str | None:
+def overlap(errors: Array, what: str) -> Doubt | None:
+    """Whether ``errors`` are as persistent as those of overlapping forecasts are."""
+    centred = errors - errors.mean()
+    if len(errors) < 20 or not centred.any():
+        return None
+    rho = centred[1:] @ centred[:-1] / (centred @ centred)
+    if rho < max(OVERLAPPING, 3 / np.sqrt(len(errors))):
+        return None
+    # Sums of h independent steps have a first autocorrelation of 1 - 1 / h.
+    return Doubt(
+        "overlap",
+        f"each {what} resembles the one before (correlation {rho:.2f}), as if the forecasts "
+        f"overlap, with a horizon of roughly {max(2, round(1 / (1 - rho)))} rows. Then even a "
+        "correct one fails these tests: give its true horizon with horizon=... (--horizon)",
+    )
+
+
+def no_losses(gains: pd.Series) -> Doubt | None:
+    if (gains < 0).any():
+        return None
+    text = (
+        "no outcome is a loss. If these are losses, pass tail='upper' (--tail upper); if they "
+        "are prices or values, give their changes"
+    )
+    return Doubt("no-losses", text)
+
+
+def measure_of_risk(heading: object) -> Doubt | None:
     if not names_shortfall(heading):
         return None
-    return (
+    return Doubt(
+        "es-as-var",
         f"{shown(heading)} is tested as a VaR, but may be an expected shortfall. That lies "
-        "beyond the VaR, and so is exceeded less often than the level says"
+        "beyond the VaR, and so is exceeded less often than the level says",
     )
 
 
-def level_of_shortfall(var: pd.Series, es: pd.Series, level: float) -> str | None:
+def level_of_shortfall(var: pd.Series, es: pd.Series, level: float) -> Doubt | None:
     """Even a normal's 1% ES is 15% above its VaR, but its 2.5% ES is almost that VaR."""
     if not 0.005 <= level < 0.025 or (ratio := (es / var)[var > 0].median()) > 1.07:
         return None
-    return (
+    return Doubt(
+        "es-level",
         f"the ES is only {ratio:.2f} times the {100 * level:g}% VaR, which is what a 2.5% ES would "
-        "be. It is judged at the VaR's level: an ES at another level needs the VaR at that one"
+        "be. It is judged at the VaR's level: an ES at another level needs the VaR at that one",
     )
 
 
-def upper_tail(heading: str) -> str:
-    return (
-        f"{shown(heading)} may lie in the upper tail, but the lower one is tested. If a rise of "
-        "the outcome is the loss, pass tail='upper' (--tail upper); otherwise say tail='lower'"
+def upper_tail(heading: str, context: str = "") -> Doubt:
+    return Doubt(
+        "other-tail",
+        f"{context}{shown(heading)} may lie in the upper tail, but the lower one is tested. If a "
+        "rise of the outcome is the loss, pass tail='upper' (--tail upper); otherwise say "
+        "tail='lower'",
     )
 
 
-def change_of_units(outcomes: pd.Series, widths: pd.Series | None, what: str = "") -> str | None:
+def change_of_units(outcomes: pd.Series, widths: pd.Series | None, what: str = "") -> Doubt | None:
     """A leap in the size of the outcomes, against their scale or VaR if there is one."""
     widths = 0 * outcomes + 1 if widths is None else widths.abs()
     usable = (outcomes != 0) & (widths != 0)
@@ -163,14 +206,15 @@ def change_of_units(outcomes: pd.Series, widths: pd.Series | None, what: str = "
         size = long[day] if long[day] > np.log(_OTHER_UNITS) else short[day]
     else:
         return None
-    return (
+    return Doubt(
+        "change-of-units",
         f"around {checks.label(day)} the outcomes' size{what and f' against the {what}'} changes "
         f"{float(f'{np.exp(size):.1g}'):,.0f}-fold or so: do the units change there, "
-        "or the horizon?"
+        "or the horizon?",
     )
 
 
-def units_of_mean(forecast: DensityForecast) -> str | None:
+def units_of_mean(forecast: DensityForecast) -> Doubt | None:
     """Days on which the mean is much further from the outcomes than a mean of 0 would be."""
     errors, outcomes = forecast.residuals.abs(), (forecast.outcomes / forecast.scale).abs()
     typical = min(errors.mean(), outcomes.mean())
@@ -184,8 +228,9 @@ def units_of_mean(forecast: DensityForecast) -> str | None:
         return None
     start = int(totals[:stop].argmin())
     first, final = (checks.label(day) for day in errors.index[[start, stop - 1]])
-    return (
+    return Doubt(
+        "units-of-mean",
         f"{f'on {first}' if first == final else f'from {first} to {final}'} the mean lies "
         f"{errors.iloc[start:stop].mean():.3g} standard deviations from the typical outcome, and "
-        "0 lies much closer: is it in the outcomes' units, and for one period?"
+        "0 lies much closer: is it in the outcomes' units, and for one period?",
     )

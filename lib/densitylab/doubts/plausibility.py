@@ -1,16 +1,13 @@
 """Values and dates that are more likely a fault in the data than an event in the market."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array, Values
+from densitylab.core.doubt import Doubt
 
 _MISSING_CODES = (66, 77, 88, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99_999, 999_999)
-#: Moves in the shipped series that look like splits, but happened.
-_GENUINE = {("aapl", "2000-09-29")}
 
 
 def listed(series: pd.Series, flags: Array) -> str:
@@ -43,7 +40,7 @@ def _stand_out(sizes: pd.Series, usual: float, standard: Values) -> Array:
     return (ratio > 25) | split | (sizes.isin(_MISSING_CODES).to_numpy() & (ratio > 6))
 
 
-def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0) -> str | None:
+def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0) -> Doubt | None:
     """An outcome up to the size that was ``foreseen`` for its day comes from a larger position."""
     sizes = outcomes.abs()
     if np.count_nonzero(sizes) < 20:
@@ -53,17 +50,16 @@ def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0)
         return None
     flags = _stand_out(sizes, usual, np.fmax(1.5 * _typical(sizes, 41), usual))
     flags &= (sizes > foreseen).to_numpy()
-    for day in np.flatnonzero(flags):
-        flags[day] = (outcomes.name, checks.label(outcomes.index[day])) not in _GENUINE
     if not flags.any():
         return None
-    return (
+    return Doubt(
+        "implausible-outcome",
         f"implausible outcome(s): {listed(outcomes, flags)}, where {usual:.2g} is usual. Unless "
-        "the move is real, it may be a split, a slipped decimal or a code for a missing value"
+        "the move is real, it may be a split, a slipped decimal or a code for a missing value",
     )
 
 
-def implausible_widths(widths: pd.Series, outcomes: pd.Series, what: str) -> str | None:
+def implausible_widths(widths: pd.Series, outcomes: pd.Series, what: str) -> Doubt | None:
     """A scale or a VaR that is out of all proportion to its neighbours."""
     usual = _without_codes(widths.abs()).median()
     ratio = widths.to_numpy() / np.nan_to_num(_typical(widths.abs(), 21), nan=usual)
@@ -75,9 +71,10 @@ def implausible_widths(widths: pd.Series, outcomes: pd.Series, what: str) -> str
         own, typical = shocks[flags], shocks.median()
         if typical / 4 < own.median() < 4 * typical and own.max() < 12 * typical:
             return None
-    return (
+    return Doubt(
+        "implausible-width",
         f"implausible {what}: {listed(widths, flags)}, where {usual:.2g} is usual. "
-        "It may be a slipped decimal, a wrong sign or a code for a missing value"
+        "It may be a slipped decimal, a wrong sign or a code for a missing value",
     )
 
 
@@ -94,7 +91,7 @@ def longest_zeros(outcomes: pd.Series | Array) -> tuple[int, int]:
     return int(first), int(stop)
 
 
-def uneven_dates(index: pd.Index) -> str | None:
+def uneven_dates(index: pd.Index) -> Doubt | None:
     dates = timeline.dates_of(index)
     if dates is None or len(dates) < 20:
         return None
@@ -107,17 +104,20 @@ def uneven_dates(index: pd.Index) -> str | None:
     if not long.any():
         return None
     at = int(long.argmax())
-    return (
+    return Doubt(
+        "uneven-dates",
         f"the dates are unevenly spaced: rows are usually {usual:.3g} day(s) apart, but "
         f"{long.sum()} are not, the first from {checks.label(dates[at])} to "
-        f"{checks.label(dates[at + 1])}. Each row counts as one period all the same"
+        f"{checks.label(dates[at + 1])}. Each row counts as one period all the same",
+        overturns=False,
     )
 
 
-def warn_about_returns(
-    returns: pd.Series, stacklevel: int = 3, foreseen: pd.Series | float = 0.0
-) -> None:
-    if doubt := implausible_outcomes(returns, foreseen):
-        warnings.warn(doubt, checks.SuspectInput, stacklevel=stacklevel)
-    if doubt := uneven_dates(returns.index):
-        warnings.warn(doubt, stacklevel=stacklevel)
+def gross_prices(prices: pd.Series) -> Doubt | None:
+    if not resembles_gross_returns(prices):
+        return None
+    text = (
+        "these prices hover around 1 like gross returns: if they are, take their logarithm, "
+        "and pass them as returns"
+    )
+    return Doubt("gross-returns", text)

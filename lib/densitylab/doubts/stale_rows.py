@@ -1,4 +1,4 @@
-"""Signs that rows were filled in rather than observed, each as a sentence or None."""
+"""Signs that rows were filled in rather than observed."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ from scipy import stats
 
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array
+from densitylab.core.doubt import Doubt
 from densitylab.doubts import plausibility
 
 #: A pattern is named only if chance gives it less often than this.
@@ -14,19 +15,22 @@ _RARE = 1e-4
 _QUIET = 0.3
 
 
-def stale_outcomes(outcomes: pd.Series) -> str | None:
+def stale_outcomes(outcomes: pd.Series) -> Doubt | None:
     """Outcomes that are zeros, copies or interpolations."""
     signs = (_closed_days, _repeats, _near_repeats, _quiet_days, _frozen_outcomes)
     return next(filter(None, (sign(outcomes) for sign in signs)), None)
 
 
-def frozen_widths(widths: pd.Series, what: str) -> str | None:
+def frozen_widths(widths: pd.Series, what: str) -> Doubt | None:
     """A scale or a VaR that changes nearly every day, except in one stretch."""
     stretch = _odd_zeros(widths.diff(), shortest=10, commonest=0.1)
     held = widths.iloc[plausibility.longest_zeros(widths.diff())[0]]
     # One that rests at its lowest or its highest value has a floor or a cap.
     if stretch and len(widths) - stretch[0] >= 20 and widths.min() < held < widths.max():
-        return f"the {what} changes almost daily, but not {stretch[1]}: was it not updated then?"
+        return Doubt(
+            "frozen-width",
+            f"the {what} changes almost daily, but not {stretch[1]}: was it not updated then?",
+        )
     return None
 
 
@@ -45,19 +49,20 @@ def _rows(outcomes: pd.Series, flags: pd.Series) -> str:
     return f"the {flags.sum():,} rows {where}"
 
 
-def _closed_days(outcomes: pd.Series) -> str | None:
+def _closed_days(outcomes: pd.Series) -> Doubt | None:
     filled = pd.Series(((outcomes == 0) | (outcomes.diff() == 0)).to_numpy())
     # Not every market rests on Saturday and Sunday.
     closed = filled.groupby(_weekdays(outcomes)).transform("mean") > 0.9
     if len(outcomes) < 28 or closed.sum() < 8 or not filled[~closed].mean() < 0.45:
         return None
-    return (
+    return Doubt(
+        "closed-days",
         f"{_rows(outcomes, closed)} are 0 or repeat the row before, and yet count as days: "
-        "remove them"
+        "remove them",
     )
 
 
-def _quiet_days(outcomes: pd.Series) -> str | None:
+def _quiet_days(outcomes: pd.Series) -> Doubt | None:
     sizes = pd.Series(outcomes.abs().to_numpy())
     by_day = sizes.groupby(_weekdays(outcomes))
     typical = by_day.transform("median")
@@ -65,9 +70,10 @@ def _quiet_days(outcomes: pd.Series) -> str | None:
     # A median of coarsely rounded outcomes can be 0 by chance.
     if not quiet.any() or stats.mannwhitneyu(sizes[quiet], sizes[~quiet]).pvalue > _RARE / 100:
         return None
-    return (
+    return Doubt(
+        "quiet-days",
         f"{_rows(outcomes, quiet)} move far less than the others. If the market was closed, or "
-        "open for only a few hours, merge them into the next day"
+        "open for only a few hours, merge them into the next day",
     )
 
 
@@ -77,20 +83,21 @@ def _too_many(flags: Array, by_chance: float) -> bool:
     )
 
 
-def _repeats(outcomes: pd.Series) -> str | None:
+def _repeats(outcomes: pd.Series) -> Doubt | None:
     repeat = ((outcomes.diff() == 0) & (outcomes != 0)).to_numpy()
     counts = outcomes[outcomes != 0].value_counts()
     by_chance = (counts * (counts - 1)).sum() / max(counts.sum(), 1)  # Rounding repeats values too.
     nearby = np.mean([((outcomes.diff(lag) == 0) & (outcomes != 0)).sum() for lag in range(8, 13)])
     if not _too_many(repeat, max(by_chance, nearby)):
         return None
-    return (
+    return Doubt(
+        "repeats",
         f"{repeat.sum():,} outcomes repeat the one before, the first "
-        f"{checks.locate(outcomes, repeat)}. If they were filled in, remove those rows"
+        f"{checks.locate(outcomes, repeat)}. If they were filled in, remove those rows",
     )
 
 
-def _near_repeats(outcomes: pd.Series) -> str | None:
+def _near_repeats(outcomes: pd.Series) -> Doubt | None:
     """A straight line between two prices gives three or more returns that are almost equal."""
 
     def alike(values: pd.Series) -> Array:
@@ -104,19 +111,21 @@ def _near_repeats(outcomes: pd.Series) -> str | None:
     long_run = by_chance < 2 * few and np.ptp(plausibility.longest_zeros(~flags)) >= 5
     if not (long_run or _too_many(flags, max(by_chance, few, 0.5))):
         return None
-    return (
+    return Doubt(
+        "interpolated",
         f"{flags.sum():,} outcomes almost repeat the two before, the first "
         f"{checks.locate(outcomes, flags)}, as when prices are interpolated or returns overlap. "
-        "Keep only prices that were observed, and returns that do not overlap"
+        "Keep only prices that were observed, and returns that do not overlap",
     )
 
 
-def _frozen_outcomes(outcomes: pd.Series) -> str | None:
+def _frozen_outcomes(outcomes: pd.Series) -> Doubt | None:
     # Where zeros are common, as after coarse rounding, any calm spell is a run of them.
     if stretch := _odd_zeros(outcomes, shortest=6, commonest=0.25):
-        return (
+        return Doubt(
+            "frozen-outcomes",
             f"all {stretch[0]:,} outcomes {stretch[1]} are 0, as when a price is frozen. "
-            "Without trading leave them out, and the move that catches up too"
+            "Without trading leave them out, and the move that catches up too",
         )
     return None
 

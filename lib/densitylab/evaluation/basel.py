@@ -158,8 +158,8 @@ def capital_charge(outcomes: Numbers, var: PerDay, *, horizon: int = 10) -> pd.S
     """
     hits = var_exceptions(outcomes, var)
     as_hits(hits, DAYS + 1)
-    var = checked_var(var, hits)
+    longer = np.sqrt(checks.count(horizon, "horizon")) * checked_var(var, hits)
     # Tomorrow's multiplier is known once today's exception has been counted.
     multiplier = np.r_[np.full(DAYS, np.nan), traffic_light(hits)["multiplier"].iloc[:-1]]
-    charge = MRC(np.sqrt(checks.count(horizon, "horizon")) * var, pd.Series(multiplier, var.index))
+    charge = MRC(longer, pd.Series(multiplier, hits.index))
     return charge.iloc[DAYS:].rename("capital charge")

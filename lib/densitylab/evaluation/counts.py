@@ -15,14 +15,14 @@ from scipy import special, stats
 from scipy.special import xlogy
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries, Values
 from densitylab.evaluation.nulls import TIE
 
 TESTS = ("kupiec", "independence", "christoffersen")
 _STARTS_AND_ENDS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
 
 
-def LR_uc(x: Values, T: int, alpha: float) -> Values:
+def LR_uc(x: Values, T: int, alpha: float) -> PerSeries:
     """Kupiec's ratio for x exceptions in T days, where each should have the probability alpha."""
     alpha_star = x / T
     log_L_star = xlogy(x, alpha_star) + xlogy(T - x, 1 - alpha_star)
@@ -30,7 +30,7 @@ def LR_uc(x: Values, T: int, alpha: float) -> Values:
     return np.maximum(2 * (log_L_star - log_L), 0.0)  # Rounding can leave a zero just below zero.
 
 
-def LR_ind(T00: Values, T01: Values, T10: Values, T11: Values) -> Values:
+def LR_ind(T00: Values, T01: Values, T10: Values, T11: Values) -> PerSeries:
     """Christoffersen's ratio. Tij counts the days in state j after one in i; 1 is an exception."""
     pi01 = T01 / np.maximum(T00 + T01, 1)  # A state that never occurs adds nothing.
     pi11 = T11 / np.maximum(T10 + T11, 1)
@@ -59,7 +59,7 @@ def orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array, Array]:
 
     factorials = _log_factorials(nobs)
 
-    def log_choose(total: int, chosen: Any) -> Values:
+    def log_choose(total: int, chosen: Any) -> PerSeries:
         return factorials[total] - factorials[chosen] - factorials[total - chosen]
 
     # Hoeffding's bound on the hypergeometric number of runs.
@@ -90,7 +90,7 @@ def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tupl
 
 def _upper_tail(
     statistic: Values, outcomes: Callable[[float], Iterable[tuple[Array, Array]]]
-) -> Values:
+) -> PerSeries:
     observed, which = np.unique(statistic, return_inverse=True)
     # A p-value is of the order exp(-statistic / 2); beyond 1600 it is 0 in floating point.
     depth = min(observed[observed < 1600].max(initial=0) / 2 + 45, 790)
@@ -102,12 +102,12 @@ def _upper_tail(
     return upper_tails[which].reshape(np.shape(statistic))
 
 
-def exact_pvalue(test: str, statistic: Values, nobs: int, level: float) -> Values:
+def exact_pvalue(test: str, statistic: Values, nobs: int, level: float) -> PerSeries:
     """The probability of a statistic at least as large, for a correct VaR model."""
     return _upper_tail(statistic, partial(_outcomes, test, nobs, level))
 
 
-def conditional_pvalue(statistic: Values, hits: Values, nobs: int) -> Values:
+def conditional_pvalue(statistic: Values, hits: Values, nobs: int) -> PerSeries:
     """The probability of an independence statistic as large, given the number of exceptions."""
     statistic, pvalue = np.asarray(statistic), np.empty(np.shape(statistic))
 

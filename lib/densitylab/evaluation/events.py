@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks, timeline
-from densitylab.core.arrays import Array, Batch, Numbers, PerDay, Values
+from densitylab.core.arrays import Array, Batch, Numbers, PerDay, PerSeries, Values
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.inputs import Flags, as_forecast, as_hits
 
 
-def QPS(P: Values, R: Array) -> Values:
+def QPS(P: Values, R: Array) -> PerSeries:
     """Lopez's score of the probabilities P, where R is 1 on the days of the event and else 0."""
     return np.mean(2 * (P - R) ** 2, axis=-1)
 
@@ -103,7 +103,7 @@ def _checked(probabilities: Any, occurred: Any) -> tuple[Array, Array]:
     return chances, events
 
 
-def qps(probabilities: Batch, occurred: Flags) -> Values:
+def qps(probabilities: Batch, occurred: Flags) -> PerSeries:
     r"""The quadratic probability score :math:`\frac{2}{T} \sum_t (P_t - I_t)^2` :cite:p:`lopez`.
 
     Args:

@@ -41,7 +41,7 @@ def independence_lr(n: Array, mu: Values, sigma2: Values, rho: Values, stationar
 
 
 def extended_lr(n: Array, m: int, h: int) -> tuple[Values, Values]:
-    """The ratio for model (5), with m lags of n and h of its square; and the variance of epsilon."""
+    """The ratio for model (5), with m lags of n and h of its square; and the error variance."""
     skip = max(m, h)
     n_t = n[..., skip:]
     fit = regress(n_t, lagged(n, m, skip) + lagged(n**2, h, skip))  # The alphas and the betas.

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries, Values
 from densitylab.core.result import TestResult
 
 _Test = Callable[..., TestResult]
@@ -31,7 +31,7 @@ def generator(seed: int) -> np.random.Generator:
     return np.random.default_rng([checks.seed(seed), 0x6E756C6C])
 
 
-def share_as_large(statistic: Values, draws: Array) -> Values:
+def share_as_large(statistic: Values, draws: Array) -> PerSeries:
     tolerance = TIE * np.maximum(np.abs(statistic), 1)
     smaller = np.sort(draws).searchsorted(statistic - tolerance)
     return (len(draws) - smaller + 1) / (len(draws) + 1)

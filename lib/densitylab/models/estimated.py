@@ -1,7 +1,7 @@
 """Forecasts from models that are fitted by maximum likelihood."""
 
-import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,7 @@ from tqdm import tqdm
 from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast, Estimation
+from densitylab.core.doubt import Doubt
 from densitylab.core.recipe import Recipe
 from densitylab.core.threads import one_thread
 from densitylab.kernels.error_laws import DISTRIBUTIONS
@@ -55,8 +56,7 @@ def estimated_forecast(
         if specification.volatility == "egarch":
             records[-1]["days held"] = len(forecasts) if current.unstable_if_free else in_reserve
     fits = pd.DataFrame(records, index=returns.index[[span.begin for span in spans]])
-    for doubt in _doubts(name, fits, failures, [part[-1, 1] / part[0, 1] for part in days]):
-        warnings.warn(doubt, stacklevel=3)
+    doubts = _doubts(name, fits, failures, [part[-1, 1] / part[0, 1] for part in days])
     mean, scale, *shapes = np.vstack(days).T
     assert current is not None
     out_of_sample = spans[0].stop <= spans[0].begin
@@ -69,7 +69,7 @@ def estimated_forecast(
         fits=fits,
         estimation=partial(_estimation, name, current, data, spans) if out_of_sample else None,
         features=specification.features,
-        recipe=recipe,
+        recipe=replace(recipe, doubts=tuple(doubts)),
     )
 
 
@@ -97,18 +97,26 @@ def _guarded(estimate: Fit, data: Array, span: Span) -> tuple[Array, int]:
 
 def _doubts(
     name: str, fits: pd.DataFrame, failures: list[str], drifts: list[float]
-) -> Iterator[str]:
+) -> Iterator[Doubt]:
     """``drifts`` has each fit's last scale over its first."""
     if failures:
         yield (
-            f"{len(failures)} of {len(fits)} fits of {name} failed (first {failures[0]}); "
-            "those days keep the previous estimates, see .fits"
+            Doubt(
+                "failed-fits",
+                f"{len(failures)} of {len(fits)} fits of {name} failed (first {failures[0]}); "
+                "those days keep the previous estimates, see .fits",
+                overturns=False,
+            )
         )
     if "days held" in fits and (held := fits["days held"].sum()):
         yield (
-            f"the free estimate of {name} makes its variance unstable, so {held:,} days are "
-            "forecast with alpha held at |gamma| or above (see .fits); a longer window, or gjr, "
-            "avoids that"
+            Doubt(
+                "unstable-fit",
+                f"the free estimate of {name} makes its variance unstable, so {held:,} days "
+                "are forecast with alpha held at |gamma| or above (see .fits); a longer window, or "
+                "gjr, avoids that",
+                overturns=False,
+            )
         )
     odd = {}
     if "df" in fits:
@@ -124,7 +132,11 @@ def _doubts(
     for fault, flags in odd.items():
         if flags.any():
             first = checks.label(flags.idxmax())
-            yield f"{flags.sum()} fit(s) of {name}, the first for {first}, {fault}"
+            yield Doubt(
+                "degenerate-fit",
+                f"{flags.sum()} fit(s) of {name}, the first for {first}, {fault}",
+                overturns=False,
+            )
 
 
 def _estimation(name: str, last: Fit, data: Array, spans: list[Span]) -> Estimation:

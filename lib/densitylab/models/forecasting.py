@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,8 +11,8 @@ import pandas as pd
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Day, Numbers
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import Doubt, warn
 from densitylab.core.recipe import Recipe
-from densitylab.doubts import plausibility
 from densitylab.models import historical, proportion, schedule
 from densitylab.models.smoothing import ewma_variance, moving_average_variance
 from densitylab.models.specification import MEANS, Specification
@@ -80,8 +80,9 @@ def forecast(
 
     Warns:
         UserWarning: If a later fit fails, so that the previous estimates stay in use and ``.fits``
-            marks it. Also of a degenerate fit, an EGARCH that had to be held stable, a forecast out
-            of all proportion to the returns before it, and implausible returns.
+            marks it. Also of a degenerate fit, an EGARCH that had to be held stable, and a forecast
+            out of all proportion to the returns before it. :func:`backtest` and :func:`diagnose`
+            look for slips in the returns.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))
@@ -89,7 +90,7 @@ def forecast(
     DensityForecast(garch-t, 249 days from 2022-01-03 to 2022-12-28)
     """
     checks.choice(model, MODELS, "model")
-    returns = _checked_returns(returns, end)
+    series = _checked_returns(returns, end)
     if window is not None:
         window = checks.count(window, "window", minimum=2)
     if refit == "auto":
@@ -112,20 +113,20 @@ def forecast(
         history = window or (_FEWEST_DAYS_FITTED if model in FITTED else 2)
         default_start = window or _YEAR
     start = schedule.Position(default_start) if start is None else start
-    begin = _first_day(returns, model, start, history)
+    begin = _first_day(series, model, start, history)
     if model in ("ma", "ewma"):
-        smoothed = _smoothed(returns, Recipe(model, None, window, 1, False, begin), decay)
-        return proportion.checked(smoothed, returns)
+        smoothed = _smoothed(series, Recipe(model, None, window, 1, False, begin), decay)
+        return _with_doubts(smoothed, series)
 
     if in_sample:
-        spans = [schedule.Span(0, len(returns), begin, len(returns))]
+        spans = [schedule.Span(0, len(series), begin, len(series))]
     else:
-        spans = schedule.out_of_sample(begin, len(returns), refit, window)
+        spans = schedule.out_of_sample(begin, len(series), refit, window)
     if model == "historical":
-        law = historical.of_returns(returns.to_numpy(), spans, in_sample, seed)
+        law = historical.of_returns(series.to_numpy(), spans, in_sample, seed)
         recipe = Recipe(model, None, window, refit, in_sample, begin)
-        ranked = DensityForecast(returns.iloc[begin:], distribution=law, name=model, recipe=recipe)
-        return proportion.checked(ranked, returns)
+        ranked = DensityForecast(series.iloc[begin:], distribution=law, name=model, recipe=recipe)
+        return _with_doubts(ranked, series)
     if (fitted_days := spans[0].stop - spans[0].first) < _FEWEST_DAYS_FITTED:
         raise ValueError(
             f"too few returns to fit {model}: {fitted_days}, at least {_FEWEST_DAYS_FITTED} needed"
@@ -137,33 +138,30 @@ def forecast(
     specification = Specification(checks.choice(mean or "constant", MEANS, "mean"), *FITTED[model])
     recipe = Recipe(model, specification.mean, window, refit, in_sample, begin)
     residuals: list[Array] | None = [] if model == "filtered-historical" else None
-    fitted = estimated_forecast(returns, recipe, specification, spans, residuals, progress)
-    fitted = proportion.checked(fitted, returns)
+    fitted = estimated_forecast(series, recipe, specification, spans, residuals, progress)
+    fitted = _with_doubts(fitted, series)
     return fitted if residuals is None else historical.filtered(fitted, spans, residuals, seed)
+
+
+def _with_doubts(made: DensityForecast, returns: pd.Series) -> DensityForecast:
+    """They are warned of, and kept for a report."""
+    assert made.recipe
+    doubts = (*made.recipe.doubts, *proportion.doubts(made, returns))
+    warn(*doubts)
+    return replace(made, recipe=replace(made.recipe, doubts=doubts))
 
 
 def _checked_returns(source: Any, end: Any) -> pd.Series:
     returns = checks.series(source, "returns", minimum=3)
     checks.varying(returns.to_numpy(), "returns")
     if len(returns) >= 30 and (returns > 0).all():
-        raise ValueError(f"every return is positive: {_never_negative(returns)}")
-    if len(returns) >= 100 and returns.diff().var() < 0.1 * returns.var():
-        warnings.warn(
-            "each return is almost the one before: are these levels, or cumulative returns?",
-            stacklevel=3,
+        raise ValueError(
+            "every return is positive, so there is no loss to forecast: for prices see "
+            "log_returns, from gross returns subtract 1, or were the signs dropped?"
         )
     if end is not None:
         returns = returns.iloc[: schedule.position(returns.index, end, "end", after=True)]
-    plausibility.warn_about_returns(returns, stacklevel=4)
     return returns
-
-
-def _never_negative(returns: pd.Series) -> str:
-    if plausibility.resembles_gross_returns(returns):
-        return "these look like gross returns, so subtract 1"
-    if returns.median() < 0.05:
-        return "if the price never falls, there is no loss to forecast; or were the signs dropped?"
-    return "these look like prices, see log_returns"
 
 
 def _first_day(returns: pd.Series, model: str, start: Any, history: int) -> int:
@@ -188,11 +186,11 @@ def _smoothed(returns: pd.Series, recipe: Recipe, decay: float) -> DensityForeca
     else:
         start_variance = np.mean(data[: min(begin, _EWMA_START_DAYS)] ** 2)
         if (decay := checks.probability(decay, "decay", like=0.94)) < 0.5:
-            warnings.warn(
+            text = (
                 f"decay is the weight of yesterday's variance, usually 0.94. If {decay:g} is that "
-                f"of the latest return, as pandas' alpha is, pass decay={1 - decay:g}",
-                stacklevel=3,
+                f"of the latest return, as pandas' alpha is, pass decay={1 - decay:g}"
             )
+            warn(Doubt("decay", text, overturns=False))
         variance = ewma_variance(data, decay, start_variance)[begin:]
     outcomes = returns.iloc[begin:]
     if not variance.all():

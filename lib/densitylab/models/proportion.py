@@ -1,6 +1,5 @@
 """The last check on every model: is its forecast in proportion to the returns before it?"""
 
-import warnings
 from collections.abc import Iterator
 
 import pandas as pd
@@ -8,6 +7,7 @@ import pandas as pd
 from densitylab.core import checks
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Normal
+from densitylab.core.doubt import Doubt
 from densitylab.core.empirical import Empirical
 
 _MONTH, _YEAR = 20, 250
@@ -15,22 +15,21 @@ _REMEDY = "a longer window, more frequent refits"
 _REMEDIES = {"ewma": "a decay nearer to 1", "ma": "a longer window"}
 
 
-def checked(forecast: DensityForecast, returns: pd.Series) -> DensityForecast:
-    """The same forecast, after a warning for each doubt. ``returns`` end with its outcomes."""
-    for doubt in _doubts(forecast, returns.reset_index(drop=True)):
-        warnings.warn(doubt, stacklevel=3)
-    return forecast
-
-
-def _doubts(forecast: DensityForecast, returns: pd.Series) -> Iterator[str]:
+def doubts(forecast: DensityForecast, returns: pd.Series) -> Iterator[Doubt]:
+    """``returns`` end with the forecast's outcomes."""
+    returns = returns.reset_index(drop=True)
     law, days = forecast.distribution, len(forecast)
     zeros = (returns == 0).rolling(min(_YEAR, len(returns))).mean().iloc[-days - 1 :].max()
     # Zeros draw a fat-tailed law towards a spike; the others bear many more of them.
     if zeros > (0.5 if isinstance(law, Normal | Empirical) else 0.2):
         yield (
-            f"up to {zeros:.0%} of a year's returns are exactly zero, which can make "
-            f"{forecast.name} far too narrow: leave out the days without trading, or if rounding "
-            "is the cause, get prices with more digits"
+            Doubt(
+                "many-zeros",
+                f"up to {zeros:.0%} of a year's returns are exactly zero, which can make "
+                f"{forecast.name} far too narrow: leave out the days without trading, or if "
+                "rounding is the cause, get prices with more digits",
+                overturns=False,
+            )
         )
     if isinstance(law, Empirical):  # Its quantiles are past returns.
         return
@@ -49,7 +48,11 @@ def _doubts(forecast: DensityForecast, returns: pd.Series) -> Iterator[str]:
     ):
         if flags.any():
             yield (
-                f"{forecast.name} is {fault} on {flags.sum()} day(s), the first "
-                f"{checks.locate(reach, flags.to_numpy())}: its 1% tails begin {yardstick}; "
-                f"try {_REMEDIES.get(forecast.name, _REMEDY)} or another model"
+                Doubt(
+                    "out-of-proportion",
+                    f"{forecast.name} is {fault} on {flags.sum()} day(s), the first "
+                    f"{checks.locate(reach, flags.to_numpy())}: its 1% tails begin {yardstick}; "
+                    f"try {_REMEDIES.get(forecast.name, _REMEDY)} or another model",
+                    overturns=False,
+                )
             )

@@ -1,6 +1,5 @@
 """Which days are forecast, and on which days each forecast is estimated."""
 
-import warnings
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -10,6 +9,7 @@ import pandas as pd
 
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array
+from densitylab.core.doubt import Doubt, warn
 
 
 @dataclass(frozen=True)
@@ -26,17 +26,20 @@ class Position(int):
     """A number that is known to count rows, and so is never mistaken for a year."""
 
 
+def year_as_row(index: pd.Index, day: Any, what: str) -> Doubt | None:
+    if not isinstance(day, Integral) or isinstance(day, Position):
+        return None
+    if (dates := timeline.dates_of(index)) is None or day not in dates.year:
+        return None
+    return Doubt("year-as-row", f"{what}={day} counts rows: for the year write '{day}', in quotes")
+
+
 def position(index: pd.Index, day: Any, what: str, *, after: bool = False) -> int:
     """The position of ``day``, or just ``after`` it. A whole number is a position already."""
     dates = timeline.dates_of(index)
     if isinstance(day, Integral):
         row = checks.count(day, what, minimum=0)
-        if not isinstance(day, Position) and dates is not None and row in dates.year:
-            warnings.warn(
-                f"{what}={row} counts rows: for the year write '{row}', in quotes",
-                checks.SuspectInput,
-                stacklevel=4,
-            )
+        warn(year_as_row(index, day, what))
         return row + after
     if dates is None:
         raise ValueError(f"{what} is a date, but the returns have no dates: give a position")

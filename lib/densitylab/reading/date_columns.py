@@ -87,7 +87,10 @@ def with_joined_dates(grid: Grid) -> Grid | None:
         )
         if year is None or period is None:
             continue
-        width, prefix = max(len(cells) for _, cells in grid.rows), "Q" * (keys[period][0] == "q")
+        width, prefix = (
+            max(len(cells) for _, cells in grid.rows),
+            "Q" if keys[period][0] == "q" else "",
+        )
         rows = grid.rows[:row]
         for line, cells in grid.rows[row:]:
             parts = [str(cell_at(cells, c)) for c in (year, period, day) if c is not None]

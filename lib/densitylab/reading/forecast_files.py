@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from densitylab.core.doubt import Doubt
 from densitylab.reading import numbers, rows
 from densitylab.reading.date_columns import is_part_of_date
 from densitylab.reading.form_files import promote_headings, read_form
@@ -27,7 +28,7 @@ OTHER_LAWS = "only normal, t, ged and skewt are known here, so give its PITs or 
 
 def read_forecasts(
     path: str | Path, chosen: Mapping[str, str], options: ReadOptions, level: float | None
-) -> list[pd.DataFrame]:
+) -> tuple[list[pd.DataFrame], list[Doubt]]:
     """A table for each VaR, with a column for each role; the first has any other forecast too.
 
     Of several VaR columns, ``level`` may pick some. ``attrs`` has the ``columns``' headings,
@@ -41,27 +42,34 @@ def read_forecasts(
         return [*found[0].values()] if isinstance(found, list) else [found[1], *found[0].columns]
 
     with opened(path, options, needed) as table:
-        promote_headings(table)
-        if isinstance(found := contents(table, chosen, level), tuple):
-            values = read_form(table, *found, options)
-            layout, outcome = found
-            used = [outcome, *layout.columns, -1 if layout.labels is None else layout.labels]
-            if spare := _spare_columns(table, used):
-                table.notes.append(f"Not used: {table.listing(spare)}.")
-            values.attrs = {"notes": table.notes, "form": layout.form}
-            return [values]
-        used = [column for columns in found for column in columns.values()]
-        tables = [_read_roles(table, columns, used, options) for columns in found]
-        used += [c for one in tables if (terms := one.attrs["terms"]) for c in terms.columns]
+        tables = _tables(table, chosen, options, level)
+    return tables, table.doubts
+
+
+def _tables(
+    table: Table, chosen: Mapping[str, str], options: ReadOptions, level: float | None
+) -> list[pd.DataFrame]:
+    promote_headings(table)
+    if isinstance(found := contents(table, chosen, level), tuple):
+        values = read_form(table, *found, options)
+        layout, outcome = found
+        used = [outcome, *layout.columns, -1 if layout.labels is None else layout.labels]
         if spare := _spare_columns(table, used):
             table.notes.append(f"Not used: {table.listing(spare)}.")
-        if "es" not in chosen and (lone := [c for c in spare if names_shortfall(table.label(c))]):
-            table.notes.append(
-                f"{table.listing(lone)} can only be judged with the VaR of the same model and "
-                "level: if the file has it, pair them with --var and --es."
-            )
-        if empty := empty_columns(table):
-            table.doubts.append(f"left out, as {table.no_numbers(empty)}")
+        values.attrs = {"notes": table.notes, "form": layout.form}
+        return [values]
+    used = [column for columns in found for column in columns.values()]
+    tables = [_read_roles(table, columns, used, options) for columns in found]
+    used += [c for one in tables if (terms := one.attrs["terms"]) for c in terms.columns]
+    if spare := _spare_columns(table, used):
+        table.notes.append(f"Not used: {table.listing(spare)}.")
+    if "es" not in chosen and (lone := [c for c in spare if names_shortfall(table.label(c))]):
+        table.notes.append(
+            f"{table.listing(lone)} can only be judged with the VaR of the same model and "
+            "level: if the file has it, pair them with --var and --es."
+        )
+    if empty := empty_columns(table):
+        table.doubt("empty-columns", f"left out, as {table.no_numbers(empty)}", overturns=False)
     for one in tables:
         one.attrs["notes"] = table.notes
     return tables
@@ -130,7 +138,7 @@ def _check_ranges(values: pd.DataFrame, columns: dict[str, int]) -> None:
         line, percent = inside.idxmin(), values[columns["pit"]].between(0, 100).all()
         raise ValueError(
             f"line {line}: a PIT lies between 0 and 1, not at {values[columns['pit']][line]:g}; "
-            f"{'if these are percentages, divide by 100; ' * int(percent)}"
+            f"{'if these are percentages, divide by 100; ' if percent else ''}"
             "if that column holds no PITs, name the forecast with --scale or --var"
         )
     if "scale" in columns and not (positive := values[columns["scale"]] > 0).all():

@@ -48,7 +48,7 @@ def promote_headings(table: Table) -> None:
     if words and len(first) > 2 and table.dates is None and not any(table.headings):
         second = table.rows[1][1] if table.rows[1:] else []
         if all(map(numbers.looks_like_number, second)):
-            table.headings[: len(first)] = [[str(cell)] * (cell != "") for cell in first]
+            table.headings[: len(first)] = [[] if cell == "" else [str(cell)] for cell in first]
             del table.rows[0]
 
 

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 from densitylab.core.notations import looks_like_date
@@ -24,6 +25,7 @@ ROW_LIMIT, CELL_LIMIT = 500_000, 10_000_000
 Row = tuple[int, list[Any]]
 
 _SEPARATORS = (";", "\t", "|", ",")
+_FILTERS = Lock()
 SAMPLE_ROWS = 300
 _SCAN_LIMIT = 500_000_000
 _MARKS = {
@@ -191,10 +193,9 @@ def _resplit(grid: Grid) -> Grid:
 def _read_workbook(content: bytes, sheet: str | None) -> Grid:
     import openpyxl  # Slow to import, and most files are text.
 
-    with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # It warns of styles and extensions that do not matter here.
+    # It warns of styles and extensions that do not matter here. The filters belong to all threads.
+    with _FILTERS, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
         try:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             wanted = [page for page in book.worksheets if sheet in (None, page.title)]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 _USUAL_LEVELS = {0.1, 0.05, 0.04, 0.025, 0.02, 0.01, 0.005, 0.001, 0.0005, 0.0003}
@@ -107,11 +107,15 @@ def names_upper_tail(heading: Any) -> bool:
 
 @dataclass(frozen=True)
 class VarHeading:
-    """``probability`` is as written, so 0.95 or 0.05; ``unclear`` marks unexplained numbers."""
+    """``probability`` is as written, so 0.95 or 0.05; ``unclear`` marks unexplained numbers.
+
+    ``perhaps`` is a level that may just as well be part of the model's name.
+    """
 
     probability: float | None
     horizon: int
     unclear: bool
+    perhaps: float | None = field(default=None, repr=False)
 
     @property
     def level(self) -> float | None:
@@ -157,9 +161,18 @@ def read_var_heading(heading: Any) -> VarHeading:
     stated = marked | rivals or known
     probability = min(stated) if len(stated) == 1 and 0 < min(stated) < 1 else None
     horizon = max((days for days in spans if days < 60), default=1)  # Longer ones are windows.
+    if probability and tail_of(probability) != 0.01 and _may_name_model(str(heading), probability):
+        return VarHeading(None, horizon, True, tail_of(probability))
     return VarHeading(
         probability, horizon, not probability and (bool(marked | bare) or horizon > 1)
     )
+
+
+def _may_name_model(heading: str, probability: float) -> bool:
+    """VAR(5) is a vector autoregression too, and the 96% of "EWMA 96%" a decay."""
+    if "var" in heading.lower():
+        return bool(re.search(r"(?:VAR|var) ?\(\d\)", heading))
+    return probability > 0.5 and bool(re.search("(?i)ewma|riskmetrics", heading))
 
 
 def stray_number(heading: Any) -> str | None:

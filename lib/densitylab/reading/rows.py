@@ -70,7 +70,9 @@ def in_order(
     conflicts = repeated & ~values.assign(day=days).duplicated()
     many = not intraday and conflicts.sum() > max(10, len(days) / 10)
     if many:
-        table.doubts.append(f"{conflicts.sum()} dates have several values: {_MANY_REPEATS}")
+        table.doubt(
+            "several-values", f"{conflicts.sum()} dates have several values: {_MANY_REPEATS}"
+        )
     if duplicates is None and conflicts.any():
         line = conflicts.idxmax()
         remedy = "remove one, or choose with --duplicates first or last"
@@ -122,9 +124,11 @@ def _note_dates(table: Table, moments: pd.Series) -> None:
         )
     early = table.dates.notation is notations.SERIAL and moments.max().year < 1975
     if early and (moments.dt.day_of_week >= 5).any():
-        table.doubts.append(
+        table.doubt(
+            "day-numbers",
             f"its day numbers are read as a spreadsheet's, which ends it in {moments.max().year}: "
-            "those of R and Stata count from another day, so write them as dates"
+            "those of R and Stata count from another day, so write them as dates",
+            overturns=False,
         )
     if not moments.is_monotonic_increasing:
         order = "newest first" if moments.is_monotonic_decreasing else "not in date order"
@@ -204,8 +208,9 @@ def _doubt_one_series(table: Table, values: pd.DataFrame) -> None:
     if any(table.cells(column).nunique() == 1 for column in numbered):
         return
     for column in varying_identifiers(table, list(values.columns))[:1]:
-        table.doubts.append(
-            f"the {series_under(table, column)} are joined into one: to keep one, see --select"
+        table.doubt(
+            "joined-series",
+            f"the {series_under(table, column)} are joined into one: to keep one, see --select",
         )
 
 
@@ -222,10 +227,11 @@ def _doubt_order(table: Table, values: pd.DataFrame) -> None:
             digits = cells.head(50).map(lambda cell: bool(re.search(r"\d", str(cell))))
             suspect = named or (digits.all() and counted.isna().all() and cells.is_unique)
         if suspect:
-            table.doubts.append(
+            table.doubt(
+                "unread-dates",
                 f"{table.shown(column)} may hold dates, but {shown(cells.iloc[0])} is not taken "
                 "for one, so the rows count as days, oldest first: see --date-column, or write "
-                "dates like 2024-01-31"
+                "dates like 2024-01-31",
             )
             return
     table.notes.append("No dates were found: the rows count as days, oldest first.")

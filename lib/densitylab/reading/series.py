@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.dates import MONTHS
+from densitylab.core.doubt import Doubt, raised, warn
 from densitylab.doubts import plausibility
 from densitylab.reading import rows
 from densitylab.reading.grid import read_grid
@@ -75,7 +75,7 @@ def opened(
 ) -> Iterator[Table]:
     """The file's table, dated for the columns that ``choose`` picks.
 
-    Errors inside the block get the file's name. Skipped rows and doubts become warnings.
+    Errors and doubts get the file's name, and skipped rows become doubts.
     """
     try:
         grid = read_grid(Path(path).expanduser(), options.encoding, options.sheet)
@@ -88,9 +88,12 @@ def opened(
     for reason, repeated in table.skipped.items():
         lines = sorted(set(repeated))  # Each of several forecasts may have skipped the same line.
         listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
-        table.doubts.append(f"skipped {len(lines)} row(s) with {reason} (line {listed})")
-    for doubt in dict.fromkeys(table.doubts):
-        warnings.warn(f"{file_name(path)}: {doubt}", stacklevel=4)
+        table.doubt(
+            "skipped-rows",
+            f"skipped {len(lines)} row(s) with {reason} (line {listed})",
+            overturns=False,
+        )
+    table.doubts = [replace(doubt, subject=file_name(path)) for doubt in raised(*table.doubts)]
 
 
 def file_name(path: str | Path) -> str:
@@ -209,7 +212,10 @@ def read_prices(
     Warns:
         UserWarning: Of skipped rows, such as those with a missing price, and of doubtful readings.
     """
-    options = ReadOptions(
+    prices, doubts = prices_and_doubts(
+        path,
+        column,
+        skip_nonpositive=skip_nonpositive,
         dayfirst=dayfirst,
         decimal=decimal,
         encoding=encoding,
@@ -218,10 +224,18 @@ def read_prices(
         date_column=date_column,
         select=select,
     )
+    warn(*doubts)
+    return prices
+
+
+def prices_and_doubts(
+    path: str | Path, column: str | int | None = None, skip_nonpositive: bool = False, **given: Any
+) -> tuple[pd.Series, list[Doubt]]:
+    options = ReadOptions(**given)
     choose = partial(_choose, column=column, recognise=_price_columns, what="price")
     with opened(path, options, lambda table: [choose(table)]) as table:
         chosen = choose(table)
-        values = table.values([chosen], decimal)
+        values = table.values([chosen], options.decimal)
         lines = values.index[values[chosen] <= 0]
         if _resembles_returns(values[chosen]) or (
             column is None and table.named(RETURN_NAMES, [chosen])
@@ -238,13 +252,15 @@ def read_prices(
                 "--skip-nonpositive"
             )
         if _LOGGED.match(" ".join(name_parts(table.label(chosen)))):
-            table.doubts.append(
+            table.doubt(
+                "log-prices",
                 f"{table.shown(chosen)} is read as prices. If it holds their logarithms, give its "
-                "differences, with --returns"
+                "differences, with --returns",
             )
         for line in lines:
             table.skip(line, "a price that is not positive")
-        return _series(table, values.drop(lines), options)
+        prices = _series(table, values.drop(lines), options)
+    return prices, table.doubts
 
 
 def _resembles_returns(values: pd.Series) -> bool:
@@ -279,6 +295,18 @@ def read_returns(path: str | Path, column: str | int | None = None, **options: A
     Warns:
         UserWarning: Of skipped rows, doubtful readings, implausible returns and uneven dates.
     """
+    returns, doubts = returns_and_doubts(path, column, **options)
+    warn(
+        *doubts,
+        plausibility.implausible_outcomes(returns),
+        plausibility.uneven_dates(returns.index),
+    )
+    return returns
+
+
+def returns_and_doubts(
+    path: str | Path, column: str | int | None = None, **options: Any
+) -> tuple[pd.Series, list[Doubt]]:
     settled = ReadOptions(**options)
     choose = partial(_choose, column=column, recognise=_return_columns, what="return")
     with opened(path, settled, lambda table: [choose(table)]) as table:
@@ -290,5 +318,4 @@ def read_returns(path: str | Path, column: str | int | None = None, **options: A
                 "(leave out --returns) or gross returns (subtract 1)"
             )
         returns = _series(table, values, settled)
-    plausibility.warn_about_returns(returns)
-    return returns
+    return returns, table.doubts

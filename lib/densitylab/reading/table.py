@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import dates
+from densitylab.core.doubt import Doubt
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import DateColumn
 from densitylab.reading.grid import SAMPLE_ROWS, Row, cell_at
@@ -21,7 +22,7 @@ class Table:
     """Data rows under their headings, and what the reader has to tell the user about them.
 
     ``skipped`` maps each reason to the lines left out for it. ``notes`` say how the file was read,
-    and ``doubts`` become warnings. ``preamble`` holds the rows above the data and the sheet's name.
+    and ``doubts`` what to check. ``preamble`` holds the rows above the data and the sheet's name.
     """
 
     rows: list[Row]
@@ -31,7 +32,7 @@ class Table:
     preamble: list[str]
     skipped: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     #: The columns that chose the rows, with the value kept.
     selected: dict[int, str] = field(default_factory=dict)
 
@@ -41,6 +42,9 @@ class Table:
 
     def skip(self, line: int, reason: str) -> None:
         self.skipped.setdefault(reason, []).append(line)
+
+    def doubt(self, code: str, text: str, *, overturns: bool = True) -> None:
+        self.doubts.append(Doubt(code, text, overturns))
 
     def label(self, column: int) -> str:
         return " ".join(self.headings[column]) or f"column {column + 1}"

@@ -52,7 +52,8 @@ def var_terms(table: Table, column: int) -> VarTerms:
     used += [c for c in table.numeric_columns() if f"the column {table.shown(c)}" in found.values()]
     if len(found) == 1:
         return VarTerms(*found.popitem(), "", max(horizons), tuple(used))
-    unclear = [f"the heading {table.shown(column)}"] * heading.unclear + list(found.values())
+    unclear = [f"the heading {table.shown(column)}"] if heading.unclear else []
+    unclear += found.values()
     unclear += [
         f"the line {shown(row)}" for stated, row in remarks if stated.unclear and "%" in row
     ]

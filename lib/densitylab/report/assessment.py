@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import re
-import warnings
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -15,28 +12,17 @@ import pandas as pd
 
 from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
-from densitylab.core.doubt import quietly
+from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.core.result import TestResult
 from densitylab.diagnosis.advice import Spelling, as_arguments
-from densitylab.diagnosis.diagnosing import Diagnosis, Evidence, diagnose_evidence, p_text
-from densitylab.diagnosis.history import day_name, times
-from densitylab.evaluation import basel, coverage, nulls
-from densitylab.evaluation.later import shortfall, timing
-from densitylab.evaluation.later.overlap import knueppel, on_subseries, sign_of_overlap
-from densitylab.evaluation.later.risk_measures import acerbi_szekely, shortfall_calibration_test
-from densitylab.evaluation.likelihood_ratio import berkowitz
-from densitylab.evaluation.moments import jarque_bera
-from densitylab.evaluation.regression import arch_test
-from densitylab.evaluation.tail import berkowitz_tail
-from densitylab.evaluation.uniformity import kuiper
-from densitylab.report import verdict as verdicts
-from densitylab.report.verdict import DECISIVE, SIZE
+from densitylab.diagnosis.diagnosing import Diagnosis, Evidence, diagnose_evidence
+from densitylab.diagnosis.history import day_name
+from densitylab.evaluation import basel
+from densitylab.evaluation.later.overlap import knueppel, on_subseries
+from densitylab.report import battery, lines, verdict as verdicts
+from densitylab.report.verdict import SIZE
 
 _FEWEST_DAYS, _FEWEST_SEPARATE = 20, 4
-#: Beyond this many days the chi-square serves for conditional coverage; enumeration grows slow.
-_LONGEST_EXACT = 20_000
-#: From this many days on the chi-square serves for Berkowitz's joint test.
-_SHORTEST_ASYMPTOTIC = 250
 
 
 @cache
@@ -66,11 +52,12 @@ class Assessment:
         es: The expected shortfall, as a positive loss in the outcomes' units, if it can be judged.
         horizon: The rows that each outcome covers; 1 if they do not overlap.
         model: The name without the level.
-        doubted: Whether a warning questions the input.
+        doubted: Whether one of the verdict's ``doubts`` would overturn it.
         next_day: The ``var`` and the ``es`` for the day after the last, as positive losses, if
             ``evaluate`` made the forecast.
         out_of_reach: The level that was asked for, if the forecast does not reach it.
         covers: The probabilities of its outermost quantiles, if it says nothing beyond them.
+        mirrored: Whether the user's outcomes have the other sign.
     """
 
     name: str
@@ -93,6 +80,7 @@ class Assessment:
     next_day: dict[str, float] | None = None
     out_of_reach: float | None = None
     covers: tuple[float, float] | None = None
+    mirrored: bool = False
 
     @cached_property
     def _unit(self) -> str:
@@ -154,51 +142,14 @@ class Assessment:
         return pd.DataFrame(self._details)[self.hits.to_numpy()]
 
     @property
-    @quietly()
     def var_summary(self) -> str:
         """The number and the timing of the exceptions, in words that agree with the verdict."""
-        number, expected = int(self.hits.sum()), self.level * len(self.hits)
-        kupiec, independence = self.tests["Kupiec"], self.tests["Independence"]
-        count, many = "a number that chance can explain", number > expected
-        in_tail = self.verdict.pvalues["loss tail"] <= SIZE
-        two_sided = partial(coverage.binomial_test, level=self.level, alternative="two-sided")
-        unusual = on_subseries(two_sided, self.horizon, self.hits)
-        if kupiec.rejects(SIZE if in_tail else DECISIVE) or (in_tail and unusual.rejects(SIZE)):
-            count = "too many: risk is understated" if many else "too few: it is cautious"
-        elif kupiec.rejects(SIZE):
-            count = (
-                f"which is {'high' if many else 'low'} ({p_text(kupiec.pvalue)} for this test "
-                "alone), but among so many checks not conclusive"
-            )
-        text = f"The {100 * self.level:g}% VaR was exceeded {times(number)} against {expected:.1f} "
-        text += f"expected, {count}."
-        if independence.rejects(SIZE) and self.verdict.rejected:
-            clusters = verdicts.clustered(independence)
-            text += f" Exceptions {'come in clusters' if clusters else 'avoid each other'}."
-        if self.zone:
-            return f"{text} The last 250 days are in Basel's {self.zone} zone."
-        nearly = (self.level, self.horizon) == (basel.LEVEL, 1) and 0.8 * basel.DAYS <= len(
-            self.hits
-        ) < basel.DAYS
-        return text + " Basel's zones need 250 days." * nearly
+        return lines.exceptions(self)[0]
 
     @property
     def remarks(self) -> list[str]:
         """All that the report says below the verdict's headline."""
-        years = self.verdict.when.years_sentence() if self.verdict.when else []
-        by_reason: dict[str, list[str]] = {}
-        for test, why in self.not_run.items():
-            by_reason.setdefault(why, []).append(test)
-        missing = [f"{', '.join(tests)} not run: {why}." for why, tests in by_reason.items()]
-        return [*self.verdict.remarks, self.var_summary, *years, *missing]
-
-    def _try(self, tests: dict[str, Callable[..., TestResult]], *data: Any) -> None:
-        for label, test in tests.items():
-            try:
-                if label not in self.not_run:
-                    self.tests[label] = on_subseries(test, self.horizon, *data)
-            except ValueError as error:
-                self.not_run[label] = str(error)
+        return [sentence for line in lines.LINES for sentence in line(self)]
 
     @quietly()
     def run(self, centre: pd.Series | float = 0.0) -> Assessment:
@@ -223,50 +174,14 @@ class Assessment:
                 f"at a horizon of {self.horizon}, the {len(self.hits)} outcomes hold only {nobs} "
                 f"that do not overlap: at least {_FEWEST_SEPARATE} are needed"
             )
-        at_level: dict[str, Any] = {"level": self.level, "exact": True}
-        on_hits: dict[str, Any] = {
-            "Kupiec": partial(coverage.kupiec, **at_level),
-            "Independence": partial(coverage.christoffersen_independence, exact=True),
-            "Christoffersen": partial(
-                coverage.christoffersen, level=self.level, exact=nobs <= _LONGEST_EXACT
-            ),
-            "Duration": partial(timing.duration_test, exact=True),
-        }
-        self._try(on_hits, self.hits)
-        if self.var is not None and self.outcomes is not None:
-            test = partial(timing.dynamic_quantile_of_hits, **at_level)
-            self._try({"Dynamic quantile": test}, self.hits, self.outcomes - centre, self.var)
-        if self.var is not None and self.outcomes is not None and self.es is not None:
-            on_es: dict[str, Any] = {
-                "Acerbi-Szekely": partial(acerbi_szekely, level=self.level),
-                "Nolde-Ziegel": partial(shortfall_calibration_test, level=self.level),
-            }
-            with warnings.catch_warnings():  # A doubtful ES was named on the way in.
-                warnings.simplefilter("ignore", checks.SuspectInput)
-                self._try(on_es, self.outcomes - centre, self.var + centre, self.es + centre)
-        if self.pit is not None:
-            on_pits: dict[str, Any] = {
-                "Shortfall": partial(shortfall.shortfall_test, **at_level),
-                "Shortfall independence": partial(
-                    shortfall.shortfall_independence_test, **at_level
-                ),
-                "Multinomial": partial(shortfall.multinomial_test, **at_level),
-                "Kuiper": kuiper,
-            }
-            self._try(on_pits, self.pit)
-            if self.horizon > 1:
-                self.tests["Knueppel"] = knueppel(self.pit)
-        if self.scores is not None:
-            on_scores: dict[str, Any] = {
-                "Berkowitz": partial(berkowitz, exact=nobs < _SHORTEST_ASYMPTOTIC),
-                "Berkowitz tail": partial(berkowitz_tail, **at_level),
-            }
-            pair: dict[str, Any] = {"Jarque-Bera": jarque_bera, "ARCH": arch_test}
-            for label, one in pair.items():
-                # With enough days for both, one simulation can serve them.
-                together = (*pair.values(),) if nobs >= _FEWEST_DAYS else (one,)
-                on_scores[label] = partial(nulls.sharing_draws, one, together)
-            self._try(on_scores, self.scores)
+        for label, test, *data in battery.reported(self, centre):
+            try:
+                if label not in self.not_run:
+                    self.tests[label] = on_subseries(test, self.horizon, *data)
+            except ValueError as error:
+                self.not_run[label] = str(error)
+        if self.pit is not None and self.horizon > 1:  # The one test that is made for an overlap.
+            self.tests["Knueppel"] = knueppel(self.pit)
         self.verdict = verdicts.with_tests(self.diagnosis or self._judge_exceptions(), self.tests)
         self.diagnosis = self.diagnosis and self.verdict
         return self
@@ -276,14 +191,26 @@ class Assessment:
     def tail_verdict(self) -> Diagnosis:
         """The verdict on the VaR and the ES alone, whatever the rest of the density is like."""
         return verdicts.of_exceptions(
-            self.name, self.hits, self.level, self.tests, self._details, self.horizon
+            self.name,
+            self.hits,
+            self.level,
+            self.tests,
+            self._details,
+            self.horizon,
+            alone=self.pit is None,
         )
+
+    def _doubt(self, *doubts: Doubt | None) -> None:
+        every = tuple(raised(*self.verdict.doubts, *doubts))
+        self.doubted = any(doubt.overturns for doubt in every)
+        self.verdict = replace(self.verdict, doubts=every)
+        self.diagnosis = self.diagnosis and self.verdict
 
     def _judge_exceptions(self) -> Diagnosis:
         verdict = self.tail_verdict
         if self.pit is None:
             return verdict
-        return verdicts.without_diagnosis(verdict, self.tests, self.pit, self.scores)
+        return verdicts.without_diagnosis(verdict, self.tests, self.pit, self.scores, self.mirrored)
 
 
 def assess_density(
@@ -297,7 +224,10 @@ def assess_density(
     """Assess a forecast, or its PITs. ``mirrored`` says that the user's have the other sign."""
     evidence = Evidence.of(source, level, horizon=horizon)
     level = evidence.level
-    assessment = Assessment(name, level, evidence.hits, evidence.pit, horizon=evidence.horizon)
+    assessment = Assessment(
+        name, level, evidence.hits, evidence.pit, horizon=evidence.horizon, mirrored=mirrored
+    )
+    doubts = [*evidence.doubts]
     if isinstance(source, DensityForecast):
         assessment.outcomes, assessment.var = source.outcomes, source.value_at_risk(level)
         assessment.out_of_reach = evidence.asked_level if evidence.asked_level != level else None
@@ -306,11 +236,11 @@ def assess_density(
         _add_tail(assessment, source)
     elif evidence.cells and evidence.cells * level < 5:
         assessment.zoned = False
-        warnings.warn(
+        text = (
             f"the PITs' {evidence.cells} cells are too coarse to say which days broke the "
-            f"{100 * level:g}% VaR: the exceptions are partly drawn at random, and get no zone",
-            stacklevel=1,
+            f"{100 * level:g}% VaR: the exceptions are partly drawn at random, and get no zone"
         )
+        doubts.append(Doubt("coarse-pits", text, overturns=False))
     missing = "Diagnosis and tests on normal scores"
     try:
         assessment.scores = evidence.scores  # PITs of exactly 0 or 1 still allow the other tests.
@@ -320,12 +250,10 @@ def assess_density(
     except ValueError as error:
         assessment.not_run[missing] = str(error)
     assessment.run(_centre(source))
-    overlap = evidence.horizon == 1 and sign_of_overlap(evidence.pit.to_numpy(), "PIT")
-    assessment.doubted = bool(overlap) and assessment.verdict.rejected
     if assessment.diagnosis is None:
-        notes = [f"{overlap[0].upper()}{overlap[1:]}."] if overlap else []
-        notes += [*assessment.verdict.notes, *evidence.notes]
+        notes = [*assessment.verdict.notes, *evidence.notes]
         assessment.verdict = replace(assessment.verdict, notes=tuple(dict.fromkeys(notes)))
+    assessment._doubt(*doubts)
     return assessment
 
 
@@ -364,22 +292,3 @@ def _centre(source: DensityForecast | pd.Series) -> pd.Series | float:
     if isinstance(source, DensityForecast) and ((source.mean / source.scale) ** 2).mean() > 0.5**2:
         return source.mean
     return 0.0
-
-
-def put_input_first(assessment: Assessment, caught: list[warnings.WarningMessage]) -> None:
-    """A pass, or advice on the model, is premature while a warning doubts the data."""
-    verdict = assessment.verdict
-    if not any(issubclass(warning.category, checks.SuspectInput) for warning in caught):
-        return
-    assessment.doubted = True
-    findings, doubt = verdict.findings, "check that before you rely on this verdict"
-    if len(findings) > 1:
-        doubt = "one slip there can cause all of these flaws"
-    notes = tuple(dict.fromkeys([f"A warning doubts the input: {doubt}.", *verdict.notes]))
-    if findings and not re.match("checking the (?!level)", advice := findings[0].advice):
-        advice = f"checking the input first, as the warning says. If it is right, try {advice}"
-        findings = replace(findings[0], advice=advice), *findings[1:]
-        notes = notes if len(findings) > 1 else verdict.notes
-    verdict = replace(verdict, findings=findings, notes=notes)
-    assessment.verdict = verdict
-    assessment.diagnosis = assessment.diagnosis and assessment.verdict

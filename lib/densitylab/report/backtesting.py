@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -12,13 +11,13 @@ import pandas as pd
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers, PerDay
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import Doubt, quietly
 from densitylab.diagnosis.diagnosing import reachable, with_horizon
-from densitylab.doubts import meaning as doubts, plausibility
-from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
+from densitylab.doubts import checklists, meaning
 from densitylab.evaluation.inputs import as_pits, by_name
-from densitylab.report.assessment import Assessment, assess_density, put_input_first
-from densitylab.report.document import Report
-from densitylab.report.notes import levels_of, losses_are_high, noting, percent, zeros_note
+from densitylab.report.assessment import Assessment, assess_density
+from densitylab.report.document import Report, assembled
+from densitylab.report.notes import levels_of, losses_are_high, percent, zeros_note
 from densitylab.report.own_var import OwnVar, assess_var, is_upper, own_vars
 from densitylab.report.ranking import ranking
 
@@ -72,13 +71,14 @@ def backtest(
     Returns:
         A report that opens with the decision. Its ``assessments`` are keyed by each forecast's key
         or name, or else ``"PITs"`` or ``"VaR"``, and with several levels like ``"garch at 1%"``.
-        Warnings are not shown, but go into its ``notes``.
+        Warnings are not shown, but go into its ``doubts`` and its ``notes``.
 
     Raises:
         ValueError: If there is no forecast, or only one of ``outcomes`` and ``var``; the series
             have missing values, differ in their days, or have under 20 days or under 4 that do not
             overlap; a PIT lies outside 0 to 1; an ES has no VaR, or is below it on over 5% of the
-            days; a level is not above 0 and at most 0.5; or ``horizon`` contradicts a forecast's.
+            days; a level is not above 0 and at most 0.5; ``horizon`` contradicts a forecast's;
+            or no level is given, and a name such as ``"VAR(5)"`` may or may not state one.
 
     >>> report = backtest(outcomes=[0.01, -0.01] * 120 + [-0.03] * 10, var=0.02)
     >>> report.assessments["VaR"].zone
@@ -90,65 +90,65 @@ def backtest(
         raise ValueError("an ES can only be judged together with its VaR: give var=... too")
     stated = None if level is _UNSTATED else level
     levels = levels_of(stated)
-    notes: list[str] = []
-    with noting(notes):
+    with quietly():
         given = [] if var is None else own_vars(outcomes, var, es, stated)
-    if stated is None and given:
-        levels = levels_of([one.level for one in given])
-    return report_on(forecasts, pit, given, levels, tail, horizon, notes)
+        if stated is None and given:
+            levels = levels_of([one.level for one in given])
+        return report_on("Backtest", forecasts, pit, given, levels, tail, horizon, [], [])
 
 
 def report_on(
+    title: str,
     forecasts: Any,
     pit: Any,
     given: list[OwnVar],
     levels: list[float],
     tail: str | None,
     horizon: int | None,
-    notes: list[str],
+    preface: list[str],
+    doubts: list[Doubt],
 ) -> Report:
-    """``levels`` are those of the densities and the PITs; each VaR has its own."""
+    """``levels`` are those of the densities and the PITs; each VaR has its own.
+
+    The ``preface`` and the ``doubts`` are those of reading a file, and concern every forecast.
+    """
     overlap = 1 if horizon is None else checks.count(horizon, "horizon")
     assessments: dict[str, Assessment] = {}
-    raised: dict[str, list[warnings.WarningMessage]] = {}
-    with noting(notes) as caught:
+    notes: list[str] = []
 
-        def keep(model: str, assessment: Assessment, before: int) -> None:
-            assessment.model, assessments[assessment.name] = model, assessment
-            put_input_first(assessment, caught[before:])
-            raised[assessment.name] = caught[before:]
+    def keep(model: str, assessment: Assessment, *own: Doubt | None) -> None:
+        assessment.model, assessments[assessment.name] = model, assessment
+        assessment._doubt(*doubts, *own)
 
-        named, turned = _densities(forecasts, horizon), []
-        for model, forecast in named.items():
-            before = len(caught)
-            _examine_density(forecast, notes)
-            doubts.raise_doubts(doubts.side_of_outcomes(forecast.outcomes.name, tail))
-            turned.append(losses_are_high(tail, forecast.outcomes.name, notes))
-            named[model] = forecast = forecast.mirrored() if turned[-1] else forecast
-            reached = {reachable(forecast, level): level for level in reversed(levels)}
-            for level, asked in sorted(reached.items()):
-                name = _at(model, level, len(reached))
-                keep(model, assess_density(name, forecast, asked, turned[-1]), before)
-        uppers = [is_upper(one, tail, notes) for one in given]
-        if pit is not None:  # PITs have no sign of their own, so they follow what came with them.
-            model, before = _unique(getattr(pit, "name", None), "PITs", assessments), len(caught)
-            as_pits(pit := checks.series(pit, "PITs"), ties=True)
-            upper = all(turned + uppers) if turned + uppers else losses_are_high(tail, "", notes)
-            for level in levels:
-                name, source = _at(model, level, len(levels)), 1 - pit if upper else pit
-                keep(model, assess_density(name, source, level, upper, horizon=overlap), before)
-        times = Counter(one.model for one in given)
-        for one, upper in zip(given, uppers, strict=True):
-            name = _unique(_at(one.model, one.level, times[one.model]), "VaR", assessments)
-            before = len(caught)
-            try:
-                keep(one.model, assess_var(name, one, upper, tail, overlap, notes), before)
-            except ValueError as error:
-                raise ValueError(f"{name}: {error}" if len(given) > 1 else str(error)) from None
-        if max(len(times), len(named)) > 1:
-            _name_their_subjects(raised, assessments)
-        table = ranking(named, notes)
-    return Report("Backtest", _framed(notes, assessments), assessments, table)
+    named, turned = _densities(forecasts, horizon), []
+    for model, forecast in named.items():
+        heading = forecast.outcomes.name
+        own = [*checklists.about_forecast(forecast), meaning.side_of_outcomes(heading, tail)]
+        notes += zeros_note(forecast.outcomes)
+        turned.append(losses_are_high(tail, heading, notes))
+        named[model] = forecast = forecast.mirrored() if turned[-1] else forecast
+        reached = {reachable(forecast, level): level for level in reversed(levels)}
+        for level, asked in sorted(reached.items()):
+            name = _at(model, level, len(reached))
+            keep(model, assess_density(name, forecast, asked, turned[-1]), *own)
+    uppers = [is_upper(one, tail, notes) for one in given]
+    if pit is not None:  # PITs have no sign of their own, so they follow what came with them.
+        model = _unique(getattr(pit, "name", None), "PITs", assessments)
+        as_pits(pit := checks.series(pit, "PITs"))
+        upper = all(turned + uppers) if turned + uppers else losses_are_high(tail, "", notes)
+        for level in levels:
+            name, source = _at(model, level, len(levels)), 1 - pit if upper else pit
+            keep(model, assess_density(name, source, level, upper, horizon=overlap))
+    times = Counter(one.model for one in given)
+    for one, upper in zip(given, uppers, strict=True):
+        name = _unique(_at(one.model, one.level, times[one.model]), "VaR", assessments)
+        try:
+            keep(one.model, assess_var(name, one, upper, tail, overlap, notes))
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}" if len(given) > 1 else str(error)) from None
+    of_ranking: list[Doubt] = []
+    table = ranking(named, notes, of_ranking)
+    return assembled(title, preface + _framed(notes, assessments), of_ranking, assessments, table)
 
 
 def _densities(forecasts: Any, horizon: int | None) -> dict[str, DensityForecast]:
@@ -171,21 +171,7 @@ def _unique(name: object, default: str, taken: Iterable[str]) -> str:
     return f"{name} ({default})" if name in taken else name
 
 
-def _name_their_subjects(
-    raised: dict[str, list[warnings.WarningMessage]], assessments: dict[str, Assessment]
-) -> None:
-    """Among several models, a warning that is not about all of them says which it is about."""
-    about: dict[str, dict[str, None]] = {}
-    for name, own in raised.items():
-        for warning in own:
-            about.setdefault(str(warning.message), {})[assessments[name].model] = None
-    everyone = {assessment.model for assessment in assessments.values()}
-    for warning in {id(w): w for own in raised.values() for w in own}.values():
-        if (models := about[str(warning.message)]).keys() != everyone:
-            warning.message = warning.category(f"{', '.join(models)}: {warning.message}")
-
-
-def _framed(notes: list[str], assessments: dict[str, Assessment]) -> tuple[str, ...]:
+def _framed(notes: list[str], assessments: dict[str, Assessment]) -> list[str]:
     levels = [percent(level) for level in sorted({a.level for a in assessments.values()})]
     first = f"The VaR level{'s are' if levels[1:] else ' is'} {' and '.join(levels)}."
     unit = timeline.unit(next(iter(assessments.values())).hits.index)
@@ -193,26 +179,4 @@ def _framed(notes: list[str], assessments: dict[str, Assessment]) -> tuple[str, 
         notes.append(f"The rows are {unit}s, not days, so there is no Basel zone.")
     elif any(a.horizon > 1 for a in assessments.values()):
         notes.append("Basel's zones count one-day exceptions, so overlapping forecasts have none.")
-    return tuple(dict.fromkeys([first, *notes]))
-
-
-def _examine_density(forecast: DensityForecast, notes: list[str]) -> None:
-    outcomes, errors = forecast.outcomes, forecast.outcomes - forecast.mean
-    plausibility.warn_about_returns(outcomes, foreseen=4 * forecast.scale)
-    notes += zeros_note(outcomes)
-    # A level is always close to the one before; its news is in the error.
-    separate = slice(None, None, forecast.horizon)
-    stale = stale_outcomes(
-        (errors if errors.var() < outcomes.var() / 2 else outcomes).iloc[separate]
-    )
-    doubts.raise_doubts(stale)
-    if not forecast.recipe:
-        doubts.raise_doubts(
-            plausibility.implausible_widths(forecast.scale, errors, "scale"),
-            stale
-            or doubts.change_of_units(
-                outcomes.iloc[separate], forecast.scale.iloc[separate], "scale"
-            ),
-            doubts.units_of_mean(forecast),
-            frozen_widths(forecast.scale, "scale"),
-        )
+    return [first, *notes]

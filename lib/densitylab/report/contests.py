@@ -1,6 +1,5 @@
 """The models that forecast the same VaR or ES, set against each other."""
 
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -8,6 +7,7 @@ from functools import cached_property, reduce
 import numpy as np
 import pandas as pd
 
+from densitylab.core.doubt import quietly
 from densitylab.core.result import TestResult
 from densitylab.evaluation import basel
 from densitylab.evaluation.equal_scores import equal_score_test
@@ -60,13 +60,12 @@ class Contest:
 
 
 def _loss(a: Assessment, measure: str) -> pd.Series | None:
-    if a.var is None or (measure == "ES" and a.es is None):
+    if a.var is None or a.outcomes is None:
         return None
-    with warnings.catch_warnings(), suppress(ValueError):  # The tests have said what is amiss.
-        warnings.simplefilter("ignore", UserWarning)
+    with quietly(), suppress(ValueError):  # The report has said what is amiss.
         if measure == "VaR":
             return quantile_loss(a.outcomes, a.var, a.level)
-        return fz_loss(a.outcomes, a.var, a.es, a.level)
+        return None if a.es is None else fz_loss(a.outcomes, a.var, a.es, a.level)
     return None
 
 

@@ -5,14 +5,25 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import special
 
-from densitylab.diagnosis.findings import Finding
+from densitylab.diagnosis.flaws import exceedances
 from densitylab.diagnosis.history import times
+from densitylab.diagnosis.records import Finding
 from densitylab.report.assessment import Assessment
 from densitylab.report.contests import Contest
 from densitylab.report.notes import percent
+from densitylab.report.verdict import close_calls
 
 _WHOLE = "the whole range of outcomes"
 _MOST_FAULTS = 3
+#: The kinds of finding whose direction a decision leaves to the details.
+_NAMES = {
+    "autocorrelation": "its errors carry over from one outcome to later ones",
+    "peak": "its shape is wrong",
+    "volatility": "it does not keep in step with calm and turbulent spells",
+    "depth": "its worst losses go much further than it expects",
+    "timing": "the losses beyond its VaR do not come at random times",
+    "unexplained": "one check clearly rejects it, without showing why",
+}
 
 
 @dataclass(frozen=True)
@@ -40,63 +51,50 @@ def _findings(a: Assessment, use: str) -> list[Finding]:
     found = a.verdict.findings if a.pit is None else a.tail_verdict.findings
     if use == "ES":
         return list(found)
-    in_tail = [f for f in a.verdict.findings if f.aspect == "loss tail"]
-    of_var = [finding for finding in found if finding.aspect != "shortfall"]
-    return of_var or [f for f in in_tail if "too far beyond" not in f.problem]
+    in_tail = [f for f in a.verdict.findings if f.aspect == "loss tail" and f.kind != "depth"]
+    return [finding for finding in found if finding.kind != "shortfall"] or in_tail
 
 
 def _in_plain_words(finding: Finding, a: Assessment) -> str:
     """The details say how each flaw was measured; here it is only named."""
-    problem, unit = finding.problem.removeprefix("apart from that, "), a.verdict.unit
-    if problem.startswith("from about"):
-        return problem.partition(":")[0].partition(", and its loss tail")[0]
-    if "far outside the forecast" in problem:
-        return f"one to three {unit}s lie far outside anything that it allowed for"
-    if finding.aspect == "loss tail":
-        if "too far beyond" in problem:
-            return "its worst losses go much further than it expects"
-        side = "overstates" if "too fat" in problem else "understates"
-        return f"it {side} the risk ({problem.partition(': ')[2]})"
-    if finding.aspect == "shortfall":
-        return _of_shortfall(a)
-    if finding.aspect == "range":
-        return problem.partition(", whose PIT")[0]
-    if finding.aspect == "shape":
-        tails = {
-            "tails are too thin": "extreme outcomes are more common than it expects",
-            "tails are too fat": "extreme outcomes are rarer than it expects",
-            "large losses outweigh": "it allows too little for large losses, compared with gains",
-            "large gains outweigh": "it allows too little for large gains, compared with losses",
-        }
-        return next((text for key, text in tails.items() if key in problem), "its shape is wrong")
-    if finding.aspect in ("location", "scale", "location and scale") and a.scores is not None:
-        mean, spread = a.scores.mean(), a.scores.std()
-        side = "higher" if " above " in problem else "lower" if " below " in problem else "other"
-        if finding.aspect == "location" or (
-            "and" in finding.aspect and abs(mean) > abs(spread - 1)
-        ):
-            return f"outcomes are on average {side} than it expects"
-        return f"the range of outcomes that it expects is too {'narrow' if spread > 1 else 'wide'}"
-    return {
-        "autocorrelation": "its errors carry over from one outcome to later ones",
-        "volatility dynamics": "it does not keep in step with calm and turbulent spells",
-        "timing": "the losses beyond its VaR do not come at random times",
-    }.get(finding.aspect, "one check clearly rejects it, without showing why")
+    direction, size, period = finding.direction, finding.size or 0, finding.period
+    match finding.kind:
+        case "mean":
+            return f"outcomes are on average {direction} than it expects"
+        case "width" if period:
+            return f"from about {period.first} to {period.last} the forecast is too {direction}"
+        case "width":
+            besides = any(f.kind == "width" and f.period for f in a.verdict.findings)
+            when = "at other times " if besides else ""
+            return f"{when}the range of outcomes that it expects is too {direction}"
+        case "tails":
+            often = "more common" if direction == "thin" else "rarer"
+            return f"extreme outcomes are {often} than it expects"
+        case "skew":
+            other = "gains" if direction == "losses" else "losses"
+            return f"it allows too little for large {direction}, compared with {other}"
+        case "outlier":
+            return f"one to three {a.verdict.unit}s lie far outside anything that it allowed for"
+        case "exceptions":
+            count = exceedances(int(size), len(a.hits), a.level, period)
+            return f"it {'understates' if direction == 'many' else 'overstates'} the risk ({count})"
+        case "shortfall" if size:
+            gap = f"{abs(size - 1):.0%} {'larger' if direction == 'low' else 'smaller'}"
+            return f"when the VaR was exceeded, the loss was on average {gap} than it expected"
+        case "shortfall":
+            return f"it {'understates' if direction == 'low' else 'overstates'} the risk"
+        case "range" if period:
+            return f"it gave no probability at all to {size:.0f} outcome(s), first {period.first}"
+    return _NAMES[finding.kind]
 
 
-def _of_shortfall(a: Assessment) -> str:
-    days = a.exceptions
-    if len(days) and (days["es"] <= 0).any():
-        further = days["loss"].mean() > days["es"].mean()
-        return (
-            f"outcomes beyond the VaR went {'further' if further else 'less far'} than it expected"
-        )
-    if len(days) and abs(gap := days["loss"].mean() / days["es"].mean() - 1) > 0.05:
-        return (
-            f"when the VaR was exceeded, the loss was on average {abs(gap):.0%} "
-            f"{'larger' if gap > 0 else 'smaller'} than it expected"
-        )
-    return f"it {'understates' if a.hits.mean() > a.level else 'overstates'} the risk"
+def _faults(found: list[Finding], a: Assessment) -> list[str]:
+    """An ES that is only off as the number of exceptions is would repeat that fault."""
+    counted = {
+        {"many": "low", "few": "high"}[f.direction or ""] for f in found if f.kind == "exceptions"
+    }
+    own = [f for f in found if f.kind != "shortfall" or f.size or f.direction not in counted]
+    return list(dict.fromkeys(_in_plain_words(finding, a) for finding in own))
 
 
 def _margin(a: Assessment) -> str:
@@ -106,39 +104,38 @@ def _margin(a: Assessment) -> str:
     if a.tests["Kupiec"].pvalue > 0.05 or len(a.hits) * a.level < 2:
         return ""
     factor = (-a.outcomes / a.var).quantile(1 - a.level)
-    return f" With hindsight, the VaR should have been {factor:.2f} times as large." * bool(
-        factor > 0 and abs(factor - 1) > 0.01
-    )
+    if factor > 0 and abs(factor - 1) > 0.01:
+        return f" With hindsight, the VaR should have been {factor:.2f} times as large."
+    return ""
 
 
 def _what_is_wrong(a: Assessment, use: str) -> str:
     if found := _findings(a, use):
-        faults = list(dict.fromkeys(_in_plain_words(finding, a) for finding in found))
-        faults = [f for f in faults if not any(other.startswith(f"{f} (") for other in faults)]
-        more = "; and more, in the details" * (len(faults) > _MOST_FAULTS)
+        faults = _faults(found, a)
+        more = "; and more, in the details" if len(faults) > _MOST_FAULTS else ""
         margin = _margin(a) if use == "VaR" else ""
         strong = min(finding.pvalue for finding in found) < 0.005
         evidence = "The evidence is strong" if strong else "The evidence is clear, but not strong"
         return f"What is wrong: {'; '.join(faults[:_MOST_FAULTS])}{more}. {evidence}.{margin}"
     nobs, number = len(a.hits), int(a.hits.sum())
-    close = any(note.startswith("This is a close call") for note in a.verdict.notes)
-    passed = "No check finds a clear fault" + " (one comes close)" * close
+    passed = "No check finds a clear fault"
+    if not a.verdict.rejected and close_calls(a.tests):
+        passed += " (one comes close)"
     if use != "VaR":
         seen = number if use == "ES" else nobs
         what = "losses beyond the VaR" if use == "ES" else "outcomes"
-        few = seen / a.horizon < (30 if use == "ES" else 1000)
-        what += f" that overlap, worth about {max(seen // a.horizon, 1):,} separate," * (
-            a.horizon > 1
-        )
-        limit = f", but {seen:,} {what} can only reveal a large one"
-        return f"{passed}{limit * few}."
+        if seen / a.horizon >= (30 if use == "ES" else 1000):
+            return f"{passed}."
+        if a.horizon > 1:
+            what += f" that overlap, worth about {max(seen // a.horizon, 1):,} separate,"
+        return f"{passed}, but {seen:,} {what} can only reveal a large one."
     hits, days = number / a.horizon, nobs / a.horizon
     low = special.betaincinv(hits, days - hits + 1, 0.025) if hits else 0.0
     high = special.betaincinv(hits + 1, max(days - hits, 1e-9), 0.975)
     return (
         f"{passed}. It was exceeded {times(number)} where {a.level * nobs:.1f} "
         f"were expected, so its true rate probably lies between {low:.1%} and {high:.1%}."
-    ) + " Overlapping outcomes exceed it in runs, which says less." * (a.horizon > 1)
+    ) + (" Overlapping outcomes exceed it in runs, which says less." if a.horizon > 1 else "")
 
 
 def _zone(a: Assessment) -> str:
@@ -215,9 +212,8 @@ def caution(assessments: dict[str, Assessment]) -> str | None:
     doubted = list(dict.fromkeys(a.model for a in assessments.values() if a.doubted))
     if not doubted:
         return None
-    whose = f" for {_listed(doubted)}" * (
-        len({a.model for a in assessments.values()}) > len(doubted)
-    )
+    everyone = {a.model for a in assessments.values()}
+    whose = f" for {_listed(doubted)}" if len(everyone) > len(doubted) else ""
     return (
         f"Check the input first. There are doubts about it{whose}, set out below, and a slip there "
         "would overturn this decision."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import KW_ONLY, asdict, dataclass, replace
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core.checks import label
+from densitylab.core.doubt import Doubt, raised
 from densitylab.data import atomic
 from densitylab.diagnosis.diagnosing import Diagnosis, bullet
 from densitylab.report import tables
@@ -78,12 +79,24 @@ class Report:
             better), its mean ``CRPS`` (lower is better, in the outcomes' units) and whether it is
             ``in confidence set`` at 90%. ``attrs["by"]`` names the score that sets the order. None
             unless several forecasts share their outcomes and a score.
+        doubts: Those warnings as records, each with a ``code``, a ``text`` and its ``subject``. If
+            one ``overturns`` a verdict, the decision opens by saying so.
     """
 
     title: str
     notes: tuple[str, ...]
     assessments: dict[str, Assessment]
     ranking: pd.DataFrame | None = None
+    _: KW_ONLY
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def _warnings(self) -> list[str]:
+        return [doubt.note for doubt in self.doubts]
+
+    @property
+    def _conventions(self) -> list[str]:
+        return [note for note in self.notes if note not in self._warnings]
 
     @property
     def pvalues(self) -> pd.DataFrame:
@@ -167,8 +180,8 @@ class Report:
         """
         table = tables.comparison_table(self.comparison)
         parts = [self.title, "", "Decision", *map(bullet, self.decision), ""]
-        parts += [_wrapped(note) for note in self.notes if note.startswith("Warning")]
-        parts += [""] * bool(parts[-1])
+        if self.doubts:
+            parts += [*map(_wrapped, self._warnings), ""]
         parts += ["Comparison", table.to_string(), _wrapped(tables.comparison_note(table))]
         if (next_day := self.next_day) is not None:
             parts += ["", "The next day", tables.next_day_table(next_day).to_string()]
@@ -176,12 +189,13 @@ class Report:
         parts += ["", "Exceptions"]
         for a in self._featured:
             latest = tables.exceptions_table(a).head(tables.LATEST)
-            parts += [tables.exceptions_caption(a), *[latest.to_string()] * bool(len(latest))]
-        zoned = [a for a in self.assessments.values() if a.zone]
-        parts += ["", "The zone's history"] * bool(zoned)
+            parts.append(tables.exceptions_caption(a))
+            if len(latest):
+                parts.append(latest.to_string())
+        if zoned := [a for a in self.assessments.values() if a.zone]:
+            parts += ["", "The zone's history"]
         parts += [bullet(f"{a.name}: {tables.zone_sentence(a)}.") for a in zoned]
-        parts += ["", "Details"]
-        parts += [_wrapped(note) for note in self.notes if not note.startswith("Warning")]
+        parts += ["", "Details", *map(_wrapped, self._conventions)]
         for a in self.assessments.values():
             parts += ["", a.verdict.headline, *map(bullet, a.remarks)]
         pvalues = self.pvalues.to_string(float_format=tables.p_cell, na_rep="-")
@@ -198,7 +212,7 @@ class Report:
         """The report as JSON; a number that is not defined becomes null.
 
         Returns:
-            The text of one object, with the keys ``format`` (1), ``title``, ``notes``,
+            The text of one object, with the keys ``format`` (1), ``title``, ``notes``, ``doubts``,
             ``forecasts`` (each one's verdict, exceptions and tests), ``ranking``, ``decision``,
             ``comparison``, ``next_day`` and ``leads`` (tests of the best model against the second).
         """
@@ -206,6 +220,7 @@ class Report:
             "format": JSON_FORMAT,
             "title": self.title,
             "notes": self.notes,
+            "doubts": [asdict(doubt) for doubt in self.doubts],
             "forecasts": [_assessment_json(a) for a in self.assessments.values()],
             "ranking": _records(self.ranking),
             "decision": {"text": self.decision, "choices": [asdict(c) for c in self.choices]},
@@ -261,11 +276,34 @@ class Report:
         return f'<iframe title="Report" style="{style}" srcdoc="{escape(self.to_html())}"></iframe>'
 
 
+def assembled(
+    title: str,
+    notes: list[str],
+    doubts: list[Doubt],
+    assessments: dict[str, Assessment],
+    ranking: pd.DataFrame | None,
+) -> Report:
+    """With ``doubts`` and the verdicts' own; one that is not about every model names its models."""
+    about: dict[Doubt, dict[str, None]] = {}
+    for a in assessments.values():
+        for doubt in a.verdict.doubts:
+            about.setdefault(doubt, {})[a.model] = None
+    everyone = {a.model for a in assessments.values()}
+    own = (
+        doubt if models.keys() == everyone else replace(doubt, subject=", ".join(models))
+        for doubt, models in about.items()
+    )
+    every = tuple(raised(*own, *doubts))
+    notes = list(dict.fromkeys([*notes, *(doubt.note for doubt in every)]))
+    return Report(title, tuple(notes), assessments, ranking, doubts=every)
+
+
 def _diagnosis_json(diagnosis: Diagnosis) -> dict[str, Any]:
     return {
         "rejected": diagnosis.rejected,
         "case": diagnosis.case,
         "pvalues": diagnosis.pvalues.to_dict(),
+        "doubts": [doubt.code for doubt in diagnosis.doubts],
         "findings": [asdict(finding) for finding in diagnosis.findings],
         "text": [diagnosis.headline, *diagnosis.remarks],
     }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import replace
@@ -17,18 +16,18 @@ from tqdm import tqdm
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Day, Numbers
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.data import shipped
-from densitylab.data.returns import log_returns
+from densitylab.data.returns import log_returns, weekend_prices
 from densitylab.diagnosis.advice import as_arguments
-from densitylab.doubts import meaning as doubts, plausibility
-from densitylab.doubts.stale_rows import stale_outcomes
+from densitylab.doubts import checklists, meaning, plausibility
 from densitylab.models import schedule
 from densitylab.models.forecasting import FITTED, MODELS, forecast
 from densitylab.models.specification import MEANS, FitError
-from densitylab.reading.series import file_name, read_prices, read_returns
-from densitylab.report.assessment import assess_density, put_input_first
-from densitylab.report.document import Report
-from densitylab.report.notes import levels_of, losses_are_high, noting, percent, zeros_note
+from densitylab.reading.series import file_name, prices_and_doubts, returns_and_doubts
+from densitylab.report.assessment import assess_density
+from densitylab.report.document import Report, assembled
+from densitylab.report.notes import levels_of, losses_are_high, percent, zeros_note
 from densitylab.report.ranking import ranking
 
 DEFAULT_MODELS = ("historical", "ewma", "garch-n", "garch-t", "gjr-skewt")
@@ -37,6 +36,7 @@ IN_TERMINAL = ContextVar("in_terminal", default=False)
 _FEWEST_RETURNS, _LONGEST_DEFAULT_WINDOW = 200, 1000
 
 
+@quietly()
 def evaluate(
     source: str | Path | Numbers,
     *,
@@ -82,8 +82,8 @@ def evaluate(
     Returns:
         A report that opens with the decision. Its ``assessments`` are keyed by model or, with
         several levels, like ``"ewma at 1%"``. Its ``next_day`` has each VaR and ES as a positive
-        loss in the returns' units. Warnings are not shown but go into its ``notes``, such as that
-        a model could not be fitted and is left out.
+        loss in the returns' units. Warnings are not shown but go into its ``doubts`` and its
+        ``notes``, such as that a model could not be fitted and is left out.
 
     Raises:
         ValueError: If the source cannot be read or is not what it is given as; there are under 200
@@ -105,15 +105,23 @@ def evaluate(
     bar = tqdm(
         total=steps, desc="evaluating", unit="step", delay=1, leave=False, disable=not progress
     )
-    with noting(notes) as caught, bar:
-        start = timeline.settled(start, "start", reading.get("dayfirst"))[0]
-        end = timeline.settled(end, "end", reading.get("dayfirst"))[0]
-        title, series = _returns_of(source, returns, calendar, reading, notes)
-        if upper := losses_are_high(tail, series.name if returns else "", notes):
-            series = -series
+    with bar:
+        start, odd_start = timeline.settled(start, "start", reading.get("dayfirst"))
+        end, odd_end = timeline.settled(end, "end", reading.get("dayfirst"))
+        vetted = _is_shipped(source)
+        title, series, doubts = _returns_of(source, returns, calendar, reading, notes)
+        doubts += raised(
+            odd_start or schedule.year_as_row(series.index, start, "start"),
+            odd_end or schedule.year_as_row(series.index, end, "end"),
+            meaning.side_of_outcomes(series.name if returns else "", tail),
+        )
         if end is not None:
             series = series.iloc[: schedule.position(series.index, end, "end", after=True)]
         checks.finite(series, "returns", minimum=_FEWEST_RETURNS)
+        # The window's days count too: a frozen price there distorts the first forecasts.
+        doubts += checklists.about_returns(series, vetted=vetted)
+        if upper := losses_are_high(tail, series.name if returns else "", notes):
+            series = -series
         history = (
             len(series) // 2 if start is None else schedule.position(series.index, start, "start")
         )
@@ -127,15 +135,10 @@ def evaluate(
                 "returns; give an earlier start, a shorter window or a longer series"
             )
         onward = _forecasts(
-            _with_next_day(series), names, first, fitting | {"progress": progress}, bar
+            _with_next_day(series), names, first, fitting | {"progress": progress}, bar, doubts
         )
         forecasts = {name: _up_to_today(f, series) for name, f in onward.items()}
         notes += [_design(forecasts), *zeros_note(next(iter(forecasts.values())).outcomes)]
-        # The window's days count too: a frozen price there distorts the first forecasts.
-        doubts.raise_doubts(
-            stale_outcomes(series) or doubts.change_of_units(series, None),
-            doubts.side_of_outcomes(series.name if returns else "", tail),
-        )
         assessments = {}
         for (model, f), at in product(forecasts.items(), levels):
             name = f"{model} at {percent(at)}" if levels[1:] else model
@@ -148,14 +151,16 @@ def evaluate(
                 "es": tomorrow.expected_shortfall(at).item(),
             }
             if assessment.next_day["es"] == assessment.next_day["var"]:
-                message = (
+                text = (
                     f"the {percent(at)} ES of {model} is its VaR, the one worst day of its window"
                 )
-                warnings.warn(f"{message}: use a longer window", stacklevel=1)
+                doubts.append(
+                    Doubt("short-window", f"{text}: use a longer window", overturns=False)
+                )
         for assessment in assessments.values():
-            put_input_first(assessment, caught)
-        table = ranking(forecasts, notes)
-    return Report(f"Forecasts of {title}", tuple(notes), assessments, table)
+            assessment._doubt(*doubts)
+        table = ranking(forecasts, notes, doubts)
+    return assembled(f"Forecasts of {title}", notes, doubts, assessments, table)
 
 
 def _with_next_day(series: pd.Series) -> pd.Series:
@@ -216,10 +221,15 @@ def _design(forecasts: dict[str, DensityForecast]) -> str:
     return " ".join(dict.fromkeys(parts))
 
 
+def _is_shipped(source: object) -> bool:
+    return isinstance(source, str) and source in shipped.NAMES and not Path(source).is_file()
+
+
 def _returns_of(
     source: Any, returns: bool, calendar: str, reading: dict[str, Any], notes: list[str]
-) -> tuple[str, pd.Series]:
-    if isinstance(source, str) and source in shipped.NAMES and not Path(source).is_file():
+) -> tuple[str, pd.Series, list[Doubt]]:
+    doubts: list[Doubt] = []
+    if _is_shipped(source):
         title, series = f"the shipped series {source}", shipped.load_prices(source)
     elif isinstance(source, str | Path):
         if str(source).isalnum() and not Path(source).exists():
@@ -229,27 +239,34 @@ def _returns_of(
             )
         if returns and reading.pop("skip_nonpositive", False):
             raise ValueError("skipping non-positive values applies to prices, not to returns")
-        title, series = (
-            file_name(source),
-            (read_returns if returns else read_prices)(source, **reading),
-        )
+        title = file_name(source)
+        series, doubts = (returns_and_doubts if returns else prices_and_doubts)(source, **reading)
         notes.append(f"{'Returns' if returns else 'Prices'} are from the column '{series.name}'.")
         notes += series.attrs["notes"]
         reading = {}
     else:
         series = checks.series(source, "returns" if returns else "prices")
         title = "the series" if series.name is None else str(series.name)
-        if returns:
-            plausibility.warn_about_returns(series)
     if unknown := reading.keys() - {"dayfirst"}:
         raise ValueError(f"unknown option for a series that is not a file: {', '.join(unknown)}")
     if returns and calendar != "trading":
         raise ValueError("a calendar applies to prices: returns are used as they are given")
-    return title, series if returns else log_returns(series, calendar=calendar)
+    if returns:
+        return title, series, doubts
+    weekends = weekend_prices(series) if calendar == "weekdays" else None
+    doubts += raised(plausibility.gross_prices(series), weekends)
+    if calendar == "weekdays":  # Filling the gaps hides them.
+        doubts += raised(plausibility.uneven_dates(series.index))
+    return title, log_returns(series, calendar=calendar), doubts
 
 
 def _forecasts(
-    series: pd.Series, models: list[str], start: Any, fitting: dict[str, Any], bar: tqdm
+    series: pd.Series,
+    models: list[str],
+    start: Any,
+    fitting: dict[str, Any],
+    bar: tqdm,
+    doubts: list[Doubt],
 ) -> dict[str, DensityForecast]:
     own: dict[str, dict[str, Any]] = {
         "ewma": {},
@@ -260,12 +277,11 @@ def _forecasts(
     for model in dict.fromkeys(models):
         options = own.get(model, fitting)
         try:
-            with warnings.catch_warnings():  # Those were named on the way in, with their own sign.
-                warnings.filterwarnings("ignore", "implausible outcome")
-                forecasts[model] = forecast(series, model, start=start, **options)
+            forecasts[model] = made = forecast(series, model, start=start, **options)
+            doubts += made.recipe.doubts if made.recipe else ()
         except FitError as error:
             failure = error
-            warnings.warn(f"left out, because {error}", stacklevel=1)
+            doubts.append(Doubt("model-left-out", f"left out, because {error}", overturns=False))
         bar.update()
     if not forecasts:
         raise failure

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +10,9 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.density import DensityForecast
-from densitylab.doubts import meaning as doubts
+from densitylab.core.doubt import Doubt, quietly, raised
+from densitylab.core.forms import sorted_draws
+from densitylab.doubts import meaning
 from densitylab.reading.forecast_files import read_forecasts
 from densitylab.reading.form_files import FORMS
 from densitylab.reading.headings import key, means_losses, read_var_heading, shown, stray_number
@@ -20,16 +20,16 @@ from densitylab.reading.numbers import to_number
 from densitylab.reading.roles import ROLES
 from densitylab.reading.series import ReadOptions, file_name
 from densitylab.reading.var_terms import VarTerms
-from densitylab.report.assessment import put_input_first
 from densitylab.report.backtesting import report_on
 from densitylab.report.document import Report
-from densitylab.report.notes import levels_of, noting
+from densitylab.report.notes import levels_of
 from densitylab.report.own_laws import law_of
-from densitylab.report.own_var import OwnVar, over_several_days
+from densitylab.report.own_var import OwnVar
 
 _SHAPES = ("df", "shape", "skew")
 
 
+@quietly()
 def backtest_file(
     path: str | Path,
     *,
@@ -86,51 +86,36 @@ def backtest_file(
     levels = levels_of(level)
     one_level = levels[0] if level is not None and len(levels) == 1 else None
     notes: list[str] = []
-    with noting(notes) as caught:
-        named = {role: heading for role, heading in chosen.items() if role not in fixed}
-        tables = read_forecasts(path, named, ReadOptions(**options), one_level)
-        data, forecast, own = tables[0], None, []
-        if "form" in data.attrs:
-            notes += data.attrs["notes"]
-            forecast = getattr(DensityForecast, f"from_{data.attrs['form']}")(
-                data.iloc[:, 0], data.iloc[:, 1:], horizon=horizon or 1
-            )
-        else:
-            notes += _columns_used(tables, fixed, distribution)
-            own = [
-                _own_var(path, one, one_level, tail, "es" in chosen, notes)
-                for one in tables
-                if one.attrs["terms"]
-            ]
-            if "scale" in data.attrs["columns"]:
-                how = {"name": distribution, "skew_form": skew_form}
-                forecast = _density(data, fixed, how, horizon or 1, notes)
-        if (distribution or fixed) and "scale" not in data.attrs.get("columns", ()):
-            raise ValueError(
-                f"{path}: a distribution needs a column of scales: name it with --scale"
-            )
+    named = {role: heading for role, heading in chosen.items() if role not in fixed}
+    tables, doubts = read_forecasts(path, named, ReadOptions(**options), one_level)
+    data, forecast, own = tables[0], None, []
+    if "form" in data.attrs:
+        notes += data.attrs["notes"]
+        forecast = getattr(DensityForecast, f"from_{data.attrs['form']}")(
+            data.iloc[:, 0], data.iloc[:, 1:], horizon=horizon or 1
+        )
+        if data.attrs["form"] == "draws":
+            doubts += raised(sorted_draws(data.iloc[:, 1:].to_numpy()))
+    else:
+        notes += _columns_used(tables, fixed, distribution)
+        own = [
+            _own_var(path, one, one_level, tail, "es" in chosen, notes)
+            for one in tables
+            if one.attrs["terms"]
+        ]
+        if "scale" in data.attrs["columns"]:
+            how = {"name": distribution, "skew_form": skew_form}
+            forecast = _density(data, fixed, how, horizon or 1, notes)
+    if (distribution or fixed) and "scale" not in data.attrs.get("columns", ()):
+        raise ValueError(f"{path}: a distribution needs a column of scales: name it with --scale")
     if own and levels[1:] and {one.level for one in own} != {*levels}:
         raise ValueError(
             f"{path}: a VaR has one level, so several must stand in the headings, as in 'VaR 99%'"
         )
     levels = levels_of([one.level for one in own]) if own else levels
     pit = _series(data, "pit") if "pit" in data.attrs.get("columns", ()) else None
-    report = report_on(forecast, pit, own, levels, tail, horizon, [])
-    judged = list(report.assessments.values())[-max(len(own), 1) :]
-    unexplained = not any(note.startswith("Warning") for note in [*notes, *report.notes])
-    afterwards: list[str] = []
-    for assessment, one in zip(judged, tables, strict=True):
-        terms = one.attrs.get("terms")
-        assumed = level is None and terms and not terms.level and unexplained
-        if assumed and assessment.verdict.rejected and assessment.tests["Kupiec"].rejects(0.01):
-            notes.append(
-                "Warning: this verdict rests on the assumed level: confirm it with --level."
-            )
-        put_input_first(assessment, caught)
-        with noting(afterwards):
-            over_several_days(assessment, terms.horizon if terms else 1)
-    every_note = tuple(dict.fromkeys([*notes, *report.notes, *afterwards]))
-    return replace(report, title=f"Backtest of {file_name(path)}", notes=every_note)
+    title = f"Backtest of {file_name(path)}"
+    return report_on(title, forecast, pit, own, levels, tail, horizon, notes, doubts)
 
 
 def _series(data: pd.DataFrame, role: str) -> pd.Series:
@@ -163,27 +148,23 @@ def _own_var(
     notes: list[str],
 ) -> OwnVar:
     outcomes, var = _series(data, "outcome"), _series(data, "var")
-    level = checks.tail_level(_level(path, level, data.attrs["terms"], str(var.name), notes))
+    terms, heading = data.attrs["terms"], str(var.name)
+    doubts = [_doubt_level(path, level, terms, heading)]
+    assumed = level is None and not terms.level
+    level = checks.tail_level(level or _level(path, terms, notes))
     if not means_losses(outcomes.name):
-        _check_tail(path, str(var.name), tail, data.attrs["upper"])
+        _check_tail(path, heading, tail)
+        if data.attrs["upper"] and tail is None:  # Something else in the file speaks for it.
+            doubts.append(meaning.upper_tail(heading, f"{data.attrs['upper']}, "))
     es = _series(data, "es") if "es" in data else None
     if es is not None and not es_named and (es.abs() < var.abs()).mean() > 0.05:
-        message = (
-            f"{shown(es.name)} is left out: it is below {shown(var.name)}, so it is not its ES"
-        )
-        warnings.warn(message, stacklevel=1)
+        text = f"{shown(es.name)} is left out: it is below {shown(var.name)}, so it is not its ES"
+        doubts.append(Doubt("es-left-out", text, overturns=False))
         es = None
-    return OwnVar(str(var.name), level, outcomes, var, es)
+    return OwnVar(heading, level, outcomes, var, es, terms.horizon, assumed, (*raised(*doubts),))
 
 
-def _level(
-    path: str | Path, given: float | None, terms: VarTerms, heading: str, notes: list[str]
-) -> float:
-    if given is not None:
-        if terms.level not in (None, given) and not terms.source.startswith("the heading"):
-            message = f"{terms.source} suggests the level {terms.level:g}, but {given:g} is tested"
-            warnings.warn(message, stacklevel=1)
-        return given
+def _level(path: str | Path, terms: VarTerms, notes: list[str]) -> float:
     if terms.level:
         notes.append(f"The level is read from {terms.source}.")
         return terms.level
@@ -195,21 +176,34 @@ def _level(
     notes.append(
         "No level was recognised in the file, so 1% is assumed: give another with --level."
     )
-    if number := stray_number(heading):
-        doubts.raise_doubts(
-            f"the {number} in {shown(heading)} is not taken for the level. If it is the level, "
-            "give it as a probability, such as --level 0.05 for 5%"
-        )
-    name = Path(path).stem
-    if "var" in name.lower() and read_var_heading(name).level not in (None, 0.01):
-        doubts.raise_doubts("the file's name suggests another level than 1%: give it with --level")
     return 0.01
 
 
-def _check_tail(path: str | Path, heading: str, tail: str | None, upper: str | None) -> None:
-    """``upper`` says what else in the file speaks for the upper tail."""
-    if upper and tail is None:
-        doubts.raise_doubts(f"{upper}, {doubts.upper_tail(heading)}")
+def _doubt_level(
+    path: str | Path, given: float | None, terms: VarTerms, heading: str
+) -> Doubt | None:
+    if given is not None:
+        # What the heading itself says is compared later, as for a VaR that is given by name.
+        if terms.level in (None, given, read_var_heading(heading).level):
+            return None
+        text = f"{terms.source} suggests the level {terms.level:g}, but {given:g} is tested"
+        return Doubt("other-level", text, overturns=False)
+    if terms.level:
+        return None
+    if number := stray_number(heading):
+        text = (
+            f"the {number} in {shown(heading)} is not taken for the level. If it is the level, "
+            "give it as a probability, such as --level 0.05 for 5%"
+        )
+        return Doubt("other-level", text)
+    name = Path(path).stem
+    if "var" in name.lower() and read_var_heading(name).level not in (None, 0.01):
+        text = "the file's name suggests another level than 1%: give it with --level"
+        return Doubt("other-level", text)
+    return None
+
+
+def _check_tail(path: str | Path, heading: str, tail: str | None) -> None:
     # rugarch names a quantile by its own probability, so alpha(99%) lies in the upper tail.
     probability = read_var_heading(heading).probability
     if not probability or not key(heading).startswith("alpha"):

@@ -1,8 +1,6 @@
 """What a report says about its input."""
 
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,18 +11,6 @@ from densitylab.reading.headings import means_losses, shown
 
 TAILS = ("lower", "upper")
 _MANY_ZEROS = 0.02
-
-
-@contextmanager
-def noting(notes: list[str]) -> Iterator[list[warnings.WarningMessage]]:
-    """Put every warning into the report, where its reader will see it."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield caught
-    for warning in caught:
-        note = f"Warning: {warning.message}"
-        if (note := note if note.endswith("?") else f"{note}.") not in notes:
-            notes.append(note)
 
 
 def percent(level: float) -> str:

@@ -1,7 +1,6 @@
 """A VaR made elsewhere, perhaps with its ES: how it is read, and what may be amiss with it."""
 
-import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -9,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.doubts import meaning as doubts, plausibility
-from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
+from densitylab.core.doubt import Doubt
+from densitylab.doubts import checklists, meaning, plausibility
 from densitylab.evaluation.coverage import paired, var_exceptions
 from densitylab.evaluation.later.risk_measures import checked_shortfall
-from densitylab.reading.headings import names_quantile, read_var_heading, shown
+from densitylab.reading.headings import VarHeading, names_quantile, read_var_heading, shown
 from densitylab.report.assessment import Assessment
 from densitylab.report.notes import losses_are_high, zeros_note
 
@@ -23,13 +22,19 @@ _CONFIDENCES = (90, 95, 97.5, 99, 99.5, 99.9)
 
 @dataclass(frozen=True, eq=False)
 class OwnVar:
-    """One model's VaR at one level, on the days of ``outcomes``, with the user's own signs."""
+    """One model's VaR at one level, on the days of ``outcomes``, with the user's own signs.
+
+    A file may state a ``horizon`` or leave the level ``assumed``, and raise ``doubts`` of its own.
+    """
 
     model: str
     level: float
     outcomes: pd.Series
     var: pd.Series
     es: pd.Series | None = None
+    horizon: int = 1
+    assumed: bool = False
+    doubts: tuple[Doubt, ...] = ()
 
 
 def _by_model_and_level(given: Any) -> dict[tuple[str | None, float | None], Any]:
@@ -66,14 +71,13 @@ def own_vars(outcomes: Any, var: Any, es: Any, level: Any) -> list[OwnVar]:
     for (model, own_level), values in series.items():
         name = model or str(getattr(values, "name", None) or "VaR")
         name = "VaR" if model is None and own_level else name
-        with_name = f"{name}: " * (len(series) > 1)
         try:
             days, paired_var = paired(outcomes, values)
             paired_es = shortfalls.get((model, own_level))
             if paired_es is not None:
                 paired_es = checks.per_day(paired_es, days, "ES values")
         except ValueError as error:
-            raise ValueError(f"{with_name}{error}") from None
+            raise ValueError(f"{name}: {error}" if len(series) > 1 else str(error)) from None
         at = own_level or _level_of(model, level)
         found.append(OwnVar(name, at, days, paired_var.rename(name), paired_es))
     return found
@@ -92,12 +96,18 @@ def _level_of(model: str | None, level: Any) -> float:
                 "dictionary for each model"
             )
         level = level[0]
-    if level is None:
-        return _stated(model or "").level or 0.01
-    return checks.tail_level(level)
+    if level is not None:
+        return checks.tail_level(level)
+    stated = _stated(model or "")
+    if stated.perhaps:
+        raise ValueError(
+            f"the number in {shown(model)} may be the level {stated.perhaps:g}, or part of the "
+            "model's name: give the VaR's tail probability with level=..."
+        )
+    return stated.level or 0.01
 
 
-def _stated(name: str) -> Any:
+def _stated(name: str) -> VarHeading:
     return read_var_heading(name if "var" in name.lower() or "%" in name else "")
 
 
@@ -123,19 +133,22 @@ def assess_var(
     name: str, given: OwnVar, upper: bool, tail: str | None, horizon: int, notes: list[str]
 ) -> Assessment:
     outcomes, var, es, level = given.outcomes, given.var, given.es, given.level
-    doubts.raise_doubts(doubts.side_of_var(outcomes, var, tail))
+    doubts = [
+        *given.doubts,
+        meaning.side_of_var(outcomes, var, tail),
+        plausibility.uneven_dates(outcomes.index),
+    ]
     idle = (var == 0) & (outcomes == 0)
     if idle.any() and not idle.all():
         notes.append(
             f"{idle.sum():,} of {len(idle):,} days have a VaR and an outcome of 0. With no "
             "position they cannot be exceptions, so they are left out."
         )
-    plausibility.warn_about_returns(outcomes, foreseen=1.5 * var.abs())
     kept = (~idle | idle.all()).to_numpy()
     outcomes, var = outcomes[kept], var[kept]
     notes += zeros_note(outcomes)
     gains = -outcomes if upper else outcomes
-    doubts.raise_doubts(sign := doubts.sign_of_var(gains, var, level))
+    doubts.append(sign := meaning.sign_of_var(gains, var, level))
     if var.median() < 0:
         var = -var
         notes.append("The VaR is negative, so it is read as a quantile: the loss is minus that.")
@@ -149,58 +162,42 @@ def assess_var(
                 "The ES is negative, so it is read as a mean return: the loss is minus that."
             )
         es = checked_shortfall(es[kept] * (-1 if es.median() < 0 else 1), var)
-        doubts.raise_doubts(doubts.level_of_shortfall(var, es, level))
-    kind = doubts.kind_of_outcomes(outcomes, var, horizon)
-    doubts.raise_doubts(*([kind] if kind else _doubts(given.model, gains, var, tail, horizon)))
-    with warnings.catch_warnings():
-        if horizon > 1:  # Overlapping outcomes share their news, which hides the VaR's dating.
-            warnings.filterwarnings("ignore", "the VaR (seems to know|rises|answers|falls)")
-        hits = var_exceptions(gains, var)
+    hits = var_exceptions(gains, var)
+    doubts += checklists.about_var(
+        outcomes, var, es, level=level, upper=upper, tail=tail, horizon=horizon
+    )
     assessment = Assessment(
-        name, level, hits, outcomes=gains, var=var, es=es, horizon=horizon, model=given.model
+        name,
+        level,
+        hits,
+        outcomes=gains,
+        var=var,
+        es=es,
+        horizon=horizon,
+        model=given.model,
+        mirrored=upper,
     ).run()
     stated = _stated(given.model)
     if stated.level not in (None, level):
-        warnings.warn(
-            f"{shown(given.model)} suggests the level {stated.level:g}, but {level:g} is tested",
-            stacklevel=1,
-        )
-    over_several_days(assessment, stated.horizon)
+        text = f"{shown(given.model)} suggests the level {stated.level:g}, but {level:g} is tested"
+        doubts.append(Doubt("other-level", text, overturns=False))
+    if (days := max(stated.horizon, given.horizon)) not in (1, horizon):
+        assessment.zoned = False
+        doubts.append(_over_several_days(name, days, horizon))
+    unexplained = not any(doubts) and assessment.verdict.rejected
+    if given.assumed and unexplained and assessment.tests["Kupiec"].rejects(0.01):
+        text = "this verdict rests on the assumed level: confirm it with --level"
+        doubts.append(Doubt("assumed-level", text, overturns=False))
+    assessment._doubt(*doubts)
     return assessment
 
 
-def _doubts(
-    name: str, gains: pd.Series, var: pd.Series, tail: str | None, horizon: int
-) -> Iterator[str | None]:
-    separate = gains.iloc[::horizon]
-    yield stale_outcomes(separate) or doubts.change_of_units(separate, var.iloc[::horizon], "VaR")
-    yield frozen_widths(var, "VaR")
-    yield doubts.side_guarded(gains, var, tail) if horizon == 1 else None
-    yield doubts.measure_of_risk(name)
-    if (gains >= 0).all():
-        yield (
-            "no outcome is a loss. If these are losses, pass tail='upper' (--tail upper); if they "
-            "are prices or values, give their changes"
-        )
-    if horizon == 1 and len(gains) >= 100 and gains.diff().var() < 1.3 * gains.var():
-        yield (
-            "each outcome resembles the one before, as when returns over several days overlap. "
-            "Exceptions then cluster even for a correct VaR: give that number of days with "
-            "horizon=... (--horizon)"
-        )
-
-
-def over_several_days(assessment: Assessment, stated: int) -> None:
-    """``stated`` is the horizon that the VaR's name or its file gives."""
-    if stated in (1, assessment.horizon):
-        return
-    assessment.zoned = False
+def _over_several_days(name: str, stated: int, horizon: int) -> Doubt:
     remedy = (
         "The tests hold only if each outcome covers as many days and no two overlap, and there is "
         f"no Basel zone. If they overlap, pass horizon={stated} (--horizon {stated})"
     )
-    if assessment.horizon > 1:
-        remedy = f"An overlap of {assessment.horizon} rows is allowed for, as given"
-    warnings.warn(
-        f"{shown(assessment.name)} seems to have a horizon of {stated} days. {remedy}", stacklevel=1
-    )
+    if horizon > 1:
+        remedy = f"An overlap of {horizon} rows is allowed for, as given"
+    text = f"{shown(name)} seems to have a horizon of {stated} days. {remedy}"
+    return Doubt("other-horizon", text, overturns=False)

@@ -1,6 +1,5 @@
 """Several density forecasts of the same outcomes, best first."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from densitylab.core.checks import NotInForecast
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.evaluation.dependence import block_length
 from densitylab.evaluation.equal_scores import equal_score_test
 from densitylab.evaluation.later.confidence_set import model_confidence_set
@@ -23,8 +23,7 @@ def confidence_set(losses: pd.DataFrame, horizon: int) -> pd.Series:
     distinct = losses[list(dict.fromkeys(twins.values()))]
     if distinct.shape[1] == 1:
         return pd.Series(True, losses.columns)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "these look like scores|a block of")
+    with quietly():  # These are known to be losses, and the block must cover the overlap.
         found = model_confidence_set(distinct, block=block_length(len(losses), None, horizon))
     included, best = found["included"].copy(), found.index[0]
     # With few separate outcomes the bootstrap drops too many, so a t test must agree.
@@ -56,7 +55,7 @@ def _scored(
 
 
 def _fair_crps(
-    forecasts: dict[str, DensityForecast], notes: list[str]
+    forecasts: dict[str, DensityForecast], notes: list[str], doubts: list[Doubt]
 ) -> Callable[[DensityForecast], pd.Series]:
     """A sum over a grid is not quite the integral, so all are scored on the coarsest grid."""
     grids = [f.distribution.grid for f in forecasts.values() if f.distribution.grid is not None]
@@ -67,21 +66,25 @@ def _fair_crps(
 
     def on_grid(forecast: DensityForecast) -> pd.Series:
         quantiles = pd.DataFrame({p: forecast.quantile(p) for p in grid})
+        doubts.extend(raised(*map(forecast.distribution.interpolated, grid))[:1])
         return crps(DensityForecast.from_quantiles(forecast.outcomes, quantiles))
 
     return on_grid
 
 
-def ranking(forecasts: dict[str, DensityForecast], notes: list[str]) -> pd.DataFrame | None:
+def ranking(
+    forecasts: dict[str, DensityForecast], notes: list[str], doubts: list[Doubt]
+) -> pd.DataFrame | None:
     """By the log score if each has one, and otherwise by the CRPS; ``attrs["by"]`` says which."""
     if len(forecasts) < 2:
         return None
     first, *others = forecasts.values()
     if not all(first.outcomes.equals(f.outcomes) for f in others):
-        warnings.warn("the forecasts are not ranked, because their outcomes differ", stacklevel=1)
+        text = "the forecasts are not ranked, because their outcomes differ"
+        doubts.append(Doubt("not-ranked", text, overturns=False))
         return None
     scores = _scored(forecasts, lambda f: f.log_score, notes)
-    distances = _scored(forecasts, _fair_crps(forecasts, notes), notes)
+    distances = _scored(forecasts, _fair_crps(forecasts, notes, doubts), notes)
     table = pd.DataFrame({"log score": scores.mean(), "CRPS": distances.mean()})
     by = "log score" if np.isfinite(table["log score"]).all() else "CRPS"
     if table[by].isna().any():
@@ -92,7 +95,8 @@ def ranking(forecasts: dict[str, DensityForecast], notes: list[str]) -> pd.DataF
         horizon = max(f.horizon for f in forecasts.values())
         table["in confidence set"] = confidence_set(losses, horizon)
     except ValueError as error:
-        warnings.warn(f"there is no confidence set, because {error}", stacklevel=1)
+        text = f"there is no confidence set, because {error}"
+        doubts.append(Doubt("not-ranked", text, overturns=False))
     table = table.sort_values(by, ascending=by == "CRPS")
     table.attrs["by"] = by
     return table

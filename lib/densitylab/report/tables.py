@@ -46,7 +46,9 @@ def comparison_table(rows: pd.DataFrame) -> pd.DataFrame:
         table[heading] = ["-" if pd.isna(pair[0]) else form.format(*pair) for pair in pairs]
     table["Desk"] = _cells(rows["within desk limit"], lambda inside: "pass" if inside else "fail")
     for measure, loss in LOSSES.items():
-        marks = ["*" * (inside is True) for inside in rows[f"in {measure} set"].astype(object)]
+        marks = [
+            "*" if inside is True else "" for inside in rows[f"in {measure} set"].astype(object)
+        ]
         means = _cells(rows[loss], lambda mean: figure(mean, 4))
         table[f"{measure} loss"] = [mark + mean for mark, mean in zip(marks, means, strict=True)]
     table["Checks"] = ["fail" if rejected else "pass" for rejected in rows["rejected"]]
@@ -115,7 +117,7 @@ def contest_sentences(contest: Contest) -> list[str]:
         f"On {len(contest.losses):,} shared outcomes, {best} has the lowest "
         f"{LOSSES[contest.measure]} for the {percent(contest.level)} {contest.measure}."
     )
-    found = [opening + f" Diebold-Mariano tests against it: {', '.join(gaps)}." * bool(gaps)]
+    found = [f"{opening} Diebold-Mariano tests against it: {', '.join(gaps)}." if gaps else opening]
     if test := contest.lead_tests.get("Giacomini-White"):
         found.append(
             f"That neither it nor {others[0]} is expected to win, even given which won last: "

@@ -9,8 +9,9 @@ from scipy import stats
 from densitylab.core import checks, timeline
 from densitylab.core.result import TestResult
 from densitylab.diagnosis.diagnosing import Diagnosis, p_text
-from densitylab.diagnosis.findings import Finding, loss_tail
+from densitylab.diagnosis.flaws import loss_tail
 from densitylab.diagnosis.history import figure, history
+from densitylab.diagnosis.records import Finding, Flaw, Period
 from densitylab.diagnosis.scans import Stretch
 from densitylab.diagnosis.symptoms import exception_checks
 from densitylab.evaluation.coverage import binomial_test
@@ -42,8 +43,10 @@ def of_exceptions(
     tests: dict[str, TestResult],
     details: dict[str, pd.Series],
     horizon: int = 1,
+    *,
+    alone: bool = True,
 ) -> Diagnosis:
-    """The verdict where only exceptions can be judged; ``details`` as in :func:`history`."""
+    """The verdict on the exceptions of a VaR, ``alone`` or of a density; see :func:`history`."""
     raw, measures = exception_checks(hits.to_numpy(), level, horizon)
     of_es = {t: share for t, share in _SHORTFALL_SHARES.items() if t in tests and "es" in details}
     rest = 1 - sum(of_es.values())
@@ -56,29 +59,30 @@ def of_exceptions(
     pvalues = pd.Series({"loss tail": min(number.values()), "timing": timing[test]}).clip(upper=1)
     findings = []
     if pvalues["loss tail"] <= SIZE:
-        problem = loss_tail(measures | {"tail check": check}, hits.index)
+        flaw = loss_tail(measures | {"tail check": check}, hits.index)
         advice = f"finding out what changed then, or {_FASTER}"
-        own = details if "Kuiper" not in tests else {}
+        own = details if alone else {}
         if check == overall:
             advice = _for_the_number(name, hits, level, own)
         advice = _slip_in_var(own, level) or advice
-        findings.append(Finding("loss tail", pvalues["loss tail"], problem, advice))
+        findings.append(flaw.found("loss tail", pvalues["loss tail"], advice))
         timing.pop("Dynamic quantile", None)  # It answers to a wrong number too.
         test = min(timing, key=lambda key: timing[key])
     if timing[test] <= SIZE:
-        findings.append(Finding("timing", timing[test], *_timing(test, tests[test])))
+        flaw, advice = _timing(test, tests[test])
+        findings.append(flaw.found("timing", timing[test], advice))
     if of_es:
         pvalues["shortfall"] = min(1.0, *(tests[t].pvalue / share for t, share in of_es.items()))
         if pvalues["shortfall"] <= SIZE:
-            problem, advice = _shortfall(hits, level, details)
+            flaw, advice = _shortfall(hits, level, details)
             advice = "mending the VaR first" if pvalues["loss tail"] <= SIZE else advice
-            findings.append(Finding("shortfall", pvalues["shortfall"], problem, advice))
+            findings.append(flaw.found("shortfall", pvalues["shortfall"], advice))
     ordered = tuple(sorted(findings, key=lambda finding: finding.pvalue))
     when, unit = history(hits, level, details, horizon), timeline.unit(hits.index)
     notes = []
     far = any(day.get("loss", 0) > 2 * day.get("var", 0) for day in when.worst_days)
     if far and not ordered and not of_es:
-        notes = ["A VaR's tests count exceptions, and ignore their size. " + when.sentences()[-1]]
+        notes = [f"A VaR's tests count exceptions, and ignore their size. {when.sentences()[-1]}"]
     if horizon > 1:
         notes.append(note_on_overlap(len(hits), horizon))
     return Diagnosis(
@@ -86,18 +90,22 @@ def of_exceptions(
     )
 
 
-def _shortfall(hits: pd.Series, level: float, details: dict[str, pd.Series]) -> tuple[str, str]:
+def _shortfall(hits: pd.Series, level: float, details: dict[str, pd.Series]) -> tuple[Flaw, str]:
     count = f"{hits.sum()} exception(s), where {level * len(hits):.1f} were expected"
     if not hits.any():
-        return f"there were {count}", "a lower VaR and ES"
+        return Flaw("shortfall", "high", None, f"there were {count}"), "a lower VaR and ES"
     loss, es = (details[name][hits].mean() for name in ("loss", "es"))
     problem = (
         f"on {count}, the mean loss was {figure(loss, 3)} against an expected shortfall of "
         f"{figure(es, 3)}"
     )
-    if (loss > es) != (hits.mean() > level) and abs(loss - es) < 0.05 * abs(es):
-        return problem, f"a {'higher' if hits.mean() > level else 'lower'} VaR and ES"
-    return problem, f"a {'fatter' if loss > es else 'thinner'} tail beyond the VaR"
+    apart, many = abs(loss - es) >= 0.05 * abs(es), hits.mean() > level
+    if (loss > es) != many and not apart:  # Then the number of exceptions is the cause.
+        flaw = Flaw("shortfall", "low" if many else "high", None, problem)
+        return flaw, f"a {'higher' if many else 'lower'} VaR and ES"
+    size = loss / es if apart and (details["es"][hits] > 0).all() else None
+    flaw = Flaw("shortfall", "low" if loss > es else "high", size, problem)
+    return flaw, f"a {'fatter' if loss > es else 'thinner'} tail beyond the VaR"
 
 
 def _only_in(stretch: Stretch | None, hits: pd.Series, level: float) -> bool:
@@ -157,13 +165,15 @@ def clustered(independence: TestResult) -> bool:
     return bool(counts["n11"] * counts["n00"] > counts["n01"] * counts["n10"])
 
 
-def _timing(test: str, result: TestResult) -> tuple[str, str]:
+def _timing(test: str, result: TestResult) -> tuple[Flaw, str]:
     if test == "Dynamic quantile":
         problem = "the VaR itself and the latest outcomes predict exceptions"
-        return problem, "comparing the exceptions at high and at low VaR, and after large moves"
+        advice = "comparing the exceptions at high and at low VaR, and after large moves"
+        return Flaw("timing", None, None, problem), advice
     if clustered(result) if test == "Independence" else result.estimates["shape"] < 1:
-        return "exceptions come in clusters", _FASTER
-    return "exceptions are spaced too evenly for chance", "a VaR that reacts less to an exception"
+        return Flaw("timing", "clustered", None, "exceptions come in clusters"), _FASTER
+    flaw = Flaw("timing", "even", None, "exceptions are spaced too evenly for chance")
+    return flaw, "a VaR that reacts less to an exception"
 
 
 def with_tests(
@@ -185,8 +195,12 @@ def with_tests(
     return _led_by(verdict, finding)
 
 
+def close_calls(tests: dict[str, TestResult]) -> list[str]:
+    return [name for name, result in tests.items() if result.pvalue <= _CLOSE]
+
+
 def _with_close_calls(verdict: Diagnosis, tests: dict[str, TestResult]) -> Diagnosis:
-    close = [f"{name} ({p_text(t.pvalue)})" for name, t in tests.items() if t.pvalue <= _CLOSE]
+    close = [f"{name} ({p_text(tests[name].pvalue)})" for name in close_calls(tests)]
     if not close:
         return verdict
     note = (
@@ -202,7 +216,11 @@ def _led_by(verdict: Diagnosis, finding: Finding) -> Diagnosis:
 
 
 def without_diagnosis(
-    verdict: Diagnosis, tests: dict[str, TestResult], pit: pd.Series, scores: pd.Series | None
+    verdict: Diagnosis,
+    tests: dict[str, TestResult],
+    pit: pd.Series,
+    scores: pd.Series | None,
+    mirrored: bool,
 ) -> Diagnosis:
     """For PITs that are too few to diagnose, or that include 0 or 1, the tests have more say."""
     if (impossible := pit.isin([0, 1]).to_numpy()).any():
@@ -211,15 +229,30 @@ def without_diagnosis(
             f"{checks.locate(pit, impossible)}, whose PIT is exactly 0 or 1"
         )
         advice = "checking the data there, or else a distribution that reaches further"
-        return _led_by(verdict, Finding("range", 0.0, problem, advice))
+        period = Period.of(pit.index, np.flatnonzero(impossible))
+        flaw = Flaw("range", "narrow", impossible.sum(), problem, period)
+        return _led_by(verdict, flaw.found("range", 0.0, advice))
     if scores is not None and "Berkowitz" in tests and tests["Berkowitz"].pvalue <= _SHORT:
-        problem = (
-            f"the normal scores have mean {scores.mean():.2f} and standard deviation "
-            f"{figure(scores.std(), 3)}, where 0 and 1 are expected"
-        )
-        advice = "mending whichever is further off, or else the autocorrelation of the errors"
+        flaw = _largest_part(scores, mirrored)
+        advice = f"mending the {flaw.kind} first, which is furthest off"
         if not 0.5 < scores.std() < 2:
             advice = "checking the units first: the scale must be one outcome's standard deviation"
         pvalue = tests["Berkowitz"].pvalue * SIZE / _SHORT
-        return _led_by(verdict, Finding("location and scale", pvalue, problem, advice))
+        return _led_by(verdict, flaw.found("location and scale", pvalue, advice))
     return with_tests(verdict, tests, _SHORT)
+
+
+def _largest_part(scores: pd.Series, mirrored: bool) -> Flaw:
+    """Berkowitz's ratio is about the sum of three parts, of which the largest names the flaw."""
+    mean, sd, rho = scores.mean(), scores.std(), scores.autocorr()
+    mean = -mean if mirrored else mean
+    problem = (
+        f"the normal scores have mean {mean:.2f}, standard deviation {figure(sd, 3)} and "
+        f"autocorrelation {rho:.2f}, where 0, 1 and 0 are expected"
+    )
+    parts = {
+        ("mean", "higher" if mean > 0 else "lower", mean): mean**2,
+        ("width", "narrow" if sd > 1 else "wide", sd): sd**2 - 1 - np.log(sd**2),
+        ("autocorrelation", "positive" if rho > 0 else "negative", rho): -np.log(1 - rho**2),
+    }
+    return Flaw(*max(parts, key=lambda part: parts[part]), problem)

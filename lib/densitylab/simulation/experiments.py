@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, Protocol
@@ -12,6 +11,7 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array
+from densitylab.core.doubt import Doubt, warn
 from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import Runner, rate_error
 
@@ -163,9 +163,9 @@ def experiment(
     if (tested < reps).any():
         n, forecast, test = tested.idxmin()
         table["untested"] = reps - tested
-        warnings.warn(
+        text = (
             f"{test!r} could not test {reps - tested.min()} of {reps} paths of {n} days from "
-            f"{forecast!r}; rates are among the paths tested, see the column 'untested'",
-            stacklevel=2,
+            f"{forecast!r}; rates are among the paths tested, see the column 'untested'"
         )
+        warn(Doubt("untested-paths", text, overturns=False))
     return table

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Batch, Numbers
+from densitylab.core.doubt import Doubt, warn
 from densitylab.kernels.garch_search import filtered_scale, search
 
 
@@ -81,10 +81,8 @@ def fit_garch_batch(returns: Batch, *, start_variance: float | Numbers | None = 
             raise ValueError("start_variance must be positive and finite")
     best, converged = search(rows, mean_squares, starts)
     if not converged.all():
-        warnings.warn(
-            f"{(~converged).sum()} of {len(rows)} GARCH fits did not converge, see .converged",
-            stacklevel=2,
-        )
+        text = f"{(~converged).sum()} of {len(rows)} GARCH fits did not converge, see .converged"
+        warn(Doubt("failed-fits", text, overturns=False))
     best[:, 0] *= mean_squares
     loglikelihood = -0.5 * (best[:, 3] + rows.shape[1] * np.log(2 * np.pi * mean_squares))
     omega, alpha, beta = (column.reshape(batch) for column in best.T[:3])

@@ -37,7 +37,7 @@ class Paths:
     @property
     def true_scores(self) -> Array:
         """The normal scores of the correct forecast, of shape (paths, days)."""
-        return self.distribution.normal_score(self.returns / self.scale)
+        return np.asarray(self.distribution.normal_score(self.returns / self.scale))
 
     def true_forecast(self, path: int = 0) -> DensityForecast:
         """The correct forecast of one path.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from functools import partial
 
@@ -13,6 +12,7 @@ from scipy import signal
 from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast, Estimation
+from densitylab.core.doubt import quietly
 from densitylab.evaluation.equal_scores import METHODS, equal_score_test
 from densitylab.evaluation.weighted import weighted_likelihood_ratio
 from densitylab.simulation.runner import with_errors
@@ -174,8 +174,7 @@ def _correction_block(
         row = {}
         for weight in ("uniform", "centre", "tails"):
             test = partial(weighted_likelihood_ratio, f, g, weight=weight)
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "with a weight")  # That is what is measured.
+            with quietly():  # The uncorrected test is what is measured.
                 plain, corrected = test(), test(correct_for_estimation=True)
             row[weight, "true variance"] = days * plain.estimates["mean difference"] ** 2
             for name, result in (("plain", plain), ("corrected", corrected)):

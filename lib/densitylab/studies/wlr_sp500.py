@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from functools import partial
 
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import quietly
 from densitylab.data.returns import CALENDARS, log_returns
 from densitylab.data.shipped import load_prices
 from densitylab.evaluation.weighted import WEIGHTS, weighted_likelihood_ratio
@@ -55,9 +55,7 @@ def comparisons(forecasts: dict[str, DensityForecast], sizes: Iterable[int]) -> 
         for name in ("t", "skewt"):
             rival = forecasts[name].between(first)
             for weight in WEIGHTS:
-                with warnings.catch_warnings():
-                    # The paper's uncorrected test stands beside the corrected one.
-                    warnings.filterwarnings("ignore", "with a weight")
+                with quietly():  # The paper's uncorrected test stands beside the corrected one.
                     plain, corrected, resampled = (
                         weighted_likelihood_ratio(ged, rival, weight=weight, **options)
                         for options in _options(weight)

@@ -8,14 +8,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries
 from densitylab.core.density import DensityForecast
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import dependence
 from densitylab.evaluation.inputs import PITs, as_pits
-
-#: Two-day outcomes have a correlation of 0.5, which a mere flaw in a daily model hardly reaches.
-_OVERLAPPING = 0.35
 
 
 def knueppel(z: PITs, lags: int | None = None) -> TestResult:
@@ -70,7 +67,7 @@ def subseries(values: Array, horizon: int) -> Array:
     return values[..., -days * horizon :].reshape(*values.shape[:-1], days, horizon).mT
 
 
-def pooled(pvalues: Array) -> Values:
+def pooled(pvalues: Array) -> PerSeries:
     """One p-value from those of the subseries, along the last axis: their harmonic mean.
 
     Bonferroni's bound, h times the smallest, is never less. It gives away a factor of h when the
@@ -100,22 +97,6 @@ def on_subseries(test: Callable[..., TestResult], horizon: int, *data: pd.Series
     clearest = results[int(pvalues[: len(results)].argmin())]
     name = f"{clearest.name}, pooled over {horizon} subseries"
     return replace(clearest, name=name, pvalue=pooled(pvalues))
-
-
-def sign_of_overlap(errors: Array, what: str) -> str | None:
-    """A remark if ``errors`` are as persistent as those of overlapping forecasts are."""
-    centred = errors - errors.mean()
-    if len(errors) < 20 or not centred.any():
-        return None
-    rho = centred[1:] @ centred[:-1] / (centred @ centred)
-    if rho < max(_OVERLAPPING, 3 / np.sqrt(len(errors))):
-        return None
-    # Sums of h independent steps have a first autocorrelation of 1 - 1 / h.
-    return (
-        f"each {what} resembles the one before (correlation {rho:.2f}), as if the forecasts "
-        f"overlap, with a horizon of roughly {max(2, round(1 / (1 - rho)))} rows. Then even a "
-        "correct one fails these tests: give its true horizon with horizon=... (--horizon)"
-    )
 
 
 def note_on_overlap(nobs: int, horizon: int) -> str:

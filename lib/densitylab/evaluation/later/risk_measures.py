@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Numbers, PerDay, Values
+from densitylab.core.arrays import Array, Numbers, PerDay, PerSeries
 from densitylab.core.doubt import Doubt, warn
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
@@ -175,11 +175,11 @@ def acerbi_szekely(
     -1.0
     """
     level = checks.tail_level(level)
-    losses, var, es = (s.to_numpy() for s in _with_shortfall(outcomes, var, es, divides=True))
-    nobs, hits = len(checks.finite(losses, "outcomes", minimum=_FEWEST_DAYS)), losses > var
-    ratio = (losses / es)[hits].sum() / (nobs * level)
-    excesses = _simulated_excesses(var, es, level, seed)
-    draws = (excesses @ (1 / es) + _flags(excesses) @ (var / es)) / (nobs * level)
+    losses, VaR, ES = (s.to_numpy() for s in _with_shortfall(outcomes, var, es, divides=True))
+    nobs, hits = len(checks.finite(losses, "outcomes", minimum=_FEWEST_DAYS)), losses > VaR
+    ratio = (losses / ES)[hits].sum() / (nobs * level)
+    excesses = _simulated_excesses(VaR, ES, level, seed)
+    draws = (excesses @ (1 / ES) + _flags(excesses) @ (VaR / ES)) / (nobs * level)
     return TestResult(
         "Acerbi-Szekely test (simulated)",
         f"the {100 * level:g}% expected shortfall is not understated",
@@ -227,24 +227,24 @@ def shortfall_calibration_test(
     True
     """
     level = checks.tail_level(level)
-    losses, var, es = (s.to_numpy() for s in _with_shortfall(outcomes, var, es, divides=False))
-    nobs, hits = len(checks.finite(losses, "outcomes", minimum=_FEWEST_DAYS)), losses > var
-    excess = np.maximum(losses - var, 0)
+    losses, VaR, ES = (s.to_numpy() for s in _with_shortfall(outcomes, var, es, divides=False))
+    nobs, hits = len(checks.finite(losses, "outcomes", minimum=_FEWEST_DAYS)), losses > VaR
+    excess = np.maximum(losses - VaR, 0)
     result = chi_square_result(
         "Nolde-Ziegel calibration test",
         f"the {100 * level:g}% VaR and expected shortfall are right on average",
-        _calibration(sparse.csr_array(excess[None]), es - var, level)[0],
+        _calibration(sparse.csr_array(excess[None]), ES - VaR, level)[0],
         2,
         nobs,
-        {"exceptions": hits.sum(), "ES gap": np.mean(var + excess / level - es)},
+        {"exceptions": hits.sum(), "ES gap": np.mean(VaR + excess / level - ES)},
     )
     if not exact:
         return result
-    draws = _calibration(_simulated_excesses(var, es, level, seed), es - var, level)
+    draws = _calibration(_simulated_excesses(VaR, ES, level, seed), ES - VaR, level)
     return nulls.simulated(result, nulls.share_as_large(result.statistic, draws))
 
 
-def _calibration(excesses: sparse.csr_array, margins: Array, level: float) -> Values:
+def _calibration(excesses: sparse.csr_array, margins: Array, level: float) -> PerSeries:
     """Each row's Wald statistic, from its few exceptions alone; ``margins`` is ES less VaR."""
     nobs, flags, scaled = len(margins), _flags(excesses), excesses / level
     number, total = flags.sum(axis=1), scaled.sum(axis=1)

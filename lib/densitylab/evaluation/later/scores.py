@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 from scipy import special
 
@@ -61,7 +62,7 @@ def censored_likelihood_score(forecast: DensityForecast, threshold: PerDay) -> p
     """
     forecast = as_forecast(forecast)
     threshold = checks.per_day(threshold, forecast.outcomes, "thresholds")
-    if (share := (forecast.outcomes < threshold).mean()) > 0.75 and threshold.median() > 0:
+    if (share := (forecast.outcomes < threshold).mean()) > 0.75 and np.median(threshold) > 0:
         text = (
             f"{share:.0%} of the outcomes lie below the threshold, and count as the loss tail. It "
             "is a return: for a VaR, which is a positive loss, pass minus the VaR"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array, Values
+from densitylab.core.arrays import Array, PerSeries
 from densitylab.core.result import TestResult, chi_square_result, two_sided_normal
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import PITs, as_pits, require_tail
@@ -148,7 +148,7 @@ def multinomial_test(
     counts = np.stack([(places == cell).sum(axis=-1) for cell in range(cells + 1)], axis=-1)
     expected = nobs * np.diff(edges)
 
-    def pearson(counts: Array) -> Values:
+    def pearson(counts: Array) -> PerSeries:
         return ((counts - expected) ** 2 / expected).sum(axis=-1)
 
     result = chi_square_result(

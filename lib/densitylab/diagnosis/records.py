@@ -1,0 +1,89 @@
+"""What a diagnosis finds, as records."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Self
+
+import pandas as pd
+
+from densitylab.core.arrays import Array, PerSeries
+from densitylab.diagnosis.history import day_name
+
+
+@dataclass(frozen=True)
+class Period:
+    """A stretch of ``days`` rows, from the ``first`` to the ``last``, named as in a report."""
+
+    first: str
+    last: str
+    days: int
+
+    @classmethod
+    def of(cls, index: pd.Index, rows: Array) -> Self:
+        first, last = int(rows[0]), int(rows[-1])
+        return cls(day_name(index, first), day_name(index, last), last - first + 1)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One flaw. Programs read its ``kind``, ``direction``, ``size`` and ``period``, not its words.
+
+    =================== ========================== ==========================================
+    ``kind``            ``direction``              ``size``
+    =================== ========================== ==========================================
+    ``mean``            outcomes higher, lower     the scores' mean, with the outcomes' sign
+    ``width``           too narrow, wide           the scores' spread, 1 if right
+    ``autocorrelation`` positive, negative         their correlation with the last one
+    ``tails``           too thin, fat              their kurtosis, 3 if right
+    ``peak``            too high                   likewise
+    ``skew``            too few losses, gains      their skewness
+    ``volatility``      slow, losses, gains, fast  their sizes' correlation with recent ones
+    ``outlier``         among losses, gains        the most extreme score
+    ``exceptions``      too many, few              their number
+    ``depth``           too deep                   the number of exceptions
+    ``timing``          clustered, even            none
+    ``shortfall``       an ES too low, high        the mean loss over the ES, if 5% from 1
+    ``range``           too narrow                 the outcomes that had no probability
+    ``unexplained``     none                       none
+    =================== ========================== ==========================================
+
+    Attributes:
+        aspect: The check that found it: ``"location"``, ``"scale"``, ``"autocorrelation"``,
+            ``"shape"``, ``"volatility dynamics"`` or ``"loss tail"``. A report has a few more.
+        pvalue: Its p-value, after Holm's correction for the six aspects.
+        problem: What is wrong, in words.
+        advice: What to try, in words that follow "Try".
+        change: For a forecast from :func:`forecast`, that advice as new arguments. It is empty for
+            other forecasts, and where no argument would help.
+        kind: What is wrong, as in the table.
+        direction: One word of the table, such as ``"higher"`` or ``"wide"``; None if there is no
+            clear one. A volatility is ``"slow"`` or ``"fast"``, or too low after losses or gains.
+        size: The measure in the table.
+        period: The days that it is about, with their ``first`` and ``last``; None for all.
+    """
+
+    aspect: str
+    pvalue: float
+    problem: str
+    advice: str
+    change: dict[str, Any] = field(default_factory=dict, hash=False)
+    _: KW_ONLY
+    kind: str = "unexplained"
+    direction: str | None = None
+    size: float | None = None
+    period: Period | None = None
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """What a check saw, before there is a p-value for it or advice."""
+
+    kind: str
+    direction: str | None
+    size: float | None
+    problem: str
+    period: Period | None = None
+
+    def found(self, aspect: str, pvalue: PerSeries, advice: str, **change: Any) -> Finding:
+        record = {name: value for name, value in vars(self).items() if name != "size"}
+        size = None if self.size is None else float(self.size)
+        return Finding(aspect, float(pvalue), advice=advice, change=change, size=size, **record)
