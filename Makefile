@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 .PHONY: book pdf slides test lab notebooks replicate bench handouts wheel released lowest platforms sizes sweep trials clean
 
 book: $(READY)
-	$(BIN)/python scripts/run_notebooks.py --edited
+	$(BIN)/python tools/run_notebooks.py --edited
 	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
 	@echo "Open _build/html/index.html"
 
@@ -31,41 +31,41 @@ lab: $(READY)
 	$(BIN)/jupyter lab notebooks/contents.ipynb
 
 notebooks: $(READY)
-	$(BIN)/python scripts/run_notebooks.py $(ONLY)
+	$(BIN)/python tools/run_notebooks.py $(ONLY)
 
 replicate: $(READY)
 	$(BIN)/densitylab replicate --save --supporting > /dev/null
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks $(ONLY)
+	$(BIN)/python -m tools.benchmarks $(ONLY)
 
 handouts: $(READY)
 	rm -rf _build/handouts
 	$(BIN)/python -m editions handouts _build/handouts
 
 wheel: handouts
-	$(BIN)/python scripts/check_install.py
+	$(BIN)/python tools/check_install.py
 
 released: $(READY)
-	$(BIN)/python scripts/run_released_chapters.py
+	$(BIN)/python tools/run_released_chapters.py
 
 lowest:
-	$(PYTHON) scripts/check_lowest.py
+	$(PYTHON) tools/check_lowest.py
 
 platforms: $(READY)
 	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/python scripts/check_wheels.py
+	$(BIN)/python tools/check_wheels.py
 
 sizes: $(READY)
-	$(BIN)/python scripts/measure_sizes.py
-	$(BIN)/python scripts/measure_weighted_sizes.py
-	$(BIN)/python scripts/measure_overlap_sizes.py
+	$(BIN)/python tools/measure_sizes.py
+	$(BIN)/python tools/measure_weighted_sizes.py
+	$(BIN)/python tools/measure_overlap_sizes.py
 
 sweep: $(READY)
-	$(BIN)/python scripts/sweep_models.py
+	$(BIN)/python tools/sweep_models.py
 
 trials: $(READY)
-	$(BIN)/python -m trials
+	$(BIN)/python -m tools.trials
 
 clean:
 	rm -rf _build dist

@@ -3,8 +3,8 @@
 import pytest
 
 import densitylab as dl
-from benchmarks import baselines
 from densitylab.studies import care, regression
+from tools.benchmarks import baselines
 
 
 def test_baselines_give_our_pvalues(rng):

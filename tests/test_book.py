@@ -13,7 +13,7 @@ import pytest
 import densitylab as dl
 from densitylab.data import locations
 from densitylab.studies import verdicts
-from scripts.run_notebooks import is_edited
+from tools.run_notebooks import is_edited
 
 BOOK = Path(__file__).parents[1] / "book"
 PATTERNS = [f"{folder}*.{suffix}" for folder in ("", "replication/") for suffix in ("py", "ipynb")]

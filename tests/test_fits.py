@@ -6,7 +6,7 @@ from arch import arch_model
 
 import densitylab as dl
 from densitylab.models import fitting, search
-from scripts import sweep_models
+from tools import sweep_models
 
 pytestmark = pytest.mark.filterwarnings("ignore:the free estimate")
 

@@ -11,7 +11,7 @@ from scipy import stats
 
 import densitylab as dl
 from densitylab.studies import care, legacy_garch, lopez, regression, regression_inferred
-from trials import __main__ as trials, optimiser
+from tools.trials import __main__ as trials, optimiser
 
 
 @pytest.fixture(scope="module")

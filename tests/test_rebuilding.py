@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from scripts import run_notebooks
+from tools import run_notebooks
 
 EXTENSION = Path(__file__).parents[1] / "book" / "_ext" / "freshness.py"
 NOTEBOOK = '{"metadata": {}, "cells": []}'

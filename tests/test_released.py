@@ -8,7 +8,7 @@ import pytest
 
 import densitylab as dl
 from densitylab.studies import store, verdicts
-from scripts import interface, reports
+from tools import interface, reports
 
 FOLDER = Path(__file__).parent / "released"
 

@@ -1,6 +1,6 @@
 """Forecast every shipped series with every model and window, as three different machines would.
 
-python scripts/sweep_models.py [--quick]
+python tools/sweep_models.py [--quick]
 
 Fails if a VaR differs between them by more than 1%, or is absurd without a warning that says so.
 """

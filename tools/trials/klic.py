@@ -11,7 +11,7 @@ import pandas as pd
 import densitylab as dl
 from densitylab.evaluation.comparison import reality_checks_in_turn
 from densitylab.studies import klic, verdicts
-from trials.scoring import Trial, trial
+from tools.trials.scoring import Trial, trial
 
 PATHS = 200
 FACTORS = {

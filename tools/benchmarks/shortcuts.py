@@ -7,9 +7,9 @@ from scipy import special, stats
 from threadpoolctl import threadpool_limits
 
 import densitylab as dl
-from benchmarks.timing import compare, heading
-from densitylab.diagnosis.ranks import ranks
+from densitylab.core.ranks import ranks
 from densitylab.evaluation.resampling import resampled_days
+from tools.benchmarks.timing import compare, heading
 
 
 def main() -> None:

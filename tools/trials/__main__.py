@@ -1,6 +1,6 @@
 """Rerun the trials, and write them to data/published/trials.csv.
 
-python -m trials [QUESTION ...]
+python -m tools.trials [QUESTION ...]
 
 The trials on the DAX need the files of ``densitylab fetch --papers``.
 """
@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from trials import care, klic, lopez, markets, optimiser, wlr
+from tools.trials import care, klic, lopez, markets, optimiser, wlr
 
-RECORD = Path(__file__).parents[1] / "data" / "published" / "trials.csv"
+RECORD = Path(__file__).parents[2] / "data" / "published" / "trials.csv"
 QUESTIONS = {
     name: question
     for module in (care, optimiser, markets, lopez, klic, wlr)

@@ -17,10 +17,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import compare, heading, row
 from densitylab.data import locations
+from tools.benchmarks.timing import compare, heading, row
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 RELEASE = "6638ba2"
 # The second command finds the first one's paths in memory, as ``make replicate`` does.
 _REPLICATE = """

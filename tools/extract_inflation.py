@@ -1,7 +1,7 @@
 """Extract data/inflation/ again from the package that publishes the series.
 
 pip download --no-deps --dest wheels fanchart==1.0.2
-python scripts/extract_inflation.py wheels
+python tools/extract_inflation.py wheels
 """
 
 import hashlib

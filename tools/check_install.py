@@ -1,6 +1,6 @@
 """Install the package in a new environment outside the checkout, and use it as a student would.
 
-python scripts/check_install.py [REQUIREMENT]
+python tools/check_install.py [REQUIREMENT]
 
 Without a requirement, such as a git URL, a wheel is built first. Needs `make handouts`.
 """

@@ -1,7 +1,7 @@
 """Sync each chapter's .py and .ipynb, the newer one winning, and execute the notebook.
 
-python scripts/run_notebooks.py [CHAPTER ...], as in "pit replication/care"
-python scripts/run_notebooks.py --edited, for those whose two files differ
+python tools/run_notebooks.py [CHAPTER ...], as in "pit replication/care"
+python tools/run_notebooks.py --edited, for those whose two files differ
 """
 
 import shutil

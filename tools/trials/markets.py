@@ -21,7 +21,7 @@ from densitylab.studies.legacy_garch import Convention
 from densitylab.studies.markets import find_markets
 from densitylab.studies.regression import PERIODS
 from densitylab.studies.regression_inferred import SCHEMES, Scheme, garch_scores, printed_battery
-from trials.scoring import Trial, trial
+from tools.trials.scoring import Trial, trial
 
 TABLES = {"sp500": "regression-3", "dax": "regression-4"}
 UNFITTED = ("MA-N", "EWMA-N", "Scaled-t")

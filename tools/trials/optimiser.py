@@ -17,7 +17,7 @@ from densitylab.simulation.processes import GarchProcess
 from densitylab.simulation.runner import with_errors
 from densitylab.studies import regression
 from densitylab.studies.design import Cell
-from trials.scoring import Trial, trial
+from tools.trials.scoring import Trial, trial
 
 REPS = 10_000
 TESTS = {"LR": dl.berkowitz, "W": dl.wald, "JB": dl.jarque_bera}

@@ -7,7 +7,7 @@ import densitylab as dl
 from densitylab.simulation.runner import with_errors
 from densitylab.studies import wlr
 from densitylab.studies.design import Cell
-from trials.scoring import Trial, trial
+from tools.trials.scoring import Trial, trial
 
 REPS = 4000
 #: The number of Newey-West lags, from R and n.

@@ -13,7 +13,7 @@ from densitylab.evaluation.nulls import TIE
 from densitylab.simulation.runner import with_errors
 from densitylab.studies import lopez, verdicts
 from densitylab.studies.design import Cell
-from trials.scoring import Trial, trial
+from tools.trials.scoring import Trial, trial
 
 REPS = 4000
 WITH_GARCH = ("lopez-4", "lopez-5")

@@ -1,6 +1,6 @@
 """Run the tests in a new environment that has the lowest versions that pyproject.toml allows.
 
-python scripts/check_lowest.py [PYTEST ARGUMENT ...]
+python tools/check_lowest.py [PYTEST ARGUMENT ...]
 """
 
 import os

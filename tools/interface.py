@@ -1,6 +1,6 @@
 """Describe the public interface: names, arguments, command-line flags and JSON keys.
 
-python scripts/interface.py > tests/released/COMMIT.json
+python tools/interface.py > tests/released/COMMIT.json
 """
 
 import dataclasses

@@ -1,6 +1,6 @@
 """The numbers and decisions of reports on varied input, which a later release must give again.
 
-python scripts/reports.py > tests/released/reports/COMMIT.json
+python tools/reports.py > tests/released/reports/COMMIT.json
 """
 
 import json

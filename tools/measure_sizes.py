@@ -1,6 +1,6 @@
 """Measure how often each test rejects a correct forecast, and write the book's table of sizes.
 
-python scripts/measure_sizes.py
+python tools/measure_sizes.py
 """
 
 import warnings

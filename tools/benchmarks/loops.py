@@ -12,9 +12,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import densitylab as dl
-from benchmarks import baselines
-from benchmarks.timing import ROUNDS, Work, compare, heading, seconds
 from densitylab.studies import care, wlr
+from tools.benchmarks import baselines
+from tools.benchmarks.timing import ROUNDS, Work, compare, heading, seconds
 
 
 def repeated(work: Callable[[np.random.Generator], None], times: int) -> Work:

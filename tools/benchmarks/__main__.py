@@ -1,10 +1,10 @@
-"""python -m benchmarks [loops] [shortcuts] [release]; by default the first two."""
+"""python -m tools.benchmarks [loops] [shortcuts] [release]; by default the first two."""
 
 import argparse
 import os
 import platform
 
-from benchmarks import loops, release, shortcuts
+from tools.benchmarks import loops, release, shortcuts
 
 GROUPS = {"loops": loops, "shortcuts": shortcuts, "release": release}
 

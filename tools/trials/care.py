@@ -15,7 +15,7 @@ from densitylab.simulation.runner import with_errors
 from densitylab.studies import care
 from densitylab.studies.design import Cell
 from densitylab.studies.legacy_garch import Convention
-from trials.scoring import Trial, trial
+from tools.trials.scoring import Trial, trial
 
 REPS = 10_000
 KEPT = "the null's sum of squares keeps the first scores"
