@@ -9,7 +9,7 @@ execute:
   timeout: 600
   stderr_output: error
 
-bibtex_bibfiles: [book/references.bib]
+bibtex_bibfiles: [book/reference/references.bib]
 
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]

@@ -7,68 +7,68 @@ parts:
   - caption: Foundations
     numbered: 1
     chapters:
-      - file: book/pit
-      - file: book/models
-      - file: book/berkowitz
+      - file: book/chapters/pit
+      - file: book/chapters/models
+      - file: book/chapters/berkowitz
   - caption: Where likelihood ratio tests fail
     numbered: 1
     chapters:
-      - file: book/critical_cases
-      - file: book/care_empirics
-      - file: book/regression_framework
-      - file: book/size_and_power
-      - file: book/three_indices
+      - file: book/chapters/critical_cases
+      - file: book/chapters/care_empirics
+      - file: book/chapters/regression_framework
+      - file: book/chapters/size_and_power
+      - file: book/chapters/three_indices
   - caption: Value-at-Risk and the regulator
     numbered: 1
     chapters:
-      - file: book/value_at_risk
-      - file: book/low_power
+      - file: book/chapters/value_at_risk
+      - file: book/chapters/low_power
   - caption: Comparing forecasts
     numbered: 1
     chapters:
-      - file: book/klic
-      - file: book/weighted_likelihood
-      - file: book/which_tails
+      - file: book/chapters/klic
+      - file: book/chapters/weighted_likelihood
+      - file: book/chapters/which_tails
   - caption: In practice
     numbered: 1
     chapters:
-      - file: book/twenty_years_on
-      - file: book/after_lopez
-      - file: book/own_forecasts
-      - file: book/others_forecasts
-      - file: book/own_experiments
+      - file: book/chapters/twenty_years_on
+      - file: book/chapters/after_lopez
+      - file: book/chapters/own_forecasts
+      - file: book/chapters/others_forecasts
+      - file: book/chapters/own_experiments
   - caption: The replication
     chapters:
-      - file: book/scorecard
+      - file: book/replication/scorecard
       - file: book/replication/care
       - file: book/replication/regression
       - file: book/replication/lopez
       - file: book/replication/klic
       - file: book/replication/wlr
-      - file: book/paper_map
+      - file: book/replication/paper_map
   - caption: Coursework
     chapters:
-      - file: book/teaching
-      - file: book/assignment_mystery
-      - file: book/assignment_power
-      - file: book/assignment_backtest
+      - file: book/coursework/teaching
+      - file: book/coursework/assignment_mystery
+      - file: book/coursework/assignment_power
+      - file: book/coursework/assignment_backtest
   - caption: Reference
     chapters:
-      - file: book/choosing_a_test
-      - file: book/glossary
-      - file: book/conventions
-      - file: book/data
-      - file: book/commands
-      - file: book/api
+      - file: book/reference/choosing_a_test
+      - file: book/reference/glossary
+      - file: book/reference/conventions
+      - file: book/reference/data
+      - file: book/reference/commands
+      - file: book/reference/api
         sections:
-          - file: book/api_forecasts
-          - file: book/api_reports
-          - file: book/api_tests
-          - file: book/api_risk
-          - file: book/api_scores
-          - file: book/api_simulation
-          - file: book/api_studies
-          - file: book/api_showing
-      - file: book/reliability
-      - file: book/performance
-      - file: book/bibliography
+          - file: book/reference/api_forecasts
+          - file: book/reference/api_reports
+          - file: book/reference/api_tests
+          - file: book/reference/api_risk
+          - file: book/reference/api_scores
+          - file: book/reference/api_simulation
+          - file: book/reference/api_studies
+          - file: book/reference/api_showing
+      - file: book/reference/reliability
+      - file: book/reference/performance
+      - file: book/reference/bibliography

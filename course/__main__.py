@@ -43,7 +43,7 @@ def _mark(options: argparse.Namespace) -> None:
 
 def _pages(options: argparse.Namespace) -> None:
     for name in ASSIGNMENTS:
-        path = Path(__file__).parents[1] / "book" / f"assignment_{name}.md"
+        path = Path(__file__).parents[1] / "book" / "coursework" / f"assignment_{name}.md"
         path.write_text(documents.public_page(name), encoding="utf-8")
 
 

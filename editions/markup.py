@@ -37,7 +37,7 @@ class PlainPage:
         text = re.sub(r"\A# .+", lambda _: f"# {pages.title(self.name)}", text)
         text = _DIRECTIVE.sub(self._directive, _NEEDS_A_SCRIPT.sub("", text))
         text = pages.EQUATION_LABEL.sub(_tagged, text)
-        text = _DOWNLOAD.sub(lambda link: self._elsewhere(link[2], link[1]), text)
+        text = _DOWNLOAD.sub(lambda link: self._elsewhere(link[2], self._from_root(link[1])), text)
         return _ROLE.sub(self._role, _LINK.sub(self._link, text)).strip()
 
     def _unknown(self, kind: str) -> ValueError:
@@ -61,7 +61,7 @@ class PlainPage:
         if kind == "bibliography":
             return references.listing(references.selected(found["options"]))
         if kind == "csv-table":
-            return _table(re.search(r":file: (.+)", found["options"])[1])
+            return _table(self._from_root(re.search(r":file: (.+)", found["options"])[1]))
         raise self._unknown(kind)
 
     def _role(self, found: re.Match[str]) -> str:
@@ -84,22 +84,29 @@ class PlainPage:
         """A word of the glossary or a name of the API, linked where there is a page to link to."""
         text, _, entry = target.removesuffix(">").partition(" <")
         if kind == "py:obj":
-            page = f"{self.site}/book/{pages.api_page(entry or text)}.html"
+            page = f"{self.site}/{pages.docnames()[pages.api_page(entry or text)]}.html"
             return f"[`{text}`]({page}#{entry or text})" if self.site else f"`{text}`"
         if self.site:
-            return f"[{text}]({self.site}/book/glossary.html)"
-        path = posixpath.relpath("glossary", posixpath.dirname(self.name) or ".")
-        return f"[{text}]({path}.ipynb)" if "glossary" in self.neighbours else text
+            return f"[{text}]({self.site}/{pages.docnames()['glossary']}.html)"
+        return f"[{text}]({self._neighbour('glossary')})" if "glossary" in self.neighbours else text
 
     def _link(self, found: re.Match[str]) -> str:
-        target = posixpath.normpath(posixpath.join(posixpath.dirname(self.name), found["page"]))
-        slug = found["slug"]
+        docname, slug = self._from_root(found["page"]), found["slug"]
+        target = pages.name_of(docname)
         if self.site or target not in self.neighbours:
-            return self._elsewhere(found["text"], f"{target}.html" + (f"#{slug}" if slug else ""))
-        return f"[{found['text']}]({found['page']}.ipynb{_anchor(target, slug) if slug else ''})"
+            return self._elsewhere(found["text"], f"{docname}.html" + (f"#{slug}" if slug else ""))
+        return (
+            f"[{found['text']}]({self._neighbour(target)}{_anchor(target, slug) if slug else ''})"
+        )
+
+    def _from_root(self, link: str) -> str:
+        return posixpath.normpath(f"{pages.docnames()[self.name]}/../{link}")
+
+    def _neighbour(self, name: str) -> str:
+        return posixpath.relpath(f"{name}.ipynb", posixpath.dirname(self.name) or ".")
 
     def _elsewhere(self, text: str, path: str) -> str:
-        return f"[{text}]({self.site}/book/{path})" if self.site else f"{text} (in the book)"
+        return f"[{text}]({self.site}/{path})" if self.site else f"{text} (in the book)"
 
 
 def _tagged(label: re.Match[str]) -> str:
@@ -113,5 +120,5 @@ def _anchor(page: str, slug: str) -> str:
 
 
 def _table(file: str) -> str:
-    head, *rows = csv.reader((pages.BOOK / file).read_text(encoding="utf-8").splitlines())
+    head, *rows = csv.reader((pages.ROOT / file).read_text(encoding="utf-8").splitlines())
     return "\n".join(f"| {' | '.join(row)} |" for row in [head, ["---"] * len(head), *rows])

@@ -1,4 +1,7 @@
-"""The book's pages, named by their path in ``book/`` without a suffix."""
+"""The book's pages, by names that stay when a page moves to another folder.
+
+A name, such as ``pit`` or ``replication/care``, is where a reader's copy of the page lies.
+"""
 
 import ast
 import re
@@ -13,17 +16,42 @@ ROOT = Path(__file__).resolve().parents[1]
 BOOK = ROOT / "book"
 #: Sphinx writes this one from the docstrings, which a notebook shows with help().
 _ONLY_ON_THE_SITE = {"api"}
+#: Two pages are called klic, so the papers' pages have their folder in their names.
+_PAPERS = {f"replication/{paper}" for paper in ("care", "regression", "lopez", "klic", "wlr")}
 GLUED = "application/papermill.record/text/plain"
 EQUATION_LABEL = re.compile(r"(?m)^\$\$ \(([\w-]+)\)$")
 
 
 @cache
+def _toc() -> str:
+    return (ROOT / "_toc.yml").read_text(encoding="utf-8")
+
+
+@cache
 def _contents() -> list[dict[str, Any]]:
-    return yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
+    return yaml.safe_load(_toc())["parts"]
+
+
+def name_of(docname: str) -> str:
+    """The name of the page that Sphinx calls ``docname``, as in ``book/chapters/pit``."""
+    inside = docname.removeprefix("book/")
+    return inside if inside in _PAPERS else inside.rpartition("/")[2]
+
+
+@cache
+def docnames() -> dict[str, str]:
+    """What Sphinx calls each page: its path in the repository and on the site, without a suffix."""
+    return {name_of(found): found for found in re.findall(r"(?:root|file): (\S+)", _toc())}
+
+
+def path(name: str) -> Path:
+    """The page's notebook, or else its Markdown file."""
+    notebook = ROOT / f"{docnames()[name]}.ipynb"
+    return notebook if notebook.exists() else notebook.with_suffix(".md")
 
 
 def _names_in(part: dict[str, Any], all_pages: bool = False) -> list[str]:
-    listed = (entry["file"].removeprefix("book/") for entry in part["chapters"])
+    listed = (name_of(entry["file"]) for entry in part["chapters"])
     return [name for name in listed if all_pages or name not in _ONLY_ON_THE_SITE]
 
 
@@ -52,9 +80,9 @@ def names() -> list[str]:
 @cache
 def source(name: str) -> nbformat.NotebookNode:
     """The executed notebook, or a Markdown page as one with a cell for each section."""
-    if (path := BOOK / f"{name}.ipynb").exists():
-        return nbformat.read(path, as_version=4)
-    sections = re.split(r"(?m)^(?=## )", (BOOK / f"{name}.md").read_text(encoding="utf-8"))
+    if (file := path(name)).suffix == ".ipynb":
+        return nbformat.read(file, as_version=4)
+    sections = re.split(r"(?m)^(?=## )", file.read_text(encoding="utf-8"))
     return nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_markdown_cell, sections)))
 
 
@@ -93,10 +121,10 @@ def anchor(quoted: str) -> str | None:
 @cache
 def api_page(name: str) -> str:
     """The page that documents a name such as ``densitylab.DensityForecast.pit``."""
-    for path in sorted(BOOK.glob("api_*.md")):
-        listed = re.findall(r"(?m)^\.\. auto\w+:: (.+)$", path.read_text(encoding="utf-8"))
+    for file in sorted(BOOK.glob("reference/api_*.md")):
+        listed = re.findall(r"(?m)^\.\. auto\w+:: (.+)$", file.read_text(encoding="utf-8"))
         if any(f"{name}.".startswith(f"{entry}.") for entry in listed):
-            return path.stem
+            return file.stem
     raise ValueError(f"no API page lists {name}")
 
 

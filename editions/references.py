@@ -10,7 +10,7 @@ from editions.pages import BOOK
 
 @cache
 def entries() -> dict[str, Entry]:
-    return dict(parse_file(BOOK / "references.bib").entries)
+    return dict(parse_file(BOOK / "reference" / "references.bib").entries)
 
 
 def _plain(text: str) -> str:

@@ -1,7 +1,8 @@
-"""What the built book offers for download: each notebook, the package, an archive, and the PDF."""
+"""What the built book has besides its pages: downloads, and redirects from their old addresses."""
 
 import json
 import os
+import posixpath
 import shutil
 import subprocess
 import sys
@@ -13,13 +14,25 @@ from editions import folder, notebooks, pages
 from editions.pdf import PDF
 
 _PDF_PLACE = "<!-- the PDF -->"
+# Only a script can pass the anchor on.
+_REDIRECT = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<title>This page has moved</title>
+<link rel="canonical" href="{to}">
+<script>location.replace("{to}" + location.search + location.hash)</script>
+<noscript><meta http-equiv="refresh" content="0; url={to}"></noscript>
+<p>This page has moved to <a href="{to}">{to}</a>.</p>
+</html>
+"""
 
 
 def write_downloads(built: Path, site: str) -> None:
     """``site`` is the address at which the book will be published, if that is known."""
     # The theme's download button leads to these copies of the pages' sources.
-    for path in (sources := built / "_sources" / "book").rglob("*.ipynb"):
-        name = path.relative_to(sources).with_suffix("").as_posix()
+    for name, docname in pages.docnames().items():
+        if not (path := built / "_sources" / f"{docname}.ipynb").exists():
+            continue
         content = folder.as_bytes(notebooks.for_reader(name, site.rstrip("/")))
         path.write_bytes(content)
         script = f"saveNotebook({json.dumps(path.name)}, {json.dumps(content.decode())});"
@@ -30,6 +43,16 @@ def write_downloads(built: Path, site: str) -> None:
     with zipfile.ZipFile(built / notebooks.ARCHIVE, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
+
+
+def keep_old_addresses(built: Path) -> None:
+    """Each page was published as ``book/NAME.html``, and its download as ``_sources/book/NAME``."""
+    for name, docname in pages.docnames().items():
+        if docname != (old := f"book/{name}"):
+            to = posixpath.relpath(f"{docname}.html", posixpath.dirname(old))
+            (built / f"{old}.html").write_text(_REDIRECT.format(to=to), encoding="utf-8")
+            for download in (built / "_sources").glob(f"{docname}.*"):
+                shutil.copy(download, (built / "_sources" / old).parent)
 
 
 def setup(app: Any) -> dict[str, bool]:
@@ -46,6 +69,7 @@ def setup(app: Any) -> dict[str, bool]:
     def when_built(app: Any, error: Exception | None) -> None:
         if error is None and app.builder.format == "html":
             write_downloads(Path(app.outdir), os.environ.get("BOOK_URL", ""))
+            keep_old_addresses(Path(app.outdir))
             if PDF.exists():
                 shutil.copy(PDF, app.outdir)
 

@@ -105,7 +105,7 @@ def test_the_secret_and_the_student_both_fix_the_draws():
 
 @pytest.mark.parametrize("assignment", ASSIGNMENTS)
 def test_the_public_page_is_current_and_has_no_solution(assignment):
-    page = (pages.BOOK / f"assignment_{assignment}.md").read_text(encoding="utf-8")
+    page = pages.path(f"assignment_{assignment}").read_text(encoding="utf-8")
     assert page == documents.public_page(assignment), "run `python -m course pages`"
     assert "```" not in page and "marking guide" not in page.lower()
 

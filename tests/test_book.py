@@ -16,11 +16,13 @@ from densitylab.studies import verdicts
 from tools.run_notebooks import is_edited
 
 BOOK = Path(__file__).parents[1] / "book"
-PATTERNS = [f"{folder}*.{suffix}" for folder in ("", "replication/") for suffix in ("py", "ipynb")]
+PATTERNS = [
+    f"{folder}*.{suffix}" for folder in ("chapters/", "replication/") for suffix in ("py", "ipynb")
+]
 NAMES = sorted(
     {path.relative_to(BOOK).with_suffix("").as_posix() for p in PATTERNS for path in BOOK.glob(p)}
 )
-TEACHING = [name for name in NAMES if name != "scorecard" and "/" not in name]
+TEACHING = [name for name in NAMES if name.startswith("chapters/")]
 
 
 def notebook(name):
@@ -58,7 +60,7 @@ def test_exercises_have_solutions(name):
 
 
 def test_the_table_of_sizes_has_every_test_and_the_reported_ones_hold():
-    table = pd.read_csv(BOOK / "sizes.csv", index_col="Test")
+    table = pd.read_csv(BOOK / "tables/sizes.csv", index_col="Test")
     functions = {n: getattr(dl, n) for n in dl.__all__ if inspect.isfunction(getattr(dl, n))}
     tests = {n for n, f in functions.items() if get_type_hints(f)["return"] is dl.TestResult}
     assert tests == set(table.index.str.extract(r"`(\w+)`")[0].dropna())
@@ -69,7 +71,7 @@ def test_the_table_of_sizes_has_every_test_and_the_reported_ones_hold():
 
 
 def test_the_paper_map_names_real_functions():
-    page = (BOOK / "paper_map.md").read_text(encoding="utf-8")
+    page = (BOOK / "replication/paper_map.md").read_text(encoding="utf-8")
     assert set(re.findall(r"`dl\.(\w+)", page)) <= set(dl.__all__)
 
 

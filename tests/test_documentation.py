@@ -11,12 +11,12 @@ import pytest
 import densitylab as dl
 
 BOOK = Path(__file__).parents[1] / "book"
-PAGES = "".join(path.read_text(encoding="utf-8") for path in BOOK.glob("api*.md"))
+PAGES = "".join(path.read_text(encoding="utf-8") for path in BOOK.glob("reference/api*.md"))
 LISTED = re.findall(r"auto(?:function|class|data):: densitylab\.([\w.]+)", PAGES)
 
 
 def used_by_chapters():
-    for path in [*BOOK.glob("*.py"), *BOOK.glob("replication/*.py")]:
+    for path in [*BOOK.glob("chapters/*.py"), *BOOK.glob("replication/*.py")]:
         code = re.sub(r"(?m)^#.*", "", path.read_text(encoding="utf-8"))
         for parent, names in re.findall(r"from densitylab\.([\w.]+) import (.*)", code):
             for name in names.split(", "):

@@ -2,12 +2,25 @@
 
 import re
 import zipfile
+from urllib.parse import urljoin
 
 import nbformat
 import pytest
 
 from editions import folder, notebooks, pages, references, site
 from editions.markup import PlainPage
+
+#: The pages of release 13aeec4, as it published them under book/.
+PUBLISHED = """
+    after_lopez api api_forecasts api_reports api_risk api_scores api_showing api_simulation
+    api_studies api_tests assignment_backtest assignment_mystery assignment_power berkowitz
+    bibliography care_empirics choosing_a_test commands conventions critical_cases data
+    getting_started glossary klic low_power models others_forecasts own_experiments
+    own_forecasts paper_map performance pit regression_framework reliability replication/care
+    replication/klic replication/lopez replication/regression replication/wlr scorecard
+    size_and_power teaching three_indices twenty_years_on value_at_risk weighted_likelihood
+    welcome which_tails
+"""
 
 
 def prose(notebook):
@@ -57,11 +70,16 @@ def test_numbers_citations_and_links():
     assert page.convert("# The three critical cases") == "# 4. The three critical cases"
     assert page.convert("```{exercise} One\nWhy?\n```") == "### Exercise 4.1: One\n\nWhy?"
     assert page.convert("{cite:t}`lopez`") == "[Lopez (1997)](#References)"
-    link = "[it](replication/lopez.ipynb#table-1-critical-values)"
+    link = "[it](../replication/lopez.ipynb#table-1-critical-values)"
     assert page.convert(link) == "[it](replication/lopez.ipynb#Table-1:-critical-values)"
     assert PlainPage("pit", ()).convert(link) == "it (in the book)"
     published = PlainPage("replication/care", (), "https://example.org/b")
-    assert published.convert("[a](../data.md#x)") == "[a](https://example.org/b/book/data.html#x)"
+    assert published.convert("[a](../reference/data.md#x)") == (
+        "[a](https://example.org/b/book/reference/data.html#x)"
+    )
+    assert published.convert('<a href="../cells.csv" download>a</a>') == (
+        "[a](https://example.org/b/book/cells.csv)"
+    )
 
 
 def test_equations_terms_and_functions():
@@ -73,8 +91,8 @@ def test_equations_terms_and_functions():
     assert page.convert(marked) == "[PITs](glossary.ipynb), `dl.wald`"
     assert PlainPage("pit", ()).convert(marked) == "PITs, `dl.wald`"
     assert PlainPage("pit", (), "https://example.org").convert(marked) == (
-        "[PITs](https://example.org/book/glossary.html), "
-        "[`dl.wald`](https://example.org/book/api_tests.html#densitylab.wald)"
+        "[PITs](https://example.org/book/reference/glossary.html), "
+        "[`dl.wald`](https://example.org/book/reference/api_tests.html#densitylab.wald)"
     )
 
 
@@ -112,9 +130,34 @@ def test_a_readers_changes_are_never_overwritten(tmp_path):
         (tmp_path / ".as-written.json").write_text("damaged")
 
 
+def test_published_addresses_still_lead_to_their_pages_and_downloads(tmp_path):
+    for name, docname in pages.docnames().items():
+        for file in (f"{docname}.html", f"_sources/{docname}{pages.path(name).suffix}"):
+            (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / file).write_text(name)
+    site.keep_old_addresses(tmp_path)
+    for name in PUBLISHED.split():
+        page = (tmp_path / f"book/{name}.html").read_text()
+        if moved := re.search(r'location\.replace\("(.+)" .* location\.hash\)', page):
+            page = (tmp_path / urljoin(f"book/{name}.html", moved[1])).read_text()
+        download = tmp_path / f"_sources/book/{name}{pages.path(name).suffix}"
+        assert page == download.read_text() == name
+
+
+def test_a_readers_folder_keeps_its_file_names():
+    only_on_the_site = ("welcome", "api")
+    kept = {name for name in PUBLISHED.split() if not name.startswith(only_on_the_site)}
+    assert kept <= {*pages.names()}
+
+
+def test_no_two_pages_share_a_name():
+    files = [path for path in pages.BOOK.glob("[!_]*/*") if path.suffix in (".md", ".ipynb")]
+    assert {*files} <= {*map(pages.path, pages.docnames())}
+
+
 def test_the_sites_downloads(tmp_path):
     pytest.importorskip("hatchling")
-    download = tmp_path / "_sources/book/pit.ipynb"
+    download = tmp_path / "_sources/book/chapters/pit.ipynb"
     download.parent.mkdir(parents=True)
     download.touch()
     site.write_downloads(tmp_path, "https://example.org/b/")

@@ -20,7 +20,7 @@ def clone(tmp_path):
         "book/_ext/freshness.py": EXTENSION.read_text(encoding="utf-8"),
         "lib/densitylab/core/density.py": "",
         "data/results/care-1.csv": "",
-        "_build/executed/pit.ipynb": NOTEBOOK,
+        "_build/executed/chapters/pit.ipynb": NOTEBOOK,
     }.items():
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_text(text, encoding="utf-8")
@@ -35,7 +35,7 @@ def read(clone, page="pit", text=NOTEBOOK):
         doc2path=lambda name: clone / f"{name}.ipynb", note_dependency=noted.append
     )
     when_read = runpy.run_path(str(clone / "book/_ext/freshness.py"))["when_read"]
-    when_read(SimpleNamespace(env=env), f"book/{page}", source)
+    when_read(SimpleNamespace(env=env), f"book/chapters/{page}", source)
     return "mystnb" not in json.loads(source[0])["metadata"], {Path(path).name for path in noted}
 
 
@@ -53,8 +53,15 @@ def test_a_change_to_the_library_or_the_data_runs_it_again(clone, changed):
     assert read(clone)[0]
 
 
+def test_a_notebook_is_found_by_its_name():
+    found = [run_notebooks.called(name) for name in ("klic", "replication/klic", "scorecard")]
+    assert [path.parent.name for path in found] == ["chapters", "replication", "replication"]
+    with pytest.raises(SystemExit, match="nowhere"):
+        run_notebooks.called("nowhere")
+
+
 def test_an_edited_source_is_noticed(tmp_path):
-    source, original = tmp_path / "pit.py", run_notebooks.BOOK / "pit.py"
+    source, original = tmp_path / "pit.py", run_notebooks.called("pit")
     source.write_bytes(original.read_bytes())
     assert run_notebooks.is_edited(source)
     source.with_suffix(".ipynb").write_bytes(original.with_suffix(".ipynb").read_bytes())

@@ -15,7 +15,7 @@ import densitylab as dl
 from densitylab.report.ranking import confidence_set
 from densitylab.report.verdict import with_tests
 
-TABLE = Path(__file__).parents[1] / "book" / "overlap_sizes.csv"
+TABLE = Path(__file__).parents[1] / "book" / "tables" / "overlap_sizes.csv"
 PROCESS = dl.GarchProcess(0.05, 0.1, 0.85, distribution=dl.StudentT(5), burn=250)
 HORIZONS, DAYS, DRAWS, PATHS = (5, 10, 21), 1000, 199, 1000
 NEED_PITS = ("Shortfall", "Multinomial", "Kuiper", "Knueppel", "Berkowitz", "Jarque", "ARCH")

@@ -17,7 +17,7 @@ import densitylab as dl
 from densitylab.evaluation.comparison import reality_checks_in_turn
 from densitylab.report.verdict import with_tests
 
-TABLE = Path(__file__).parents[1] / "book" / "sizes.csv"
+TABLE = Path(__file__).parents[1] / "book" / "tables" / "sizes.csv"
 PROCESS = dl.GarchProcess(0.05, 0.1, 0.85, distribution=dl.StudentT(5), burn=250)
 LEVEL, DAYS, SIZES = 0.01, (250, 1000), (0.05, 0.01, 0.001)
 REPS, SLOW_REPS = 10_000, 2000

@@ -15,7 +15,7 @@ from densitylab.evaluation.weighted import WEIGHTS
 from densitylab.studies.wlr_sp500 import END, LONGEST
 
 PATHS = 300
-TABLE = Path(__file__).parents[1] / "book" / "weighted_sizes.csv"
+TABLE = Path(__file__).parents[1] / "book" / "tables" / "weighted_sizes.csv"
 RETURNS = 100 * dl.log_returns(dl.load_prices("sp500")[:END])
 FIT = dl.forecast(RETURNS, "garch-t", in_sample=True).fits.iloc[0]
 PROCESS = dl.GarchProcess(

@@ -17,7 +17,7 @@ from nbclient import NotebookClient
 BOOK = Path(__file__).parents[1] / "book"
 #: Copies by which book/_ext/freshness.py knows that the build need not run them again.
 EXECUTED = BOOK.parent / "_build" / "executed"
-PAGES = [*sorted(BOOK.glob("*.py")), *sorted(BOOK.glob("replication/*.py"))]
+PAGES = [*sorted(BOOK.glob("chapters/*.py")), *sorted(BOOK.glob("replication/*.py"))]
 
 
 def is_edited(source: Path) -> bool:
@@ -35,7 +35,7 @@ def run(source: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     # On a busy machine printed text arrives in pieces, which would show as changes.
     options = {"record_timing": False, "coalesce_streams": True}
-    NotebookClient(notebook, resources={"metadata": {"path": BOOK}}, **options).execute()
+    NotebookClient(notebook, resources={"metadata": {"path": path.parent}}, **options).execute()
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"  # Random ids would change every cell in every commit.
     nbformat.write(notebook, path)
@@ -46,7 +46,14 @@ def run(source: Path) -> None:
     print(f"{source.stem}: {time.perf_counter() - started:.0f} s", flush=True)
 
 
+def called(name: str) -> Path:
+    """A chapter comes before the replication page of the same name."""
+    found = [page for page in PAGES if page.match(f"{name}.py")]
+    return found[0] if found else sys.exit(f"no notebook in {BOOK} is called {name}")
+
+
 if __name__ == "__main__":
-    named = [BOOK / f"{name}.py" for name in sys.argv[1:]]
-    for chapter in filter(is_edited, PAGES) if sys.argv[1:] == ["--edited"] else named or PAGES:
+    names = sys.argv[1:]
+    chosen = filter(is_edited, PAGES) if names == ["--edited"] else [*map(called, names)] or PAGES
+    for chapter in chosen:
         run(chapter)

@@ -9,7 +9,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 #: Copies of the notebooks as tools/run_notebooks.py last left them.
 EXECUTED = ROOT / "_build" / "executed"
-_INPUTS = ("lib/**/*.py", "lib/**/*.html", "data/*/*", "book/*.csv", "constraints.txt")
+_INPUTS = (
+    "lib/**/*.py",
+    "lib/**/*.html",
+    "data/*/*",
+    "book/tables/*",
+    "constraints.txt",
+)
 
 
 def inputs():

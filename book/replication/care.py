@@ -17,8 +17,8 @@
 # # De Raaij and Raunig: Use with Care!
 #
 # This page sets every number of {cite:t}`care` beside ours. The paper has two tables and no
-# figures; [chapters 4](../critical_cases.ipynb) [and 5](../care_empirics.ipynb) teach it, and the
-# [scorecard](../scorecard.ipynb) explains the verdicts. To recompute both tables, in under a
+# figures; [chapters 4](../chapters/critical_cases.ipynb) [and 5](../chapters/care_empirics.ipynb) teach it, and the
+# [scorecard](scorecard.ipynb) explains the verdicts. To recompute both tables, in under a
 # minute:
 #
 # ```bash
@@ -53,7 +53,7 @@ quote(".0%", known=dl.berkowitz(paths.returns / variance**0.5).rejects().mean())
 # | Likelihood ratio tests miss the three wrong models. | **Holds for models fitted to the days tested**, as the paper's are: LR1 rejects at most {glue:text}`most` of the time, and LR2 at most {glue:text}`extended`. It does not hold for known parameters. Given the true variance, LR1 rejects case 2 on {glue:text}`known` of 4,000 paths of 1,000 days. |
 # | Normality and ARCH tests find them, and tell them apart. | **Holds, given enough days.** Against case 3 the ARCH test's power is {glue:text}`short` with 500 days, and {glue:text}`long` with 4,000. |
 # | LR tests cannot tell normal from $t$ errors on market data. | **Holds in sample**, on the S&P 500 and on the FTSE 100 that stands in for the FTSE 30. |
-# | Of the four models, only GARCH-t may be correct. | **In sample only.** Fitted on earlier days, it is rejected on both indices. With a mean of zero, which we [tried afterwards](../care_empirics.ipynb#exercises), it passes on the S&P 500. |
+# | Of the four models, only GARCH-t may be correct. | **In sample only.** Fitted on earlier days, it is rejected on both indices. With a mean of zero, which we [tried afterwards](../chapters/care_empirics.ipynb#exercises), it passes on the S&P 500. |
 #
 # ## Table 1: the simulation
 #
@@ -108,7 +108,7 @@ table(ftse.loc[list(honest), list(care.TESTS)], "P-values out of sample: FTSE 10
 # |---|---|---|---|
 # | Section 4, and the note to Table 1 | the innovation in the variance equation, and a misplaced root | the return, with errors of variance 1 | this is the [companion paper's](regression.ipynb) form, and it reproduces Table 1 |
 # | Section 4, and the notes to both tables | no coefficient on $n_{t-5}^2$ | $\gamma_5$ | the restriction that is tested |
-# | Footnote 4 | $E(n_t^2 \mid I_{t-1})$ is a ratio of standard deviations | of variances | [derivation](../critical_cases.ipynb) |
+# | Footnote 4 | $E(n_t^2 \mid I_{t-1})$ is a ratio of standard deviations | of variances | [derivation](../chapters/critical_cases.ipynb) |
 #
 # ## Inferred conventions, and what else we tried
 #

@@ -17,8 +17,8 @@
 # # Shaari Mohd Nor, Shamiri and Isa: the KLIC
 #
 # This page sets every number of {cite:t}`klic` beside ours. The paper has three tables and five
-# figures, all from one simulated path; [chapter 11](../klic.ipynb) teaches it, and the
-# [scorecard](../scorecard.ipynb) explains the verdicts. To recompute the tables, in about a
+# figures, all from one simulated path; [chapter 11](../chapters/klic.ipynb) teaches it, and the
+# [scorecard](scorecard.ipynb) explains the verdicts. To recompute the tables, in about a
 # minute on two cores:
 #
 # ```bash
@@ -63,7 +63,7 @@ quote(
 # | In Table 2 all five tests reject EGARCH with $t$ errors as well. | **Does not hold.** Anderson-Darling rejects it on {glue:text}`egarch_t` of our paths. |
 # | The KLIC picks the true model. | **Partly.** It rules out normal errors, but puts GARCH-t first on only {glue:text}`true_wins` of our paths, and an EGARCH on {glue:text}`egarch_wins`. |
 # | No other model is adequate. | **Does not hold**, even in print: Table 3 puts the overall KLIC of three more models below the paper's critical value of 0.0028. |
-# | The distribution matters more than the volatility model. | **Holds in this design**, where normal errors cost {glue:text}`ratio` times as much log score as EGARCH does. But EGARCH imitates GARCH very well, and against a poor volatility model the order [reverses](../klic.ipynb#exercises). |
+# | The distribution matters more than the volatility model. | **Holds in this design**, where normal errors cost {glue:text}`ratio` times as much log score as EGARCH does. But EGARCH imitates GARCH very well, and against a poor volatility model the order [reverses](../chapters/klic.ipynb#exercises). |
 #
 # ## The design
 #

@@ -17,8 +17,8 @@
 # # Lopez: regulatory evaluation of VaR
 #
 # This page sets every number of {cite:t}`lopez` beside ours. The paper has five tables and one
-# figure, all simulated; [chapters 9](../value_at_risk.ipynb) [and 10](../low_power.ipynb) teach it,
-# and the [scorecard](../scorecard.ipynb) explains the verdicts. To recompute the tables, in under
+# figure, all simulated; [chapters 9](../chapters/value_at_risk.ipynb) [and 10](../chapters/low_power.ipynb) teach it,
+# and the [scorecard](scorecard.ipynb) explains the verdicts. To recompute the tables, in under
 # a minute:
 #
 # ```bash

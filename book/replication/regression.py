@@ -17,8 +17,8 @@
 # # De Raaij and Raunig: the regression framework
 #
 # This page sets every number of {cite:t}`regression` beside ours. The paper has six tables and no
-# figures; [chapters 6](../regression_framework.ipynb) [to 8](../three_indices.ipynb) teach it, and
-# the [scorecard](../scorecard.ipynb) explains the verdicts. To recompute all six, in about a
+# figures; [chapters 6](../chapters/regression_framework.ipynb) [to 8](../chapters/three_indices.ipynb) teach it, and
+# the [scorecard](scorecard.ipynb) explains the verdicts. To recompute all six, in about a
 # minute:
 #
 # ```bash
@@ -98,7 +98,7 @@ paper_table(simulated[is_size], "Table 1, continued. Rejection rates of the trut
 # paper's 2,609 observations imply. The in-sample period runs from 14 January 1991 to 26 January
 # 1996, and the out-of-sample period on to 26 January 2000.
 #
-# None of our [three series](../data.md) is the authors' own download. All the maxima and minima
+# None of our [three series](../reference/data.md) is the authors' own download. All the maxima and minima
 # match, and for the S&P 500 out of sample and the DAX in sample so do the moments, within 0.1%. In
 # the other four columns the moments show that a few prices differ. Our ATX also **lacks 1990**,
 # so we score only those of its forecasts that need nothing from that year.

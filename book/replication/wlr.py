@@ -17,8 +17,8 @@
 # # Giacomini: weighted likelihood ratio tests
 #
 # This page sets every number of {cite:t}`wlr` beside ours. The paper has one table and twelve
-# figures; [chapters 12](../weighted_likelihood.ipynb) [and 13](../which_tails.ipynb) teach it, and
-# the [scorecard](../scorecard.ipynb) explains the verdicts. Our copy has the figures' captions but
+# figures; [chapters 12](../chapters/weighted_likelihood.ipynb) [and 13](../chapters/which_tails.ipynb) teach it, and
+# the [scorecard](scorecard.ipynb) explains the verdicts. Our copy has the figures' captions but
 # not their curves, so we compare ours with what the text says of them. To recompute the table, in
 # under a minute:
 #
@@ -190,7 +190,7 @@ table(
 #
 # | Where | Printed | Should be | Evidence |
 # |---|---|---|---|
-# | Section 6 | an expected score difference of $\alpha^2 - \beta^2$ | half of that | [derivation](../weighted_likelihood.ipynb) |
+# | Section 6 | an expected score difference of $\alpha^2 - \beta^2$ | half of that | [derivation](../chapters/weighted_likelihood.ipynb) |
 # | Section 6 | $R^2$ = 0.36 under the null | 0.26 | the formula in the paper's footnote 7 |
 # | Caption of Figure 9 | the weights are in Figure 6 | Figure 1 | |
 #

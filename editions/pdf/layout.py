@@ -41,7 +41,7 @@ class PrintedBook(SphinxPostTransform):
 
     def run(self, **_: Any) -> None:
         files = {
-            node["docname"].removeprefix("book/"): node
+            pages.name_of(node["docname"]): node
             for node in self.document.findall(addnodes.start_of_file)
         }
         _drop_the_search(files["scorecard"])
@@ -134,8 +134,9 @@ def _print_proofs(document: nodes.Element) -> None:
 
 
 def _print_citations(bibliography: nodes.Element) -> None:
+    docname = bibliography["docname"]
     for citation in list(bibliography.findall(nodes.citation)):
-        target = rf"\bookreference\bookanchor{{cite.book/bibliography:{citation['ids'][0]}}}"
+        target = rf"\bookreference\bookanchor{{cite.{docname}:{citation['ids'][0]}}}"
         entry = citation.next_node(nodes.paragraph)
         entry.insert(0, latex(target))
         citation.parent.replace(citation, entry)
@@ -143,11 +144,12 @@ def _print_citations(bibliography: nodes.Element) -> None:
 
 def _add_page_numbers(document: nodes.Element) -> None:
     """On paper, "the replication page" needs to say where it is."""
+    numbered = {pages.docnames()[name] for name in pages.names() if name not in _NO_PAGE_NUMBER}
     for link in list(document.findall(nodes.reference)):
-        page, _, anchor = link.get("refuri", "").removeprefix("%book/").partition("#")
+        docname, _, anchor = link.get("refuri", "").removeprefix("%").partition("#")
         named = re.search(r"(?i)chapter|^(and )?\d+$", link.astext())
-        if page in pages.names() and page not in _NO_PAGE_NUMBER and not named:
-            label = f"book/{page}:{anchor or ':doc'}"
+        if docname in numbered and not named:
+            label = f"{docname}:{anchor or ':doc'}"
             after = link.parent.index(link) + 1
             link.parent.insert(after, latex(rf"\bookpage{{\detokenize{{{label}}}}}"))
 

@@ -1,0 +1,475 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3 (ipykernel)
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The S&P 500 and the FTSE
+#
+# So far the {term}`critical cases <critical case>` have lived in a simulation, where we built
+# the truth ourselves. Do they turn up in real markets? To find out, {cite:t}`care` test four
+# popular models on four years of American and British stock returns. They find that the
+# likelihood ratio tests pass models that are plainly wrong, and that only GARCH with $t$ errors
+# survives all four tests.
+#
+# In this chapter we redo their study. It is our first attempt to reproduce published numbers
+# from market data, and it will teach us how much hangs on choices that a paper does not think
+# worth mentioning. Two of them matter here: what counts as a day, and which days the models
+# were fitted on. The second will change one of the conclusions.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import densitylab as dl
+from densitylab.notebook import figure, quote, table, use_book_style
+
+use_book_style(chapter=5)
+START, END = "1998-04-20", "2002-02-15"  # the paper's test period
+WINDOW = 1000  # the days that an out-of-sample model is fitted on
+REFIT = 20  # the days between its fits
+
+# %% [markdown]
+# ## The data have a calendar
+#
+# The paper has 1,000 daily returns of the S&P 500, from 20 April 1998 to 15 February 2002. The
+# first step of any replication is to see whether we can get the same count.
+
+# %%
+prices = dl.load_prices("sp500")
+for calendar in ("trading", "weekdays"):
+    print(calendar, len(dl.log_returns(prices, calendar=calendar)[START:END]))
+
+returns = 100 * dl.log_returns(prices, calendar="weekdays")
+
+# %% [markdown]
+# The exchange was open on only 963 of those days, but the period has exactly 1,000 weekdays. So
+# the authors' data must have an entry for every holiday. Many databases are built that way, so
+# that the series of different countries line up, and they fill the gaps by repeating the last
+# price. Each holiday then appears as a return of exactly zero.
+#
+# To a forecast, such a day looks like an outcome that hit the centre of its distribution, with
+# a {term}`PIT` of about one half. There are 37 of them, and one bar of a 20-bar histogram
+# should hold 50 days, so we must expect a spike in the middle of every histogram that has
+# nothing to do with the models. For work of your own you should drop holidays. To match the
+# paper we keep them.
+
+# %% tags=["hide-input"]
+fig, (top, bottom) = plt.subplots(2, 1, figsize=(7.2, 3.8), sharex=True)
+before = returns[:START].iloc[-WINDOW - 1 : -1]
+for part, label, colour in [
+    (before, "the days before", dl.plots.GREY),
+    (returns[START:END], "the test period", dl.plots.BLUE),
+]:
+    top.plot(
+        prices[part.index[0] : part.index[-1]], color=colour, linewidth=0.9, label=label
+    )
+    bottom.plot(part, color=colour, linewidth=0.5)
+top.set(ylabel="Index")
+top.legend()
+bottom.set(xlabel="Date", ylabel="Return (%)")
+figure(
+    f"The S&P 500 in the test period, and on the {WINDOW:,} weekdays before it.",
+    name="period",
+)
+
+# %% tags=["remove-cell"]
+quote(
+    ".2f",
+    mean_before=before.mean(),
+    sd_before=before.std(),
+    sd_test=returns[START:END].std(),
+)
+
+# %% [markdown]
+# {glue:text}`figure-period` shows what the models are up against. In the four years before the
+# test, the index more than doubled, with a mean return of {glue:text}`mean_before`% a day and a
+# standard deviation of {glue:text}`sd_before`%. In the test period it rose to a peak in 2000
+# and fell back to where it had started, and the standard deviation was {glue:text}`sd_test`%.
+# It was a hard time in which to learn from the past.
+
+# %% [markdown]
+# ## The paper's four models
+#
+# The candidates are the moving average (MA) of 250 squared returns, the {term}`EWMA`, and
+# {term}`GARCH` with normal and with $t$ errors, all from [chapter 2](models.ipynb). Before we
+# test them it is worth guessing what we will find. The MA follows the {term}`volatility` so
+# slowly that it is close to a constant normal distribution, so it should resemble case 2. The
+# EWMA and GARCH-n follow the volatility well but assume normal errors, so they should resemble
+# case 1. GARCH-t has an answer to both flaws.
+#
+# The MA and the EWMA estimate nothing. For the GARCH models the paper does not say which days
+# the parameters come from. We begin by fitting them, with a constant mean, to the very days
+# that are tested.
+
+# %%
+sample = returns[START:END]
+forecasts = {
+    "MA": dl.forecast(returns, "ma", start=START, end=END),
+    "EWMA": dl.forecast(returns, "ewma", start=START, end=END),
+    "GARCH-n": dl.forecast(sample, "garch-n", in_sample=True),
+    "GARCH-t": dl.forecast(sample, "garch-t", in_sample=True),
+}
+
+# %% tags=["hide-input"]
+fig, axes = plt.subplots(4, 3, figsize=(7.2, 7), sharex="col", sharey="col")
+for row, (name, forecast) in zip(axes, forecasts.items(), strict=True):
+    dl.plots.pit_histogram(forecast, ax=row[0]).set_title(
+        name, loc="left", weight="bold"
+    )
+    dl.plots.qq_plot(forecast, ax=row[1])
+    dl.plots.correlograms(forecast, powers=[2], lags=20, axes=row[2])
+for ax in axes[:-1].flat:
+    ax.set_xlabel("")
+figure(
+    "PIT histogram, Q-Q plot and correlogram of the squared centred PIT for four "
+    "forecasts of the S&P 500.",
+    name="pictures",
+)
+
+# %% [markdown]
+# Read {glue:text}`figure-pictures` by columns. The histograms have their holiday spikes, and
+# are otherwise too noisy to tell the models apart. The {term}`Q-Q plots <Q-Q plot>` do tell
+# them apart. For the three normal models the points fall away below the line at the left end,
+# down to scores of −4.6 or less, which a normal forecast expects about once in two thousand
+# years. For GARCH-t they stay close to it. In the last column the MA has a run of positive
+# bars, the mark of neglected volatility, and the other three do not.
+#
+# Now the four tests of [chapter 3](berkowitz.ipynb).
+
+# %%
+tests = {
+    "LR1": dl.berkowitz,
+    "LR2": dl.berkowitz_extended,
+    "JB": dl.jarque_bera,
+    "ARCH": dl.arch_test,
+}
+pvalues = dl.pvalue_table(forecasts, tests)
+table(
+    pvalues,
+    "P-values for the S&P 500, with the GARCH models fitted in sample.",
+    name="paper",
+)
+
+# %% tags=["remove-cell"]
+quote(
+    ".2f",
+    ma=pvalues.loc["MA", "LR1"],
+    garch_n=pvalues.loc["GARCH-n", "LR1"],
+    garch_t=pvalues.loc["GARCH-t", "LR1"],
+)
+cells = dl.stored_cells("care-2").query("variant == 'described' and column == 'LR1 p'")
+printed = cells.set_index("row")["published"]
+quote(**{f"printed{i}": printed[f"SP500 {name}"] for i, name in enumerate(forecasts)})
+
+# %% [markdown]
+# Imagine a supervisor who looks only at the first column of {glue:text}`table-paper`. Every
+# model passes at 5%. Worse, the crude moving average has a p-value of {glue:text}`ma`, as
+# reassuring as the {glue:text}`garch_n` of GARCH-n and the {glue:text}`garch_t` of GARCH-t.
+# This supervisor would conclude that the choice of model does not matter.
+#
+# The last two columns bear out our guesses. The MA fails both Jarque-Bera and the
+# {term}`ARCH test`, which is the pattern of case 2. The EWMA and GARCH-n pass the ARCH test and
+# fail Jarque-Bera, which is the pattern of case 1. Only GARCH-t passes everything. The extended
+# test LR2 adds little, although it does just reject the MA.
+#
+# For the first column the paper prints {glue:text}`printed0`, {glue:text}`printed1`,
+# {glue:text}`printed2` and {glue:text}`printed3`. All sixteen of our p-values lead to the same
+# decision as the printed ones, and most are within about 0.01 of them. The
+# [replication page](../replication/care.ipynb) sets them side by side, and shows which details of
+# the fits account for the rest.
+
+# %% [markdown]
+# ## What fitting in sample does
+#
+# The last chapter warned that a model fitted {term}`in sample` flatters itself. For GARCH-n we
+# can see exactly how. Multiplying $\omega$ and $\alpha$ by the same number $c$ multiplies every
+# $\sigma_t^2$ by $c$, once the starting value has faded. So among the models that the search
+# compares are all the rescaled versions of the one that it ends up with. With normal errors,
+# the log likelihood {eq}`garch-likelihood` of such a version is, apart from terms that do not
+# involve $c$,
+#
+# $$
+# L(c) = -\frac T2\log c - \frac1{2c}\sum_t n_t^2 ,
+# $$ (rescaled-likelihood)
+#
+# where the $n_t$ are the scores of the fitted model. Setting the derivative to zero gives
+# $c = \sum_t n_t^2/T$. But the fitted model is the maximum, so the best $c$ must be 1. The
+# scores' mean square is therefore 1 *whatever the data are*. The estimate of $\mu$ does nearly
+# the same for their mean. If we hold the $\sigma_t$ fixed, the derivative of the log likelihood
+# with respect to $\mu$ is $\sum_t n_t/\sigma_t$, so at the maximum a weighted mean of the
+# scores is 0. With $t$ errors both results hold only roughly.
+#
+# These are two of the three numbers that LR1 checks. For a model fitted in sample, a high
+# p-value of LR1 mostly tells us that the optimiser worked.
+
+# %% [markdown]
+# ## Out of sample
+#
+# A risk manager in April 1998 could not use estimates from 2002. So let us fit the same two
+# GARCH models on the 1,000 days *before* the test period. In the fixed scheme the estimates
+# then stay as they are for four years, and in the rolling scheme they are renewed about once a
+# month.
+
+# %%
+honest = {
+    f"GARCH-{law}, {scheme}": dl.forecast(
+        returns, f"garch-{law}", start=START, end=END, window=WINDOW, refit=refit
+    )
+    for scheme, refit in {"fixed": None, "rolling": REFIT}.items()
+    for law in "nt"
+}
+table(
+    dl.pvalue_table(honest, tests),
+    "P-values for the S&P 500 out of sample.",
+    name="honest",
+)
+
+# %% [markdown]
+# {glue:text}`table-honest` looks very different. LR1 and LR2 now reject all four forecasts,
+# those with $t$ errors included. To learn why, we split LR1 into its parts with
+# {eq}`three-parts`, and set the in-sample fit beside them.
+
+
+# %%
+def parts_of_lr(forecast):
+    n = forecast.normal_scores
+    T, mean, variance = len(n), n.mean(), n.var(ddof=0)
+    return {
+        "mean": mean,
+        "variance": variance,
+        "mean part": T * mean**2,
+        "variance part": T * (variance - 1 - np.log(variance)),
+    }
+
+
+schemes = {
+    "in sample": forecasts["GARCH-t"],
+    "fixed": honest["GARCH-t, fixed"],
+    "rolling": honest["GARCH-t, rolling"],
+}
+parts = pd.DataFrame({name: parts_of_lr(f) for name, f in schemes.items()}).T
+table(parts, "The scores of GARCH-t, and what they add to LR1.", digits=2, name="parts")
+
+# %% tags=["remove-cell"]
+quote(
+    ".2f",
+    fixed_mean=parts.loc["fixed", "mean"],
+    fixed_variance=parts.loc["fixed", "variance"],
+    rolling_variance=parts.loc["rolling", "variance"],
+)
+quote(".1f", rolling_part=parts.loc["rolling", "mean part"])
+
+# %% [markdown]
+# In the first row of {glue:text}`table-parts` both parts are small, as fitting makes them. In
+# the second, the scores have a mean of {glue:text}`fixed_mean` and a variance of
+# {glue:text}`fixed_variance`, and either part alone would exceed the critical value of 7.81.
+# The model has learned from the boom in {glue:text}`figure-period` that the market is calm and
+# goes up, and it keeps being disappointed on both counts.
+#
+# Refitting cures about half of the excess variance, which falls to
+# {glue:text}`rolling_variance`. It hardly helps the mean, whose part is still
+# {glue:text}`rolling_part`. That is no surprise, since a mean return is very hard to estimate.
+# With a daily standard deviation of 1%, the mean of 1,000 days has a standard error of 0.03%,
+# which is as large as the long-run mean itself. A rolling estimate is largely a record of the
+# last four years' luck.
+#
+# Here, then, LR1 is doing its job. These forecasts really were too optimistic and too narrow,
+# and those are the flaws that it was built to find.
+#
+# What does this say about the paper? Our in-sample p-values are close to the printed ones, and
+# our out-of-sample ones are nowhere near them, so we infer that its GARCH rows are in-sample
+# fits. On this index its point about *shape* holds out of sample too: in
+# {glue:text}`table-honest` Jarque-Bera rejects normal errors and not $t$ errors, while LR1
+# cannot tell them apart. Its tentative support for GARCH-t as a correct forecast does not hold.
+
+# %% [markdown]
+# ## The FTSE
+#
+# ```{admonition} Stored results, on another index
+# The paper's British index is the FTSE 30, of which we have no copy. These results are for the broader **FTSE 100** on the same days. That series cannot be shipped, so they are read from stored statistics with {py:obj}`dl.stored_run <densitylab.stored_run>`; the [data page](../reference/data.md) says how to recompute them.
+# ```
+#
+# One index could be a fluke, so it is worth asking whether a second market tells the same
+# story.
+
+# %% tags=["hide-input"]
+ftse = (
+    dl.stored_run("care-ftse")
+    .set_index("model")
+    .rename(lambda name: name.replace("frozen", "fixed"))
+)
+table(
+    ftse[list(tests)],
+    "P-values for the FTSE 100. The last four rows are out of sample.",
+    name="ftse",
+)
+
+# %% [markdown]
+# The upper half of {glue:text}`table-ftse` repeats the American pattern. LR1 passes all four
+# models at 5%, the MA fails both of the last two tests, the EWMA and GARCH-n fail Jarque-Bera
+# but not the ARCH test, and GARCH-t alone passes everything. In the lower half every forecast
+# is again rejected, and this time by all four tests, so that here $t$ errors no longer satisfy
+# even Jarque-Bera. Since the index is not the paper's, we cannot compare the numbers themselves
+# with print; on the FTSE 30 its LR1 does reject the MA and the EWMA.
+
+# %% [markdown]
+# ## Pitfalls
+#
+# **A p-value is not a score.** It is tempting to rank the models by their p-values and choose
+# the highest. {glue:text}`table-paper` shows where that leads: by LR1 the moving average is as
+# good as GARCH-t. A p-value measures the evidence against one aspect of one model, and not the
+# distance of that model from the truth.
+#
+# **Say which days the model was fitted on.** The same model on the same days had a p-value of
+# {glue:text}`garch_t` in sample and below 0.01 out of sample. A reader who is not told which
+# was done cannot interpret either.
+
+# %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} A price series repeats the last close on holidays. What will that do to a PIT histogram?
+# :class: dropdown self-check
+#
+# It puts a spike in the middle. Each holiday has a return of exactly zero, and so a PIT near
+# one half under any of our models.
+# :::
+#
+# :::{admonition} GARCH-n, fitted to the days tested, has an LR1 p-value of 0.8. Why is that little comfort?
+# :class: dropdown self-check
+#
+# Maximum likelihood sets the scores' mean square to 1 and their mean close to 0, whatever the
+# data. Two of the three numbers that LR1 checks are therefore right by construction.
+# :::
+#
+# :::{admonition} Model A has a p-value of 0.7 and model B one of 0.2. Is A the better forecast?
+# :class: dropdown self-check
+#
+# It need not be. A p-value measures the evidence against one aspect of one model. A crude
+# model can have just the three numbers that LR1 checks right, as the moving average did here.
+# :::
+#
+# ## Takeaways
+#
+# - The critical cases occur in real data. On the S&P 500 the moving average behaves like case
+#   2, and the EWMA and GARCH-n like case 1, and LR1 passes them all.
+# - Maximum likelihood sets the mean and the variance of the scores close to 0 and 1. In sample,
+#   LR1 is therefore nearly empty as a test.
+# - Out of sample LR1 finds real flaws, and on these days it rejects GARCH-t too.
+# - Before you compare numbers with a paper, match its count of observations. Holidays and the
+#   fitting scheme are the first things to check.
+
+# %% [markdown]
+# ## Further reading
+#
+# The study is in section 4 and Table 2 of {cite:t}`care`. [Chapter 8](three_indices.ipynb)
+# follows the same authors to a larger one, in which they do separate the days fitted from the
+# days tested. {cite:t}`west` treats the effect of estimated parameters on out-of-sample tests,
+# to which we return in [chapter 12](weighted_likelihood.ipynb).
+
+# %% [markdown]
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} Trading days · routine
+# :label: care-empirics-1
+#
+# Recompute {glue:text}`table-paper` without the holidays. Does any decision at 5% change?
+# ```
+
+# %% [markdown]
+# ```{solution-start} care-empirics-1
+# :class: dropdown
+# ```
+
+# %%
+trading = dl.log_returns(prices)
+again = {
+    "MA": dl.forecast(trading, "ma", start=START, end=END),
+    "EWMA": dl.forecast(trading, "ewma", start=START, end=END),
+    "GARCH-n": dl.forecast(trading[START:END], "garch-n", in_sample=True),
+    "GARCH-t": dl.forecast(trading[START:END], "garch-t", in_sample=True),
+}
+table(dl.pvalue_table(again, tests), "P-values on trading days.")
+
+# %% [markdown]
+# None does, although several p-values move a good deal. Again only GARCH-t passes every test.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Blame the mean · moderate
+# :label: care-empirics-2
+#
+# {glue:text}`table-parts` suggests that the estimated mean does the rolling GARCH-t more harm
+# than good. Repeat that forecast with `mean="zero"`. Does it pass? Would you report it as a
+# model that passed?
+# ```
+
+# %% [markdown]
+# ```{solution-start} care-empirics-2
+# :class: dropdown
+# ```
+
+# %%
+zero = dl.forecast(
+    returns, "garch-t", start=START, end=END, window=WINDOW, refit=REFIT, mean="zero"
+)
+pair = {"estimated mean": honest["GARCH-t, rolling"], "zero mean": zero}
+table(dl.pvalue_table(pair, tests), "P-values of the rolling GARCH-t forecast.")
+
+# %% [markdown]
+# It passes all four tests, which is one reason why practitioners often set the daily mean to
+# zero. But we chose this variant after seeing that the market went nowhere in these years. That
+# is fitting in sample by another route, and a fair test needs new days.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The true size of an in-sample test · hard
+# :label: care-empirics-3
+#
+# Returns are independent and normal, and a constant normal model is fitted to them by maximum
+# likelihood. Show that its in-sample scores have mean 0 and variance 1 exactly. What is the
+# distribution of LR1 in large samples, and how often does the "5%" test reject? What critical
+# value would restore a size of 5%?
+# ```
+
+# %% [markdown]
+# ```{solution-start} care-empirics-3
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# The estimates are the sample mean $\bar y$ and the sample variance $\hat\sigma^2$ with divisor
+# $T$. The scores $n_t = (y_t - \bar y)/\hat\sigma$ are therefore standardised by construction.
+# In {eq}`three-parts` only the autocorrelation part remains, and it is $\chi^2(1)$.
+
+# %%
+print(
+    f"size {stats.chi2.sf(7.81, 1):.2%}, critical value {stats.chi2.isf(0.05, 1):.2f}"
+)
+
+# %% [markdown]
+# The test rejects a tenth as often as it claims. With 3.84 in place of 7.81 it has the right
+# size, but it is then only a test for autocorrelation.
+
+# %% [markdown]
+# ```{solution-end}
+# ```

@@ -1,0 +1,614 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3 (ipykernel)
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # How far from the truth? The KLIC
+#
+# Every model is wrong, and with enough data some test will say so. At that point "rejected"
+# stops being useful, and we want to know *how* wrong each model is. That calls for a distance
+# between a forecast and the truth, which sounds hopeless, since we never see the truth.
+#
+# {cite:t}`klic` show that one such distance can be estimated all the same, and that Berkowitz's
+# statistic has been estimating a piece of it all along. This chapter derives the method and
+# finds its limits. It also deals with a danger that arises whenever many models are ranked,
+# which is that one of them will come first by luck.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import densitylab as dl
+from densitylab.notebook import figure, quote, table, use_book_style
+from densitylab.studies import klic
+
+use_book_style(chapter=11)
+DAYS = 50_000  # the length of the sample on which we check the estimate
+SEED = 0
+
+# %% [markdown]
+# ## The log score, and a distance
+#
+# The last chapter scored the probability of one event. To score a whole density, we ask how
+# much density it gave to what actually happened. The **{term}`log score`** of a forecast is
+# $\log f_t(y_t)$, and higher is better. (It has nothing to do with the {term}`normal score`,
+# despite the name.) A standard normal forecast scores $-0.92 - y^2/2$, which is −0.92 for an
+# outcome of 0 and −5.42 for an outcome of 3. Summed over the days it is simply the log
+# likelihood, here computed on days that the model has not seen.
+#
+# The truth $f^*_t$ has a log score too. The *Kullback-Leibler information criterion*
+# ({term}`KLIC`) of {cite:t}`kullback-leibler` is what the forecast loses against it on average:
+#
+# $$
+# \mathrm{KLIC} = E\big[\log f^*_t(y_t) - \log f_t(y_t)\big].
+# $$ (klic)
+#
+# To serve as a distance this must never be negative. Since $\log x \le x - 1$, with equality
+# only at $x = 1$,
+#
+# $$
+# \begin{aligned}
+# -\mathrm{KLIC} &= \int f^* \log\frac{f}{f^*} \\
+# &\le \int f^*\Big(\frac{f}{f^*} - 1\Big) = 0 ,
+# \end{aligned}
+# $$
+#
+# because both densities integrate to 1. So the KLIC is positive unless the forecast is the
+# truth. Put another way, no forecast has a higher expected log score than the true one, and the
+# log score is a {term}`proper score`.
+#
+# For a sense of scale, let the truth be $N(0, v)$ and the forecast $N(0,1)$. The difference of
+# the log densities is $-\frac12\log v - y^2/(2v) + y^2/2$, and $E\,y^2 = v$, so
+#
+# $$
+# \mathrm{KLIC} = \tfrac12(v - 1 - \log v).
+# $$ (klic-normal)
+#
+# If the outcomes are 10% more spread out than forecast, $v = 1.21$ and the KLIC is about 0.01.
+# So 0.001 is a trifle, and 0.1 is a gross error.
+
+# %% [markdown]
+# ## Estimating it without the truth
+#
+# You have seen {eq}`klic-normal` before: multiplied by $2T$, it is the variance part of
+# Berkowitz's statistic. That is no accident. Recall from {eq}`pit-density` that the density of
+# the {term}`PIT` is the truth divided by the forecast. The normal score satisfies
+# $z = \Phi(n)$, and $dz/dn$ is the normal density $\phi(n)$, so the density of the score is
+# $h_t(n) = \phi(n)\,f^*_t(y)/f_t(y)$. Taking logarithms,
+#
+# $$
+# \log\frac{f^*_t(y_t)}{f_t(y_t)} = \log\frac{h_t(n_t)}{\phi(n_t)} .
+# $$ (log-ratio)
+#
+# The distance of the forecast from the truth equals the distance of $N(0,1)$ from the density
+# of the scores. We have only swapped one unknown density for another, but it is a good swap.
+# The true density of returns changes wildly from day to day, while that of a decent forecast's
+# scores is always close to $N(0,1)$, and a small model may describe it. So we fit a model
+# $\hat h_t$ to the scores by maximum likelihood, and average:
+#
+# $$
+# \widehat{\mathrm{KLIC}} = \frac1T\sum_t\log\frac{\hat h_t(n_t)}{\phi(n_t)} = \frac{LR}{2T}.
+# $$ (klic-estimate)
+#
+# The sum is the gain in log likelihood over the null of independent $N(0,1)$ scores. *The
+# estimated KLIC is a likelihood ratio statistic, halved and per day.* If $\hat h_t$ is a
+# Gaussian AR(1), it is Berkowitz's.
+#
+# ### A wider alternative
+#
+# That choice inherits Berkowitz's blind spots, and would give critical case 1 a distance of
+# zero. So the paper follows {cite:t}`bao` in keeping the autoregression but letting its errors
+# take a flexible shape. The *seminonparametric* ({term}`SNP <SNP density>`) density $k(u)$ is
+# the normal times a squared polynomial, scaled to integrate to 1:
+#
+# $$
+# k(u) = \frac{P(u)^2\,\phi(u)}{\int P(v)^2\,\phi(v)\,dv},
+# $$ (snp)
+#
+# with $P(u) = 1 + b_1 u + \dots + b_K u^K$. The square keeps it from going negative. With all
+# the $b$ at zero it is the normal, odd powers add {term}`skewness`, and even powers change the
+# tails. {glue:text}`figure-snp` tries one power at a time.
+
+# %% tags=["hide-input"]
+u = np.linspace(-8, 8, 801)
+polynomials = {
+    "$P = 1$ (normal)": 1,
+    "$P = 1 - 0.008u^3$": 1 - 0.008 * u**3,
+    "$P = 1 + 0.006u^4$": 1 + 0.006 * u**4,
+}
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 2.8), sharex=True)
+for (label, P), dashes in zip(polynomials.items(), ["-", "--", ":"], strict=True):
+    density = P**2 * stats.norm.pdf(u)
+    density /= np.trapezoid(density, u)
+    left.plot(u, density, dashes, label=label)
+    right.semilogy(u, density, dashes)
+left.set(xlabel="$u$", ylabel="Density", xlim=(-4.5, 4.5))
+right.set(xlabel="$u$", ylabel="Density (log scale)", ylim=(1e-6, 1))
+fig.legend(loc="outside upper center", ncols=3)
+figure("Three SNP densities. The log scale shows their tails.", name="snp")
+
+# %% [markdown]
+# A small cubic term moves probability from the right tail to the left; at $u = 5$ that
+# polynomial is zero, and so is the density. A small fourth power leaves the centre almost
+# alone and lifts both tails, by a factor of about six at four standard deviations. With
+# several such terms together the density can follow most shapes that scores take, although far
+# enough out its tails always fall almost as fast as a normal's.
+#
+# Now we can write down the model for the scores. With three lags, it is
+#
+# $$
+# n_t = a_0 + \sum_{j=1}^3 a_j n_{t-j} + s\,u_t ,
+# $$ (snp-model)
+#
+# where the $u_t$ are independent with the density $k$. To evaluate it, solve for the day's $u_t$
+# and take $\hat h_t(n_t) = k(u_t)/s$, just as in {eq}`forecast-density`. With $K = 8$ there are
+# 13 parameters: four $a$, the scale $s$ and eight $b$. Setting $s = 1$ and the rest to zero gives
+# the null. We take these orders because the paper's critical values are those of $\chi^2(13)$ and
+# it divides by $2(T - 3)$, although its equation (11) shows one lag.
+#
+# One difficulty remains, which the paper does not discuss. The likelihood of this model has
+# several local maxima, or *peaks*, because a larger $s$ with one polynomial can give much the
+# same density as a smaller $s$ with another. Which peak should we report? The usual answer is
+# the highest, but a polynomial is flexible enough to follow noise. It can, for instance, put a
+# zero of the density into a chance gap between the observations. We make that harder by
+# keeping $P$ positive at every observed $u_t$, so that it cannot change sign from one
+# observation to the next. Even so, in a sample of a year or so, a hunt for the highest peak
+# makes the test reject a correct forecast too often.
+#
+# So we search in two stages. We start from the normal, $P = 1$, and climb to the nearest peak.
+# Unless that rejects the forecast at 0.1%, we stop there. If it does, the forecast is plainly
+# wrong, and the question is no longer *whether* but *by how much*. We then try eight more
+# starting points, and report the highest peak that we find. This second stage can raise the
+# estimated distance. It cannot change a verdict at 5% or 1%, because it begins only when those
+# are settled.
+#
+# Let us check the method, {py:obj}`dl.klic <densitylab.klic>`, on a case with a known answer:
+# a normal forecast of $t(6)$ returns with the right variance. Its scores are the $t(6)$ errors
+# themselves, and {py:obj}`dl.true_klic <densitylab.true_klic>` finds the true distance by
+# numerical integration.
+
+# %%
+t6 = dl.StudentT(6)
+n = t6.sample(np.random.default_rng(SEED), DAYS)
+estimates = {
+    "true, by integration": dl.true_klic(t6, dl.Normal()),
+    "sample mean, knowing the truth": np.mean(t6.logpdf(n) - stats.norm.logpdf(n)),
+    "Berkowitz's LR / 2T": dl.berkowitz(n).statistic / (2 * (DAYS - 1)),
+    "SNP estimate": dl.klic(n).estimates["klic"],
+}
+table(
+    {"KLIC": estimates},
+    f"The KLIC of a normal forecast of t(6) returns, from {DAYS:,} days.",
+    digits=4,
+    name="check",
+)
+
+# %% [markdown]
+# By {glue:text}`table-check` the thin tails cost 0.03, about as much as a width that is wrong
+# by 18%. Berkowitz's statistic sees none of it. The SNP estimate, which knows nothing of the
+# $t$ distribution, comes close to what we get by knowing the truth.
+#
+# A risk manager may care only about the worst share $p$ of days. For that the paper uses a
+# **{term}`censored likelihood`**. A score below $\Phi^{-1}(p)$ contributes its density as
+# before, and any other contributes only the *probability* of lying above that point. The option
+# is `tail=p`. With normal errors and no lags it becomes Berkowitz's tail test,
+# {py:obj}`dl.berkowitz_tail <densitylab.berkowitz_tail>`.
+#
+# ### What the estimate can and cannot see
+#
+# Two errors pull the estimate in opposite directions. The first is chance. Fitting 13
+# parameters to the scores of a correct forecast gives an $LR$ of about 12 on average. So with
+# 4,000 days even the truth has an estimated KLIC of 0.0015, and only values above 0.0028 are
+# significant at 5%. This fades as the sample grows. (The 12 comes from simulation. Why is it
+# below 13, the mean of a $\chi^2(13)$? Near the normal, $b_1$ does little but shift the
+# density and $b_2$ little but stretch it, which $a_0$ and $s$ do already. So these two add
+# something to $LR$, but less than a full unit each. The paper's critical values are therefore
+# a little cautious, and with 1,000 days the 5% test [rejects about 3%](../reference/reliability.md) of
+# correct forecasts.)
+#
+# The second does not fade. The true density $h_t$ has the highest expected log score of all, so
+# any model that we put in its place gives a smaller average in {eq}`klic-estimate`. In large
+# samples *the estimate is a lower bound*: it measures only those flaws that the model for the
+# scores can describe. Ours has a constant variance, so it cannot describe neglected
+# {term}`volatility`.
+#
+# Real data show how much can be missed. The truth cancels when we subtract two KLICs, so *the
+# difference between two forecasts' KLICs is the difference between their mean log scores*. And
+# since the better one's KLIC is at least zero, that difference is a lower bound for the worse
+# one's.
+
+# %%
+returns = 100 * dl.log_returns(dl.load_prices("sp500"))
+real = [dl.forecast(returns, model, start="2002-03") for model in ("ma", "gjr-skewt")]
+measures = {
+    f.name: {
+        "mean log score": f.log_score.mean(),
+        "estimated KLIC": dl.klic(f).estimates["klic"],
+    }
+    for f in real
+}
+table(
+    pd.DataFrame(measures).T,
+    "Two forecasts of the S&P 500, March 2002 to 2022.",
+    name="bound",
+)
+
+# %% tags=["remove-cell"]
+quote(
+    ".3f",
+    ma_klic=measures["ma"]["estimated KLIC"],
+    ma_bound=measures["gjr-skewt"]["mean log score"] - measures["ma"]["mean log score"],
+)
+
+# %% [markdown]
+# The first column of {glue:text}`table-bound` shows that the moving average is at least
+# {glue:text}`ma_bound` from the truth. Its estimated KLIC is {glue:text}`ma_klic`, so the
+# estimate misses half of the distance or more.
+
+# %% [markdown]
+# ## Ranking many models: the reality check
+#
+# Suppose that we try twenty models against a benchmark and the best of them beats it, with a
+# p-value of 0.03. That is no evidence at all, since the best of twenty equally good models will
+# often do as well. The **{term}`reality check`** of {cite:t}`white-reality` allows for the
+# search.
+#
+# Give each model a penalty on each day, such as its term in {eq}`klic-estimate` or minus its
+# log score. Forecasters call it a *loss*, though it is not money lost. Let $\bar d_k$ be the
+# benchmark's mean loss less that of rival $k$, so that a positive value favours the rival. The
+# null is that no rival is better in expectation, and the statistic is the lead of the best:
+#
+# $$
+# RC = \sqrt T\,\max_k \bar d_k .
+# $$ (reality-check)
+#
+# How large would that be by luck? It depends on how many rivals there are and how alike they
+# are, so there is no table for it. Instead we use a **{term}`bootstrap`**, which treats the
+# sample as if it were the population:
+#
+# 1. Draw $T$ days from the sample at random, with replacement, taking all the models' losses
+#    for each day drawn. To preserve dependence over time, draw runs of consecutive days. The
+#    *stationary* bootstrap of {cite:t}`politis-romano` gives the runs random lengths.
+# 2. Compute each rival's mean lead $\bar d^*_k$ in this resample, and record
+#    $\sqrt T\max_k(\bar d^*_k - \bar d_k)$. Subtracting $\bar d_k$ makes every rival exactly as
+#    good as the benchmark, so that what is left is luck.
+# 3. Repeat 999 times. The p-value is the share of the recorded values that exceed $RC$.
+#
+# Step 2 is generous to hopeless rivals. It promotes them to equals, and if their losses are
+# noisy they then produce large lucky leads and inflate the p-value. The version of
+# {cite:t}`hansen-check` leaves rivals that are clearly worse at their observed disadvantage. In
+# both, a *small* p-value means that the benchmark is beaten, and a large one only that this has
+# not been shown.
+
+# %% [markdown]
+# ## The paper's experiment
+#
+# The truth is a {term}`GARCH` process with $\omega = 0.01$, $\alpha = 0.13$, $\beta = 0.86$ and
+# $t(6)$ errors. Six models are fitted to 4,000 days and forecast the next 4,000. They combine
+# the right volatility model or a wrong one, EGARCH, with normal, $t$ or skewed $t$ errors. The
+# paper uses a single path and gives no seed, so ours is another.
+
+# %%
+y = klic.PROCESS.simulate(8000, seed=SEED).returns[0]
+forecasts = klic.six_forecasts(y)
+
+# %% tags=["hide-input"]
+fig, axes = plt.subplots(2, 3, figsize=(7.2, 3.8), sharex=True, sharey=True)
+for ax, (name, forecast) in zip(axes.flat, forecasts.items(), strict=True):
+    dl.plots.pit_histogram(forecast, ax=ax).set_title(name)
+    ax.label_outer()
+figure("PIT histograms of the six forecasts on one path.", name="histograms")
+
+# %% [markdown]
+# In {glue:text}`figure-histograms` the two normal models show the hump of thin tails, and the
+# other four are flat. The skewed $t$ does as well as the $t$, as it should, since it contains
+# the $t$ as a special case. The two rows look alike, so the histogram cannot tell EGARCH from
+# the truth.
+#
+# ### Five tests of uniformity
+#
+# The paper first tests these PITs for uniformity. We met two of its five statistics in
+# {eq}`kuiper`, which take the *largest* gaps between the PITs' empirical CDF $\hat G(u)$ and
+# the diagonal. The other three add up the squared gap $g(u) = \hat G(u) - u$ along its whole
+# length:
+#
+# $$
+# \begin{aligned}
+# W^2 &= T\int_0^1 g(u)^2\,du , \\
+# U^2 &= T\int_0^1 \big(g(u) - \bar g\big)^2\,du , \\
+# A^2 &= T\int_0^1 \frac{g(u)^2}{u(1-u)}\,du .
+# \end{aligned}
+# $$ (uniformity)
+#
+# The first is the **Cramér-von Mises** statistic. **Watson's** $U^2$ first subtracts the mean
+# gap $\bar g$, which is mostly due to a wrong mean, and so concentrates on the width and the
+# shape. The **Anderson-Darling** statistic $A^2$ divides by $u(1-u)$, to which the variance of
+# the gap is proportional. Near 0 and 1 the gap is bound to be small, and this weight gives the
+# tails their due. The 5% critical values are about 0.46, 0.19 and 2.49.
+
+# %%
+tests = {
+    "D": dl.kolmogorov_smirnov,
+    "V": dl.kuiper,
+    "W²": dl.cramer_von_mises,
+    "U²": dl.watson,
+    "A²": dl.anderson_darling,
+}
+table(
+    dl.pvalue_table(forecasts, tests),
+    "P-values of the five tests of uniformity.",
+    digits=2,
+    name="uniformity",
+)
+
+# %% tags=["remove-cell"]
+specified = dl.stored_run("klic-paths").query("model == 'GARCH t'")
+quote(".0%", kuiper_size=(specified["V p"] < 0.05).mean())
+
+# %% [markdown]
+# {glue:text}`table-uniformity` agrees with the pictures. It adds the verdicts of
+# {py:obj}`dl.cramer_von_mises <densitylab.cramer_von_mises>`,
+# {py:obj}`dl.watson <densitylab.watson>` and
+# {py:obj}`dl.anderson_darling <densitylab.anderson_darling>` to the two that we knew, and all
+# five reject the normal models and pass the rest. They leave us with four acceptable models and
+# no ranking.
+#
+# Not every path is so tidy. These tests assume that the forecast's parameters are the true
+# ones, and here they are estimates. Over the 200 paths that we come to below, Kuiper's 5% test
+# rejects the correctly specified GARCH-t on {glue:text}`kuiper_size`. The same caution applies
+# to 0.0028, the KLIC's own critical value at 5%. We have no correction for these tests, but
+# the next chapter has one for comparisons of scores.
+#
+# ### Distances and reality checks
+#
+# Next we take each model's daily terms from {py:obj}`dl.klic_losses <densitylab.klic_losses>`,
+# and run {py:obj}`dl.reality_check <densitylab.reality_check>` with each model in turn as the
+# benchmark.
+
+# %%
+losses = pd.DataFrame({name: dl.klic_losses(f) for name, f in forecasts.items()})
+ranking = pd.DataFrame({"estimated KLIC": losses.mean()})
+for method in ("white", "hansen"):
+    ranking[f"p-value, {method.title()}"] = [
+        dl.reality_check(losses, benchmark=name, method=method).pvalue
+        for name in losses
+    ]
+table(
+    ranking,
+    "The distance of each model, and whether another beats it.",
+    digits={"estimated KLIC": 4},
+    name="ranking",
+)
+
+# %% [markdown]
+# In {glue:text}`table-ranking` the normal models are near the 0.03 that we found for thin
+# tails, and the reality checks say that they are beaten. The other four are near the 0.0015
+# that chance alone produces, and none of them is shown to be beaten. On this path the smallest
+# estimate even belongs to an EGARCH model, which we know to be wrong.
+
+# %% [markdown]
+# ## Does the distribution matter more than the volatility model?
+#
+# The paper concludes that it does. One path is one draw, so we repeated the whole experiment
+# on 200. Since we have the densities, we can also measure each mistake directly, by the log
+# score that it loses against GARCH-t.
+
+# %% tags=["hide-input"]
+paths = dl.stored_run("klic-paths")
+scores, estimated = (
+    paths.pivot(index="path", columns="model", values=column)[list(forecasts)]
+    for column in ("log score", "100% KLIC")
+)
+comparison = {
+    "log score lost": scores.rsub(scores["GARCH t"], axis=0).median(),
+    "estimated KLIC": estimated.median(),
+    "% best by log score": 100 * scores.idxmax(axis=1).value_counts(normalize=True),
+    "% best by KLIC": 100 * estimated.idxmin(axis=1).value_counts(normalize=True),
+}
+table(
+    pd.DataFrame(comparison).loc[list(forecasts)].fillna(0),
+    "Medians over 200 stored paths, and how often each model comes first.",
+    digits=dict(zip(comparison, [4, 4, 1, 1], strict=True)),
+    name="paths",
+)
+
+# %% tags=["remove-cell"]
+lost = comparison["log score lost"]
+quote(".0f", ratio=lost["GARCH normal"] / lost["EGARCH t"])
+quote(
+    ".1%",
+    klic_egarch=estimated.idxmin(axis=1).str.startswith("E").mean(),
+    score_egarch=scores.idxmax(axis=1).str.startswith("E").mean(),
+)
+
+# %% [markdown]
+# In this design the paper is right. By the first column of {glue:text}`table-paths`, the wrong
+# distribution (GARCH normal) costs about {glue:text}`ratio` times as much as the wrong
+# volatility model (EGARCH t). But EGARCH is a very good imitation of GARCH, so this is a
+# contest between a large mistake and a small one. The second exercise tries a large mistake
+# about volatility, and the order is reversed.
+#
+# The last two columns show the blind spot again. The estimated KLIC puts an EGARCH model first
+# on {glue:text}`klic_egarch` of the paths, as a coin would, while the plain log score does so
+# on {glue:text}`score_egarch`.
+#
+# Many of the paper's own numbers lie far outside the range of our 200 paths, above all its
+# strong rejections of the skewed $t$. The [replication page](../replication/klic.ipynb) has its
+# three tables.
+
+# %% [markdown]
+# ## Pitfalls
+#
+# **Do not rank by the estimated KLIC unless all the models follow the volatility.**
+# {term}`Historical simulation` has normal scores that look perfect to it, and on real returns
+# can come first. If you have the densities, compare their log scores, which needs no model for
+# the scores at all.
+#
+# **A 1% tail is too thin.** It holds about 40 of 4,000 days, for 13 parameters, and the fit
+# then follows noise. `dl.klic` warns when there are fewer than five points for each parameter.
+# `dl.berkowitz_tail` has only two parameters.
+
+# %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Forecast A has a mean log score of −1.30 and forecast B one of −1.35. What do you know about their KLICs?
+# :class: dropdown self-check
+#
+# B's is about 0.05 larger than A's, because the unknown truth cancels in the difference. Since
+# A's cannot be negative, B's is at least 0.05. We do not know how large A's is.
+# :::
+#
+# :::{admonition} Historical simulation has an estimated KLIC near zero. Is it close to the truth?
+# :class: dropdown self-check
+#
+# It need not be. The estimate counts only the flaws that the model for the scores can
+# describe. That model has a constant variance, so it misses neglected volatility, which is
+# this forecast's main flaw.
+# :::
+#
+# :::{admonition} The best of fifty rivals beats your model, with a p-value of 0.04 in a test of that pair. Why is that not enough?
+# :class: dropdown self-check
+#
+# The rival was picked for its lead, and the largest of fifty leads is large by luck alone. The
+# reality check compares it with the bootstrap distribution of that maximum.
+# :::
+#
+# ## Takeaways
+#
+# - The log score is proper, and the KLIC is the log score that a forecast loses against the
+#   truth.
+# - The KLIC equals the distance of the normal scores' density from $N(0,1)$, so it can be
+#   estimated as a likelihood ratio statistic divided by $2T$.
+# - The estimate counts only the flaws that its alternative can describe. It is a lower bound,
+#   plus some noise.
+# - Differences in KLIC are differences in mean log score, and need no estimate of the truth.
+# - When the best of many models is chosen, test it with a reality check.
+
+# %% [markdown]
+# ## Further reading
+#
+# {cite:t}`klic` take the method from {cite:t}`bao`. The uniformity tests are treated by
+# {cite:t}`dagostino-stephens`, and {cite:t}`noceti` compare their power on forecasts.
+# {cite:t}`hansen-spa` develops the reality check into the test of *superior predictive
+# ability*, which is `method="spa"`.
+
+# %% [markdown]
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} Too narrow or too wide? · routine
+# :label: klic-1
+#
+# Use {eq}`klic-normal` to find the KLIC of a normal forecast with half the true variance, and
+# of one with twice the true variance. Which is worse? About how large would Berkowitz's
+# statistic be for each, on 250 days?
+# ```
+
+# %% [markdown]
+# ```{solution-start} klic-1
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# With half the true variance $v = 2$, and the KLIC is $\frac12(1 - \log 2) = 0.153$. With twice
+# the true variance $v = \frac12$, and it is 0.097. Too narrow is worse, because the log score
+# punishes surprises heavily. Multiplying by $2T = 500$ gives statistics of about 77 and 48, so
+# both would be rejected with ease.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A large mistake about volatility · moderate
+# :label: klic-2
+#
+# Forecast the second half of our path with
+# `dl.forecast(y, "scaled-t", start=4000, refit=None, mean="zero")`, which has fat tails and no
+# dynamics. Rank it against the normal GARCH by the log score and by the estimated KLIC. Which
+# ranking should you believe?
+# ```
+
+# %% [markdown]
+# ```{solution-start} klic-2
+# :class: dropdown
+# ```
+
+# %%
+pair = {
+    "GARCH normal": forecasts["GARCH normal"],
+    "scaled t": dl.forecast(y, "scaled-t", start=4000, refit=None, mean="zero"),
+}
+ranks = {
+    name: {
+        "log score": f.log_score.mean(),
+        "estimated KLIC": dl.klic(f).estimates["klic"],
+    }
+    for name, f in pair.items()
+}
+table(ranks, "A wrong distribution against no volatility model at all.")
+
+# %% [markdown]
+# By the log score the scaled $t$ is much the worse, so here the volatility matters more than
+# the distribution. Believe that ranking, since it estimates the difference of the true KLICs.
+# The estimated KLIC misses most of the scaled $t$'s distance, and on this path even puts it
+# first.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Hiding behind bad rivals · hard
+# :label: klic-3
+#
+# Simulate 1,000 days of independent normal losses with standard deviation 1 for a benchmark,
+# and for a rival whose mean loss is lower by 0.2. Then add 20 rivals with a mean loss higher by
+# 2 and standard deviation 5. Work out roughly what White's p-value will do, using the fact that
+# the largest of 20 standard normal draws is about 1.9. Check it, and try `method="hansen"`.
+# ```
+
+# %% [markdown]
+# ```{solution-start} klic-3
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# The good rival makes $RC$ about $0.2\sqrt{1000} = 6.3$. Its own luck has the standard
+# deviation $\sqrt2$, so alone it is highly significant. But White's bootstrap treats the bad
+# rivals as equals with a standard deviation of about 5, and the luckiest of 20 then leads by
+# about $1.9 \times 5 = 9.5$. That usually exceeds $RC$.
+
+# %%
+rng = np.random.default_rng(SEED)
+two = pd.DataFrame(rng.normal([0, -0.2], 1, (1000, 2)))
+many = pd.DataFrame(np.hstack([two, rng.normal(2, 5, (1000, 20))]))
+pvalues = {
+    name: {
+        m: dl.reality_check(data, benchmark=0, method=m).pvalue
+        for m in ("white", "hansen")
+    }
+    for name, data in {"one rival": two, "with 20 bad ones": many}.items()
+}
+table(pvalues, "P-values of the hypothesis that nothing beats the benchmark.")
+
+# %% [markdown]
+# White's p-value soars although nothing about the good rival has changed, so a benchmark can be
+# protected by adding bad models. Hansen's is unaffected.
+
+# %% [markdown]
+# ```{solution-end}
+# ```

@@ -1,0 +1,453 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3 (ipykernel)
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Evaluate your own forecasts
+#
+# Until now we have chosen the forecast, and knew roughly what was wrong with it. At work it is
+# the other way round. You are handed a file and a question: is this model any good, and if not,
+# why not? You know some twenty tests by now, and that is part of the problem, for if you run
+# them all, one will reject by chance and several more for the wrong reason.
+#
+# This chapter shows how the library turns many tests into one verdict, how to read that
+# verdict, and how far to trust it. If you have come straight here with a file, you can follow
+# the steps, and the links lead back to the chapters that explain each test.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import densitylab as dl
+from densitylab.notebook import figure, quote, table, use_book_style
+
+use_book_style(chapter=16)
+START, END = "2015", "2019"  # the years on which our model is judged
+WINDOW = 60  # the days that it averages
+SEED = 0
+
+# %% [markdown]
+# ## What do you have?
+#
+# What can be learned depends on what was recorded. Each of these three will do for
+# {py:obj}`dl.backtest <densitylab.backtest>`, provided that it is dated by the day that is
+# forecast.
+#
+# | You have | Pass | You can learn |
+# |---|---|---|
+# | outcomes and a VaR | `outcomes=y`, `var=v`, `level=0.01`, and any ES as `es=e` | whether the number and the timing of exceptions are right, and with an ES their size |
+# | PITs | `pit=z` | also whether the mean, the width and the shape are right |
+# | outcomes and each day's distribution | a {py:obj}`dl.DensityForecast <densitylab.DensityForecast>` | also the size of the losses, and how it ranks against others |
+#
+# If you can choose what to record, keep the whole forecast. It need not be a formula, as the
+# [next chapter](others_forecasts.ipynb) shows. From a terminal,
+# `densitylab backtest FILE` does the same for a CSV or Excel file with columns such as `return`
+# and `var`. It says which columns it took, and stops with a question where a file is ambiguous.
+# [Commands and files](../reference/commands.md) has the details.
+#
+# As our example, suppose that a colleague's model is a normal distribution whose standard
+# deviation is that of the last 60 returns. It is a common first attempt. Before any test, draw
+# it against the outcomes with {py:obj}`dl.plots.var_chart <densitylab.plots.var_chart>`,
+# because a picture finds the mistakes that tests only garble: a wrong unit, a wrong sign, a
+# missing month.
+
+# %%
+returns = dl.log_returns(dl.load_prices("sp500"))
+sigma = returns.rolling(WINDOW).std().shift()  # only days up to yesterday
+mine = dl.DensityForecast(returns[START:END], scale=sigma[START:END], name="my model")
+
+dl.plots.var_chart(mine.outcomes, mine.value_at_risk(0.01))
+figure("The S&P 500 and the model's 1% VaR.", name="var")
+
+# %% [markdown]
+# {glue:text}`figure-var` passes that check, for the line is of the right size and runs below
+# the returns. It also gives us a first suspicion. The line drops only *after* each group of
+# crosses, and some of the crosses lie far below it.
+
+# %% [markdown]
+# ## One verdict from many tests
+#
+# Six independent tests at 5% would flag $1 - 0.95^6 = 26\%$ of all correct forecasts. To keep
+# the chance of *any* false alarm at 5%, we have to ask more of each test. The simplest way is
+# Bonferroni's: with $m$ tests, multiply each p-value by $m$. Each then raises a false alarm
+# with probability at most $0.05/m$, and the chance that any does is at most the sum, 0.05,
+# however the tests depend on each other.
+#
+# The method of {cite:t}`holm` has the same guarantee and finds more. Sort the p-values from the
+# smallest, $p_1$, to the largest. Once the first has been rejected, only $m - 1$ hypotheses are
+# still in question, so the second needs only that factor, and so on. The corrected values are
+#
+# $$
+# \tilde p_k = \max\big(\tilde p_{k-1},\; (m - k + 1)\,p_k\big),
+# $$ (holm)
+#
+# starting from $\tilde p_0 = 0$, and capped at 1. The maximum keeps them in order. If the three
+# smallest of six p-values are 0.004, 0.009 and 0.03, they become 0.024, 0.045 and 0.12. The
+# first two are flagged at 5%, where Bonferroni's 0.054 would have missed the second.
+#
+# The fewer tests there are, the less this costs. So {py:obj}`dl.diagnose <densitylab.diagnose>`
+# checks just six aspects of the {term}`normal scores <normal score>`, and uses for each a test
+# that is meant to react mainly to that aspect. You will remember from
+# [chapter 6](regression_framework.ipynb) that the textbook tests do not: fat tails alone set
+# off those of the variance and the skewness.
+#
+# | Aspect | What is tested | How other flaws are kept out |
+# |---|---|---|
+# | location | the mean of the scores | a second test, with a {term}`HAC variance`, must agree |
+# | scale | their variance | the same, applied to the squares |
+# | autocorrelation | their correlation at lag 1, and at lags 1 to 5 | White's standard errors |
+# | shape | their {term}`skewness` and {term}`kurtosis` | they are not, so the report checks whether one episode is to blame |
+# | volatility dynamics | whether the size of an error depends on recent errors, or on the period | ranks stand in for the sizes |
+# | loss tail | how often the VaR is exceeded (in all, in the worst stretch and in the last 250 days), and how far | they are not, so the advice is to mend other flaws first |
+#
+# Take the scale as an example. The textbook test assumes that the squared scores scatter as
+# normal ones do, and so takes a few huge scores for a wrong width. A $t$ test that
+# $(n_t - \bar n)^2$ has mean 1 measures their scatter and is not fooled, but it rejects too
+# often in short samples. The diagnosis runs both and takes the *larger* p-value, so that it
+# flags the scale only if they agree.
+#
+# For the dynamics, each error's absolute size is replaced by its rank among all the days, and
+# today's rank is regressed on those of the last day, week and month. The worst crash is then
+# merely the largest of $T$ values, and cannot swamp the regression as it can in the
+# {term}`ARCH test`. A *rank correlation* is the ordinary correlation of such ranks. Where an
+# aspect has several checks of which any one is enough, they share its chance of a false alarm
+# much as in Bonferroni's method, though not always equally. The p-value of the shape, for
+# instance, is twice the smaller of those for the skewness and the kurtosis. That leaves six
+# p-values for Holm's method.
+#
+# The loss tail needs a check of its own, because the first five do not single out the few days
+# beyond the VaR. Ten exceptions in a year put a bank in Basel's red zone, yet ten days in 250
+# need not move a mean or a variance much.
+
+# %% [markdown]
+# ## Reading a report
+#
+# Here is the {term}`backtest` of our colleague's model. In a notebook, `report` on its own
+# shows the same with figures, and `report.to_html("report.html")` saves it as one page.
+
+# %%
+report = dl.backtest(mine)
+print(report)
+
+# %% [markdown]
+# The report is written for two readers. The first wants only the *decision*, which says what
+# the model may be used for, how sure that is, and what is wrong with it. Under it stand the
+# facts that a supervisor would ask for: the exceptions and their dates, and the history of the
+# Basel zone. With several models, the decision names the most accurate one that passes its
+# checks, provided that chance can explain its distance from the best.
+#
+# The second reader wants to mend the model, and goes on to the *details*. They begin with the
+# verdict, and the findings follow, with Holm's corrected p-values. Each says what is wrong,
+# how large the flaw is, and what to try. Look at the size and not only at the p-value. A
+# kurtosis of more than 9, where there should be 3, and more than twice the expected exceptions
+# are flaws that matter. In a very long sample a kurtosis of 3.2 would be significant too, and
+# would not.
+#
+# The next lines say *when* the model failed, and confirm what we suspected from the picture.
+# The worst exceptions were about three times the VaR, and each came after a calm spell had made
+# the model narrow.
+#
+# The fifteen p-values at the end are the single tests of the earlier chapters, uncorrected, for
+# readers who need a particular one. Do not read down that column and reject at the first value
+# below 0.05, which is just the mistake that the verdict avoids. But it would be absurd to pass
+# a model above overwhelming evidence against it, so a value of 0.001 or less rejects it too.
+# Fifteen such chances can add at most 1.5 points to the false alarms, and the
+# [measured rate](../reference/reliability.md) of the whole report is still about 5%. A value up to 0.01 is
+# pointed out as a close call. (With a VaR alone there are no scores to diagnose, and the 5% is
+# shared between the number of exceptions and their timing.)
+#
+# ### Follow the advice, and test again
+#
+# The model was told that its tails are too thin, that large losses outweigh large gains, and
+# that its scale should rise further after losses. GJR with skewed $t$ errors has all three
+# remedies, so let us try it.
+
+# %%
+dl.diagnose(dl.forecast(returns, "gjr-skewt", start=START, end=END))
+
+# %% [markdown]
+# The model is still rejected, but compare the sizes. The loss tail now passes, and the kurtosis
+# has come down from more than 9 to about 3.5. What remains is that the forecast is a little too
+# wide, and still underrates what follows a loss. For computing a VaR this is a usable model,
+# and the first was not. Since this forecast came from
+# {py:obj}`dl.forecast <densitylab.forecast>`, the advice names the arguments to change.
+#
+# We could go on until something passed, but that would prove little. Each change is chosen by
+# looking at these days, so the tests become in-sample ones, with the flattery that we saw in
+# [chapter 5](care_empirics.ipynb). Keep some days back, and use them once, for the model that
+# you finally choose.
+
+# %% [markdown]
+# ## When did it fail?
+#
+# A test averages over the sample, and an average can point at the wrong cause. Take a forecast
+# that is exactly right for 940 days, after which the {term}`volatility` doubles and the
+# forecast stays as it was. Pooled over all 1,000 days, the errors are a mixture of a narrow and
+# a wide normal, which has fat tails. A test of kurtosis would send us looking for a $t$
+# distribution, although on no single day were the tails fat.
+
+# %%
+days = pd.bdate_range("2020-01-01", periods=1000)
+outcomes = pd.Series(np.random.default_rng(SEED).standard_normal(1000), days)
+outcomes.iloc[940:] *= 2
+print("The volatility doubles on", days[940].date())
+dl.diagnose(dl.DensityForecast(outcomes, name="stale model"))
+
+# %% [markdown]
+# The diagnosis names the period instead. After a rejection it looks for the day and for the
+# stretch that stand out most. It sets that day's normal score to 0, or else divides that
+# stretch's scores by their spread, and repeats its checks. If the aspect that had the smallest
+# p-value then passes, the episode is reported as the finding. The dates are estimates, and can
+# be off by a few weeks.
+#
+# Always look up the days that a report names before you change the model. A stock split or a
+# slipped decimal looks just like a crash.
+
+# %% [markdown]
+# ## How often is it right?
+#
+# A diagnosis is a statistical procedure like any other, with a {term}`size` and a {term}`power`
+# that we can simulate. It also says when its findings resemble one of the three
+# {term}`critical cases <critical case>`, by the pattern that we found in
+# [chapter 4](critical_cases.ipynb). So we ran `dl.diagnose` on that chapter's process, with the
+# true forecast and with each case, and recorded what it said.
+
+# %% tags=["hide-input"]
+confusion = dl.stored_run("diagnosis").set_index(["days", "truth"])
+confusion = confusion.rename(
+    index=lambda s: s.replace("case", "case "), level="truth"
+).rename(columns=lambda s: s.replace("case", "case "))
+colours = ["#DDDDDD", dl.plots.SKY, dl.plots.ORANGE, dl.plots.GREEN, dl.plots.GREY]
+fig, axes = plt.subplots(1, 3, figsize=(7.2, 2.4), sharey=True)
+for ax, (length, shares) in zip(axes, confusion.groupby("days"), strict=True):
+    (100 * shares.loc[length]).plot.barh(
+        ax=ax, stacked=True, color=colours, legend=False, width=0.8
+    )
+    ax.set(
+        title=f"{length:,} days",
+        xlabel="% of replications",
+        ylabel="The forecast is",
+        xlim=(0, 100),
+        ylim=(3.5, -0.5),
+    )
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+figure(
+    "What the diagnosis says of each forecast, in 4,000 stored replications.",
+    name="confusion",
+)
+
+# %% tags=["remove-cell"]
+quote(".1%", alarms=1 - confusion.xs("correct", level="truth")["not rejected"].min())
+quote(
+    ".0%",
+    named=min(confusion.loc[(4000, f"case {i}"), f"case {i}"] for i in (1, 2, 3)),
+    mistaken=confusion.loc[(1000, "case 2"), "case 1"],
+    missed=confusion.loc[(250, "case 3"), "not rejected"],
+)
+
+# %% [markdown]
+# The top bar of each panel in {glue:text}`figure-confusion` is the correct forecast, which is
+# flagged at most {glue:text}`alarms` of the time. So the correction works. In the right-hand
+# panel each of the other bars is almost wholly of its own colour: with 4,000 days every case is
+# named rightly at least {glue:text}`named` of the time.
+#
+# With less data the picture is humbler. On 250 days case 3 goes unnoticed in
+# {glue:text}`missed` of the replications. That is why a report never calls a model correct, but
+# only *not rejected*. Tails are also easier to see than slow changes in volatility, so even
+# with 1,000 days case 2 is taken for case 1 in {glue:text}`mistaken` of the replications. A
+# finding of thin tails does not clear the volatility model.
+#
+# These rates are for forecasts that are correct or wrong by design. A model whose *form* is
+# right but whose parameters were estimated on a short window is not quite correct either, as
+# the rolling forecasts of chapter 4 showed, and is rejected more often than 5% of the time.
+
+# %% [markdown]
+# ## If you have only prices
+#
+# Sometimes there is no model yet. {py:obj}`dl.evaluate <densitylab.evaluate>` takes a price
+# file as your vendor wrote it, a series of prices, or the name of a shipped series. It makes
+# five forecasts out of sample, and then diagnoses, backtests and ranks them. From a terminal it
+# is `densitylab evaluate prices.csv --html report.html`.
+
+# %%
+ranking = dl.evaluate("dax").ranking
+table(
+    ranking,
+    "Five models for the shipped DAX, 1995 to 1998, best first.",
+    digits={"log score": 3, "CRPS": 5},
+    name="ranking",
+)
+
+# %% [markdown]
+# In {glue:text}`table-ranking` the two fat-tailed models have the highest
+# {term}`log scores <log score>` and the lowest {term}`CRPS`. (These returns are in decimals,
+# which adds $\log 100 = 4.6$ to every log score and changes no comparison.) But the
+# {term}`model confidence set` keeps four of the five, so under four years
+# of data do not settle the matter. It drops GARCH-n, whose gap to the best is small but steady,
+# and keeps historical simulation, whose gap is large but rests on a few record days. Both lie
+# so near the 10% limit that other bootstrap draws can reverse either decision. When the ranking
+# is this uncertain, let the diagnoses decide, and prefer a model whose flaws you can live with.
+
+# %% [markdown]
+# ## Pitfalls
+#
+# Most wrong verdicts come from a convention and not from the statistics. These are the usual
+# ones.
+#
+# **VaR is a positive loss, and `level` is the tail.** A 99% VaR has `level=0.01`. A *short*
+# position, one that gains when the price falls, loses in the upper tail and needs
+# `tail="upper"` as well.
+#
+# **Date a forecast by the day that it forecasts.** Many programs, `arch` among them, date it by
+# the evening on which it was made. Paired with that day's return, it has already seen the move
+# that it is tested on. That is why `sigma` above ends in `.shift()`. The library warns when a
+# scale or a VaR rises on the very days of large moves.
+#
+# **The scale is a standard deviation, also for the $t$.** If yours is the scale parameter of a
+# textbook $t$ with $\nu$ degrees of freedom, multiply it by $\sqrt{\nu/(\nu-2)}$.
+
+# %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} The smallest two of six p-values are 0.005 and 0.009. Which does Holm's method flag at 5%? And Bonferroni's?
+# :class: dropdown self-check
+#
+# Holm's gives $6 \times 0.005 = 0.03$ and $5 \times 0.009 = 0.045$, and flags both.
+# Bonferroni's multiplies the second by 6 as well, gets 0.054, and flags only the first.
+# :::
+#
+# :::{admonition} You have only outcomes and a 1% VaR. Can a backtest tell whether the model's tails are too thin or its scale too small?
+# :class: dropdown self-check
+#
+# No. Both give too many exceptions, and one quantile cannot separate them. For that you need
+# the PITs or the whole forecast.
+# :::
+#
+# :::{admonition} You change your model five times, until the report no longer rejects it. What has that shown?
+# :class: dropdown self-check
+#
+# Little, because each change was chosen by looking at the same days. The final test is in
+# effect in sample, and the model needs days that were kept back.
+# :::
+#
+# ## Takeaways
+#
+# - Plot the forecast against the outcomes before you test it.
+# - Many tests need a correction, or a correct model will often be rejected. Holm's keeps the
+#   chance of any false alarm at 5%.
+# - Read the size and the date of each flaw, and mend one at a time.
+# - "Not rejected" on a year of data says very little, and a model that was tuned on some days
+#   needs others for its test.
+
+# %% [markdown]
+# ## Further reading
+#
+# [Commands and files](../reference/commands.md) lists the options and the file formats, and
+# [Reliability](../reference/reliability.md) the measured false alarms of every test. This chapter is built
+# on the advice with which {cite:t}`care` close: to use tests that say what kind of failure has
+# occurred.
+
+# %% [markdown]
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} Holm by hand · routine
+# :label: own-forecasts-1
+#
+# The six aspects have the uncorrected p-values 0.30, 0.011, 0.64, 0.002, 0.012 and 0.04. How
+# many are below 0.05? Which are flagged after the correction {eq}`holm`?
+# ```
+
+# %% [markdown]
+# ```{solution-start} own-forecasts-1
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# Four are below 0.05. In order they are 0.002, 0.011, 0.012 and 0.04, and the factors 6, 5, 4
+# and 3 make them 0.012, 0.055, 0.048 and 0.12. The third may not fall below the second, and
+# becomes 0.055 too. Only the smallest is flagged.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Only a VaR · moderate
+# :label: own-forecasts-2
+#
+# Backtest `mine` from its outcomes and its 1% VaR alone. What do you still learn, and what do
+# you no longer learn?
+# ```
+
+# %% [markdown]
+# ```{solution-start} own-forecasts-2
+# :class: dropdown
+# ```
+
+# %%
+alone = dl.backtest(outcomes=mine.outcomes, var=mine.value_at_risk(0.01), level=0.01)
+alone.assessments["my model"].verdict
+
+# %% [markdown]
+# You still learn that the model fails, that its exceptions cluster, and when they came. You no
+# longer learn whether its width or its tails are to blame. From the VaR alone, the natural
+# repair is to multiply it by a constant, which would mend the count and leave the rest as it
+# was.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The wrong scale · hard
+# :label: own-forecasts-3
+#
+# Simulate 2,000 days of `dl.GarchProcess(0.004, 0.03, 0.95, distribution=dl.StudentT(5))`. Make
+# the correct forecast, but pass the textbook scale $\sigma_t\sqrt{3/5}$ in place of the
+# standard deviation. By what factor is the forecast too narrow? Will the standard deviation of
+# its normal scores be above or below that factor? Check, and say which of the diagnosis's
+# findings you would act on.
+# ```
+
+# %% [markdown]
+# ```{solution-start} own-forecasts-3
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# It is too narrow by the factor $\sqrt{5/3} = 1.29$. For a normal forecast the scores would
+# have just that standard deviation. But the transform through a $t$ compresses large errors,
+# since an error 29% further out in a fat tail is not much more surprising, so we expect less.
+
+# %%
+t5 = dl.StudentT(5)
+path = dl.GarchProcess(0.004, 0.03, 0.95, distribution=t5).simulate(2000, seed=SEED)
+slip = dl.DensityForecast(
+    path.returns[0],
+    scale=path.scale[0] * np.sqrt(3 / 5),
+    distribution=t5,
+    name="wrong scale",
+)
+dl.diagnose(slip)
+
+# %% [markdown]
+# The scores' standard deviation is about 1.2. Act on the scale alone. Any findings about the
+# shape or the loss tail are side effects of it, and go away when it is mended. (A kurtosis
+# below 3, for example, arises because the transform compresses the largest errors most.)
+
+# %% [markdown]
+# ```{solution-end}
+# ```

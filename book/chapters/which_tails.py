@@ -1,0 +1,521 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3 (ipykernel)
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Which fat tails? The S&P 500, 1990 to 2001
+#
+# By now we are sure that a {term}`GARCH` model needs fat-tailed errors. But there are several
+# fat-tailed distributions on offer. Does it matter which we take? The tests of the earlier
+# chapters can hardly say, since a decent fit of any of them will pass or fail together with the
+# others. This is a question for a direct comparison, and {cite:t}`wlr` makes it the application
+# of her test.
+#
+# She finds that Student's $t$ beats the generalised error distribution, and that it does so on
+# ordinary days and not on extreme ones. We will reproduce that result, and then do what one
+# should do with any result that is only just significant: find out where it comes from, and
+# whether it survives small changes in the method and the data.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import densitylab as dl
+from densitylab.notebook import figure, quote, table, use_book_style
+
+use_book_style(chapter=13)
+END = "2001-08-03"  # the paper's last day
+DAYS = 1500  # the number of forecasts
+REFIT = 20  # the days between live fits; the paper and the stored run use 1
+
+# %% [markdown]
+# ## Three models with one volatility
+#
+# The data are the trading days from the start of 1990 to 3 August 2001. Each model is a GARCH
+# with a constant mean, fitted recursively on all the days so far, and they differ only in their
+# errors: $t$, {term}`GED` or skewed $t$, all from [chapter 2](models.ipynb). We forecast the
+# last 1,500 days, which begin in the summer of 1995.
+
+# %%
+returns = 100 * dl.log_returns(dl.load_prices("sp500")[:END])
+forecasts = {
+    law: dl.forecast(returns, f"garch-{law}", start=len(returns) - DAYS, refit=REFIT)
+    for law in ("t", "ged", "skewt")
+}
+
+# %% tags=["hide-input"]
+names = {"t": "t", "ged": "GED", "skewt": "skewed t"}
+scales = pd.DataFrame(
+    {names[law]: forecast.scale for law, forecast in forecasts.items()}
+)
+scales.plot(
+    style=["-", "--", ":"],
+    linewidth=1,
+    xlabel="Date",
+    ylabel="Standard deviation (%)",
+    figsize=(7.2, 2.6),
+)
+figure(
+    f"The three forecasts of the volatility, refitted every {REFIT} days.",
+    name="scales",
+)
+
+# %% tags=["remove-cell"]
+quote(".1%", gap=(scales.max(axis=1) / scales.min(axis=1) - 1).mean())
+df, shape = forecasts["t"].fits["df"].iloc[-1], forecasts["ged"].fits["shape"].iloc[-1]
+quote(".1f", df=df)
+quote(".2f", shape=shape)
+
+# %% [markdown]
+# There are three lines in {glue:text}`figure-scales`, but they lie on top of each other: on
+# average the highest is only {glue:text}`gap` above the lowest. A contest of {term}`volatility`
+# forecasts could never separate these models. Most of any difference that we find will come
+# from the shape of their densities.
+#
+# So let us look at the shapes. At the last fit the $t$ has {glue:text}`df` degrees of freedom,
+# and the GED has the shape parameter {glue:text}`shape`. {glue:text}`figure-shapes` draws both
+# densities, and beside them the difference of their logarithms. That difference is what the GED
+# gains in {term}`log score` on a day when the error takes that value.
+
+# %% tags=["hide-input"]
+x = np.linspace(-6, 6, 1201)
+t_law = dl.StudentT(forecasts["t"].fits["df"].iloc[-1])
+ged_law = dl.GED(forecasts["ged"].fits["shape"].iloc[-1])
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.2, 2.7))
+left.plot(x, np.exp(t_law.logpdf(x)), label="t")
+left.plot(x, np.exp(ged_law.logpdf(x)), "--", label="GED")
+left.set(xlabel="Error", ylabel="Density", xlim=(-4, 4))
+left.legend()
+right.plot(x, ged_law.logpdf(x) - t_law.logpdf(x), color=dl.plots.GREEN)
+right.axhline(0, color="black", linewidth=0.7)
+right.set(xlabel="Error", ylabel="Log score, GED less t")
+figure("The two fitted distributions, and where each scores better.", name="shapes")
+
+# %% tags=["remove-cell"]
+quote(
+    ".2f",
+    at_zero=ged_law.logpdf(0.0) - t_law.logpdf(0.0),
+    at_six=t_law.logpdf(6.0) - ged_law.logpdf(6.0),
+)
+
+# %% [markdown]
+# Both have variance 1 and fatter tails than the normal, but in different ways. The GED has a
+# pointed peak, and gains {glue:text}`at_zero` when the return is exactly at the mean. The $t$
+# has a rounded top, and gains a little for errors of about half a standard deviation to one.
+# The GED is ahead again for moderately large errors. Then, beyond three to four standard
+# deviations, the $t$ pulls away for good, because its tails fall like a power and the GED's
+# exponentially. At six it gains {glue:text}`at_six`. The contest will be between many small
+# gains and losses in the middle, and a few large ones in crashes.
+
+# %% [markdown]
+# ## The overall comparison
+#
+# We take the GED as $f$ and the $t$ as $g$, as the paper does, so that a negative statistic
+# favours the $t$.
+
+# %%
+overall = dl.weighted_likelihood_ratio(forecasts["ged"], forecasts["t"])
+overall
+
+# %% tags=["remove-cell"]
+quote(".3f", lead=-overall.estimates["mean difference"], pvalue=overall.pvalue)
+quote(".2f", live_t=overall.statistic)
+
+# %% [markdown]
+# The $t$ leads by {glue:text}`lead` a day, with a p-value of {glue:text}`pvalue`. That is
+# significant at 5%, though not by much. For scale, the last chapter found a gap about nine
+# times as large between GARCH-t and the EWMA. We do not compare the $t$ with the skewed $t$,
+# because they are {term}`nested <nested models>`.
+#
+# The paper refits its models every day, and repeats the test on the last 100, 200, and up to
+# 1,500 forecasts. A larger sample therefore reaches further *back*. Daily refitting takes
+# longer, so the figures from here on come from our stored run of it; `REFIT = 1` gives
+# you the same forecasts.
+
+# %% tags=["hide-input"]
+stored = dl.stored_run("wlr-sp500")
+daily = (
+    stored.query("calendar == 'trading'")
+    .set_index(["rival", "weight", "n"])
+    .sort_index()
+)
+
+
+def draw_interval(ax, rival, weight):
+    part = daily.loc[rival, weight]
+    ax.fill_between(
+        part.index, part["lower 95%"], part["upper 95%"], alpha=0.25, linewidth=0
+    )
+    ax.plot(part["mean difference"], "o-")
+    ax.axhline(0, color="black", linewidth=0.7)
+    ax.set(xlabel="Number of forecasts", ylabel=f"GED less {names[rival]}")
+
+
+_, axes = plt.subplots(1, 2, figsize=(7.2, 2.7), sharey=True)
+for ax, rival in zip(axes, ["t", "skewt"], strict=True):
+    draw_interval(ax, rival, "uniform")
+figure(
+    "The mean difference in log score, with its 95% bootstrap-t interval. Below "
+    "zero the GED loses.",
+    name="overall",
+)
+
+# %% tags=["remove-cell"]
+uniform = daily.loc["t", "uniform"]
+quote(
+    ",",
+    by_bootstrap=(uniform["upper 95%"] < 0).idxmax(),
+    by_normal=(uniform["pvalue"] < 0.05).idxmax(),
+)
+quote(".2f", daily_t=uniform["statistic"][1500])
+gaps = forecasts["ged"].log_score - forecasts["t"].log_score
+samples = {"with_crash": gaps.tail(1000)}
+samples["without_crash"] = gaps.tail(1000).drop("1997-10-27", errors="ignore")
+for name, sample in samples.items():
+    quote(".2f", **{name: dl.equal_score_test(sample, method="bootstrap-t").pvalue})
+
+# %% [markdown]
+# In the left panel of {glue:text}`figure-overall` the interval includes zero for the smaller
+# samples, and lies wholly below it from {glue:text}`by_bootstrap` forecasts on. In the paper
+# both the bootstrap-t and the asymptotic test find the $t$ better beyond 1,000. So we reproduce
+# the first, but our asymptotic test needs {glue:text}`by_normal`. Our two tests differ because
+# the score differences are lopsided, with a long tail of days on which the GED loses heavily.
+# The {term}`bootstrap-t <bootstrap>` allows for that, and its interval reaches further down
+# than up.
+#
+# Notice the step in the curve between 900 and 1,000 forecasts. That is not the slow gain of
+# power from more data. It is one day, the crash of 27 October 1997, entering the sample. In our
+# live run the bootstrap-t p-value for the last 1,000 days is {glue:text}`with_crash`, and
+# without that day it is {glue:text}`without_crash`.
+#
+# With all 1,500 days the statistic is {glue:text}`daily_t`, against {glue:text}`live_t` in our
+# live run, so daily refitting changes next to nothing.
+#
+# The right panel is almost a copy of the left. The skewed $t$ beats the GED too, and by about
+# as much.
+
+# %% [markdown]
+# ## Where does the lead come from?
+#
+# {glue:text}`figure-regions` repeats the comparison with each of the four weights of the last
+# chapter. Like the paper, we now use the plain bootstrap, whose intervals lean the other way
+# when the differences are lopsided.
+
+# %% tags=["hide-input"]
+_, axes = plt.subplots(2, 2, figsize=(7.2, 4.2), sharex=True)
+for ax, weight in zip(axes.flat, ["centre", "tails", "left", "right"], strict=True):
+    draw_interval(ax, "t", weight)
+    ax.set(
+        title=weight, xlabel="" if weight in ("centre", "tails") else ax.get_xlabel()
+    )
+figure(
+    "The GED against the t by region, with 95% bootstrap intervals. Below zero the "
+    "GED loses.",
+    name="regions",
+)
+
+# %% tags=["remove-cell"]
+last = daily.xs(1500, level="n").loc["t", "mean difference"]
+quote(".4f", left=-last["left"], right=-last["right"])
+
+# %% [markdown]
+# With the **centre** weight the interval lies below zero in the larger samples, and with the
+# **tails** weight it does not. This is the paper's finding that the $t$ wins on ordinary days,
+# while on extreme days the two cannot be told apart. The $t$ also wins on the **right**. The
+# paper reports that only for the skewed $t$, but since the symmetric $t$ does the same, skew
+# cannot be the reason.
+#
+# On the **left**, where a risk manager looks, nothing is significant. It would be a mistake to
+# conclude that nothing happens there. Look at the vertical scales: of the $t$'s total lead,
+# {glue:text}`left` comes from the left and {glue:text}`right` from the right. The two are of
+# similar size, but the interval on the left is several times as wide, because that part rests
+# on a handful of crashes. A test finds an effect where the noise is small, which need not be
+# where the effect is large.
+#
+# Remember, too, that weighted scores are not {term}`proper <proper score>`. The centre panel
+# says that the $t$ put more density on ordinary days. (The GED has the higher peak, but this
+# weight is broad, and also covers the shoulders where the $t$ gains.) It does not say that the
+# $t$ was right to do so.
+
+# %% [markdown]
+# ## How firm is the result?
+#
+# Two choices deserve a check. The first is that these intervals ignore the error in the
+# estimated parameters. The theory allows that when the days forecast are few beside the days
+# fitted, but here we have 1,500 against about 1,400. The second is the calendar. We have used
+# trading days, but as we saw in [chapter 5](care_empirics.ipynb), many databases pad holidays
+# with the last price. {glue:text}`table-checks` changes one at a time.
+
+# %% tags=["hide-input"]
+longest = stored.query("n == 1500 and rival == 't'").set_index(["calendar", "weight"])
+checks = pd.DataFrame(
+    {
+        "trading days": longest.loc["trading", "statistic"],
+        "corrected for estimation": longest.loc["trading", "corrected statistic"],
+        "holidays padded": longest.loc["weekdays", "statistic"],
+    }
+)
+table(
+    checks,
+    "The statistic for the GED against the t on the last 1,500 days. Below −1.96 "
+    "the t wins at 5%.",
+    digits=2,
+    name="checks",
+)
+
+# %% tags=["remove-cell"]
+centre = checks.loc["centre"]
+ratio = centre["trading days"] / centre["corrected for estimation"]
+quote(
+    ".2f",
+    centre_plain=centre["trading days"],
+    centre_corrected=centre["corrected for estimation"],
+    padded=checks.loc["uniform", "holidays padded"],
+    true_limit=1.96 / ratio,
+)
+quote(".1f", ratio=ratio)
+quote(".3f", studentised=dl.equal_score_test(gaps, method="bootstrap-t").pvalue)
+with_t, with_ged = forecasts["t"], forecasts["ged"]
+swapped = dl.DensityForecast(
+    with_t.outcomes,
+    mean=with_t.mean,
+    scale=with_t.scale,
+    distribution=with_ged.distribution,
+)
+quote(
+    ".2f",
+    plain_bootstrap=dl.equal_score_test(
+        gaps, method="bootstrap", resamples=9999
+    ).pvalue,
+    shape_only=dl.equal_score_test(swapped.log_score - with_t.log_score).statistic,
+)
+quote(".0%", implied=2 * stats.norm.sf(1.96 / ratio))
+
+# %% [markdown]
+# ### Estimation error
+#
+# In the first row West's correction {eq}`west` changes nothing, as the theory says for the
+# unweighted test. In the second it takes the statistic for the centre from
+# {glue:text}`centre_plain` to {glue:text}`centre_corrected`, which is no longer significant.
+#
+# The mean difference is the same in both columns, so the corrected standard error must be
+# {glue:text}`ratio` times the plain one. We can turn that into a {term}`size`. A test that
+# rejects at 1.96 plain standard errors is really rejecting at {glue:text}`true_limit` correct
+# ones, and a standard normal variable exceeds that in absolute value with probability
+# {glue:text}`implied`. So the uncorrected "5%" test with the centre weight raises a false alarm
+# about one time in four. A simulation of this design, on the
+# [reliability page](../reference/reliability.md#weighted-comparisons), finds much the same, and finds the
+# other weights oversized too.
+#
+# The reason is the one that we gave in the last chapter. A slightly narrower version of the
+# same forecast always scores better in the centre. Much of the $t$'s lead there may reflect
+# nothing more than where the two models' estimates happened to fall in this one history.
+#
+# ### Holidays
+#
+# With holidays padded, the overall statistic drops to {glue:text}`padded` and the result is
+# gone. {glue:text}`figure-shapes` shows why. Nine or so times a year the return is now exactly
+# zero, close to the GED's pointed peak, and each time it collects a bonus for a day on which
+# nothing was traded. The zeros also enter the fits, and make that peak sharper still.
+#
+# The paper's count of observations matches our trading days, so its result is not an artefact
+# of this kind. But someone who repeated the study with a padded series, in good faith, would report that there is no difference.
+#
+# ### Two smaller changes
+#
+# It takes very little to move a result like this across the line. With the plain bootstrap in
+# place of the bootstrap-t, the p-value of our live run goes from {glue:text}`studentised` to
+# {glue:text}`plain_bootstrap`. And if we give the GED the $t$ model's means and volatilities,
+# so that *only* the shapes differ, the statistic goes from {glue:text}`live_t` to
+# {glue:text}`shape_only`. The asymptotic test then no longer rejects, although the bootstrap-t
+# still does.
+
+# %% [markdown]
+# ## What to conclude
+#
+# On these days the $t$ is probably a little better than the GED. The claim that it wins on
+# ordinary days does not survive the paper's own correction for estimation, and for the loss
+# tail the data cannot say. Above all, the difference is small. The choice between two
+# fat-tailed distributions is worth so little that a convention about holidays can decide it,
+# and in the next chapter it disappears altogether on later data. The choice between fat and
+# thin tails is worth several times as much.
+
+# %% [markdown]
+# ## Pitfalls
+#
+# **Fifteen sample sizes are not fifteen pieces of evidence.** The samples in
+# {glue:text}`figure-overall` overlap almost entirely, so a run of significant points is one
+# finding. And trying five weights on fifteen samples gives many chances to cross a line by
+# luck. Decide on the sample and the weight first.
+#
+# **One significant result and one insignificant result need not differ.** That the $t$ wins on
+# the right and not on the left does not show that its lead is larger on the right.
+
+# %% [markdown]
+# ## Check yourself
+#
+# :::{admonition} Why does padding holidays with returns of zero favour the GED over the $t$?
+# :class: dropdown self-check
+#
+# The GED has a pointed peak, and so the higher density near zero. Every holiday then hands it
+# a gain in log score that has nothing to do with the market.
+# :::
+#
+# :::{admonition} The $t$'s lead is significant with the right weight, and not with the left. Is it larger on the right?
+# :class: dropdown self-check
+#
+# Hardly. The two parts are of similar size. The left one rests on a few crashes and has a much
+# larger standard error, and significance depends on both.
+# :::
+#
+# :::{admonition} The correct standard error is twice the one that a 5% test uses. What is that test's true size?
+# :class: dropdown self-check
+#
+# It rejects beyond $1.96/2 = 0.98$ correct standard errors, which a standard normal variable
+# exceeds in absolute value about one time in three.
+# :::
+#
+# ## Takeaways
+#
+# - Models with the same volatility forecasts can be told apart by their densities, but six
+#   years of daily data only just separate the $t$ from the GED, and over a third of the lead
+#   comes from one day.
+# - A plot of the difference in log densities shows where each model can gain, and explains the
+#   test's results.
+# - With a weight, and with about as many days forecast as fitted, ignoring estimation error can
+#   make a 5% test reject a quarter of the time.
+# - Try a marginal result with other reasonable choices of data and method before you believe
+#   it.
+
+# %% [markdown]
+# ## Further reading
+#
+# The study is section 7 of {cite:t}`wlr`, and our [replication page](../replication/wlr.ipynb) has
+# all seven of its figures. The three distributions were brought to GARCH models by
+# {cite:t}`bollerslev-t`, {cite:t}`nelson` and {cite:t}`hansen-skew`.
+
+# %% [markdown]
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} What is a score difference worth? · routine
+# :label: which-tails-1
+#
+# The $t$ gains about 0.007 a day in log score, with a standard error of 0.0034. By what factor
+# is its likelihood higher over the 1,500 days? Why is that not overwhelming evidence?
+# ```
+
+# %% [markdown]
+# ```{solution-start} which-tails-1
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# The log likelihoods differ by $0.007 \times 1500 = 10.5$, so the factor is $e^{10.5}$, or
+# about 36,000. That would be decisive if we knew that one of the two models was the truth. But
+# neither is, and the question is which would do better on *other* days. The sum of 10.5 has a
+# standard error of $0.0034 \times 1500 = 5.1$, so it is only two standard errors from zero.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A few days decide · moderate
+# :label: which-tails-2
+#
+# Find the five days on which the GED loses most against the $t$, using each forecast's
+# `.log_score`. What happened on them, and what share of the total difference do they make up?
+# ```
+
+# %% [markdown]
+# ```{solution-start} which-tails-2
+# :class: dropdown
+# ```
+
+# %%
+difference = forecasts["ged"].log_score - forecasts["t"].log_score
+worst = difference.nsmallest(5)
+days = pd.DataFrame({"return": returns[worst.index], "difference": worst})
+table(days.set_axis(worst.index.date), "The GED's five worst days.", digits=2)
+print(f"share of the total: {worst.sum() / difference.sum():.0%}")
+
+# %% [markdown]
+# They are all sudden large losses, which the GED's tail makes too unlikely. Five days in 1,500
+# hold two thirds of the total, and also most of its noise.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A proper score for the loss tail · moderate
+# :label: which-tails-3
+#
+# Compare the GED with the $t$ by
+# {py:obj}`dl.censored_likelihood_score <densitylab.censored_likelihood_score>` for returns
+# below −1%, using {py:obj}`dl.equal_score_test <densitylab.equal_score_test>`. Which would you
+# choose for computing VaR?
+# ```
+
+# %% [markdown]
+# ```{solution-start} which-tails-3
+# :class: dropdown
+# ```
+
+# %%
+ged, t = (dl.censored_likelihood_score(forecasts[law], -1.0) for law in ("ged", "t"))
+tail = dl.equal_score_test(ged - t)
+print(f"statistic {tail.statistic:.2f}, p-value {tail.pvalue:.2f}")
+
+# %% [markdown]
+# The $t$ is ahead, but far from significantly. If we must choose, the estimate and the fatter
+# far tail both point to the $t$. We should not claim that the data have settled it.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} How long until we know? · hard
+# :label: which-tails-4
+#
+# Suppose that the mean and the long-run variance of the differences in the last exercise are
+# the true ones. How many years of 250 days would give the two-sided 5% test a {term}`power` of
+# 80%? Recall that $\Phi(0.84) = 0.8$.
+# ```
+
+# %% [markdown]
+# ```{solution-start} which-tails-4
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# With $T$ days the statistic is about normal with variance 1 and mean $\sqrt T\,E\,d_t/\sigma$.
+# For it to pass 1.96 with probability 0.8, that mean must be $1.96 + 0.84 = 2.8$ in size. It
+# grows with $\sqrt T$, so we need the present sample times the square of 2.8 over the present
+# statistic.
+
+# %%
+print(f"{DAYS * (2.8 / tail.statistic) ** 2 / 250:.0f} years")
+
+# %% [markdown]
+# No market stays the same for so long. Some differences between tail models are too small ever
+# to be established on one series.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
