@@ -14,13 +14,15 @@ from editions import folder, notebooks, pages
 from editions.pdf import PDF
 
 _PDF_PLACE = "<!-- the PDF -->"
-# Only a script can pass the anchor on.
+# Only a script can pass the anchor on. That of a solution starts with the page's path.
 _REDIRECT = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <title>This page has moved</title>
 <link rel="canonical" href="{to}">
-<script>location.replace("{to}" + location.search + location.hash)</script>
+<script>
+location.replace("{to}" + location.search + location.hash.replace("#{old}-", "#{new}-"));
+</script>
 <noscript><meta http-equiv="refresh" content="0; url={to}"></noscript>
 <p>This page has moved to <a href="{to}">{to}</a>.</p>
 </html>
@@ -50,7 +52,8 @@ def keep_old_addresses(built: Path) -> None:
     for name, docname in pages.docnames().items():
         if docname != (old := f"book/{name}"):
             to = posixpath.relpath(f"{docname}.html", posixpath.dirname(old))
-            (built / f"{old}.html").write_text(_REDIRECT.format(to=to), encoding="utf-8")
+            page = _REDIRECT.format(to=to, old=old, new=docname)
+            (built / f"{old}.html").write_text(page, encoding="utf-8")
             for download in (built / "_sources").glob(f"{docname}.*"):
                 shutil.copy(download, (built / "_sources" / old).parent)
 

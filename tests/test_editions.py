@@ -138,7 +138,7 @@ def test_published_addresses_still_lead_to_their_pages_and_downloads(tmp_path):
     site.keep_old_addresses(tmp_path)
     for name in PUBLISHED.split():
         page = (tmp_path / f"book/{name}.html").read_text()
-        if moved := re.search(r'location\.replace\("(.+)" .* location\.hash\)', page):
+        if moved := re.search(r'location\.replace\("(.+?)" .* location\.hash', page):
             page = (tmp_path / urljoin(f"book/{name}.html", moved[1])).read_text()
         download = tmp_path / f"_sources/book/{name}{pages.path(name).suffix}"
         assert page == download.read_text() == name

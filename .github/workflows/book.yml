@@ -11,6 +11,9 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
+    permissions:
+      contents: read
+      pages: read
     steps:
       - uses: actions/checkout@v7
         with:
@@ -27,9 +30,12 @@ jobs:
           sudo apt-get install -y --no-install-recommends \
             texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-texgyre lmodern latexmk
       - run: make pdf # Before the site, which links to the PDF if there is one.
+      - id: pages
+        uses: actions/configure-pages@v6
+        continue-on-error: true # Where Pages is off, the book is built without an address.
       - run: make book
         env:
-          BOOK_URL: https://${{ github.repository_owner }}.github.io/${{ github.event.repository.name }}
+          BOOK_URL: ${{ steps.pages.outputs.base_url }}
       - run: make slides
       - run: make wheel
       - run: make released
