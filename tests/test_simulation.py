@@ -1,4 +1,8 @@
+import os
+import subprocess
+import sys
 import tracemalloc
+from contextlib import ExitStack
 
 import numpy as np
 import pandas as pd
@@ -104,8 +108,6 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_is_lost(tmp_path):
     marker = tmp_path / "a worker died"
 
     def fatal_once(rng, size):
-        import os
-
         values = rng.random(size)
         if values[0] > 0.7 and not marker.exists():
             marker.touch()
@@ -130,6 +132,23 @@ def test_a_cluster_without_workers_is_named(monkeypatch):
         pytest.raises(ValueError, match="no workers"),
     ):
         small_experiment(scheduler=cluster.scheduler_address)
+
+
+@pytest.mark.parametrize("lacking", ["scheduler", "worker"])
+def test_a_part_of_a_cluster_that_lacks_the_package_is_named(lacking, tmp_path):
+    (tmp_path / "densitylab.py").write_text("raise ModuleNotFoundError('densitylab')")
+    file = tmp_path / "scheduler.json"
+    local = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file]
+    with ExitStack() as stack:
+        for part, option in {"scheduler": "--port=0", "worker": "--no-nanny"}.items():
+            hidden = {"PYTHONPATH": str(tmp_path)} if part == lacking else {}
+            command = [sys.executable, "-m", "dask", part, option, *local]
+            process = stack.enter_context(subprocess.Popen(command, env=os.environ | hidden))
+            stack.callback(process.kill)
+        client = stack.enter_context(Client(scheduler_file=str(file), timeout=60))
+        client.wait_for_workers(1, timeout=60)
+        with pytest.raises(ValueError, match=f"Dask {lacking} at .* cannot import"):
+            small_experiment(scheduler=client.scheduler.address)
 
 
 def test_an_experiment_counts_the_paths_that_cannot_be_tested():

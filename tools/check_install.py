@@ -45,8 +45,8 @@ def main(folder: Path, requirement: str | None) -> None:
     venv.create(folder / "env", with_pip=True)
     tools = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     python, command = tools / "python", tools / "densitylab"
-    packages = [requirement or build_wheel(folder), "ipython"]
-    run(python, "-m", "pip", "install", "-c", ROOT / "constraints.txt", *packages, folder=folder)
+    package = requirement or build_wheel(folder)
+    run(python, "-m", "pip", "install", "-c", ROOT / "constraints.txt", package, folder=folder)
 
     example = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     print(run(python, "-c", example[0], folder=folder))

@@ -16,9 +16,9 @@ SYSTEMS = {
     "Mac, Intel": ("x86_64-apple-darwin", "12.0"),
     "Linux": ("x86_64-manylinux_2_28", ""),
 }
-PYTHONS = ("3.11", "3.12", "3.13", "3.14")
-#: The last numba for Intel Macs is older than this Python.
-KNOWN_GAPS = {("Mac, Intel", "3.14")}
+PYTHONS = ("3.11", "3.12", "3.13", "3.14", "3.15")
+#: The last numba for Intel Macs is older than these Pythons.
+KNOWN_GAPS = {("Mac, Intel", "3.14"), ("Mac, Intel", "3.15")}
 
 
 def obstacle(system: str, python: str) -> str:

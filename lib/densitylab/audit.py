@@ -8,10 +8,9 @@ from string import ascii_lowercase
 from typing import Any
 
 import pandas as pd
-from IPython.display import display
 
 from densitylab.data.locations import SHIPPED
-from densitylab.notebook import as_printed, table
+from densitylab.notebook import as_printed, display, table
 from densitylab.studies import verdicts
 from densitylab.studies.layout import with_headings
 

@@ -18,7 +18,6 @@ from typing import Any, TypeVar
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
@@ -26,6 +25,14 @@ from PIL import Image
 from densitylab import plots
 from densitylab.studies.design import JudgedCell
 from densitylab.studies.verdicts import note_counts
+
+try:
+    from IPython.display import display
+except ImportError:  # It comes with any notebook, but not with this package.
+
+    def display(bundle: dict[str, str], *, raw: bool) -> None:
+        print(bundle["text/plain"])
+
 
 __all__ = [
     "as_printed",

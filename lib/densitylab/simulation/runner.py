@@ -6,6 +6,7 @@ are combined in order. So the result is the same for any number of workers.
 
 from __future__ import annotations
 
+import pkgutil
 import sys
 import time
 import zlib
@@ -91,8 +92,8 @@ class Runner:
 
         Raises:
             ValueError: If ``reps`` or ``block`` is not a whole number of at least 1; or, with a
-                ``scheduler``, if Dask is not installed, nothing answers at the address, or there is
-                no worker for 30 seconds.
+                ``scheduler``, if Dask is not installed, nothing answers at the address, the
+                scheduler or a worker lacks this package, or there is no worker for 30 seconds.
         """
         reps, block = checks.count(reps, "reps"), checks.count(block, "block")
         jobs = (
@@ -123,8 +124,8 @@ class Runner:
 
         Raises:
             ValueError: If ``reps`` or ``block`` is not a whole number of at least 1; or, with a
-                ``scheduler``, if Dask is not installed, nothing answers at the address, or there is
-                no worker for 30 seconds.
+                ``scheduler``, if Dask is not installed, nothing answers at the address, the
+                scheduler or a worker lacks this package, or there is no worker for 30 seconds.
         """
         sums: dict[Any, dict[Any, float]] = {name: {} for name in tasks}
         for name, outcomes in self.blocks(tasks, reps, block=block):
@@ -156,6 +157,7 @@ def _on_cluster(address: str, jobs: Iterable[_Job]) -> Iterator[_Done]:
     except OSError:
         raise ValueError(f"no Dask scheduler answers at {address}") from None
     with client:
+        _check_installed(client)
         in_flight, pending = 4 * max(sum(client.nthreads().values()), 4), deque[Any]()
         for job in jobs:
             pending.append(client.submit(_run_block, job, pure=False))
@@ -163,6 +165,23 @@ def _on_cluster(address: str, jobs: Iterable[_Job]) -> Iterator[_Done]:
                 yield _awaited(client, pending.popleft())
         while pending:
             yield _awaited(client, pending.popleft())
+
+
+def _check_installed(client: Any) -> None:
+    """The scheduler unpickles every job too, and a worker that cannot do so dies."""
+    probe = pkgutil.resolve_name, f"{__name__}:BLOCK"
+    workers = client.run(*probe, on_error="return")
+    answers = {f"worker at {address}": answer for address, answer in workers.items()}
+    try:
+        client.run_on_scheduler(*probe)
+    except ImportError as error:
+        answers = {f"scheduler at {client.scheduler.address}": error}
+    for place, answer in answers.items():
+        if isinstance(answer, ImportError):
+            raise ValueError(
+                f"the Dask {place} cannot import densitylab ({answer}): install the same version "
+                "for the scheduler and for every worker"
+            )
 
 
 def _awaited(client: Any, future: Any) -> _Done:
