@@ -40,6 +40,8 @@ PUBLIC -= {"plots"}
 def callables():
     for name in sorted(PUBLIC | set(LISTED)):
         value = pkgutil.resolve_name(f"densitylab.{name}")
+        if inspect.isclass(value) and issubclass(value, Warning):
+            continue
         if callable(value):
             yield pytest.param(value, id=name)
         for member in dir(value) if inspect.isclass(value) else []:
@@ -56,22 +58,24 @@ def test_the_api_pages_list_what_is_exported_and_what_chapters_use():
     assert PUBLIC - set(LISTED) == set()
 
 
+#: The docstring of their module says once what these mean.
+SHARED = {"self", "ax"}
+
+
 @pytest.mark.parametrize("function", list(callables()))
 def test_help_is_enough(function):
-    signature = inspect.signature(function)
-    arguments = {name: p for name, p in signature.parameters.items() if name != "self"}
-    described = re.findall(r"(?m)^    \**(\w+):", section(function, "Args", "Attributes"))
-    assert inspect.getdoc(function)
-    if dataclasses.is_dataclass(function):
-        assert set(arguments) <= set(described)
-    else:
-        assert described == list(arguments)
-    named = [p for p in arguments.values() if p.kind is not p.VAR_KEYWORD]
+    """Each argument is described in a list, or in the prose of a short docstring."""
+    signature, text = inspect.signature(function), inspect.getdoc(function)
+    listed = re.findall(r"(?m)^    \**(\w+):", section(function, "Args", "Attributes"))
+    assert text and {*signature.parameters} - SHARED <= {
+        *(listed or re.findall(r"``(\w+)``", text))
+    }
+    assert dataclasses.is_dataclass(function) or {*listed} <= {*signature.parameters}
+    named = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
     assert not [p.name for p in named if re.fullmatch(r"(typing\.)?Any", str(p.annotation))]
-    if not inspect.isclass(function) and signature.return_annotation not in (None, "None"):
+    if (
+        listed
+        and not inspect.isclass(function)
+        and signature.return_annotation not in (None, "None")
+    ):
         assert section(function, "Returns", "Yields")
-
-
-@pytest.mark.parametrize("name", [n for n in dl.__all__ if inspect.isfunction(getattr(dl, n))])
-def test_each_exported_function_says_what_it_refuses(name):
-    assert section(getattr(dl, name), "Raises")

@@ -9,6 +9,7 @@ import pytest
 
 import densitylab as dl
 from densitylab import notebook
+from tests.helpers import warns_of
 
 
 @pytest.fixture(autouse=True)
@@ -109,25 +110,24 @@ def bins(f):
 
 
 @pytest.mark.parametrize(
-    ("plot", "slip", "message"),
+    ("plot", "slip", "code"),
     [
-        ("pit_histogram_from_counts", lambda f: [100 * bins(f) / len(f)], "shares"),
-        ("pit_histogram_from_counts", lambda f: [f.pit], "daily values"),
-        ("pit_histogram_from_counts", lambda f: [f.exceptions(0.01)], "daily values"),
-        ("pit_histogram", lambda f: [f.value_at_risk(0.01)], "are they PITs"),
-        ("pit_histogram", lambda f: [f.exceptions(0.01)], "are they PITs"),
-        ("pit_histogram", lambda f: [f.pit.round(1)], "tied"),
-        ("correlograms", lambda f: [f.exceptions(0.05)], "are they PITs"),
-        ("qq_plot", lambda f: [f.outcomes], "are they returns"),
-        ("qq_plot", lambda f: [100 * f.pit], "percentages"),
-        ("traffic_light", lambda f: [f.outcomes < f.value_at_risk(0.01)], "minus the VaR"),
-        ("var_chart", lambda f: [1 * f.exceptions(0.01), f.value_at_risk(0.01)], "0 or 1"),
+        ("pit_histogram_from_counts", lambda f: [100 * bins(f) / len(f)], "wrong-quantity"),
+        ("pit_histogram_from_counts", lambda f: [f.pit], "wrong-quantity"),
+        ("pit_histogram_from_counts", lambda f: [f.exceptions(0.01)], "wrong-quantity"),
+        ("pit_histogram", lambda f: [f.value_at_risk(0.01)], "wrong-quantity"),
+        ("pit_histogram", lambda f: [f.exceptions(0.01)], "wrong-quantity"),
+        ("pit_histogram", lambda f: [f.pit.round(1)], "ties"),
+        ("correlograms", lambda f: [f.exceptions(0.05)], "wrong-quantity"),
+        ("qq_plot", lambda f: [f.outcomes], "wrong-quantity"),
+        ("qq_plot", lambda f: [100 * f.pit], "wrong-quantity"),
+        ("traffic_light", lambda f: [f.outcomes < f.value_at_risk(0.01)], "wrong-quantity"),
+        ("var_chart", lambda f: [1 * f.exceptions(0.01), f.value_at_risk(0.01)], "wrong-quantity"),
     ],
 )
-def test_a_plot_of_the_wrong_quantity_says_so(ewma, plot, slip, message):
-    with pytest.warns(UserWarning) as caught:
+def test_a_plot_of_the_wrong_quantity_says_so(ewma, plot, slip, code):
+    with warns_of(code):
         getattr(dl.plots, plot)(*slip(ewma))
-    assert any(message in str(warning.message) for warning in caught)
 
 
 @pytest.mark.filterwarnings("error")
@@ -156,7 +156,7 @@ def test_a_sample_too_short_to_fill_the_bins_is_not_taken_for_flags():
 def test_decisions_stored_as_numbers_are_doubted():
     pvalues = pd.DataFrame([[0.4, 0.001], [np.nan, 0.7]])
     for table in ((pvalues < 0.05) * 1.0, (pvalues < 0.05).where(pvalues.notna())):
-        with pytest.warns(UserWarning, match="decisions"):
+        with warns_of("wrong-quantity"):
             dl.plots.rejection_map(table)
 
 

@@ -35,7 +35,8 @@ def _arguments(function: Any) -> list[list[str | None]]:
 
 
 def _describe(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    yield name, _arguments(value) if inspect.isfunction(value) or inspect.isclass(value) else []
+    is_class = inspect.isclass(value) and not issubclass(value, Warning)  # That has no signature.
+    yield name, _arguments(value) if inspect.isfunction(value) or is_class else []
     if inspect.isclass(value):
         fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else []
         for member in sorted({*dir(value), *(field.name for field in fields)}):

@@ -1,7 +1,5 @@
 """How the replication pages show a paper's tables, their tallies and the conventions tried."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from html import escape
 from string import ascii_lowercase
@@ -37,15 +35,9 @@ _BEST_TRIALS = 6
 
 
 def paper_table(cells: pd.DataFrame, caption: str) -> None:
-    """Show one table's cells in the paper's layout: print, then our variants, then the notes.
+    """Show one table's judged ``cells`` in the paper's layout, under an unnumbered ``caption``.
 
-    Args:
-        cells: The judged cells of one table, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`.
-        caption: Plain text to stand above the table. It gets no number.
-
-    Raises:
-        ValueError: If the cells are not those of one table.
+    The print comes first, then our variants, then the notes.
     """
     if len(tables := cells["table"].unique()) != 1:
         raise ValueError(f"give the cells of one table, not of {len(tables)}")
@@ -66,8 +58,10 @@ def paper_table(cells: pd.DataFrame, caption: str) -> None:
         ]
         title = f'<tr class="panel"><th colspan="{len(columns) + 2}">{escape(panel)}</th></tr>'
         headings = "".join(f'<th scope="col">{_heading(name)}</th>' for name in columns)
-        head = f'{title * bool(panel)}<tr class="headings"><td></td><td></td>{headings}</tr>'
-        bodies.append(f"<tbody>{head}{''.join(html for html, _ in rows)}</tbody>")
+        head = f'<tr class="headings"><td></td><td></td>{headings}</tr>'
+        bodies.append(
+            f"<tbody>{title if panel else ''}{head}{''.join(html for html, _ in rows)}</tbody>"
+        )
         lines += [panel, " | ".join(columns), *(text for _, text in rows)]
     remarks = [f"({letter}) {text}" for text, letter in reasons.items()] + inferences
     items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
@@ -94,11 +88,10 @@ def _legend(cells: pd.DataFrame) -> str:
     marks = "; ".join(text for mark, text in _LEGEND.items() if (cells["mark"] == mark).any())
     if cells["kind"].isin(["rate", "percent"]).all():
         marks = marks.replace("at 5%", "at 5% (for a rate: a similar power, or size)")
-    paired = {"pvalue", "statistic"} <= {*cells["kind"]}
-    return (
-        f"In bold the print, and below it {ours}. {marks[0].upper()}{marks[1:]}. "
-        f"{'A p-value agrees only if its statistic does. ' * paired}Letters point to the notes."
-    )
+    legend = f"In bold the print, and below it {ours}. {marks[0].upper()}{marks[1:]}."
+    if {"pvalue", "statistic"} <= {*cells["kind"]}:
+        legend += " A p-value agrees only if its statistic does."
+    return f"{legend} Letters point to the notes."
 
 
 def _over_paths(cells: pd.DataFrame) -> bool:
@@ -148,14 +141,9 @@ def _ours(cell: Any) -> tuple[str, str]:
 
 
 def tallies(cells: pd.DataFrame) -> None:
-    """Show the number of cells with each verdict, as described and with the inferred variants.
+    """Show how many judged ``cells`` have each verdict, by table and in all.
 
-    Each reading is a table with a row for each published table, and a total if there are several.
-    The second is left out if no cell has an inferred variant.
-
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`. Ask there for ``all_variants``.
+    The count with the inferred variants follows that as described, if they are among the cells.
     """
     readings = {
         "As described": cells[cells["variant"] == "described"],
@@ -176,18 +164,10 @@ def tallies(cells: pd.DataFrame) -> None:
 
 
 def trials(question: str, caption: str) -> None:
-    """Show the conventions tried on one question, the best first; a long list is folded.
+    """Show the conventions tried on one ``question``, the best first, under a ``caption``.
 
-    Each shows how many cells agree and their mean gap from print, among those that it was chosen on
-    and among those held out.
-
-    Args:
-        question: A value of the column ``question`` in ``data/published/trials.csv``, such as
-            ``"wlr-lags"``.
-        caption: Plain text to stand above the table. It gets no number.
-
-    Raises:
-        ValueError: If the file has no such question.
+    Each has the cells that agree and their mean gap from print, among those that it was chosen on
+    and those held out. ``data/published/trials.csv`` has the questions, such as ``"wlr-lags"``.
     """
     tried = pd.read_csv(SHIPPED / "published" / "trials.csv").query("question == @question")
     tried = tried.sort_values(["chosen agree", "chosen gap"], ascending=[False, True])

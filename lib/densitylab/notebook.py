@@ -81,14 +81,7 @@ _numbering = _Numbering()
 
 
 def use_book_style(*, chapter: int | None = None) -> None:
-    """Draw this notebook's figures in the book's style, and number them within ``chapter``.
-
-    It changes matplotlib's settings for every later figure.
-
-    Args:
-        chapter: The number before the point in "Figure 3.1" and "Table 3.1". With None they are
-            plain "Figure 1" and "Table 1".
-    """
+    """Draw all later figures in the book's style, and number them within ``chapter``, if given."""
     _numbering.chapter = chapter
     plt.figure()  # Starts the notebook's backend, which would otherwise reset the style later.
     plt.close()
@@ -122,11 +115,9 @@ def _caption(text: str, kind: str, name: str | None) -> tuple[str, str]:
 
 
 def figure(caption: str, *, name: str | None = None) -> None:
-    """Show and close the current figure.
+    """Show and close the current figure, above a plain ``caption`` that is its alternative text.
 
-    Args:
-        caption: Plain text to stand below it, which is its alternative text too.
-        name: Gives it a number, which the prose can quote as ``figure-NAME``.
+    A ``name`` gives it a number, which the prose can quote as ``figure-NAME``.
     """
     image, text = _take_figure()
     _show_figure({"image/png": _encoded(image), "text/plain": text}, caption, name)
@@ -204,15 +195,9 @@ def _show_figure(bundle: dict[str, str], caption: str, name: str | None) -> None
 
 
 def describe(drawn: Figure) -> str:
-    """What each panel shows, in text: a changed figure then fails validation like a number.
+    """What each panel of ``drawn`` shows, so that a changed figure fails validation like a number.
 
-    Args:
-        drawn: A matplotlib figure.
-
-    Returns:
-        A line for each panel, with its title, its axes' labels, the number of finite values drawn
-        and their ``size``. That is a sum of their absolute values, weighted by their order, to
-        three significant digits.
+    A panel's ``size`` is the sum of the absolute values drawn, weighted by their order.
     """
     lines = []
     for ax in drawn.axes:
@@ -281,16 +266,9 @@ def table(
 
 
 def as_printed(cell: JudgedCell) -> str:
-    """Our value to the printed number of decimals, but to no more than the fits can bear.
+    """Our value of a judged ``cell``, to the printed number of decimals or else to one.
 
-    Args:
-        cell: One row of judged cells, as from ``stored_cells().itertuples()``, with the printed
-            text in ``published`` and our number in ``replicated``.
-
-    Returns:
-        Our value as text. It has the print's decimals, or one if the print has none, but no more
-        than six and none beyond the fourth significant digit. If the print has an exponent, so has
-        this, with two decimals.
+    The fits bear no more than six decimals, or four significant digits.
     """
     if "E" in cell.published:
         return f"{cell.replicated:.2E}"
@@ -301,12 +279,9 @@ def as_printed(cell: JudgedCell) -> str:
 
 
 def beside_print(cells: pd.DataFrame, caption: str) -> None:
-    """Show cells from :func:`densitylab.replicate` in the paper's layout, beside the print.
+    """Show one table's judged ``cells`` in the paper's layout, beside the print.
 
-    Args:
-        cells: The judged cells of one table, or some of them. Where a cell has both variants, the
-            inferred one gets a row of its own.
-        caption: Plain text to stand above the table. A key to the verdicts' marks is added to it.
+    An inferred variant gets a row of its own, and the ``caption`` a key to the verdicts' marks.
     """
     both = cells.duplicated(["row", "column"], keep=False) & (cells["variant"] == "inferred")
     shaped = cells.assign(
@@ -325,12 +300,7 @@ def beside_print(cells: pd.DataFrame, caption: str) -> None:
 
 
 def notes_for(cells: pd.DataFrame) -> None:
-    """List the notes on the cells that do not agree or are inferred, with how many each covers.
-
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`.
-    """
+    """List the notes on the judged ``cells``, with the number of values that each covers."""
     counts = note_counts(cells)
     lines = [f"{note} ({n} {'value' if n == 1 else 'values'})" for note, n in counts.items()]
     items = "".join(f"<li>{escape(line)}</li>" for line in lines)

@@ -1,4 +1,8 @@
-"""The standard pictures of a density forecast. Each draws on ``ax``, or on a new figure."""
+"""The standard pictures of a density forecast.
+
+Each takes one series, draws on ``ax`` or else on a new figure, and returns those axes. It refuses
+the input that a test would refuse.
+"""
 
 from __future__ import annotations
 
@@ -81,39 +85,19 @@ def _time_axis(ax: Axes, index: pd.Index) -> None:
 
 
 def pit_histogram(z: DensityForecast | Numbers, *, bins: int = 20, ax: Axes | None = None) -> Axes:
-    """The PITs' histogram, with the band that holds 95% of the bars of a correct forecast.
+    """The histogram of a forecast or its PITs ``z`` in equal ``bins``, as densities.
 
-    Args:
-        z: A forecast, or one series of its PITs.
-        bins: The number of equal bins from 0 to 1.
-        ax: The axes to draw on; by default those of a new figure.
-
-    Returns:
-        The axes. The bars are densities, so those of a correct forecast lie near 1.
-
-    Raises:
-        ValueError: If there are fewer than 5 PITs or 2 bins, or the PITs are missing, constant or
-            outside 0 to 1.
+    A correct forecast's bars lie near 1, and 95% of them within the band.
     """
     values = as_pits(z, single=True, ties=isinstance(z, DensityForecast))
     return _histogram(np.histogram(values, checks.count(bins, "bins", minimum=2), (0, 1))[0], ax)
 
 
 def pit_histogram_from_counts(counts: Numbers, *, ax: Axes | None = None) -> Axes:
-    """:func:`pit_histogram`, from the number (not the share) of PITs in each of some equal bins.
+    """:func:`pit_histogram`, from the ``counts`` (not the shares) of PITs in some equal bins.
 
-    Args:
-        counts: The count of each bin, from that at 0 to that at 1. A series indexed by intervals or
-            numbers is drawn in the order of its index. Values that look like shares, densities or
-            daily flags draw a warning.
-        ax: The axes to draw on; by default those of a new figure.
-
-    Returns:
-        The axes. The bars are densities, so those of a correct forecast lie near 1.
-
-    Raises:
-        ValueError: If there are fewer than 2 counts, one is negative or not finite, or all are
-            zero.
+    They run from the bin at 0 to that at 1. A series indexed by intervals or numbers is drawn in
+    the order of its index. Values that look like shares, densities or daily flags draw a warning.
     """
     if isinstance(counts, pd.Series) and all(
         isinstance(label, pd.Interval | Real) for label in counts.index
@@ -160,10 +144,6 @@ def correlograms(
 
     Returns:
         The axes as a flat array, in the order of ``powers``.
-
-    Raises:
-        ValueError: If ``lags`` is below 1; if there are fewer than ``lags + 2`` PITs, or they are
-            missing, constant or outside 0 to 1; or if the axes and the powers differ in number.
     """
     from statsmodels.tsa.stattools import acf  # Slow to import.
 
@@ -181,18 +161,9 @@ def correlograms(
 
 
 def qq_plot(n: DensityForecast | Numbers, *, ax: Axes | None = None) -> Axes:
-    """Sorted normal scores against standard normal quantiles, with a pointwise 95% band.
+    """A forecast's sorted normal scores ``n`` against normal quantiles, with a pointwise 95% band.
 
-    Args:
-        n: A forecast, or one series of its normal scores.
-        ax: The axes to draw on; by default those of a new figure.
-
-    Returns:
-        The axes. Points below the line on the left are losses deeper than forecast.
-
-    Raises:
-        ValueError: If there are fewer than 10 scores, or they are not finite, are constant, or all
-            lie between 0 and 1 like PITs.
+    Points below the line on the left are losses deeper than forecast.
     """
     scores, ax = np.sort(as_unit_scores(n, single=True)), _axes(ax)
     ranks = np.arange(1, len(scores) + 1)
@@ -216,19 +187,9 @@ def _outcomes(ax: Axes, outcomes: pd.Series, marked: pd.Series, label: str) -> N
 def forecast_bands(
     forecast: DensityForecast, *, level: float = 0.01, ax: Axes | None = None
 ) -> Axes:
-    """The outcomes inside the band that leaves the probability ``level`` in each tail.
+    """The outcomes of ``forecast``, in the band that leaves ``level`` in each tail.
 
-    Args:
-        forecast: The forecast, whose outcomes are drawn in their own unit.
-        level: The probability of each tail, so that 0.01 gives a 98% band.
-        ax: The axes to draw on; by default those of a new figure.
-
-    Returns:
-        The axes, with the outcomes outside the band marked, and counted in the legend.
-
-    Raises:
-        ValueError: If ``forecast`` is not a forecast or lacks those quantiles, or ``level`` is not
-            above 0 and at most 0.5.
+    So 0.01 gives a 98% band. The outcomes outside it are marked, and counted in the legend.
     """
     level, ax = checks.tail_level(level), _axes(ax)
     outcomes = _dated(as_forecast(forecast).outcomes)
@@ -240,20 +201,9 @@ def forecast_bands(
 
 
 def var_chart(outcomes: Numbers, var: PerDay, *, ax: Axes | None = None) -> Axes:
-    """The outcomes above minus the Value-at-Risk, with the exceptions marked.
+    """The ``outcomes`` above minus the ``var``, with the exceptions marked and counted.
 
-    Args:
-        outcomes: Returns or profits, oldest first, so that a loss is negative.
-        var: The VaR as a positive loss in the same unit: one number, or one for each day, dated by
-            the day that it covers.
-        ax: The axes to draw on; by default those of a new figure.
-
-    Returns:
-        The axes. An exception is a loss strictly above the VaR, and the legend counts them.
-
-    Raises:
-        ValueError: If the two differ in their dates or their length, a value is not finite, or the
-            median VaR is not positive.
+    The two are as for :func:`~densitylab.var_exceptions`: the VaR is a positive loss.
     """
     hits = var_exceptions(outcomes, var)
     outcomes = checks.per_day(outcomes, hits, "outcomes")
@@ -261,16 +211,9 @@ def var_chart(outcomes: Numbers, var: PerDay, *, ax: Axes | None = None) -> Axes
 
 
 def draw_var(outcomes: pd.Series, var: pd.Series, hits: pd.Series, ax: Axes) -> Axes:
-    """:func:`var_chart` without its checks: a density far above zero rightly has a negative VaR.
+    """:func:`var_chart` of ``outcomes``, ``var`` and ``hits`` on one index, without its checks.
 
-    Args:
-        outcomes: Returns or profits, oldest first, so that a loss is negative.
-        var: The VaR as a loss, on the same days and in the same unit. Minus it is drawn.
-        hits: True on the days to mark as exceptions, with the same index.
-        ax: The axes to draw on.
-
-    Returns:
-        The same axes.
+    A density far above zero rightly has a negative VaR.
     """
     ax.plot(-_dated(var), color=BLUE, linewidth=0.9, label="minus VaR")
     _outcomes(ax, _dated(outcomes), _dated(hits), "exceptions")
@@ -278,19 +221,9 @@ def draw_var(outcomes: pd.Series, var: pd.Series, hits: pd.Series, ax: Axes) -> 
 
 
 def traffic_light(hits: Numbers, *, ax: Axes | None = None) -> Axes:
-    """Exceptions of a 1% VaR in the last 250 days, over the green, yellow and red zones.
+    """The ``hits`` of a 1% VaR in the last 250 days, from the 250th day on, over Basel's zones.
 
-    Args:
-        hits: One series, oldest first, that is True or 1 on the days of an exception.
-        ax: The axes to draw on; by default those of a new figure.
-
-    Returns:
-        The axes, with a count for each day from the 250th on. Yellow begins at 5 exceptions, and
-        red at 10.
-
-    Raises:
-        ValueError: If there are fewer than 250 days, a value is not 0 or 1, or a forecast is given
-            in place of its ``exceptions(0.01)``.
+    Yellow begins at 5 exceptions, and red at 10.
     """
     numbers, ax = _dated(basel.traffic_light(hits)["exceptions"]), _axes(ax)
     top = max(12, numbers.max() + 1, ax.get_ylim()[1])  # A shared axis may need more already.
@@ -326,11 +259,6 @@ def fluctuation(
     Returns:
         The axes. The path is each window's mean difference over its standard error, drawn at the
         window's last day.
-
-    Raises:
-        ValueError: If there are fewer than 10 differences, or they are constant or not finite; if
-            the window has fewer than five days, or all of them; or if ``lags`` is negative or not
-            below the number of days.
     """
     path, ax = _dated(fluctuations(differences, share, lags)[0]), _axes(ax)
     test = fluctuation_test(differences, share, lags).estimates
@@ -345,19 +273,9 @@ def fluctuation(
 
 
 def rejection_map(pvalues: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """A table of p-values as a picture: a cross below 5%, two below 1%, and ? where missing.
+    """A table of ``pvalues`` as a picture: a cross below 5%, two below 1%, and ? where missing.
 
-    Args:
-        pvalues: P-values as fractions, usually with a row for each forecast and a column for each
-            test, as from :func:`~densitylab.pvalue_table`.
-        ax: The axes to draw on; by default those of a new figure.
-
-    Returns:
-        The axes, with the table's labels and its first row at the top.
-
-    Raises:
-        ValueError: If a value lies outside 0 to 1, or every column holds booleans or integers,
-            which are decisions and not p-values.
+    It usually comes from :func:`~densitylab.pvalue_table`. A table of decisions is refused.
     """
     values = pvalues.to_numpy(float, na_value=np.nan)
     if (impossible := (values < 0) | (values > 1)).any():

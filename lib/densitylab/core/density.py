@@ -53,6 +53,11 @@ class DensityForecast:
     Making one only checks its arguments: :func:`diagnose` and :func:`backtest` look for misdated or
     implausible input.
 
+    Its methods return a value for each day, on that index. They raise a ``ValueError`` for what the
+    form does not hold: a density of draws, a quantile beyond the outermost one, or a tail that the
+    window of a historical simulation does not reach. A ``level`` is a tail probability in (0, 0.5],
+    such as 0.01 for the 99% VaR.
+
     Attributes:
         outcomes: What happened, oldest first, in any unit. Gains are positive.
         mean: The forecast mean, in the outcomes' units: a number, or one for each day.
@@ -367,102 +372,40 @@ class DensityForecast:
     @property
     def pit(self) -> pd.Series:
         """The probability integral transform z, the forecast CDF at the outcome; low for a loss."""
-        return self._dated(self._transforms[0].copy())
+        return self._dated(np.copy(self._transforms[0]))
 
     @property
     def normal_scores(self) -> pd.Series:
         """The PIT's normal score n, low for a loss and finite where the PIT rounds to 0 or 1."""
-        return self._dated(self._transforms[1].copy())
+        return self._dated(np.copy(self._transforms[1]))
 
     @property
     def log_score(self) -> pd.Series:
-        """The log of the forecast density at the outcome; higher is better.
-
-        The density is per unit of the outcomes, so returns in percent score log 100 less than in
-        decimals.
-
-        Raises:
-            ValueError: For draws and quantiles, which have no density.
-        """
+        """The log density at the outcome; higher is better. In percent it is lower by log 100."""
         return self._dated(self._log_density.copy())
 
     def cdf(self, threshold: PerDay) -> pd.Series:
-        """The forecast probability of an outcome below ``threshold``.
-
-        Args:
-            threshold: A number, or one for each day, in the outcomes' units and with their sign.
-
-        Returns:
-            The probability for each day, on the outcomes' index.
-
-        Raises:
-            ValueError: If a threshold is missing or infinite, they do not match the outcomes' days,
-                or one lies beyond the outermost quantile of a forecast made from quantiles.
-        """
+        """The probability of an outcome below ``threshold``: a number, or one for each day."""
         return self._dated(self.distribution.cdf(self._for_distribution(threshold)))
 
     def quantile(self, p: float) -> pd.Series:
-        """The outcome that the forecast expects to be undercut with probability ``p``.
-
-        Args:
-            p: A probability strictly between 0 and 1.
-
-        Returns:
-            The quantile for each day, on the outcomes' index, in their units and with their sign.
-
-        Raises:
-            ValueError: If ``p`` is out of range or lies beyond the outermost draw or quantile, or
-                the window of a historical simulation is too short for it.
-        """
+        """The outcome that is undercut with probability ``p``, with the outcomes' own sign."""
         standard = self.distribution.ppf(checks.probability(p, "p"))
         return self._dated(self._origin + self._unit * standard)
 
     def value_at_risk(self, level: float) -> pd.Series:
-        """The loss exceeded with probability ``level``, which is minus the quantile there.
-
-        Args:
-            level: The tail probability, such as 0.01 for the 99% VaR.
-
-        Returns:
-            The VaR for each day, on the outcomes' index, as a positive loss in their units.
-
-        Raises:
-            ValueError: If ``level`` is not above 0 and at most 0.5, or lies beyond the outermost
-                draw or quantile, or the window of a historical simulation is too short for it.
-        """
+        """The positive loss exceeded with probability ``level``: minus the quantile there."""
         return -self.quantile(checks.tail_level(level))
 
     def expected_shortfall(self, level: float) -> pd.Series:
-        """The expected loss on a day when the Value-at-Risk is exceeded.
-
-        Args:
-            level: The tail probability, such as 0.025 for the 97.5% ES.
-
-        Returns:
-            The ES for each day, on the outcomes' index, as a positive loss in their units.
-
-        Raises:
-            ValueError: If ``level`` is not above 0 and at most 0.5, or the forecast does not know
-                that tail: it consists of quantiles, has under two draws there, is a SciPy law
-                without a mean, or is a historical simulation with too short a window.
-        """
+        """The expected loss, a positive one, on a day when the VaR at ``level`` is exceeded."""
         standard = self.distribution.tail_mean(checks.tail_level(level))
         return -self._dated(self._origin + self._unit * standard)
 
     def exceptions(self, level: float) -> pd.Series:
-        """True on the days when the loss exceeded the Value-at-Risk.
+        """True on the days when the loss exceeded the VaR at ``level``.
 
         With draws or quantiles, a loss that equals it counts if its random PIT is below ``level``.
-
-        Args:
-            level: The tail probability, such as 0.01 for the 99% VaR.
-
-        Returns:
-            True or False for each day, on the outcomes' index.
-
-        Raises:
-            ValueError: If ``level`` is not above 0 and at most 0.5, or lies beyond the outermost
-                draw or quantile, or the window of a historical simulation is too short for it.
         """
         excess = -self.outcomes - self.value_at_risk(level)
         if self.distribution.reach:  # Otherwise a correct forecast of counts would have too few.
@@ -470,12 +413,7 @@ class DensityForecast:
         return self._dated(excess > 0)
 
     def mirrored(self) -> Self:
-        """The same forecast of minus the outcome: that of a short position, or of losses.
-
-        Returns:
-            A forecast whose outcomes and mean have the other sign, and whose lower tail is this
-            one's upper tail.
-        """
+        """The same forecast of minus the outcome: that of a short position, or of losses."""
         return replace(
             self,
             outcomes=-self.outcomes,
@@ -493,19 +431,10 @@ class DensityForecast:
         return timeline.position(dates, day, "end" if after else "start", after=after)
 
     def between(self, start: Day | None = None, end: Day | None = None) -> Self:
-        """The forecasts from ``start`` to ``end``, both included.
+        """The forecasts from ``start`` to ``end``, both included. Nothing is refitted.
 
-        Args:
-            start: The first day kept, as a date, or text such as ``"2008-09"`` or ``"2008"``. A
-                whole number is a label of an undated index, not a position. None is the first day.
-            end: The last day kept, in the same forms; a month or a year is kept whole. None is the
-                last day.
-
-        Returns:
-            The forecast on those days. Nothing is refitted, and ``fits`` stays whole.
-
-        Raises:
-            ValueError: If a bound is not a date or label that suits the index, or no day is left.
+        Each is a date, or text such as ``"2008-09"`` or ``"2008"`` for a whole month or year. A
+        whole number is a label of an undated index, not a position. ``fits`` stays whole.
         """
         days = slice(self._position(start, after=False), self._position(end, after=True))
         if days.start >= days.stop:

@@ -1,7 +1,8 @@
 """Forecast distributions with mean 0 and variance 1.
 
 They follow ``arch``'s parameterisations. Unlike ``arch``'s, they take one shape for each day and
-work in logs, so that a normal score stays accurate where the PIT itself rounds to 0 or 1.
+work in logs, so that a normal score stays accurate where the PIT itself rounds to 0 or 1. A shape
+that is out of its range raises a ``ValueError``.
 """
 
 from __future__ import annotations
@@ -24,8 +25,9 @@ _SMALLEST_TAIL = 1e-290
 class Distribution(ABC):
     """What a :class:`DensityForecast` needs from each day's law, whatever its form.
 
-    A method raises ``NotInForecast``, a ``ValueError``, if the form does not hold the answer.
-    Arrays broadcast against parameters that are given for each day.
+    ``x`` is a standardised outcome, ``(outcome - mean) / scale``, and ``p`` a probability strictly
+    between 0 and 1. Neither is checked, and arrays broadcast against parameters that are given for
+    each day. A method raises ``NotInForecast``, a ``ValueError``, if the form lacks the answer.
     """
 
     @property
@@ -55,92 +57,35 @@ class Distribution(ABC):
 
     @abstractmethod
     def logpdf(self, x: Values) -> Values:
-        """The log density.
-
-        Args:
-            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
-
-        Returns:
-            The natural log of the density at each ``x``. Less the log of the scale, it is the log
-            score.
-        """
+        """The log density at ``x``. Less the log of the scale, it is the log score."""
 
     @abstractmethod
     def cdf(self, x: Values) -> Values:
-        """The probability of a value below ``x``.
-
-        Args:
-            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
-
-        Returns:
-            A probability for each ``x``, which is its PIT.
-        """
+        """The probability of a value below ``x``, which is its PIT."""
 
     @abstractmethod
     def ppf(self, p: Values) -> Values:
-        """The quantile at probability ``p``.
-
-        Args:
-            p: A probability strictly between 0 and 1, or an array of them. It is not checked.
-
-        Returns:
-            The standardised outcome that is undercut with each probability; negative in the loss
-            tail.
-        """
+        """The standardised outcome that is undercut with probability ``p``."""
 
     @abstractmethod
     def normal_score(self, x: Values) -> Values:
-        """The standard normal quantile of ``cdf(x)``.
-
-        Args:
-            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
-
-        Returns:
-            A score for each ``x``, negative below the median, and accurate even where the PIT
-            rounds to 0 or 1.
-        """
+        """The standard normal quantile of the PIT of ``x``, even where that rounds to 0 or 1."""
 
     @abstractmethod
     def tail_mean(self, p: float) -> Values:
-        """The mean of the values below the quantile at ``p``.
-
-        Args:
-            p: The tail probability, such as 0.025. It is not checked.
-
-        Returns:
-            A negative standardised outcome, or one for each day. The expected shortfall is
-            ``-(mean + scale * tail_mean(p))``.
-        """
+        """The mean of the values below the quantile at ``p``, so minus the standardised ES."""
 
     @abstractmethod
     def crps(self, x: Values) -> Values:
-        """The continuous ranked probability score at the outcome ``x``.
-
-        Args:
-            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
-
-        Returns:
-            A positive loss for each ``x``, in units of the scale; lower is better.
-        """
+        """The continuous ranked probability score at ``x``: a loss, in units of the scale."""
 
     @abstractmethod
     def squared_integral(self) -> Values:
-        """The integral of the squared density, which the quadratic and spherical scores need.
-
-        Returns:
-            A positive number, or one for each day. Divided by the scale, it is the forecast's.
-        """
+        """The integral of the squared density. Divided by the scale, it is the forecast's."""
 
     @abstractmethod
     def take(self, days: slice) -> Self:
-        """The distribution on some of its days.
-
-        Args:
-            days: The positions of the days to keep, such as ``slice(0, 250)``.
-
-        Returns:
-            A law of the same kind. A parameter that is one number for all days stays as it is.
-        """
+        """The same law on some of its ``days``, such as ``slice(0, 250)``."""
 
     @property
     @abstractmethod
@@ -148,34 +93,19 @@ class Distribution(ABC):
         """The number of days described, or None if it is the same on every day."""
 
     def transforms(self, x: Values) -> tuple[Values, Values]:
-        """The PIT and the normal score of the outcome ``x``.
-
-        Args:
-            x: A standardised outcome, ``(outcome - mean) / scale``, or an array of them.
-
-        Returns:
-            The pair of PITs and normal scores, with an entry in both for each ``x``.
-        """
+        """The PIT and the normal score of ``x``."""
         return self.cdf(x), self.normal_score(x)
 
-    def interpolated(self, p: float) -> Doubt | None:
+    def _interpolated(self, p: float) -> Doubt | None:
         """Whether the quantile at ``p`` is a guess between two that were given."""
         return None
 
     def mirrored(self) -> Distribution:
-        """The law of minus the outcome.
-
-        Returns:
-            A law of the same kind with its tails swapped, which changes nothing if it is symmetric.
-        """
+        """The law of minus the outcome."""
         raise ValueError(f"{type(self).__name__} does not define its mirror image")
 
     def dated_parameters(self) -> dict[str, pd.Series]:
-        """The parameters that were given as series, whose dates must be the outcomes'.
-
-        Returns:
-            Each such series under its parameter's name; empty if there is none.
-        """
+        """The parameters that were given as series, by name. Their dates must be the outcomes'."""
         return {}
 
 
@@ -193,16 +123,7 @@ class _Parametric(Distribution):
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
-        """Independent random draws.
-
-        Args:
-            rng: The source of randomness, such as ``np.random.default_rng(0)``.
-            size: The number of draws, or their shape. If a parameter is given for each day, the
-                last axis must have that many days.
-
-        Returns:
-            An array of that shape, drawn from the law with mean 0 and variance 1.
-        """
+        """Draws from ``rng`` in the shape ``size``, whose last axis must match daily parameters."""
 
     def _shapes(self) -> list[Values]:
         return [getattr(self, shape.name) for shape in fields(self)]
@@ -316,9 +237,6 @@ class StudentT(_Symmetric):
     Attributes:
         df: The degrees of freedom, above 2: a number, or one for each day. Fewer give fatter tails.
 
-    Raises:
-        ValueError: If ``df`` is not finite and above 2.
-
     >>> round(float(StudentT(5).ppf(0.01)), 3)
     -2.606
     """
@@ -391,9 +309,6 @@ class GED(_Symmetric):
     Attributes:
         shape: A positive number, or one for each day. 2 is the normal and 1 the Laplace, so lower
             values give fatter tails.
-
-    Raises:
-        ValueError: If ``shape`` is not finite and above 0.
     """
 
     shape: Values
@@ -445,9 +360,6 @@ class SkewedT(_Parametric):
         df: The degrees of freedom, above 2: a number, or one for each day. Fewer give fatter tails.
         skew: Hansen's lambda, between -1 and 1: a number, or one for each day. 0 is symmetric, and
             a negative value lengthens the loss tail.
-
-    Raises:
-        ValueError: If ``df`` is not finite and above 2, or ``skew`` not strictly between -1 and 1.
     """
 
     df: Values
@@ -524,9 +436,6 @@ class TwoPieceNormal(_Parametric):
     Attributes:
         ratio: s2 / s1, a positive number or one for each day. 1 is the normal, and a lower value
             lengthens the loss tail.
-
-    Raises:
-        ValueError: If ``ratio`` is not finite and above 0.
 
     >>> float(TwoPieceNormal(3.0).ppf(0.25).round(3))  # The mode has a quarter below it.
     -0.756

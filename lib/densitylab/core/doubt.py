@@ -12,7 +12,7 @@ from itertools import takewhile
 class SuspectInput(UserWarning):
     """Warns of a value or a dating that is probably a slip, and could alone explain a rejection.
 
-    If you have checked the input, silence it with
+    Its ``doubt`` is the record behind it. If you have checked the input, silence it with
     ``warnings.filterwarnings("ignore", category=dl.SuspectInput)``.
     """
 
@@ -52,12 +52,13 @@ def raised(*doubts: Doubt | None) -> list[Doubt]:
 
 
 def warn(*doubts: Doubt | None) -> None:
-    """Warn of each doubt, at the user's own line. The warning's first argument is the doubt."""
+    """Warn of each doubt, at the user's own line. The warning keeps it as its ``doubt``."""
     for doubt in [] if _QUIET.get() else raised(*doubts):
         modules = (call.frame.f_globals.get("__name__", "") for call in inspect.stack(0))
         ours = takewhile(lambda name: name.startswith(("densitylab.", "contextlib")), modules)
-        category = SuspectInput if doubt.overturns else UserWarning
-        warnings.warn(category(doubt), stacklevel=len(list(ours)) + 1)
+        warning = (SuspectInput if doubt.overturns else UserWarning)(str(doubt))
+        vars(warning).update(doubt=doubt)
+        warnings.warn(warning, stacklevel=len(list(ours)) + 1)
 
 
 @contextmanager

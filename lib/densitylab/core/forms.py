@@ -139,10 +139,8 @@ def of_quantiles(outcomes: Any, quantiles: Any, seed: int) -> dict[str, Any]:
             "quantiles must be a DataFrame whose columns are their probabilities, such as "
             "pd.DataFrame(values, columns=[0.05, 0.5, 0.95])"
         )
-    outcomes, probabilities = (
-        _dated_outcomes(outcomes, quantiles),
-        _probabilities(quantiles.columns),
-    )
+    outcomes = _dated_outcomes(outcomes, quantiles)
+    probabilities = _probabilities(quantiles.columns)
     order = probabilities.argsort()
     values = _rows(outcomes, quantiles, "quantiles")[:, order].astype(float, copy=False)
     if (crossed := np.diff(values).min(axis=1) < 0).any():

@@ -212,12 +212,12 @@ class Quantiles(_Ranked):
         )
         return Doubt("interpolated-quantile", text, overturns=False)
 
-    def interpolated(self, p: float) -> Doubt | None:
+    def _interpolated(self, p: float) -> Doubt | None:
         rank, share = self._place(p)
         return self._wide_gap(rank, f"the {100 * p:g}% quantile") if share else None
 
     def ppf(self, p: Values) -> Array:
-        warn(self.interpolated(float(p)))
+        warn(self._interpolated(float(p)))
         return super().ppf(p)
 
     def cdf(self, x: Values) -> Array:

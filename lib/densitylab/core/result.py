@@ -1,7 +1,5 @@
 """The result that every test returns."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
@@ -54,17 +52,7 @@ class TestResult:
         object.__setattr__(self, "estimates", {k: _plain(v) for k, v in self.estimates.items()})
 
     def rejects(self, size: float = 0.05) -> PerSeries:
-        """Whether the null is rejected by a test of this size.
-
-        Args:
-            size: The accepted chance of rejecting a true null, such as 0.05 for a test at 5%.
-
-        Returns:
-            True if the p-value is at most ``size``; for a batch, an array with one entry a series.
-
-        Raises:
-            ValueError: If ``size`` is not strictly between 0 and 1.
-        """
+        """Whether the p-value is at most ``size``, which lies between 0 and 1."""
         return self.pvalue <= probability(size, "size")
 
     def _rows(self) -> list[tuple[str, str]]:

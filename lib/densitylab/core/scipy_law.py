@@ -26,7 +26,7 @@ class SciPyLaw(Distribution):
     def _by_shape(self, rule: Callable[..., Values]) -> Array:
         """``rule(*shapes)``, worked out once for each distinct set of shapes."""
         if self.days is None:
-            return rule(*self.shapes)
+            return np.asarray(rule(*self.shapes))
         by_day = np.column_stack(np.broadcast_arrays(*self.shapes))
         distinct, which = np.unique(by_day, axis=0, return_inverse=True)
         return np.asarray(rule(*distinct.T))[..., which.ravel()]

@@ -8,7 +8,6 @@ import pandas as pd
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers
 from densitylab.core.doubt import Doubt, warn
-from densitylab.doubts import plausibility
 
 CALENDARS = ("trading", "weekdays")
 
@@ -31,8 +30,8 @@ def log_returns(prices: Numbers, *, calendar: str = "trading") -> pd.Series:
             that are not daily and dated.
 
     Warns:
-        UserWarning: Of a move that looks like a split or a slip, a long gap between dates, prices
-            that look like gross returns, and weekend prices on the weekday calendar.
+        UserWarning: Of prices that look like gross returns, and of weekend prices on the weekday
+            calendar. :func:`read_prices`, :func:`diagnose` and the reports look for splits.
 
     >>> prices = pd.Series([100, 102], pd.to_datetime(["2024-07-03", "2024-07-05"]))
     >>> log_returns(prices, calendar="weekdays").round(4).tolist()
@@ -43,13 +42,19 @@ def log_returns(prices: Numbers, *, calendar: str = "trading") -> pd.Series:
     if (series <= 0).any():
         where = checks.locate(series, series.to_numpy() <= 0)
         raise ValueError(f"prices must be positive, and one is not ({where}): are these returns?")
-    returns = np.log(series).diff().iloc[1:]
-    warn(
-        plausibility.gross_prices(series),
-        plausibility.implausible_outcomes(returns),
-        plausibility.uneven_dates(returns.index),
-    )
-    return np.log(_on_weekdays(series)).diff().iloc[1:] if calendar == "weekdays" else returns
+    warn(gross_prices(series))
+    return np.log(_on_weekdays(series) if calendar == "weekdays" else series).diff().iloc[1:]
+
+
+def resembles_gross_returns(values: pd.Series) -> bool:
+    """They hover around 1 without the memory of a price."""
+    hovering = len(values) >= 50 and abs(values.mean() - 1) < 0.02
+    return bool(hovering and np.diff(values).var() > 1.5 * values.var() > 0)
+
+
+def gross_prices(prices: pd.Series) -> Doubt | None:
+    text = "these prices hover around 1 like gross returns: if so, their logarithms are the returns"
+    return Doubt("gross-returns", text) if resembles_gross_returns(prices) else None
 
 
 def weekend_prices(prices: pd.Series) -> Doubt | None:

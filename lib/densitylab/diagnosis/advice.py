@@ -93,9 +93,7 @@ def follows_volatility(forecast: DensityForecast) -> bool:
 def _another_model(flaw: str, measures: dict[str, Any], recipe: Recipe) -> Advice | None:
     dynamic = recipe.model not in _STATIC
     volatility, law = recipe.model.split("-") if dynamic else ("garch", _STATIC[recipe.model])
-    if (
-        recipe.model == "filtered-historical"
-    ):  # Its shape is the data's own, so it has no such flaw.
+    if recipe.model == "filtered-historical":  # Its shape is the data's own, and has no flaw.
         volatility, law = "garch", "skewt"
     fitted = {} if recipe.mean else {"model": f"{volatility}-{law}"}
     if flaw == "autocorrelation":

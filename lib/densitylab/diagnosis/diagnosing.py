@@ -25,12 +25,7 @@ from densitylab.diagnosis.overlap_symptoms import examine_overlapping
 from densitylab.diagnosis.records import Finding
 from densitylab.diagnosis.ties import untied
 from densitylab.doubts import checklists
-from densitylab.evaluation.inputs import (
-    as_pits,
-    as_scores,
-    scores_of,
-    scores_of_pits,
-)
+from densitylab.evaluation.inputs import as_pits, as_scores, scores_of, scores_of_pits
 from densitylab.evaluation.later.overlap import note_on_overlap
 
 _FEWEST_DAYS = 100
@@ -215,7 +210,7 @@ class Evidence:
     def doubts(self) -> list[Doubt]:
         return raised(
             *checklists.about_pits(self.pit, self.horizon, bare=self.forecast is None),
-            self.forecast.distribution.interpolated(self.level) if self.forecast else None,
+            self.forecast.distribution._interpolated(self.level) if self.forecast else None,
         )
 
     @property

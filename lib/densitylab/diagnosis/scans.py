@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from densitylab.core.arrays import Array, PerSeries
-from densitylab.evaluation.dependence import default_lags, long_run_variance
+from densitylab.evaluation.dependence import default_lags, long_run_variance, running_sums
 
 _EXCEPTION_WINDOWS = (10, 20, 60, 125, 250)
 _SHORTEST, _GROWTH = 10, 1.2
@@ -23,13 +23,6 @@ class Stretch:
     def covers(self, nobs: int) -> Array:
         offsets = np.arange(nobs) - np.asarray(self.first)[..., None]
         return (offsets >= 0) & (offsets < np.asarray(self.length)[..., None])
-
-
-def running_sums(values: Array) -> Array:
-    """Cumulative sums that start at zero, so that a window's sum is a difference."""
-    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
-    np.cumsum(values, axis=-1, out=sums[..., 1:])
-    return sums
 
 
 def _clearest(candidates: list[tuple[PerSeries, int, PerSeries]], searches: float) -> Stretch:

@@ -12,7 +12,7 @@ from densitylab.core.ranks import ranks as ranks_of
 from densitylab.core.result import two_sided_normal
 from densitylab.diagnosis import scans
 from densitylab.evaluation import basel
-from densitylab.evaluation.dependence import default_lags, long_run_variance
+from densitylab.evaluation.dependence import default_lags, long_run_variance, running_sums
 from densitylab.evaluation.later.overlap import pooled, subseries
 from densitylab.evaluation.least_squares import lagged, regress
 from densitylab.evaluation.moments import shape_moments, unit_variance_test
@@ -88,9 +88,9 @@ def _volatility(scores: Array) -> _Symptom:
     def recent(sums: Array, days: int) -> Array:
         return sums[..., MONTH:-1] - sums[..., MONTH - days : -1 - days]
 
-    sizes = scans.running_sums(ranks - 0.5)
+    sizes = running_sums(ranks - 0.5)
     past = [recent(sizes, days) for days in (1, 5, MONTH)]
-    past.append(recent(scans.running_sums(np.sign(errors) * ranks), 5))
+    past.append(recent(running_sums(np.sign(errors) * ranks), 5))
     fit = regress(today, past)
     day, week, month, signed = np.moveaxis(fit.correlations, -1, 0)
     clustering, stretch = f_test("", "", fit).pvalue, scans.wrong_width(ranks)

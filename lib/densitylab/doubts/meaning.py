@@ -8,7 +8,8 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt
-from densitylab.doubts import dating, plausibility
+from densitylab.data.returns import resembles_gross_returns
+from densitylab.doubts import dating
 from densitylab.reading.headings import (
     hints_at_losses,
     means_losses,
@@ -102,7 +103,7 @@ def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int = 1) -> D
             "swapped",
             "the VaR keeps changing sign, and the outcomes never do: are the two swapped?",
         )
-    if plausibility.resembles_gross_returns(outcomes):
+    if resembles_gross_returns(outcomes):
         return Doubt(
             "gross-returns", "the outcomes hover around 1: if they are gross returns, subtract 1"
         )

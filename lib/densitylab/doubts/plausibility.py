@@ -5,7 +5,7 @@ import pandas as pd
 
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array, Values
-from densitylab.core.doubt import Doubt
+from densitylab.core.doubt import Doubt, raised
 
 _MISSING_CODES = (66, 77, 88, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99_999, 999_999)
 
@@ -78,12 +78,6 @@ def implausible_widths(widths: pd.Series, outcomes: pd.Series, what: str) -> Dou
     )
 
 
-def resembles_gross_returns(values: pd.Series) -> bool:
-    """They hover around 1 without the memory of a price."""
-    hovering = len(values) >= 50 and abs(values.mean() - 1) < 0.02
-    return bool(hovering and np.diff(values).var() > 1.5 * values.var() > 0)
-
-
 def longest_zeros(outcomes: pd.Series | Array) -> tuple[int, int]:
     """Where the longest run of zeros starts and stops, as in a slice."""
     runs = np.flatnonzero(np.diff(np.r_[0, outcomes == 0, 0])).reshape(-1, 2)
@@ -113,11 +107,5 @@ def uneven_dates(index: pd.Index) -> Doubt | None:
     )
 
 
-def gross_prices(prices: pd.Series) -> Doubt | None:
-    if not resembles_gross_returns(prices):
-        return None
-    text = (
-        "these prices hover around 1 like gross returns: if they are, take their logarithm, "
-        "and pass them as returns"
-    )
-    return Doubt("gross-returns", text)
+def of_returns(returns: pd.Series) -> list[Doubt]:
+    return raised(implausible_outcomes(returns), uneven_dates(returns.index))

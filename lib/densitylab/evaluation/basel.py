@@ -48,10 +48,6 @@ def basel_zones(
         under a correct VaR, the ``zone`` (green, yellow or red) and the capital ``multiplier``. The
         last is defined only for 250 days of 1% VaR, and is otherwise left out.
 
-    Raises:
-        ValueError: If a count is not a whole number from 0 to ``nobs``, ``level`` is not in
-            (0, 0.5], or the rules are unknown.
-
     >>> basel_zones([4, 5, 10])[["zone", "multiplier"]].to_numpy().tolist()
     [['green', 3.0], ['yellow', 3.4], ['red', 4.0]]
     """
@@ -79,7 +75,7 @@ def traffic_light(
     Args:
         hits: True or 1 on the days of an exception: one series, such as
             ``forecast.exceptions(level)``.
-        window: The number of days over which exceptions are counted.
+        window: The number of days over which exceptions are counted. Other periods draw a warning.
         level: The VaR's tail probability, such as 0.01.
         rules: ``"1996"``, whose multiplier runs from 3 to 4, or ``"frtb"``, from 1.5 to 2.
 
@@ -87,13 +83,6 @@ def traffic_light(
         A row for each day that ends a full window, with the number of ``exceptions`` in it, the
         ``probability`` of no more than that under a correct VaR, the ``zone`` (green, yellow or
         red) and, only for 250 days of 1% VaR, the capital ``multiplier``.
-
-    Raises:
-        ValueError: If there are fewer than ``window`` days, a flag is neither 0 nor 1, ``level`` is
-            not in (0, 0.5], or the rules are unknown.
-
-    Warns:
-        UserWarning: If the dates are not daily, since the zones are meant for days.
 
     >>> traffic_light([0] * 245 + [1] * 6)["exceptions"].tolist()
     [5, 6]
@@ -118,10 +107,6 @@ def desk_limits(hits_99: Numbers, hits_975: Numbers) -> pd.DataFrame:
     Returns:
         For the 250 days that end on each day, the counts ``at 99%`` and ``at 97.5%``, and whether
         the desk ``passes`` both limits.
-
-    Raises:
-        ValueError: If there are fewer than 250 days, a flag is neither 0 nor 1, or the two series
-            are on different days or seem to be swapped.
 
     >>> desk_limits([1] * 13 + [0] * 238, [1] * 20 + [0] * 231)["passes"].tolist()
     [False, True]
@@ -148,10 +133,6 @@ def capital_charge(outcomes: Numbers, var: PerDay, *, horizon: int = 10) -> pd.S
 
     Returns:
         Each day's charge from day 251 on, positive and in the outcomes' units.
-
-    Raises:
-        ValueError: If there are fewer than 251 days, the series are on different days or not
-            finite, or the median VaR is not positive.
 
     >>> round(float(capital_charge([0.01, -0.01] * 130, 0.02).iloc[0]), 4)
     0.1897

@@ -30,10 +30,6 @@ def pvalue_table(
         The p-values, by the forecast's name and the test's label. They are not corrected for the
         number of tests.
 
-    Raises:
-        ValueError: If a list is empty, holds anything but forecasts or repeats a name, or if a test
-            refuses a forecast.
-
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "ewma", start="2022")
     >>> pvalue_table([f], {"LR": dl.berkowitz, "JB": dl.jarque_bera}).shape
@@ -72,10 +68,6 @@ def battery(
         ``cubes-F`` (with five lags) hold statistics, while ``beta0``, ``beta1``, ..., ``variance``,
         ``skewness`` and ``kurtosis`` hold estimates. Each is followed by its p-value, in a row
         named like ``LR p``.
-
-    Raises:
-        ValueError: If a list is empty, holds anything but forecasts or repeats a name; if an option
-            is unknown; or if there are too few scores for the lags (24 are needed by default).
 
     >>> import densitylab as dl
     >>> f = dl.forecast(dl.log_returns(dl.load_prices("sp500")), "ewma", start="2022")

@@ -50,7 +50,8 @@ def reality_check(
 
     Args:
         losses: A table with a row for each day and a column for each model, or a dictionary of
-            series by name. Lower is better, so a log score needs a minus sign.
+            series by name. Lower is better, so a log score needs a minus sign. No rival may differ
+            from the benchmark only by a constant.
         benchmark: The label of the benchmark's column; in an array, its position.
         method: ``"white"`` for White's reality check; ``"hansen"`` for Hansen's version as
             :cite:t:`klic` use it, in which clearly worse models no longer inflate the p-value; or
@@ -63,15 +64,6 @@ def reality_check(
         The one-sided test, with a bootstrap p-value. A large statistic rejects, and says that some
         rival beats the benchmark. ``estimates`` has the ``best rival``, ``its mean advantage`` (in
         the losses' units, positive if it beats the benchmark) and the ``block length``.
-
-    Raises:
-        ValueError: If there are fewer than 10 days or two distinctly named models, a loss is not
-            finite, the benchmark is not a column, a rival's losses differ from its own only by a
-            constant, the method is unknown, or ``block`` is not shorter than the sample.
-
-    Warns:
-        UserWarning: If the losses look like scores, for which higher is better, or if ``block`` is
-            over a tenth of the sample, and longer than the default.
 
     >>> losses = pd.DataFrame(np.random.default_rng(0).normal([1, 0, 1], 1, (200, 3)))
     >>> reality_check(losses, benchmark=0).rejects(), reality_check(losses, benchmark=1).rejects()

@@ -131,10 +131,6 @@ def null_distribution(test: str, nobs: int, level: float) -> pd.Series:
         The probabilities, indexed by the statistic in rising order. Values with a probability below
         about 1e-15 are left out.
 
-    Raises:
-        ValueError: If the test is unknown, there are fewer than 2 days, or ``level`` is not in
-            (0, 0.5].
-
     >>> chances = null_distribution("kupiec", 250, 0.01)
     >>> round(float(chances[chances.index > 3.841].sum()), 5)  # the "5%" test's true size
     0.09476
@@ -168,10 +164,6 @@ def critical_value(
 
     Returns:
         The critical value of the likelihood ratio statistic.
-
-    Raises:
-        ValueError: If the test is unknown or ``size`` is not between 0 and 1; and, if ``exact``, if
-            there are fewer than 2 days or ``level`` is not in (0, 0.5].
 
     >>> round(critical_value("kupiec", 500, 0.01), 3)
     4.813

@@ -5,7 +5,6 @@ The statistics are functions of counts: ``counts.LR_uc`` and ``counts.LR_ind``.
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers, PerDay, Values
 from densitylab.core.doubt import Doubt, warn
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation import counts
+from densitylab.evaluation import counts, nulls
 from densitylab.evaluation.inputs import Flags, as_hits
 
 
@@ -65,15 +64,8 @@ def var_exceptions(outcomes: Numbers, var: PerDay) -> pd.Series:
         var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
 
     Returns:
-        One flag a day, dated if either series is. A loss that equals the VaR is no exception.
-
-    Raises:
-        ValueError: If the series are on different days or not finite, or the median VaR is not
-            positive.
-
-    Warns:
-        UserWarning: If the VaR seems to be in other units, the outcomes look like exceptions
-            already, or both are 0 on some days. :func:`backtest` looks for other slips too.
+        One flag a day, dated if either series is. A loss that equals the VaR is no exception. Days
+        on which both are 0 draw a warning; :func:`backtest` looks for other slips too.
 
     >>> var_exceptions([0.01, -0.03, -0.02], [0.02, 0.02, 0.02]).tolist()
     [False, True, False]
@@ -98,8 +90,7 @@ def binomial_test(
     The p-value is :math:`P(X \ge x)` for :math:`X \sim B(T, p)` :cite:p:`lopez`.
 
     Args:
-        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
-            batch of such series with time along the last axis.
+        hits: True or 1 on the days of an exception, as from ``f.exceptions(level)``; or a batch.
         level: The VaR's tail probability p, such as 0.01.
         exact: If false, use the normal approximation, without a continuity correction.
         alternative: ``"greater"`` for too many exceptions, ``"less"`` for too few, or
@@ -140,8 +131,7 @@ def kupiec(hits: Flags, level: float, *, exact: bool = False) -> TestResult:
     .. math:: 2x \log\frac{x}{Tp} + 2(T - x) \log\frac{T - x}{T(1 - p)}.
 
     Args:
-        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
-            batch of such series with time along the last axis.
+        hits: True or 1 on the days of an exception, as from ``f.exceptions(level)``; or a batch.
         level: The VaR's tail probability p, such as 0.01.
         exact: Take the p-value from the binomial law, not from the chi-square.
 
@@ -174,8 +164,7 @@ def christoffersen_independence(
     :math:`LR_{ind}` compares a first-order Markov chain with independent draws :cite:p:`lopez`.
 
     Args:
-        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
-            batch of such series with time along the last axis.
+        hits: True or 1 on the days of an exception, as from ``f.exceptions(level)``; or a batch.
         level: The VaR's tail probability, such as 0.01. It is checked if given, but does not enter.
         exact: Take the p-value from the orderings of the exceptions that there were, so that it
             holds whatever their true rate.
@@ -203,7 +192,7 @@ def christoffersen_independence(
     if not exact:
         return result
     pvalue = counts.conditional_pvalue(result.statistic, values.sum(axis=-1), result.nobs)
-    return replace(result, name=f"{result.name} (exact)", pvalue=pvalue)
+    return nulls.with_pvalue(result, pvalue, "exact")
 
 
 def christoffersen(hits: Flags, level: float, *, exact: bool = False) -> TestResult:
@@ -212,8 +201,7 @@ def christoffersen(hits: Flags, level: float, *, exact: bool = False) -> TestRes
     It tests the number of exceptions and their independence together :cite:p:`lopez`.
 
     Args:
-        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
-            batch of such series with time along the last axis.
+        hits: True or 1 on the days of an exception, as from ``f.exceptions(level)``; or a batch.
         level: The VaR's tail probability, such as 0.01.
         exact: Take the p-value from an enumeration of the counts that a correct model can produce,
             not from the chi-square.
@@ -253,4 +241,4 @@ def _transitions(values: Array) -> dict[str, Values]:
 
 def _made_exact(result: TestResult, test: str, level: float) -> TestResult:
     pvalue = counts.exact_pvalue(test, result.statistic, result.nobs, level)
-    return replace(result, name=f"{result.name} (exact)", pvalue=pvalue)
+    return nulls.with_pvalue(result, pvalue, "exact")

@@ -14,6 +14,13 @@ def long_run_variance(d: Array, L: int) -> Values:
     return delta[0] + 2 * sum((1 - j / (L + 1)) * delta[j] for j in range(1, L + 1))
 
 
+def running_sums(values: Array) -> Array:
+    """Cumulative sums that start at zero, so that a window's sum is a difference."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1), values.dtype)
+    np.cumsum(values, axis=-1, out=sums[..., 1:])
+    return sums
+
+
 def default_lags(nobs: int, horizon: int = 1) -> int:
     """The usual Newey-West rule, 4 (n / 100)^(2/9) rounded down, or more for an overlap.
 

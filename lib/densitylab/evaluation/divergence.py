@@ -122,20 +122,16 @@ def klic(n: Scores, *, lags: int = 3, order: int = 8, tail: float | None = None)
     terms = daily_terms(n, lags, order, tail)
     nobs, estimate = terms.shape[-1], terms.mean(axis=-1)
     region = "" if tail is None else f" in the {100 * tail:g}% tail"
-    return chi_square_result(
-        f"KLIC test{region} ({lags} lags, order {order})",
-        f"the forecast density equals the true one{region}",
-        2 * nobs * estimate,
-        lags + order + 2,
-        nobs,
-        {"klic": estimate},
-    )
+    name = f"KLIC test{region} ({lags} lags, order {order})"
+    null = f"the forecast density equals the true one{region}"
+    estimates = {"klic": estimate}
+    return chi_square_result(name, null, 2 * nobs * estimate, lags + order + 2, nobs, estimates)
 
 
 def klic_losses(
     n: DensityForecast | Numbers, *, lags: int = 3, order: int = 8, tail: float | None = None
 ) -> pd.Series:
-    """Each day's term of :func:`klic`, as a loss for :func:`reality_check`.
+    """Each day's term of :func:`klic`, within its limits, as a loss for :func:`reality_check`.
 
     These losses see only the flaws that the fitted alternative can describe, and neglected
     volatility is not one of them. Historical simulation, whose scores are normal on average, can
@@ -152,14 +148,6 @@ def klic_losses(
     Returns:
         For each day after the first ``lags``, the log ratio of the fitted density to the standard
         normal. Lower is better, and the mean is the estimated KLIC in nats.
-
-    Raises:
-        ValueError: If there are fewer scores than ``3 * lags + 2 * order + 4`` (29 by default); or
-            if ``tail`` is not in (0, 0.5], lies at or beyond a forecast's last draw or quantile, or
-            holds no more points than the fit has parameters.
-
-    Warns:
-        UserWarning: If the tail has fewer than five points for each parameter.
 
     >>> len(klic_losses(np.random.default_rng(0).standard_normal(100), order=0))
     97
@@ -178,9 +166,6 @@ def true_klic(truth: Distribution, forecast: Distribution) -> float:
     Returns:
         The expected log score that the forecast gives away, in nats. It is a loss, and 0 only if
         the two laws are the same.
-
-    Raises:
-        ValueError: If either is not the distribution of one day, or has no density.
 
     >>> from densitylab import Normal, StudentT
     >>> round(true_klic(StudentT(6), Normal()), 5)

@@ -77,14 +77,6 @@ def equal_score_test(
         ``estimates`` has the ``mean difference``, its ``standard error`` and its interval from
         ``lower 95%`` to ``upper 95%``, all in the scores' units, and the ``lags``.
 
-    Raises:
-        ValueError: If there are fewer than 10 days, the differences are not finite or are constant
-            (as for identical forecasts), the method is unknown, or ``lags`` or ``block`` is not
-            below the number of days.
-
-    Warns:
-        UserWarning: If ``block`` is over a tenth of the sample, and longer than the default.
-
     >>> equal_score_test(np.random.default_rng(0).normal(0.3, 1, 200)).rejects()
     True
     """

@@ -37,16 +37,11 @@ def quantile_event(forecast: DensityForecast, history: Numbers, level: float) ->
 
     Args:
         forecast: The forecast that gives the event its probability.
-        history: Outcomes from before the forecast's first day, in the same units.
+        history: Outcomes in the same units, which must end before the forecast's first day.
         level: The tail probability of their quantile, such as 0.01.
 
     Returns:
         For each day, the forecast ``probability`` of the event and whether it ``occurred``.
-
-    Raises:
-        ValueError: If ``forecast`` is not a forecast; if the history has fewer than 2 values, one
-            that is not finite, or dates that reach the forecast's; or if the threshold lies beyond
-            the outermost of a forecast's given quantiles.
 
     >>> f = DensityForecast([-3.0, 0.0])
     >>> quantile_event(f, np.linspace(-2, 2, 101), 0.25).round(3).to_numpy().tolist()
@@ -77,11 +72,6 @@ def loss_event(
 
     Returns:
         For each day, the forecast ``probability`` of the event and whether it ``occurred``.
-
-    Raises:
-        ValueError: If ``forecast`` is not a forecast, ``loss`` is not between 0 and 1, ``value`` is
-            on other days, not finite or never positive, or the threshold lies beyond a forecast's
-            outermost quantiles.
 
     >>> loss_event(DensityForecast([-0.02, 0.0], scale=0.01), 0.01)["occurred"].tolist()
     [True, False]
@@ -114,10 +104,6 @@ def qps(probabilities: Batch, occurred: Flags) -> PerSeries:
     Returns:
         The score, or one for each series of a batch. It runs from 0 to 2, and lower is better.
 
-    Raises:
-        ValueError: If the two are empty or differ in shape or dates, a probability is missing or
-            outside 0 to 1, or a flag is neither 0 nor 1.
-
     >>> float(qps([0.5, 0.5], [True, False]))
     0.5
     """
@@ -140,10 +126,6 @@ def murphy_decomposition(probabilities: Numbers, occurred: Numbers, *, bins: int
         The ``QPS``, a loss, and its parts. ``uncertainty`` is the QPS of always forecasting the
         event's frequency, ``calibration`` is better low and ``resolution`` high, and
         ``within bins`` is the remainder, of either sign.
-
-    Raises:
-        ValueError: If the two are empty, are batches or are on different days, a probability is
-            missing or outside 0 to 1, or a flag is neither 0 nor 1.
 
     >>> murphy_decomposition([0.2, 0.2, 0.8, 0.8], [0, 0, 1, 1]).round(2).tolist()
     [0.08, 0.5, 0.08, 0.5, 0.0]

@@ -1,15 +1,21 @@
-"""What every test accepts, refuses and warns of.
+"""What every test and score accepts, refuses and warns of.
 
 A test takes a forecast, or the bare values that it needs, oldest first: normal scores, PITs or
 exceptions. Most also take a batch of series, with time along the last axis.
 
-It raises a ``ValueError`` that names the cause if an option is unknown or out of range (a ``level``
-lies in (0, 0.5]); if values are missing, infinite, constant or exactly predictable; if they are too
-few (10 scores or 5 PITs, unless the test says more); or if they are of another kind, as are scores
-that all lie from 0 to 1, PITs outside that range, and flags other than 0 and 1.
+It raises a ``ValueError`` that names the cause if:
 
-It warns if a forecast's horizon is above 1 or many values are tied, since either alone can make it
-reject, and if bare values do not look like what they were given as.
+- an option is unknown or out of range: a ``level`` lies in (0, 0.5], a ``size`` in (0, 1), and
+  ``lags`` and a ``block`` below the number of days;
+- values are missing, infinite, constant or exactly predictable, or two series are on other days;
+- they are too few: 10 days, or 5 PITs, unless the test says otherwise;
+- they are of another kind, as are scores that all lie from 0 to 1, PITs outside that range, flags
+  other than 0 and 1, a VaR that is mostly negative, or an ES below its VaR on over 5% of days;
+- the forecast's form does not hold the answer: draws and quantiles have no density, and no tail
+  beyond the outermost of them.
+
+It warns of what can alone make it reject: a horizon above 1, many ties, a bootstrap ``block`` of
+over a tenth of the sample, a VaR or an ES in other units, and values unlike what they are given as.
 """
 
 from collections.abc import Iterable, Mapping

@@ -45,14 +45,9 @@ def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
     """
     values = as_scores(n)
     nobs, (skewness, kurtosis) = values.shape[-1], shape_moments(values)
-    result = chi_square_result(
-        "Jarque-Bera test",
-        "normal scores have skewness 0 and kurtosis 3",
-        JB(nobs, skewness, kurtosis),
-        2,
-        nobs,
-        {"skewness": skewness, "kurtosis": kurtosis},
-    )
+    null, statistic = "normal scores have skewness 0 and kurtosis 3", JB(nobs, skewness, kurtosis)
+    estimates = {"skewness": skewness, "kurtosis": kurtosis}
+    result = chi_square_result("Jarque-Bera test", null, statistic, 2, nobs, estimates)
     return nulls.against_normal_scores(result, jarque_bera, nobs, seed) if exact else result
 
 

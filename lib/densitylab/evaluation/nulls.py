@@ -37,7 +37,7 @@ def share_as_large(statistic: Values, draws: Array) -> PerSeries:
     return (len(draws) - smaller + 1) / (len(draws) + 1)
 
 
-def simulated(result: TestResult, pvalue: Values, how: str = "simulated") -> TestResult:
+def with_pvalue(result: TestResult, pvalue: Values, how: str = "simulated") -> TestResult:
     return replace(result, name=f"{result.name} ({how})", pvalue=pvalue)
 
 
@@ -46,14 +46,14 @@ def against_normal_scores(
 ) -> TestResult:
     """``result``, with its p-value from ``test`` on independent standard normal scores."""
     (draws,) = _on_normal_scores((test,), nobs, checks.seed(seed), **options)
-    return simulated(result, share_as_large(result.statistic, draws))
+    return with_pvalue(result, share_as_large(result.statistic, draws))
 
 
 def sharing_draws(test: _Test, tests: tuple[_Test, ...], scores: Any) -> TestResult:
     """``test(scores, exact=True)``, with the normal scores drawn only once for all of ``tests``."""
     result = test(scores)
     draws = _on_normal_scores(tests, np.shape(scores)[-1], 0)[tests.index(test)]
-    return simulated(result, share_as_large(result.statistic, draws))
+    return with_pvalue(result, share_as_large(result.statistic, draws))
 
 
 @lru_cache(maxsize=64)

@@ -35,10 +35,6 @@ def quadratic_score(forecast: DensityForecast) -> pd.Series:
     Returns:
         One gain a day, in the units of a density (one over the outcomes' units).
 
-    Raises:
-        ValueError: If ``forecast`` is not a forecast, has no density (draws or quantiles), or has a
-            SciPy density that is unbounded or cannot be integrated.
-
     >>> round(float(quadratic_score(DensityForecast([0.0])).iloc[0]), 4)
     0.5158
     """
@@ -53,10 +49,6 @@ def spherical_score(forecast: DensityForecast) -> pd.Series:
 
     Returns:
         One gain a day, never negative, in one over the square root of the outcomes' units.
-
-    Raises:
-        ValueError: If ``forecast`` is not a forecast, has no density (draws or quantiles), or has a
-            SciPy density that is unbounded or cannot be integrated.
 
     >>> round(float(spherical_score(DensityForecast([0.0])).iloc[0]), 4)
     0.7511

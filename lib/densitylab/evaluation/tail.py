@@ -32,9 +32,6 @@ def berkowitz_tail(n: Scores, level: float, *, exact: bool = False, seed: int = 
         tail is too thin or too fat. ``estimates`` has the number of ``points in the tail`` and the
         fitted normal's ``mean`` and ``sd``, which are NaN if there are none.
 
-    Raises:
-        ValueError: If a forecast's draws or quantiles do not reach beyond ``level``.
-
     >>> berkowitz_tail(np.random.default_rng(0).standard_t(4, 2000) / np.sqrt(2), 0.01).rejects()
     True
     """
@@ -45,18 +42,13 @@ def berkowitz_tail(n: Scores, level: float, *, exact: bool = False, seed: int = 
     statistic, mean, scale = _fit(
         points, depths.sum(axis=-1), np.vecdot(depths, depths), nobs, level
     )
-    result = chi_square_result(
-        "Berkowitz tail test",
-        f"the lowest {100 * level:g}% of the normal scores are those of a standard normal",
-        statistic,
-        2,
-        nobs,
-        {"points in the tail": points, "mean": mean, "sd": scale},
-    )
+    null = f"the lowest {100 * level:g}% of the normal scores are those of a standard normal"
+    estimates = {"points in the tail": points, "mean": mean, "sd": scale}
+    result = chi_square_result("Berkowitz tail test", null, statistic, 2, nobs, estimates)
     if not exact:
         return result
     draws = _null(nobs, level, checks.seed(seed))
-    return nulls.simulated(result, nulls.share_as_large(statistic, draws))
+    return nulls.with_pvalue(result, nulls.share_as_large(statistic, draws))
 
 
 @lru_cache(maxsize=16)

@@ -128,11 +128,6 @@ def anderson_darling(z: PITs) -> TestResult:
         The test of uniformity, for independent PITs; large values reject. The p-value is from the
         limit law. There are no degrees of freedom or ``estimates``.
 
-    Raises:
-        ValueError: If there are fewer than 5 PITs, or 10 days of a forecast; if the PITs are
-            missing, constant or not strictly between 0 and 1; or if the forecast gave an outcome no
-            probability.
-
     >>> anderson_darling(np.random.default_rng(0).random(200)).rejects(0.01)
     False
     """
@@ -201,10 +196,6 @@ def kuiper_critical_value(nobs: int, *, size: float = 0.05) -> float:
 
     Returns:
         The critical value of V itself, not scaled by the root of ``nobs``. Larger values reject.
-
-    Raises:
-        ValueError: If ``nobs`` is not a whole number of at least 5, or ``size`` is not between 0
-            and 1.
 
     >>> round(kuiper_critical_value(500), 4)
     0.0776

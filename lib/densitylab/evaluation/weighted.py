@@ -103,16 +103,12 @@ def weighted_likelihood_ratio(
         interval from ``lower 95%`` to ``upper 95%``, and the ``lags``.
 
     Raises:
-        ValueError: If ``f`` and ``g`` are not forecasts with densities, of the same outcomes on at
-            least 10 days; if the weighted differences are constant or not finite; if the weight or
-            the method is unknown, or weights are negative or all 0; if ``lags`` or ``block`` is not
-            below the number of days; or if the correction is asked of a bootstrap, or of two
+        ValueError: If the outcomes differ, or the correction is asked of a bootstrap or of two
             forecasts of which neither was estimated out of sample.
 
     Warns:
-        UserWarning: If the models are nested, so that the statistic need not be normal; if a
-            weight is used on estimated models without the correction; or if ``block`` is over a
-            tenth of the sample, and longer than the default.
+        UserWarning: If the models are nested, so that the statistic need not be normal, or a
+            weight is used on estimated models without the correction.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))

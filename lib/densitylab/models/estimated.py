@@ -100,24 +100,16 @@ def _doubts(
 ) -> Iterator[Doubt]:
     """``drifts`` has each fit's last scale over its first."""
     if failures:
-        yield (
-            Doubt(
-                "failed-fits",
-                f"{len(failures)} of {len(fits)} fits of {name} failed (first {failures[0]}); "
-                "those days keep the previous estimates, see .fits",
-                overturns=False,
-            )
-        )
+        text = f"{len(failures)} of {len(fits)} fits of {name} failed (first {failures[0]})"
+        text += "; those days keep the previous estimates, see .fits"
+        yield Doubt("failed-fits", text, overturns=False)
     if "days held" in fits and (held := fits["days held"].sum()):
-        yield (
-            Doubt(
-                "unstable-fit",
-                f"the free estimate of {name} makes its variance unstable, so {held:,} days "
-                "are forecast with alpha held at |gamma| or above (see .fits); a longer window, or "
-                "gjr, avoids that",
-                overturns=False,
-            )
+        text = (
+            f"the free estimate of {name} makes its variance unstable, so {held:,} days are "
+            "forecast with alpha held at |gamma| or above (see .fits); a longer window, or gjr, "
+            "avoids that"
         )
+        yield Doubt("unstable-fit", text, overturns=False)
     odd = {}
     if "df" in fits:
         odd["have barely 2 degrees of freedom, so their scale means little"] = fits["df"] < 2.1
@@ -132,11 +124,8 @@ def _doubts(
     for fault, flags in odd.items():
         if flags.any():
             first = checks.label(flags.idxmax())
-            yield Doubt(
-                "degenerate-fit",
-                f"{flags.sum()} fit(s) of {name}, the first for {first}, {fault}",
-                overturns=False,
-            )
+            text = f"{flags.sum()} fit(s) of {name}, the first for {first}, {fault}"
+            yield Doubt("degenerate-fit", text, overturns=False)
 
 
 def _estimation(name: str, last: Fit, data: Array, spans: list[Span]) -> Estimation:

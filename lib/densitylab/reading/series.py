@@ -11,11 +11,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.dates import MONTHS
 from densitylab.core.doubt import Doubt, raised, warn
+from densitylab.data.returns import resembles_gross_returns
 from densitylab.doubts import plausibility
 from densitylab.reading import rows
 from densitylab.reading.grid import read_grid
@@ -37,16 +39,8 @@ _OTHER_PRICES = {
 _LOGGED = re.compile(r"(.* )?(ln|log)(p|price|prices|close|index)?\b(?! (equity|px))")
 RETURN_NAMES = {"return", "returns", "ret", "logreturn", "logreturns", "rendite", "r"}
 _NOT_CLOSES = {
-    "open",
-    "high",
-    "low",
-    "volume",
-    "vol",
-    "volumen",
-    "erster",
-    "hoch",
-    "tief",
-    "umsatz",
+    *("open", "high", "low", "volume", "vol"),
+    *("volumen", "erster", "hoch", "tief", "umsatz"),
 }
 
 
@@ -210,7 +204,7 @@ def read_prices(
             positive, two prices for one date, or values that look like returns.
 
     Warns:
-        UserWarning: Of skipped rows, such as those with a missing price, and of doubtful readings.
+        UserWarning: Of skipped rows, doubtful readings, uneven dates and moves like a split's.
     """
     prices, doubts = prices_and_doubts(
         path,
@@ -224,7 +218,7 @@ def read_prices(
         date_column=date_column,
         select=select,
     )
-    warn(*doubts)
+    warn(*doubts, *plausibility.of_returns(np.log(prices).diff().iloc[1:]))
     return prices
 
 
@@ -265,7 +259,7 @@ def prices_and_doubts(
 
 def _resembles_returns(values: pd.Series) -> bool:
     signed = (values < 0).mean() > 0.2 or not (values > 0).any()
-    return signed or plausibility.resembles_gross_returns(values)
+    return signed or resembles_gross_returns(values)
 
 
 def read_returns(path: str | Path, column: str | int | None = None, **options: Any) -> pd.Series:
@@ -296,11 +290,7 @@ def read_returns(path: str | Path, column: str | int | None = None, **options: A
         UserWarning: Of skipped rows, doubtful readings, implausible returns and uneven dates.
     """
     returns, doubts = returns_and_doubts(path, column, **options)
-    warn(
-        *doubts,
-        plausibility.implausible_outcomes(returns),
-        plausibility.uneven_dates(returns.index),
-    )
+    warn(*doubts, *plausibility.of_returns(returns))
     return returns
 
 

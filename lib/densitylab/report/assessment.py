@@ -153,19 +153,10 @@ class Assessment:
 
     @quietly()
     def run(self, centre: pd.Series | float = 0.0) -> Assessment:
-        """Run every test that the data allow, each with a p-value that holds its size.
+        """Fill in the ``tests`` that the data allow and the ``verdict``, as a report has done.
 
-        A report has done this already. A test that refuses the data is entered in ``not_run``.
-
-        Args:
-            centre: The value from which the dynamic quantile test and those of the ES measure the
-                outcomes, in their units: a number, or one for each day.
-
-        Returns:
-            This assessment, with its ``tests`` and its ``verdict`` filled in.
-
-        Raises:
-            ValueError: If there are under 20 days, or under 4 outcomes that do not overlap.
+        A test that refuses the data is entered in ``not_run``. The dynamic quantile test and those
+        of the ES measure the outcomes from ``centre``: a number, or one for each day.
         """
         checks.finite(self.hits, "days to assess", minimum=_FEWEST_DAYS)
         self.model = self.model or self.name
@@ -190,15 +181,8 @@ class Assessment:
     @quietly()
     def tail_verdict(self) -> Diagnosis:
         """The verdict on the VaR and the ES alone, whatever the rest of the density is like."""
-        return verdicts.of_exceptions(
-            self.name,
-            self.hits,
-            self.level,
-            self.tests,
-            self._details,
-            self.horizon,
-            alone=self.pit is None,
-        )
+        evidence = self.hits, self.level, self.tests, self._details, self.horizon
+        return verdicts.of_exceptions(self.name, *evidence, alone=self.pit is None)
 
     def _doubt(self, *doubts: Doubt | None) -> None:
         every = tuple(raised(*self.verdict.doubts, *doubts))

@@ -139,6 +139,7 @@ def _counts(a: Assessment) -> dict[str, object]:
         row["last 250"] = number
         if a.level in basel.DESK_LIMITS:
             row["within desk limit"] = number <= basel.DESK_LIMITS[a.level]
-        for column, rules in (("multiplier", "1996"), ("FRTB multiplier", "frtb")) * bool(a.zone):
-            row[column] = basel.basel_zones(number, rules=rules)["multiplier"].item()
+        if a.zone:
+            row["multiplier"] = basel.basel_zones(number)["multiplier"].item()
+            row["FRTB multiplier"] = basel.basel_zones(number, rules="frtb")["multiplier"].item()
     return row

@@ -1,7 +1,5 @@
 """A report on one or more forecasts, as text, JSON, CSV or a web page."""
 
-from __future__ import annotations
-
 import json
 import math
 from dataclasses import KW_ONLY, asdict, dataclass, replace
@@ -173,11 +171,7 @@ class Report:
         return CRPS_NOTE if by_crps else RANKING_NOTE
 
     def to_text(self) -> str:
-        """The report as the terminal shows it.
-
-        Returns:
-            Plain text, from the decision to the details, as ``print(report)`` writes it.
-        """
+        """The report as the terminal shows it, and as ``print(report)`` writes it."""
         table = tables.comparison_table(self.comparison)
         parts = [self.title, "", "Decision", *map(bullet, self.decision), ""]
         if self.doubts:
@@ -209,12 +203,11 @@ class Report:
         return "\n".join(parts)
 
     def to_json(self) -> str:
-        """The report as JSON; a number that is not defined becomes null.
+        """The report as JSON text, in which a number that is not defined is null.
 
-        Returns:
-            The text of one object, with the keys ``format`` (1), ``title``, ``notes``, ``doubts``,
-            ``forecasts`` (each one's verdict, exceptions and tests), ``ranking``, ``decision``,
-            ``comparison``, ``next_day`` and ``leads`` (tests of the best model against the second).
+        Its keys are ``format`` (1), ``title``, ``notes``, ``doubts``, ``forecasts`` (each one's
+        verdict, exceptions and tests), ``ranking``, ``decision``, ``comparison``, ``next_day`` and
+        ``leads`` (tests of the best model against the second).
         """
         content = {
             "format": JSON_FORMAT,
@@ -231,11 +224,9 @@ class Report:
         return json.dumps(_json_safe(content), indent=2, allow_nan=False)
 
     def to_csv(self) -> str:
-        """The tests as CSV, with one row for each forecast and test.
+        """CSV text with the ``statistic``, ``pvalue`` and ``nobs`` by ``forecast`` and ``test``.
 
-        Returns:
-            Text with the columns ``forecast``, ``test``, ``statistic``, ``pvalue`` and ``nobs``. A
-            name that a spreadsheet would run as a formula gets an apostrophe in front.
+        A name that a spreadsheet would run as a formula gets an apostrophe in front.
         """
         rows = [
             (_as_text_cell(a.name), test, result.statistic, result.pvalue, result.nobs)
@@ -248,15 +239,7 @@ class Report:
     def to_html(self, path: str | Path | None = None) -> str:
         """A web page with figures that needs no other file.
 
-        Args:
-            path: A file to write it to as well. Its folder is made if need be, and an existing file
-                is replaced.
-
-        Returns:
-            The page's HTML.
-
-        Raises:
-            OSError: If ``path`` cannot be written.
+        It is written to ``path`` too, if given: its folder is made, and an existing file replaced.
         """
         from densitylab.report.page import render  # Loads matplotlib.
 

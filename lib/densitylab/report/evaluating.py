@@ -18,7 +18,7 @@ from densitylab.core.arrays import Day, Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.data import shipped
-from densitylab.data.returns import log_returns, weekend_prices
+from densitylab.data.returns import gross_prices, log_returns, weekend_prices
 from densitylab.diagnosis.advice import as_arguments
 from densitylab.doubts import checklists, meaning, plausibility
 from densitylab.models import schedule
@@ -151,12 +151,8 @@ def evaluate(
                 "es": tomorrow.expected_shortfall(at).item(),
             }
             if assessment.next_day["es"] == assessment.next_day["var"]:
-                text = (
-                    f"the {percent(at)} ES of {model} is its VaR, the one worst day of its window"
-                )
-                doubts.append(
-                    Doubt("short-window", f"{text}: use a longer window", overturns=False)
-                )
+                text = f"the {percent(at)} ES of {model} is its VaR, the one worst day of its "
+                doubts.append(Doubt("short-window", f"{text}window: use a longer window", False))
         for assessment in assessments.values():
             assessment._doubt(*doubts)
         table = ranking(forecasts, notes, doubts)
@@ -253,10 +249,9 @@ def _returns_of(
         raise ValueError("a calendar applies to prices: returns are used as they are given")
     if returns:
         return title, series, doubts
-    weekends = weekend_prices(series) if calendar == "weekdays" else None
-    doubts += raised(plausibility.gross_prices(series), weekends)
+    doubts += raised(gross_prices(series))
     if calendar == "weekdays":  # Filling the gaps hides them.
-        doubts += raised(plausibility.uneven_dates(series.index))
+        doubts += raised(weekend_prices(series), plausibility.uneven_dates(series.index))
     return title, log_returns(series, calendar=calendar), doubts
 
 

@@ -66,7 +66,7 @@ def _fair_crps(
 
     def on_grid(forecast: DensityForecast) -> pd.Series:
         quantiles = pd.DataFrame({p: forecast.quantile(p) for p in grid})
-        doubts.extend(raised(*map(forecast.distribution.interpolated, grid))[:1])
+        doubts.extend(raised(*map(forecast.distribution._interpolated, grid))[:1])
         return crps(DensityForecast.from_quantiles(forecast.outcomes, quantiles))
 
     return on_grid

@@ -67,15 +67,10 @@ def fit_garch_batch(returns: Batch, *, start_variance: float | Numbers | None = 
     starts = mean_squares
     if start_variance is not None:
         try:
-            given = np.asarray(start_variance, dtype=float)
+            starts = np.broadcast_to(np.asarray(start_variance, dtype=float), batch).flatten()
         except (TypeError, ValueError):
-            raise ValueError(f"start_variance must be numbers, not {start_variance!r}") from None
-        try:
-            starts = np.broadcast_to(given, batch).flatten()
-        except ValueError:
             raise ValueError(
-                f"start_variance must be one number or one for each of the {len(rows)} series, "
-                f"not of shape {given.shape}"
+                f"start_variance must be one number or one for each of the {len(rows)} series"
             ) from None
         if not (np.isfinite(starts) & (starts > 0)).all():
             raise ValueError("start_variance must be positive and finite")

@@ -60,18 +60,7 @@ def _draw(student: int | str, secret: str) -> tuple[MysteryKey, np.random.Genera
 
 
 def mystery_key(student: int | str, *, secret: str = "") -> MysteryKey:
-    """What is wrong with :func:`mystery_forecast` for this student and secret.
-
-    Args:
-        student: The student's number, or any text. 123 and ``"123"`` are the same student.
-        secret: The lecturer's text with which the forecast was made.
-
-    Returns:
-        The flaw, the aspect that it shows up in, and its size.
-
-    Raises:
-        ValueError: If ``student`` is blank, or is neither a whole number nor text.
-    """
+    """What is wrong with the :func:`mystery_forecast` of this ``student`` and ``secret``."""
     return _draw(student, secret)[0]
 
 
@@ -89,9 +78,6 @@ def mystery_forecast(student: int | str, *, secret: str = "") -> pd.DataFrame:
     Returns:
         A row for each day, numbered from 0. ``outcome`` is a return with a standard deviation of
         about 1, ``pit`` is its PIT, and ``var`` is a positive loss in the outcome's unit.
-
-    Raises:
-        ValueError: If ``student`` is blank, or is neither a whole number nor text.
 
     >>> mystery_forecast(12345678).shape
     (3000, 3)

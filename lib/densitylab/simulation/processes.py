@@ -40,18 +40,7 @@ class Paths:
         return np.asarray(self.distribution.normal_score(self.returns / self.scale))
 
     def true_forecast(self, path: int = 0) -> DensityForecast:
-        """The correct forecast of one path.
-
-        Args:
-            path: The row of ``returns``, counted from 0.
-
-        Returns:
-            A forecast named ``true``, with that path's returns as outcomes and days numbered from
-            0.
-
-        Raises:
-            IndexError: If there is no such path.
-        """
+        """The correct forecast of the ``path`` with that number, on days numbered from 0."""
         return DensityForecast(
             self.returns[path], scale=self.scale[path], distribution=self.distribution, name="true"
         )
@@ -116,9 +105,6 @@ class GarchProcess:
 
         Returns:
             The ``returns`` and their true ``scale``, both of shape (paths, days) even for one path.
-
-        Raises:
-            ValueError: If ``days`` or ``paths`` is not a whole number of at least 1.
         """
         shape = (checks.count(paths, "paths"), checks.count(days, "days") + self.burn)
         try:

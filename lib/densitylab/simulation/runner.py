@@ -53,10 +53,6 @@ class Runner:
         scheduler: The address of a Dask scheduler to use instead of local workers.
         progress: Show a progress bar on standard error.
 
-    Raises:
-        ValueError: Unless ``seed`` is a whole number of at least 0, and ``jobs`` is None or one of
-            at least 1.
-
     >>> def task(rng, size):
     ...     return {"heads": rng.random(size) < 0.5}
     >>> round(float(Runner(jobs=1).means({"coin": task}, 10_000).loc["coin", "heads"]), 1)
@@ -110,22 +106,8 @@ class Runner:
     def means(self, tasks: Mapping[Any, Task], reps: int, *, block: int = BLOCK) -> pd.DataFrame:
         """The mean of each quantity (a column) for each task (a row), in constant memory.
 
-        Args:
-            tasks: Named functions ``(rng, size)``. Each draws ``size`` replications from the NumPy
-                generator, and returns a dictionary with an array of their outcomes for each
-                quantity. A task's name goes into its random numbers.
-            reps: Replications of each task.
-            block: The most replications in one call of a task. Another value gives other random
-                numbers.
-
-        Returns:
-            The sum of each quantity's outcomes over ``reps``, which for True and False is a rate.
-            The index holds the tasks' names and the columns their keys; tuples give several levels.
-
-        Raises:
-            ValueError: If ``reps`` or ``block`` is not a whole number of at least 1; or, with a
-                ``scheduler``, if Dask is not installed, nothing answers at the address, the
-                scheduler or a worker lacks this package, or there is no worker for 30 seconds.
+        ``tasks``, ``reps`` and ``block`` are as for :meth:`blocks`. The mean of True and False is a
+        rate. Names and keys that are tuples give several levels.
         """
         sums: dict[Any, dict[Any, float]] = {name: {} for name in tasks}
         for name, outcomes in self.blocks(tasks, reps, block=block):
@@ -202,15 +184,7 @@ def _awaited(client: Any, future: Any) -> _Done:
 
 
 def rate_error(rate: float | Array | pd.Series, reps: int | Array | pd.Series) -> Values:
-    """The standard error of a frequency over ``reps`` replications.
-
-    Args:
-        rate: One frequency or several, as fractions from 0 to 1 and not in percent.
-        reps: The number of independent replications behind all of them, or behind each.
-
-    Returns:
-        sqrt(rate (1 - rate) / reps), as a fraction, for each frequency.
-    """
+    """The standard error of a frequency ``rate``, from 0 to 1, over ``reps`` replications."""
     return np.sqrt(rate * (1 - rate) / reps)
 
 

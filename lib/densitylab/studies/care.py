@@ -1,7 +1,5 @@
 """De Raaij and Raunig, "Evaluating Risk Models with Likelihood Ratio Tests: Use with Care!"."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -74,20 +72,11 @@ def table_1(settings: Settings) -> pd.DataFrame:
 
 
 def paper_forecasts(returns: pd.Series, start: str, end: str) -> dict[str, DensityForecast]:
-    """Table 2's four forecasts; the GARCH models are fitted to the days they are tested on.
+    """Table 2's four forecasts of dated ``returns`` from ``start`` to ``end``; see ``PERIODS``.
 
-    Args:
-        returns: Dated returns in any unit, oldest first, with at least 250 before ``start``.
-        start: The first day forecast, as text such as ``"1998-04-20"``; see ``PERIODS``.
-        end: The last day forecast.
-
-    Returns:
-        The forecasts ``"MA"`` (of 250 days), ``"EWMA"`` (with decay 0.94), ``"GARCH-n"`` and
-        ``"GARCH-t"``. The first two have mean zero, and the others a fitted constant.
-
-    Raises:
-        ValueError: If there are fewer than 250 returns before ``start`` or fewer than 50 from there
-            to ``end``, one is not finite, or a fit fails.
+    ``"MA"`` (of 250 days) and ``"EWMA"`` (with decay 0.94) have mean zero, and need 250
+    earlier days. ``"GARCH-n"`` and ``"GARCH-t"`` have a constant mean, and are fitted to the days
+    that they are tested on.
     """
     sample = returns.loc[start:end]
     return {
@@ -99,20 +88,10 @@ def paper_forecasts(returns: pd.Series, start: str, end: str) -> dict[str, Densi
 
 
 def out_of_sample_forecasts(returns: pd.Series, start: str, end: str) -> dict[str, DensityForecast]:
-    """The GARCH models fitted on the 1,000 days before: once, or again every 20 days.
+    """GARCH forecasts of dated ``returns`` from ``start`` to ``end``, from the 1,000 days before.
 
-    Args:
-        returns: Dated returns in any unit, oldest first, with at least 1,000 before ``start``.
-        start: The first day forecast, as text such as ``"1998-04-20"``; see ``PERIODS``.
-        end: The last day forecast.
-
-    Returns:
-        The forecasts ``"GARCH-n, frozen"`` and ``"GARCH-t, frozen"``, which are fitted once, and
-        ``"GARCH-n, rolling"`` and ``"GARCH-t, rolling"``.
-
-    Raises:
-        ValueError: If there are fewer than 1,000 returns before ``start`` or none from there to
-            ``end``, one is not finite, or a first fit fails.
+    ``"GARCH-n, frozen"`` and ``"GARCH-t, frozen"`` are fitted once, and ``"GARCH-n, rolling"`` and
+    ``"GARCH-t, rolling"`` again every 20 days.
     """
     return {
         f"GARCH-{law}, {scheme}": forecast(
@@ -152,10 +131,8 @@ def _inferred_pvalues(scores: Array) -> dict[str, float]:
 def table_2(settings: Settings) -> pd.DataFrame:
     cells = []
     for market, returns in settings.returns.items():
-        forecasts, refit = (
-            paper_forecasts(returns, *PERIODS[market]),
-            partial(_legacy_scores, returns, PERIODS[market]),
-        )
+        forecasts = paper_forecasts(returns, *PERIODS[market])
+        refit = partial(_legacy_scores, returns, PERIODS[market])
         refitted = {
             "GARCH-n": refit(legacy_garch.BACKCAST, student=False),
             "GARCH-t": refit(legacy_garch.NEAR_ZERO, student=True, earlier=1),

@@ -1,7 +1,5 @@
 """What a study declares, and what it is given."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol

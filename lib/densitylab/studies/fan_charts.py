@@ -1,7 +1,5 @@
 """The Bank of England's fan charts of CPI inflation, and their record from 2004 to 2013."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 
@@ -16,12 +14,7 @@ BINS = 10
 
 
 def inflation() -> pd.Series:
-    """Annual CPI inflation in percent, for each quarter from 2004 to the middle of 2022.
-
-    Returns:
-        The United Kingdom's rates, named ``inflation``, with a quarterly ``PeriodIndex`` from
-        2004Q1 to 2022Q2.
-    """
+    """Annual CPI inflation in the United Kingdom, in percent, by quarter from 2004Q1 to 2022Q2."""
     table = pd.read_csv(SHIPPED / "inflation" / "cpi.csv", index_col="quarter")
     return table["inflation"].set_axis(pd.PeriodIndex(table.index, freq="Q"))
 

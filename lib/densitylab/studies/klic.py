@@ -41,18 +41,10 @@ TAILS = {"100%": None, "10%": 0.10, "5%": 0.05, "1%": 0.01}
 
 
 def six_forecasts(returns: Array) -> dict[str, DensityForecast]:
-    """Each model, fitted once on the first half of the path and evaluated on the second.
+    """Each model, fitted once on the first 4,000 ``returns`` of a path and evaluated on the rest.
 
-    Args:
-        returns: One path, oldest first, as a rule of ``DAYS`` (8,000) returns. The first
-            ``FITTED_DAYS`` (4,000) are fitted on, whatever its length.
-
-    Returns:
-        Zero-mean forecasts of the remaining days, under the keys ``"GARCH normal"``, ``"GARCH t"``,
-        ``"GARCH skewt"`` and the same three for ``EGARCH``.
-
-    Raises:
-        ValueError: If there are no more than 4,000 returns, one is not finite, or a fit fails.
+    They have mean zero, and the keys ``"GARCH normal"``, ``"GARCH t"``, ``"GARCH skewt"`` and the
+    same three for ``EGARCH``.
     """
     return {
         f"{volatility} {name}": forecast(

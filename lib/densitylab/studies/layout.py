@@ -1,7 +1,5 @@
 """Where each printed cell stands in its table, under headings that a reader can follow."""
 
-from __future__ import annotations
-
 import re
 
 import pandas as pd
@@ -60,15 +58,6 @@ def _place(table: str, row: str, column: str) -> tuple[str, str, str]:
 
 
 def with_headings(cells: pd.DataFrame) -> pd.DataFrame:
-    """The cells with the further columns ``panel``, ``row heading`` and ``column heading``.
-
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`. Only ``table``, ``row`` and ``column`` are read.
-
-    Returns:
-        A copy with the same index and the three columns of text. ``panel`` is empty where the table
-        has no panels.
-    """
+    """Judged ``cells`` with the text columns ``panel``, ``row heading`` and ``column heading``."""
     places = [_place(cell.table, cell.row, cell.column) for cell in cells.itertuples()]
     return cells.join(pd.DataFrame(places, cells.index, ["panel", "row heading", "column heading"]))

@@ -3,8 +3,6 @@
 The paper's t(6) is not standardised: a model "with variance h" and t(6) errors has variance 1.5 h.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial

@@ -123,10 +123,6 @@ def seven_forecasts(
     Returns:
         The forecasts ``"MA-N"`` and ``"EWMA-N"``, which have mean zero, and ``"GARCH-N"``,
         ``"GJR-N"``, ``"GARCH-t"``, ``"GJR-t"`` and ``"Scaled-t"``, which have an AR(1) mean.
-
-    Raises:
-        ValueError: If a return is not finite, no day is left to forecast, or a first fit fails or
-            has fewer than 50 returns.
     """
     returns = returns.loc[:end]
     history = int(returns.index.searchsorted(start))
@@ -156,21 +152,10 @@ def _scaled_t(returns: pd.Series, begin: int, in_sample: bool) -> DensityForecas
 
 
 def paper_forecasts(returns: pd.Series, period: str) -> dict[str, DensityForecast]:
-    """The seven forecasts for the paper's period ``"in"`` or ``"out"``.
+    """The :func:`seven_forecasts` of dated ``returns`` from 29 January 1990 on, for a ``period``.
 
-    Args:
-        returns: Dated returns in any unit, oldest first. Those before 29 January 1990 are left out.
-            The stored tables use log returns on the ``"weekdays"`` calendar.
-        period: ``"in"`` for 14 January 1991 to 26 January 1996, fitted in sample; or ``"out"`` for
-            29 January 1996 to 26 January 2000, out of sample.
-
-    Returns:
-        The forecasts ``"MA-N"``, ``"EWMA-N"``, ``"GARCH-N"``, ``"GJR-N"``, ``"GARCH-t"``,
-        ``"GJR-t"`` and ``"Scaled-t"`` of :func:`seven_forecasts`.
-
-    Raises:
-        ValueError: If the period is unknown or holds no return, a return is not finite, or a first
-            fit fails or has fewer than 50 returns.
+    ``"in"`` is 14 January 1991 to 26 January 1996, fitted in sample, and ``"out"`` is 29 January
+    1996 to 26 January 2000. The stored tables use log returns on the ``"weekdays"`` calendar.
     """
     period, sample = checks.choice(period, PERIODS, "period"), returns.loc[ESTIMATION_START:]
     return seven_forecasts(sample, *PERIODS[period], in_sample=period == "in")

@@ -154,21 +154,11 @@ def stored_cells(
     """What :func:`replicate` gave at full size, read from the stored results.
 
     Args:
-        tables: One name or several; by default all 17. They are ``"care-1"`` and ``"care-2"``,
-            ``"regression-1"`` to ``"regression-6"``, ``"lopez-1"`` to ``"lopez-5"``, ``"klic-1"``
-            to ``"klic-3"``, and ``"wlr-1"``.
-        all_variants: Asked for by name, ``care-1``, ``care-2`` and ``lopez-1`` have one row for
-            each cell, as described. This adds their inferred variants.
+        tables: One name or several, as for :func:`replicate`; by default all 17.
+        all_variants: Likewise, adds the inferred variants of a table that is asked for by name.
 
     Returns:
-        A row for each cell and variant. ``table``, ``row`` and ``column`` place the cell, and
-        ``variant`` is ``"described"`` or ``"inferred"``. ``published`` is the printed value as
-        text, ``replicated`` is ours in the same unit, and ``se`` is its simulation error, if any.
-        ``verdict`` is ``"agrees"``, ``"same conclusion"``, ``"differs"`` or ``"not comparable"``,
-        and ``note`` explains a miss or an inference. ``kind`` is ``"rate"``, ``"percent"``,
-        ``"statistic"``, ``"coefficient"`` or ``"pvalue"``. ``low`` and ``high`` bound a printed
-        value that is itself random, and are otherwise NaN. In the ``klic`` tables our value is the
-        median over paths, and ``se`` their standard deviation.
+        A row for each cell and variant, in the columns that :func:`replicate` describes.
 
     Raises:
         ValueError: If a table is unknown, or its file is in a format that this version cannot read.

@@ -1,4 +1,8 @@
-"""The one rule that compares a recomputed cell with the printed one."""
+"""The one rule that compares a recomputed cell with the printed one.
+
+Except in :func:`judge`, ``cells`` are judged ones, as from :func:`~densitylab.replicate` or
+:func:`~densitylab.stored_cells`. A series that is returned has their index.
+"""
 
 from __future__ import annotations
 
@@ -33,12 +37,7 @@ def _printed() -> pd.DataFrame:
 
 
 def published() -> pd.DataFrame:
-    """Every cell of the papers' 17 tables, with the value as text, exactly as printed.
-
-    Returns:
-        A new table with a row for each cell, and the text columns ``table``, ``row``, ``column``
-        and ``published``.
-    """
+    """The 17 tables' cells, by ``table``, ``row`` and ``column``, with the text ``published``."""
     return _printed().copy()
 
 
@@ -58,15 +57,9 @@ def _matching(kind: str, **cell: str) -> list[str]:
 
 
 def note_counts(cells: pd.DataFrame) -> dict[str, int]:
-    """Each note that ``cells`` carry, with the number of values that it covers.
+    """Each note that ``cells`` carry, inferences first, with the number of values that it covers.
 
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`.
-
-    Returns:
-        The number of rows by the text of the note, with the inferences first. A row can carry
-        several notes. The bare "Unexplained." of a miss that has no note is not counted.
+    A row can carry several. The bare "Unexplained." of a miss that has no note is not counted.
     """
     texts = dict.fromkeys(note["text"] for kind in notes().values() for note in kind)
     counts = {text: int(cells["note"].str.contains(text, regex=False).sum()) for text in texts}
@@ -109,10 +102,6 @@ def verdict(
 
     Returns:
         ``"agrees"``, ``"same conclusion"``, ``"differs"`` or ``"not comparable"``.
-
-    Raises:
-        KeyError: If the cell is a rate and the paper is unknown, or is ``"klic"``, which prints
-            none.
     """
     if not cell.comparable:
         return "not comparable"
@@ -169,9 +158,6 @@ def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFra
         A row for each cell and variant, with the columns ``table``, ``row``, ``column``,
         ``variant``, ``published`` (text), ``replicated``, ``se``, ``verdict``, ``note``, ``kind``,
         ``low`` and ``high``, which :func:`~densitylab.replicate` explains.
-
-    Raises:
-        ValueError: If the table is unknown.
     """
     checks.choice(table, _printed()["table"].unique().tolist(), "table")
     if cells.empty:
@@ -196,45 +182,25 @@ def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFra
 
 
 def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
-    """One row for each cell: the inferred variant wherever there is one, for better or worse.
+    """One row for each of the ``cells``: the inferred variant if there is one, better or worse.
 
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`. Ask there for ``all_variants``.
-
-    Returns:
-        The rows kept, with all their columns and their index labels, sorted by those labels.
+    Ask for ``all_variants`` when you get them. The rows are sorted by their index.
     """
     ordered = cells.sort_values("variant", kind="stable")
     return ordered.drop_duplicates(["table", "row", "column"], keep="last").sort_index()
 
 
 def unexplained(cells: pd.DataFrame) -> pd.Series:
-    """Whether each value misses print for a reason that we have not established.
-
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`.
-
-    Returns:
-        True where the note says "Unexplained", on the index of ``cells``.
-    """
+    """Whether each of the ``cells`` misses print for a reason that we have not established."""
     return cells["note"].str.contains("Unexplained")
 
 
 def causes(cells: pd.DataFrame) -> pd.Series:
-    """The kind of cause that each miss is put down to, or "unexplained"; else empty text.
+    """What each miss among the ``cells`` is put down to.
 
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`.
-
-    Returns:
-        On the index of ``cells``, ``"misprint"``, ``"impossible"`` (the paper's design cannot give
-        the value), ``"prices"`` (ours probably differ from the paper's), ``"setting"`` (one that
-        the paper omits) or ``"unexplained"``. The text is empty for a value that agrees or is not
-        comparable, and where the note names no kind of cause, as for a miss that an inferred
-        variant cures.
+    That is ``"misprint"``, ``"impossible"`` (the paper's design cannot give the value),
+    ``"prices"`` (ours probably differ), ``"setting"`` (one that the paper omits) or
+    ``"unexplained"``. It is empty for other values, and for a miss that an inferred variant cures.
     """
     kinds = pd.Series("", cells.index)
     for note in notes()["difference"]:
@@ -243,16 +209,9 @@ def causes(cells: pd.DataFrame) -> pd.Series:
 
 
 def uninformative(cells: pd.DataFrame) -> pd.Series:
-    """For each agreement that was all but certain, the reason; for other values, empty text.
+    """For each agreement among the ``cells`` that was all but certain, the reason; else empty.
 
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`.
-
-    Returns:
-        On the index of ``cells``, ``"p-value printed as 0"``, ``"rate within 0.01 of 0 or 1"``,
-        ``"very wide range"`` or empty text. A range is very wide if it spans over 0.5 for a
-        p-value, or otherwise if ``high`` is over five times ``low``.
+    A range is very wide if it spans over 0.5 for a p-value, or else if its ends differ fivefold.
     """
     printed, is_pvalue = cells["published"].astype(float), cells["kind"] == "pvalue"
     rate = printed / cells["kind"].map(_UNITS)
@@ -267,16 +226,9 @@ def uninformative(cells: pd.DataFrame) -> pd.Series:
 
 
 def either_variant(cells: pd.DataFrame) -> pd.DataFrame:
-    """One row for each cell: the variant with the better verdict; on a tie the described one.
+    """One row for each of the ``cells``: the variant with the better verdict, or the described one.
 
     A count of these flatters, since it picks by the result. Use :func:`with_inferred` for that.
-
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`. Ask there for ``all_variants``.
-
-    Returns:
-        The rows kept, with all their columns and their index labels, sorted by those labels.
     """
     ranked = cells.sort_values("variant").sort_values(
         "verdict", key=lambda verdicts: verdicts.map(VERDICTS.index), kind="stable"
@@ -285,16 +237,9 @@ def either_variant(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def tally(cells: pd.DataFrame) -> pd.DataFrame:
-    """The number of cells with each verdict, by table.
+    """The number of ``cells`` with each verdict (a column), by table (a row).
 
-    Args:
-        cells: Judged cells, as from :func:`~densitylab.replicate` or
-            :func:`~densitylab.stored_cells`. Every row counts, so choose one variant of each cell
-            first, as :func:`with_inferred` does.
-
-    Returns:
-        A row for each table, in the order given, and the columns ``agrees``, ``same conclusion``,
-        ``differs`` and ``not comparable``.
+    Every row counts, so choose one variant of each cell first, as :func:`with_inferred` does.
     """
     counts = pd.crosstab(cells["table"], cells["verdict"])
     return counts.reindex(index=cells["table"].unique(), columns=VERDICTS, fill_value=0)

@@ -28,17 +28,9 @@ _BURN = 50
 
 
 def beta_for_gap(gap: float) -> float:
-    """The beta at which g's R-squared exceeds f's by ``gap``, from the paper's footnote 7.
+    """The ``beta`` for :func:`score_differences` at which g's R-squared exceeds f's by ``gap``.
 
-    Args:
-        gap: The difference in R-squared, as a fraction from 0 to below 0.75.
-
-    Returns:
-        The ``beta`` for :func:`score_differences`, the coefficient of the variable that only g
-        uses. A gap of 0 gives 0.1, the coefficient of f's variable.
-
-    Raises:
-        ValueError: If ``gap`` is negative, or 0.75 or more.
+    The formula is the paper's footnote 7. The gap is from 0, which gives 0.1, to below 0.75.
     """
     if not 0 <= gap < 1 - RHO**2:
         raise ValueError(f"gap must be at least 0 and below {1 - RHO**2:g}, not {gap}")
@@ -85,9 +77,6 @@ def score_differences(
 
     Returns:
         The differences in log score, of shape (paths, days). Positive values favour f.
-
-    Raises:
-        ValueError: If ``fitted`` is below 2 or ``days`` below 1.
     """
     fitted, days = checks.count(fitted, "fitted", minimum=2), checks.count(days, "days")
     y, lag, *explanatory = _regressors(

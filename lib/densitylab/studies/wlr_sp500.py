@@ -34,10 +34,6 @@ def three_forecasts(
     Returns:
         Forecasts of the S&P 500's log returns by a GARCH(1,1) with a constant mean, under the keys
         ``"t"``, ``"ged"`` and ``"skewt"`` for its errors.
-
-    Raises:
-        ValueError: If the calendar is unknown, ``refit`` or ``days`` is below 1, or ``days`` leaves
-            fewer than 50 returns for the first fit.
     """
     returns = 100 * log_returns(load_prices("sp500").loc[:END], calendar=calendar)
     return {

@@ -29,7 +29,8 @@ def model_confidence_set(
 
     Args:
         losses: A table with a row for each day and a column for each model, or a dictionary of
-            series by name. Lower is better, so a log score needs a minus sign.
+            series by name. Lower is better, so a log score needs a minus sign. No two columns may
+            differ only by a constant.
         size: In large samples the set holds the best model with probability at least 1 - ``size``.
         block: The stationary bootstrap's mean block length in days; by default n^(1/3), rounded.
         resamples: The number of bootstrap samples; at least 39.
@@ -38,15 +39,6 @@ def model_confidence_set(
     Returns:
         A row for each model, best first, with its mean ``loss``, its ``pvalue`` and whether it is
         ``included``, as it is if the p-value is at least ``size``.
-
-    Raises:
-        ValueError: If there are fewer than 10 days or two distinctly named models, a loss is not
-            finite, two models' losses differ only by a constant, ``size`` is not between 0 and 1,
-            or ``block`` is not shorter than the sample.
-
-    Warns:
-        UserWarning: If the losses look like scores, for which higher is better, or if ``block`` is
-            over a tenth of the sample, and longer than the default.
 
     >>> noise = np.random.default_rng(0).standard_normal((2, 200))
     >>> model_confidence_set({"a": 1 + noise[0], "b": noise[1]})["included"].to_dict()

@@ -11,7 +11,6 @@ import pandas as pd
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.diagnosis.scans import running_sums
 from densitylab.evaluation import dependence, nulls
 from densitylab.evaluation.equal_scores import checked_differences
 
@@ -43,17 +42,14 @@ def conditional_score_test(
         given: What was known in advance, dated by the day forecast: a series, or a DataFrame or
             dictionary of several. By default it is the latest difference that was known, from
             ``horizon`` rows before.
-        horizon: That of overlapping forecasts, in rows. They then get Newey-West lags.
+        horizon: That of overlapping forecasts, in rows. They get Newey-West lags, and need ten
+            times as many days.
 
     Returns:
         The test, in which large values reject. It has two degrees of freedom by default, and one
         more for each further series that is not redundant. ``estimates`` has the regression of the
         difference on what is given, as the ``intercept`` and ``slope on latest difference``,
         ``slope on given`` for one series, or ``slope on`` and each column's name.
-
-    Raises:
-        ValueError: If there are fewer than ``10 * horizon`` days, the differences are constant (as
-            for identical forecasts), a value is not finite, or ``given`` is on other days.
 
     >>> spells = np.repeat([1, -1] * 5, 50) + np.random.default_rng(0).standard_normal(500)
     >>> conditional_score_test(spells).rejects()
@@ -94,7 +90,7 @@ def _line(regressors: Array, values: Array) -> tuple[float, Array]:
 
 
 def _windows(values: Array, length: int) -> Array:
-    sums = running_sums(values)
+    sums = dependence.running_sums(values)
     return (sums[..., length:] - sums[..., :-length]) / np.sqrt(length)
 
 
@@ -131,7 +127,7 @@ def fluctuation_test(
 
     Args:
         differences: One forecast's daily score or loss less the other's: one series.
-        share: The window m, as a share of the sample between 0 and 1.
+        share: The window m, as a share of the sample: at least five days, and fewer than all.
         lags: Newey-West lags; by default Andrews's rule chooses them from the data.
         seed: Seeds the simulation.
 
@@ -140,11 +136,6 @@ def fluctuation_test(
         ``window`` in days, the ``lags``, and the extreme window's ``last day`` (as text) and signed
         ``F``. A positive F favours the first forecast if the scores are gains, and the second if
         they are losses.
-
-    Raises:
-        ValueError: If there are fewer than 10 days, the window has fewer than five or all of them,
-            the differences are not finite or are constant (as for identical forecasts), or ``lags``
-            is not below the number of days.
 
     >>> turn = np.repeat([0.5, -0.5], 500) + np.random.default_rng(0).standard_normal(1000)
     >>> fluctuation_test(turn, share=0.3).rejects()

@@ -32,9 +32,6 @@ def knueppel(z: PITs, lags: int | None = None) -> TestResult:
         ``odd`` and ``even`` parts, with their ``odd lags`` and ``even lags``. The odd one answers
         to location and skew, the even one to width and tails.
 
-    Raises:
-        ValueError: If ``lags`` is not below the number of days.
-
     >>> knueppel(np.random.default_rng(0).beta(2, 2, 500)).rejects()
     True
     """
@@ -51,14 +48,9 @@ def knueppel(z: PITs, lags: int | None = None) -> TestResult:
 
     odd, odd_lags, even, even_lags = np.moveaxis(np.apply_along_axis(parts, -1, pits), -1, 0)
     used = {"odd lags": odd_lags.astype(int), "even lags": even_lags.astype(int)}
-    return chi_square_result(
-        "Knueppel test",
-        "the PITs have the first four moments of a uniform",
-        odd + even,
-        4,
-        nobs,
-        {"odd": odd, "even": even, **used},
-    )
+    null = "the PITs have the first four moments of a uniform"
+    estimates = {"odd": odd, "even": even, **used}
+    return chi_square_result("Knueppel test", null, odd + even, 4, nobs, estimates)
 
 
 def subseries(values: Array, horizon: int) -> Array:

@@ -84,10 +84,6 @@ def quantile_loss(outcomes: Numbers, var: PerDay, level: float) -> pd.Series:
     Returns:
         One loss a day, in the outcomes' units and never negative; lower is better.
 
-    Raises:
-        ValueError: If the series are on different days or not finite, the VaR has the wrong sign,
-            or ``level`` is not in (0, 0.5].
-
     >>> quantile_loss([1.0, -3.0], 2.0, 0.01).round(2).tolist()
     [0.03, 0.99]
     """
@@ -105,18 +101,11 @@ def fz_loss(outcomes: Numbers, var: PerDay, es: PerDay, level: float) -> pd.Seri
     Args:
         outcomes: One series of returns, or of profit and loss; the loss L is minus that.
         var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
-        es: The expected shortfall at the same level, likewise.
+        es: The expected shortfall at the same level, likewise. It must be positive on every day.
         level: Their tail probability p, such as 0.025.
 
     Returns:
         One loss a day, which may be negative; lower is better.
-
-    Raises:
-        ValueError: If the series are on different days or not finite; if the VaR has the wrong
-            sign; or if the ES is ever not positive, or is below the VaR on over 5% of days.
-
-    Warns:
-        UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.
 
     >>> fz_loss([1.0, -3.0], 2.0, 2.5, 0.025).round(2).tolist()
     [0.72, 16.72]
@@ -155,21 +144,13 @@ def acerbi_szekely(
     Args:
         outcomes: One series of returns, or of profit and loss; the loss L is minus that.
         var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
-        es: The expected shortfall at the same level, likewise.
+        es: The expected shortfall at the same level, likewise. It must be positive on every day.
         level: Their tail probability p, such as 0.025.
         seed: Seeds the simulation.
 
     Returns:
         The test, in which low values reject. ``estimates`` has the number of ``exceptions``, and
         the value of the statistic that is ``too low at 5%``.
-
-    Raises:
-        ValueError: If there are fewer than 10 days; if the series are on different days or not
-            finite; if the VaR has the wrong sign; or if the ES is ever not positive, or is below
-            the VaR on over 5% of days.
-
-    Warns:
-        UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.
 
     >>> round(acerbi_szekely([-3.0] * 10 + [0.5] * 240, 2.0, 2.4, 0.025).statistic, 2)
     -1.0
@@ -214,14 +195,6 @@ def shortfall_calibration_test(
         ``exceptions`` and the ``ES gap``, the second mean. That is in the outcomes' units, and
         positive if the ES is understated.
 
-    Raises:
-        ValueError: If there are fewer than 10 days; if the series are on different days or not
-            finite; if the VaR or the ES has the wrong sign; or if the ES is below the VaR on over
-            5% of days.
-
-    Warns:
-        UserWarning: If the ES is below the VaR on a few days, or seems to be in other units.
-
     >>> y = np.random.default_rng(0).standard_normal(5000)
     >>> shortfall_calibration_test(y, 1.96, 2.1, 0.025).rejects()
     True
@@ -241,7 +214,7 @@ def shortfall_calibration_test(
     if not exact:
         return result
     draws = _calibration(_simulated_excesses(VaR, ES, level, seed), ES - VaR, level)
-    return nulls.simulated(result, nulls.share_as_large(result.statistic, draws))
+    return nulls.with_pvalue(result, nulls.share_as_large(result.statistic, draws))
 
 
 def _calibration(excesses: sparse.csr_array, margins: Array, level: float) -> PerSeries:

@@ -49,14 +49,6 @@ def censored_likelihood_score(forecast: DensityForecast, threshold: PerDay) -> p
     Returns:
         One gain a day, in nats.
 
-    Raises:
-        ValueError: If ``forecast`` is not a forecast or has no density (draws or quantiles), or the
-            threshold is on other days or not finite.
-
-    Warns:
-        UserWarning: If the threshold is mostly positive and over three quarters of the outcomes lie
-            below it, as when a VaR is given.
-
     >>> censored_likelihood_score(DensityForecast([-2.0, 1.0]), 0.0).round(3).tolist()
     [-2.919, -0.693]
     """

@@ -35,30 +35,22 @@ def shortfall_test(z: PITs, level: float, *, exact: bool = False, seed: int = 0)
         risk is understated. ``estimates`` has the ``mean violation``, which is the mean of H, and
         its ``expected`` value p / 2.
 
-    Raises:
-        ValueError: If a forecast's draws or quantiles do not reach beyond ``level``.
-
     >>> shortfall_test(np.random.default_rng(0).random(1000) ** 1.3, 0.025).rejects()
     True
     """
     violations = _cumulative_violations(z, level, 10)
     nobs, mean = violations.shape[-1], violations.mean(axis=-1)
     statistic = np.sqrt(nobs) * (mean - level / 2) / np.sqrt(level * (1 / 3 - level / 4))
-    result = TestResult(
-        "Du-Escanciano unconditional test",
-        f"losses reach into the {100 * level:g}% tail as often and as far as forecast",
-        statistic,
-        two_sided_normal(statistic),
-        None,
-        nobs,
-        {"mean violation": mean, "expected": level / 2},
-    )
+    name = "Du-Escanciano unconditional test"
+    null = f"losses reach into the {100 * level:g}% tail as often and as far as forecast"
+    estimates = {"mean violation": mean, "expected": level / 2}
+    result = TestResult(name, null, statistic, two_sided_normal(statistic), None, nobs, estimates)
     if not exact:
         return result
     tails = nulls.tail_pits(nobs, level, checks.seed(seed))
     sums = np.diff(tails.indptr) - tails.sum(axis=1) / level
     gap, gaps = (np.abs(total - nobs * level / 2) for total in (nobs * mean, sums))
-    return nulls.simulated(result, nulls.share_as_large(gap, gaps))
+    return nulls.with_pvalue(result, nulls.share_as_large(gap, gaps))
 
 
 def shortfall_independence_test(
@@ -98,21 +90,17 @@ def shortfall_independence_test(
     statistic, first = np.hstack(
         [_box_pierce(row, np.flatnonzero(row)[None], level, lags) for row in rows]
     )
-    result = chi_square_result(
-        "Du-Escanciano conditional test",
-        f"losses in the {100 * level:g}% tail do not cluster",
-        statistic.reshape(batch),
-        lags,
-        nobs,
-        {"first autocorrelation": first.reshape(batch)},
-    )
+    name = "Du-Escanciano conditional test"
+    null = f"losses in the {100 * level:g}% tail do not cluster"
+    estimates = {"first autocorrelation": first.reshape(batch)}
+    result = chi_square_result(name, null, statistic.reshape(batch), lags, nobs, estimates)
     if not exact:
         return result
     rng, pvalues = nulls.generator(seed), []
     for observed, row in zip(statistic, rows, strict=True):
         days = nulls.scattered_days(nobs, int(np.count_nonzero(row)), nulls.draws_for(nobs), rng)
         pvalues.append(nulls.share_as_large(observed, _box_pierce(row, days, level, lags)[0]))
-    return nulls.simulated(result, np.reshape(pvalues, batch), "permuted")
+    return nulls.with_pvalue(result, np.reshape(pvalues, batch), "permuted")
 
 
 def multinomial_test(
@@ -134,9 +122,6 @@ def multinomial_test(
         The test; too many days in a cell, or too few, make S large and reject. ``estimates`` has
         the counts ``cell 1`` (the deepest), ``cell 2``, ... and ``above``, and the number
         ``expected in a cell`` of the tail.
-
-    Raises:
-        ValueError: If the forecast has no quantile as far out as the deepest cell.
 
     >>> multinomial_test(np.r_[[0.001] * 6, np.linspace(0.03, 0.99, 244)]).rejects()
     True
@@ -163,7 +148,7 @@ def multinomial_test(
     if not exact:
         return result
     draws = pearson(nulls.generator(seed).multinomial(nobs, np.diff(edges), 9999))
-    return nulls.simulated(result, nulls.share_as_large(result.statistic, draws))
+    return nulls.with_pvalue(result, nulls.share_as_large(result.statistic, draws))
 
 
 def _box_pierce(violations: Array, days: Array, level: float, lags: int) -> tuple[Array, Array]:

@@ -27,11 +27,11 @@ def duration_test(
     r"""The Weibull duration test: do the waits between exceptions have a memory?
 
     The waits get the density :math:`a^b b d^{b-1} e^{-(ad)^b}`, with the first and the last one
-    censored, as in R's rugarch. The null is b = 1, and b < 1 means clustering.
+    censored, as in R's rugarch. The null is b = 1, and b < 1 means clustering. It needs
+    at least 3 exceptions.
 
     Args:
-        hits: True or 1 on the days of an exception, as from ``forecast.exceptions(level)``, or a
-            batch of such series with time along the last axis.
+        hits: True or 1 on the days of an exception, as from ``f.exceptions(level)``; or a batch.
         exact: Take the p-value from random reorderings of the days. The chi-square treats whole
             days as continuous, and its p-value is too small when exceptions are few or frequent.
         resamples: The number of reorderings, at least 19; giving it implies ``exact``. By default
@@ -42,9 +42,6 @@ def duration_test(
         The test. The likelihood ratio is chi-square with one degree of freedom, and large if
         exceptions cluster or are too evenly spaced. ``estimates`` has the number of ``exceptions``
         and the ``shape`` b, which is kept between 0.001 and 10.
-
-    Raises:
-        ValueError: If a series has fewer than 3 exceptions, or a flag is neither 0 nor 1.
 
     >>> duration_test([0] * 200 + [1, 0, 0] * 6 + [0] * 300 + [1]).estimates["shape"] < 1
     True
@@ -65,15 +62,10 @@ def duration_test(
             pvalue[rows] = nulls.share_as_large(
                 statistic[rows], _reordered_durations(nobs, number, draws, checks.seed(seed))
             )
-    result = chi_square_result(
-        "Weibull duration test",
-        "the wait for the next exception does not depend on the time since the last",
-        statistic,
-        1,
-        nobs,
-        {"exceptions": numbers, "shape": shape},
-    )
-    return nulls.simulated(result, pvalue, "permuted") if draws else result
+    null = "the wait for the next exception does not depend on the time since the last"
+    estimates = {"exceptions": numbers, "shape": shape}
+    result = chi_square_result("Weibull duration test", null, statistic, 1, nobs, estimates)
+    return nulls.with_pvalue(result, pvalue, "permuted") if draws else result
 
 
 @lru_cache(maxsize=128)
@@ -125,7 +117,7 @@ def dynamic_quantile_test(
         outcomes: One series of returns, or of profit and loss; a loss is negative.
         var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
         level: Its tail probability p, such as 0.01.
-        lags: The number of lags of h; at least 1.
+        lags: The number of lags of h; at least 1. It needs ``3 * lags + 10`` days.
         exact: Take the p-value from simulated independent exceptions. It holds the VaR and the
             squared outcomes fixed, so it is not exact to the letter. The chi-square rejects too
             often when only a handful of exceptions are expected.
@@ -135,13 +127,6 @@ def dynamic_quantile_test(
         The test, in which large values reject. The statistic is chi-square with one degree of
         freedom for each linearly independent regressor, so ``lags + 3`` at most. ``estimates`` has
         the number of ``exceptions``.
-
-    Raises:
-        ValueError: If there are fewer than ``3 * lags + 10`` days, the series are on different days
-            or not finite, the median VaR is not positive, or ``level`` is not in (0, 0.5].
-
-    Warns:
-        UserWarning: If the VaR seems to be in other units or misdated.
 
     >>> y = np.random.default_rng(0).standard_normal(1000)
     >>> dynamic_quantile_test(y, 1.0, 0.05).rejects()
@@ -184,7 +169,7 @@ def dynamic_quantile_of_hits(
     basis = linalg.orth(design[:, : len(known)], rcond=1e-10)
     draws = _explained_squares(basis, level, lags, seed) / (level * (1 - level))
     # The simulated regressions are solved with a tiny ridge, which this allows for.
-    return nulls.simulated(result, nulls.share_as_large(result.statistic * (1 - 1e-6), draws))
+    return nulls.with_pvalue(result, nulls.share_as_large(result.statistic * (1 - 1e-6), draws))
 
 
 @lru_cache(maxsize=2)

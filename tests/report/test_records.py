@@ -1,0 +1,146 @@
+"""Findings and doubts reach the decision as records, so its words cannot contradict them."""
+
+import json
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import densitylab as dl
+from densitylab.core.doubt import Doubt
+from densitylab.doubts import checklists
+from densitylab.report import decision, lines
+from tests.helpers import codes, flaws, warns_of
+
+
+def noise(days):
+    return np.random.default_rng(0).standard_normal(days)
+
+
+def judged(report):
+    return next(iter(report.assessments.values()))
+
+
+@pytest.mark.parametrize(
+    ("usual", "factor", "then", "otherwise"),
+    [(0.8, 4, "narrow", "wide"), (1.2, 0.1, "wide", "narrow")],
+)
+def test_a_stretch_and_the_rest_each_keep_their_direction(usual, factor, then, otherwise):
+    z = usual * noise(2000)
+    z[900:1100] *= factor
+    report = dl.backtest(dl.DensityForecast(z))
+    stretch, rest = (f for f in judged(report).verdict.findings if f.kind == "width")
+    assert (stretch.direction, rest.direction, rest.period) == (then, otherwise, None)
+    assert stretch.size == pytest.approx(usual * factor, rel=0.3)
+    assert stretch.period.days == pytest.approx(200, abs=40)
+    reasons = report.choices[-1].reasons
+    assert 0 < reasons.index(then) < reasons.index(otherwise) and reasons.count(then) == 1
+
+
+@pytest.mark.parametrize("days", [80, 500])
+@pytest.mark.parametrize(("shift", "direction"), [(0.9, "higher"), (-0.9, "lower")])
+@pytest.mark.parametrize("tail", ["lower", "upper"])
+def test_a_wrong_mean_has_its_direction_at_any_length(days, shift, direction, tail):
+    report = dl.backtest(dl.DensityForecast(noise(days) + shift), tail=tail)
+    assert flaws(judged(report).verdict)[0] == ("mean", direction)
+    assert judged(report).verdict.findings[0].size == pytest.approx(shift, abs=0.15)
+    assert direction in report.choices[-1].reasons
+
+
+def test_the_decision_does_not_read_a_findings_words():
+    report = dl.backtest(
+        dl.DensityForecast(1.3 * dl.StudentT(4).sample(np.random.default_rng(0), 900) + 0.2)
+    )
+    a, before = judged(report), report.choices
+    for name in ("verdict", "tail_verdict"):
+        blank = (replace(f, problem="", advice="") for f in getattr(a, name).findings)
+        setattr(a, name, replace(getattr(a, name), findings=tuple(blank)))
+    assert len(a.verdict.findings) > 1
+    assert decision.choices(report.assessments, report.contests, None) == before
+
+
+def test_reports_in_two_threads_keep_their_own_doubts():
+    y, filters = noise(300), list(warnings.filters)
+    slipped = np.where(np.arange(300) == 100, -999, y)
+    with ThreadPoolExecutor(2) as pool:
+        reports = list(pool.map(lambda y: dl.backtest(outcomes=y, var=2.33), [y, slipped] * 6))
+    assert [codes(report) for report in reports] == [set(), {"implausible-outcome"}] * 6
+    assert warnings.filters == filters
+    with warns_of("other-units"):
+        dl.var_exceptions(y, 233)
+
+
+def test_a_readers_doubt_reaches_the_decision(tmp_path):
+    prices = np.log(dl.load_prices("sp500")["2019":]).rename("log price")
+    prices.to_csv(tmp_path / "f.csv")
+    report = dl.evaluate(tmp_path / "f.csv", models="ewma")
+    assert [(d.code, d.subject, d.overturns) for d in report.doubts] == [
+        ("log-prices", "f.csv", True)
+    ]
+    assert judged(report).doubted and report.decision[0] == decision.caution(report.assessments)
+    assert json.loads(report.to_json())["forecasts"][0]["verdict"]["doubts"] == ["log-prices"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("sharpness", [3, 23, 1000])
+def test_a_sharp_and_calibrated_forecast_draws_no_doubt(sharpness):
+    mean = sharpness * noise(500)
+    f = dl.DensityForecast(mean + np.random.default_rng(1).standard_normal(500), mean=mean)
+    assert not dl.backtest(f).doubts and not dl.diagnose(f.between(100, 400)).doubts
+
+
+@pytest.mark.filterwarnings("error")
+def test_making_a_forecast_only_checks_its_arguments(sp500):
+    y = sp500["2005":"2012"].mask(lambda y: y.index == "2011-03-01", -99.0)
+    f = dl.DensityForecast(y, scale=(y**2).ewm(alpha=0.06).mean() ** 0.5)
+    assert "same-day" in codes(dl.backtest(f.between("2006").mirrored()))
+
+
+@pytest.mark.parametrize(("form", "dayfirst"), [("%d/%m/%Y", True), ("%m/%d/%Y", False)])
+def test_an_index_of_text_is_read_as_a_file_is(form, dayfirst, tmp_path):
+    months = pd.date_range("1995", periods=312, freq="MS").strftime(form)
+    table = pd.DataFrame({"pnl": noise(312), "VaR": 2.33}, months.rename("date"))
+    table.to_csv(tmp_path / "f.csv")
+    from_file = judged(dl.backtest_file(tmp_path / "f.csv", dayfirst=dayfirst))
+    assert (from_file.verdict.unit, from_file.zone) == ("month", None)
+    if dayfirst:  # Month first, these would be the first twelve days of each January.
+        with pytest.raises(ValueError, match="ambiguous"):
+            dl.backtest(outcomes=table["pnl"], var=2.33)
+    else:
+        assert judged(dl.backtest(outcomes=table["pnl"], var=2.33)).verdict.unit == "month"
+
+
+@pytest.mark.parametrize("name", ["VAR(5)", "EWMA 96%", "VAR(10)", "Mix 95%"])
+def test_a_name_that_may_hold_a_level_is_asked_about(name):
+    with pytest.raises(ValueError, match="level="):
+        dl.backtest(outcomes=noise(300), var={name: 2.33})
+    report = dl.backtest(outcomes=noise(300), var={name: 2.33}, level=0.01)
+    assert judged(report).level == 0.01 and not report.doubts
+
+
+@pytest.mark.parametrize(
+    ("name", "level"), [("GARCH(1,1)", 0.01), ("HS 250", 0.01), ("VaR 95%", 0.05)]
+)
+def test_other_names_are_not(name, level):
+    assert judged(dl.backtest(outcomes=noise(300), var={name: 2.0})).level == level
+
+
+def test_the_warning_can_be_filtered_by_its_class():
+    f = dl.DensityForecast(np.where(np.arange(300) == 100, -99, noise(300)))
+    with warnings.catch_warnings(action="error"):
+        with pytest.raises(dl.SuspectInput):
+            dl.diagnose(f)
+        warnings.filterwarnings("ignore", category=dl.SuspectInput)
+        assert codes(dl.diagnose(f)) == {"implausible-outcome"}
+
+
+def test_a_new_doubt_and_a_new_line_reach_every_form_of_the_report(monkeypatch):
+    monkeypatch.setattr(checklists, "about_var", lambda *_, **__: [Doubt("new", "a new doubt")])
+    monkeypatch.setattr(lines, "LINES", (*lines.LINES, lambda a: ["A new line."]))
+    report = dl.backtest(outcomes=noise(100), var=2.33)
+    assert judged(report).doubted
+    for text in (report.to_text(), report.to_html(), report.to_json()):
+        assert "a new doubt" in text and "A new line." in text
