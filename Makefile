@@ -4,7 +4,7 @@ READY := $(VENV)/.ready
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 
-.PHONY: book pdf slides test lab notebooks replicate bench handouts wheel released lowest platforms sizes sweep trials clean
+.PHONY: book pdf slides test quick lab notebooks replicate bench handouts wheel released lowest platforms sizes sweep trials clean
 
 book: $(READY)
 	$(BIN)/python tools/run_notebooks.py --edited
@@ -25,6 +25,10 @@ test: $(READY)
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadscope \
 		--nbval --nbval-current-env --nbval-sanitize-with book/nbval.cfg book
+
+quick: $(READY)
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow" \
+		$(or $(ONLY),$(addprefix --ignore=tests/,book course editions tools))
 
 lab: $(READY)
 	$(BIN)/python -m editions reader notebooks

@@ -16,7 +16,7 @@ BELOW = {
     "data": {"core"},
     "models": {"core", "kernels"},
     "simulation": {"core", "kernels"},
-    "studies": THIN | {"data", "models", "simulation"},
+    "studies": THIN | {"data", "models", "simulation", "reading", "diagnosis"},
     "doubts": THIN | {"data", "reading"},
     "reading": {"core", "data", "doubts"},
     "diagnosis": THIN | {"doubts"},

@@ -32,6 +32,7 @@ def test_the_wheel_declares_the_licence_of_everything_in_it(tmp_path):
     assert {name for (name,) in names} == {*metadata["License-Expression"].split(" AND ")}
 
 
+@pytest.mark.slow
 def test_without_ipython_the_chapters_tables_are_printed():
     code = """
 import sys

@@ -109,6 +109,7 @@ def bins(f):
     return np.histogram(f.pit, 20, (0, 1))[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plot", "slip", "code"),
     [

@@ -68,6 +68,7 @@ def test_replicate_names_a_missing_file(run, tmp_path):
     assert "ftse100.csv" in err and "dax.csv" in err and str(tmp_path) in err
 
 
+@pytest.mark.slow
 def test_evaluate(run, tmp_path):
     dl.load_prices("dax").to_csv(tmp_path / "mine.csv", sep=";", decimal=",")
     options = ["--models", "ewma,garch-t", "--format", "json", "--html", tmp_path / "report.html"]
@@ -122,6 +123,7 @@ def test_dayfirst_applies_to_the_options_too(run):
     assert "read month first" in run("evaluate", "sp500", *options)[2]
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(rng):
     name = "=1+1<script>alert(1)</script>"
     report = dl.backtest({name: dl.DensityForecast(rng.standard_normal(300))})

@@ -43,6 +43,7 @@ def truth():
     return GARCH.simulate(1500, seed=3).true_forecast()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [as_draws, as_quantiles, as_scipy])
 @pytest.mark.parametrize(
     ("flaw", "aspect"),
@@ -130,6 +131,7 @@ def test_coarse_quantiles_give_uniform_pits_and_few_draws_the_right_exceptions(r
     assert not dl.kupiec(as_draws(f, 250).exceptions(0.01), 0.01).rejects(0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tail", "level"), [("upper", 0.05), ("lower", 0.1)])
 def test_correct_forecasts_of_counts_pass(rng, tail, level):
     y, grid = rng.poisson(5, 1000), np.arange(1, 100) / 100
@@ -151,6 +153,7 @@ def test_the_es_of_too_few_draws_is_not_judged(truth):
     assert [choice.use for choice in report.choices] == ["VaR", "distribution"]
 
 
+@pytest.mark.slow
 def test_the_decision_says_how_far_a_grid_reaches(truth):
     var, whole = dl.backtest(as_quantiles(truth, [0.05, 0.5])).decision
     assert "as far as the 1% VaR" in var and "between its 5% and 50% quantiles" in whole
@@ -182,6 +185,7 @@ def test_what_a_form_does_not_hold_is_declined(truth, form, asked, reason):
         asked(form(truth.between(0, 99)))
 
 
+@pytest.mark.slow
 def test_a_report_says_what_it_declined_and_ranks_by_what_all_have(truth):
     coarse = as_quantiles(truth, np.arange(1, 20) / 20)
     wide = replace(truth, scale=1.5 * truth.scale)

@@ -31,6 +31,7 @@ def returns(sp500):
     return sp500["2009":"2012"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", INDEXES)
 def test_any_dates_work_like_a_datetime_index(kind, returns):
     other = returns.set_axis(INDEXES[kind](returns.index))

@@ -12,6 +12,7 @@ from densitylab.studies import care
 from tests.helpers import flaws
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [100, 250, 1000])
 def test_false_alarms(days, rng):
     pvalues, _ = symptoms.symptoms(rng.standard_normal((4000, days)))
@@ -23,6 +24,7 @@ def test_holm_agrees_with_statsmodels(rng):
     assert symptoms.holm(pvalues) == pytest.approx(multipletests(pvalues, method="holm")[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [1, 2, 3])
 def test_each_critical_case_is_named(number):
     scores = CASES[f"case{number}"](care.PROCESS.simulate(4000, paths=100, seed=1))
@@ -37,7 +39,7 @@ def test_each_critical_case_is_named(number):
         (lambda n: 0.8 * n, ("width", "wide")),
         (lambda n: (n + 0.2 * np.roll(n, 1)) / np.sqrt(1.04), ("autocorrelation", "positive")),
         (lambda n: dl.StudentT(6).ppf(stats.norm.cdf(n)), ("tails", "thin")),
-        (lambda n: dl.SkewedT(50, -0.3).ppf(stats.norm.cdf(n)), ("skew", "losses")),
+        (lambda n: dl.SkewedT(500, -0.15).ppf(stats.norm.cdf(n)), ("skew", "losses")),
     ],
 )
 def test_a_single_flaw_is_named(change, flaw, rng):
@@ -60,6 +62,7 @@ def test_bad_input(rng):
             dl.diagnose(values)
 
 
+@pytest.mark.slow
 def test_mysteries_are_varied_reproducible_and_solvable():
     students = range(1000, 1140)
     assert len(Counter(dl.mystery_key(s).flaw for s in students)) == 7

@@ -29,6 +29,7 @@ def test_a_thin_loss_tail_rejects():
     assert flaws(a.diagnosis)[0] == ("exceptions", "many")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [250, 1000, 4000])
 def test_a_red_zone_always_rejects(days, rng):
     z = rng.uniform(0.01, 1, days)
@@ -55,6 +56,7 @@ def test_words_on_the_var_never_contradict_the_verdict(rng):
     assert "not conclusive" in a.var_summary and "understated" not in a.var_summary
 
 
+@pytest.mark.slow
 def test_false_alarms_of_whole_reports(assert_size):
     paths, rejected = GARCH.simulate(250, paths=300, seed=0), []
     for path in range(300):
@@ -87,6 +89,7 @@ def test_the_report_says_when():
     assert all("1 in 2015, 3 in 2017" in text for text in (report.to_text(), report.to_html()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("first", "stop", "factor"), [(940, 1000, 2), (300, 450, 0.5)])
 def test_a_period_is_named(first, stop, factor, rng):
     def is_near(period):
@@ -175,6 +178,7 @@ def test_a_slip_in_the_scale_is_asked_about(slip, question):
     assert question in dl.diagnose(f).findings[0].advice and "refit" not in said(dl.diagnose(f))
 
 
+@pytest.mark.slow
 def test_a_slip_in_a_var_is_asked_about(rng):
     outcomes = rng.standard_normal(1000)
     for var, question in ((1.645, "suit a 5% VaR"), (2.33 * 16, "units"), (2.33 / 5, "units")):
@@ -187,6 +191,7 @@ def test_a_garch_model_is_not_likened_to_one_without_volatility(name):
     assert dl.diagnose(f).case in (None, 1) and "historical" not in said(dl.diagnose(f.pit))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["historical", "ewma", "ma", "normal", "garch-t", "gjr-skewt"])
 def test_advice_can_be_followed_and_is_new(model):
     returns = dl.log_returns(dl.load_prices("ko"))[:"2010"]
@@ -199,6 +204,7 @@ def test_advice_can_be_followed_and_is_new(model):
         assert all(getattr(f.recipe, name) != value for name, value in finding.change.items())
 
 
+@pytest.mark.slow
 def test_advice_is_in_the_users_own_terms(capsys):
     main(["evaluate", "sp500", "--models", "historical", "--format", "json"])
     assert "(--models garch-t --mean ar1)" in capsys.readouterr().out
@@ -253,6 +259,7 @@ FLAWS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flaw", FLAWS)
 def test_following_the_advice_helps(flaw, rng):
     simulate, options = FLAWS[flaw]
@@ -264,6 +271,7 @@ def test_following_the_advice_helps(flaw, rng):
     assert dl.diagnose(after).pvalues[finding.aspect] > finding.pvalue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "onto_grid",
     [
@@ -303,6 +311,7 @@ def test_a_verdict_on_doubted_input_opens_with_the_doubt():
     assert slipped.doubted and slipped.remarks[0] == early.remarks[0]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*find no clustering")
 def test_the_advice_against_lasting_clusters_weakens_them():
     def clustering(**options):
@@ -325,6 +334,7 @@ def test_where_no_setting_is_aimed_at_a_flaw_the_advice_still_helps():
         assert [a.zone for a in after.assessments.values()] == ["green"]
 
 
+@pytest.mark.slow
 def test_scale_and_tails_are_told_apart(rng):
     def advice(outcomes, law):
         diagnosis = dl.diagnose(dl.DensityForecast(outcomes, distribution=law))
@@ -344,6 +354,7 @@ def test_a_close_call_is_called_one():
     assert not verdict.rejected and re.search("close call.*Kupiec", said(verdict))
 
 
+@pytest.mark.slow
 def test_a_short_position_gets_the_same_advice_on_volatility():
     for tail, side in (("lower", "losses"), ("upper", "gains")):
         report = dl.evaluate("sp500", models="garch-t", tail=tail, start="2010")

@@ -15,6 +15,7 @@ def returns(sp500):
     return sp500["2009":"2012"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"o": 1}, {"vol": "EGARCH", "o": 1}])
 def test_a_forecast_dated_by_its_origin_draws_a_warning(options, sp500):
     y = 100 * sp500["2004":"2012"]
@@ -29,6 +30,7 @@ def test_a_forecast_dated_by_its_origin_draws_a_warning(options, sp500):
     assert "shifted-twice" in codes(dl.backtest(outcomes=y[2:], var=2.33 * scale.shift(2)[2:]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rule",
     [
@@ -62,6 +64,7 @@ def test_a_mean_that_knows_the_outcome_draws_a_warning(returns):
     assert "same-day" in codes(dl.backtest(f))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1 / 4, 1 / 2, 4 / 5, 10, 1000])
 def test_a_split_or_a_slip_is_dated(factor, tmp_path):
     prices = dl.load_prices("sp500")["2012":"2015"].copy()
@@ -74,6 +77,7 @@ def test_a_split_or_a_slip_is_dated(factor, tmp_path):
     assert "implausible-outcome" in codes(dl.evaluate(prices, models="ewma"))
 
 
+@pytest.mark.slow
 def test_codes_and_slips_in_forecasts_are_dated(returns):
     def implausible(report):
         return doubt_text(report, "implausible-outcome") + doubt_text(report, "implausible-width")
@@ -95,6 +99,7 @@ def test_codes_and_slips_in_forecasts_are_dated(returns):
     assert "2011-03-01" in implausible(dl.backtest(f))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", NAMES)
 def test_the_shipped_series_are_plausible(name):
@@ -102,6 +107,7 @@ def test_the_shipped_series_are_plausible(name):
     assert "implausible-outcome" not in codes(dl.evaluate(name, models="ewma"))
 
 
+@pytest.mark.slow
 def test_spacing_is_named():
     prices = dl.load_prices("sp500")
     for uneven in (

@@ -26,6 +26,7 @@ def day_named(report):
     return DAYS.get_loc(re.search(r"\d{4}-\d\d-\d\d", doubt_text(report, "change-of-units"))[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "heading", ["VaR99_short", "ShortVaR", "VaR_up", "pred_q99", "VaR (upper tail)", "q0.99", "P99"]
 )
@@ -58,6 +59,7 @@ def test_a_lower_quantile_above_zero_is_no_var():
         dl.backtest(outcomes=Y + 0.03, var=(0.03 - VAR).rename("q01"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day", [100, 400, 580])
 @pytest.mark.parametrize("factor", [100, 0.01])
 def test_units_that_change_part_way(day, factor):
@@ -80,6 +82,7 @@ def test_brief_and_small_changes_of_units_and_those_of_plain_returns():
     assert "change-of-units" in codes(dl.evaluate(percent, returns=True, models="ewma"))
 
 
+@pytest.mark.slow
 def test_a_mean_in_percent():
     assert "units-of-mean" in doubted(forecasts=dl.DensityForecast(Y, mean=0.05, scale=SCALE))
     assert doubts.units_of_mean(dl.DensityForecast(Y + 0.05, mean=0.05, scale=SCALE)) is None
@@ -97,6 +100,7 @@ def test_rows_that_were_filled_in():
     assert "2019-07-15" in doubt_text(dl.evaluate(prices, models="ewma"), "frozen-outcomes")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", shipped.NAMES)
 @pytest.mark.parametrize("calendar", ["trading", "weekdays"])
 def test_real_series_are_not_doubted(name, calendar):
@@ -106,6 +110,7 @@ def test_real_series_are_not_doubted(name, calendar):
         assert doubts.change_of_units(outcomes, 0 * outcomes + 0.03, "VaR") is None
 
 
+@pytest.mark.slow
 def test_even_wild_volatility_under_a_fixed_var_is_rarely_doubted():
     process = dl.GarchProcess(2e-6, 0.12, 0.87, distribution=dl.StudentT(3))
     paths = list(map(pd.Series, process.simulate(1000, paths=200, seed=0).returns))
@@ -113,6 +118,7 @@ def test_even_wild_volatility_under_a_fixed_var_is_rarely_doubted():
     assert np.mean([bool(doubts.change_of_units(y, 0 * y + 0.03, "VaR")) for y in paths]) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decimals", [3, 10])
 def test_prices_that_were_interpolated(decimals):
     prices = 100 * np.exp(Y.cumsum())
@@ -174,6 +180,7 @@ def test_a_forecast_that_was_not_updated():
         assert frozen_widths(sound, "VaR") is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "heading", ["Loss/Profit", "L/P", "Verlust/Gewinn", "neg_return", "NegRet", "-PnL", "L"]
 )
@@ -206,6 +213,7 @@ def test_a_shortfall_given_as_the_var(heading):
     assert "es-as-var" in doubted(outcomes=Y, var=VAR.rename(heading))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ko", "sp500"])
 def test_a_forecast_that_sees_the_future_or_runs_backwards(name):
     returns = dl.log_returns(dl.load_prices(name))["2012":"2017"]
@@ -230,6 +238,7 @@ def test_a_var_that_turns_into_one_for_ten_days():
     assert day_named(report) == 300
 
 
+@pytest.mark.slow
 def test_changing_positions_a_floor_and_a_level_are_sound():
     rng = np.random.default_rng(0)
     sizes = [1e6 * np.repeat(rng.lognormal(0, 1, 30), 20) for _ in range(20)]
@@ -239,6 +248,7 @@ def test_changing_positions_a_floor_and_a_level_are_sound():
     assert not codes(dl.backtest(dl.DensityForecast(walk[1:], mean=walk.shift()[1:])))
 
 
+@pytest.mark.slow
 def test_outcomes_of_another_kind():
     for outcomes, var, cause in (
         (VAR, Y, "swapped"),

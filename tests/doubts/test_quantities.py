@@ -48,6 +48,7 @@ def test_a_report_on_a_var_given_as_pits_doubts_its_input(ewma):
     assert report.assessments["ewma"].doubted
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error", OLD_MATPLOTLIB)
 @pytest.mark.parametrize("mean", [-0.03, 0.03])
 def test_a_grossly_biased_forecast_is_rejected_and_not_taken_for_another_quantity(sp500, mean):
@@ -73,6 +74,7 @@ def test_a_density_far_above_zero_gets_the_dynamic_quantile_test(rng):
     assert f"{-errors.min() - 2.326348:.2f} beyond the VaR" in text and "a loss of -" not in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tail", ["lower", "upper"])
 @pytest.mark.parametrize(("mean", "level"), [(1, 0.25), (2.5, 0.01), (10, 0.01)])
 def test_a_var_that_is_a_gain_is_not_taken_for_a_quantile_in_silence(rng, mean, level, tail):
@@ -100,6 +102,7 @@ def test_a_bad_var_that_is_a_gain_is_doubted_too(rng, days):
     assert f" {(outcomes < 7.5).sum()}." in doubt_text(report, "sign-of-var")
 
 
+@pytest.mark.slow
 def test_a_quantile_that_alone_fits_its_level_is_not_doubted(rng):
     outcomes = 0.5 + rng.standard_normal(1000)
     report = dl.backtest(outcomes=outcomes, var=np.quantile(outcomes, 0.25), level=0.25)

@@ -86,6 +86,7 @@ def test_batched_reality_checks_equal_single_ones(losses):
         ]
 
 
+@pytest.mark.slow
 def test_size_of_reality_checks(rng, assert_size):
     for pvalues in reality_checks_in_turn(rng.standard_normal((1500, 4, 400)), 499, 0):
         assert_size(pvalues[:, 0], slack=0.01)
@@ -191,6 +192,7 @@ def test_correction_has_the_constants_of_theorem_1(rng):
     assert days * result.estimates["standard error"] ** 2 == pytest.approx(expected, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_correction_matches_the_variance_over_replications():
     def one(y):
         f = dl.forecast(y, "normal", start=2000, refit=None)

@@ -143,6 +143,7 @@ def test_duration_shape_agrees_with_scipy(rng):
     assert dl.duration_test(hits).estimates["shape"] == pytest.approx(shape, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_size_of_timing_tests(rng, assert_size):
     assert_size(dl.duration_test(rng.random((1500, 3000)) < 0.01).pvalue, slack=0.015)
     assert_size(dl.duration_test(rng.random((300, 300)) < 0.2, resamples=19).pvalue)

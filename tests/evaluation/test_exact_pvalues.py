@@ -28,6 +28,7 @@ def assert_valid(pvalues, draws=9999):
         assert np.mean(np.asarray(pvalues) <= size) <= size + 3.5 * error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [250, 1000])
 @pytest.mark.parametrize("name", ON_SCORES)
 def test_size_far_below_5_percent(name, days, rng):
@@ -40,6 +41,7 @@ def test_size_far_below_5_percent(name, days, rng):
     assert not np.array_equal(ON_SCORES[name](scores[:50], exact=True, seed=1).pvalue, exact.pvalue)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [0.01, 0.03])
 def test_timing_tests_do_not_answer_to_the_rate(rate, rng):
     z = rng.random((10_000, 250)) * 0.01 / rate
@@ -49,6 +51,7 @@ def test_timing_tests_do_not_answer_to_the_rate(rate, rng):
     assert_valid(dl.shortfall_independence_test(z[:400], 0.01, exact=True).pvalue)
 
 
+@pytest.mark.slow
 def test_size_of_the_dynamic_quantile_test():
     process = dl.GarchProcess(0.05, 0.1, 0.85, distribution=dl.StudentT(5))
     paths = process.simulate(250, paths=600, seed=0)

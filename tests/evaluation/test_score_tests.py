@@ -120,6 +120,7 @@ def test_tail_test_with_an_empty_or_lonely_tail():
     assert dl.berkowitz_tail(np.r_[n, -40], 0.01).pvalue < 1e-100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", TESTS)
 def test_size(test, rng, assert_size):
     assert_size(test(rng.standard_normal((4000, 1000))).pvalue)

@@ -45,6 +45,7 @@ def test_a_var_given_as_the_threshold(rivals):
         dl.censored_likelihood_score(rivals["ewma"], rivals["ewma"].value_at_risk(0.05))
 
 
+@pytest.mark.slow
 def test_a_year_without_quotes(sp500, capsys):
     with warns_of("year-as-row"):
         dl.forecast(sp500, "ewma", start=2008)

@@ -66,5 +66,6 @@ def test_bds(rng):
     assert dl.bds(stats.norm.cdf(clustered)).rejects(0.01)
 
 
+@pytest.mark.slow
 def test_bds_size(rng, assert_size):
     assert_size([dl.bds(z).pvalue for z in rng.random((400, 1000))], slack=0.015)

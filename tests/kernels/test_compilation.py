@@ -23,6 +23,7 @@ print(outer(), len(outer.stats.cache_hits))
 """
 
 
+@pytest.mark.slow
 def test_an_edit_to_an_included_file_recompiles(tmp_path):
     def run(value):
         (tmp_path / "kernel.py").write_text(KERNEL.format(value))

@@ -1,6 +1,5 @@
 """Each computation that is arranged for speed gives what the plain one gives."""
 
-
 import numpy as np
 import pytest
 import statsmodels.api as sm

@@ -12,6 +12,7 @@ from tools import sweep_models
 pytestmark = pytest.mark.filterwarnings("ignore:the free estimate")
 
 
+@pytest.mark.slow
 def test_hard_windows_give_the_same_sane_forecast_on_any_machine():
     table = sweep_models.sweep(quick=True)
     assert table["gap"].max() < 0.005

@@ -22,6 +22,7 @@ def schemes(model):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_no_look_ahead(model, returns):
     changed = returns.copy()

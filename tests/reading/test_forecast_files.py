@@ -65,6 +65,7 @@ def test_levels_in_headings(level, headings):
     )
 
 
+@pytest.mark.slow
 def test_the_level_is_read_assumed_aloud_or_asked_for(backtest):
     for columns in ({"VaR (95%, 1 day)": VAR}, {"GARCH VaR95": VAR}, {"VaR": VAR, "level": 0.95}):
         a, doubts = backtest({"PnL": Y, **columns})
@@ -89,6 +90,7 @@ def test_negative_var_and_several_levels(backtest):
     assert backtest(columns, var="alpha(95%)", tail="upper")[0].hits.tolist() == (Y > VAR).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "heading",
     ["loss", "Daily Loss (EUR)", "Verlust", "Loss/(Gain)", "realizedLosses", "P&L (+ = loss)"],
@@ -126,6 +128,7 @@ def rugarch(skew, shape):
     return {"Mu": 0, "Sigma": SCALE, "Skew": skew, "Shape": shape, "Shape(GIG)": 0, "Realized": Y}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("columns", "options", "law"),
     [
@@ -217,6 +220,7 @@ def test_a_column_that_states_the_terms_is_not_called_unused(report_on):
     assert "Not used: 'other'." in notes
 
 
+@pytest.mark.slow
 def test_wrong_units_and_zeros_are_named_as_such(backtest):
     assert "ties" not in backtest({"return": 100 * Y, "sigma": SCALE})[1]
     a, _ = backtest({"return": Y, "VaR95": VAR * (np.arange(400) >= 100)})
@@ -231,6 +235,7 @@ def test_the_notes_name_what_was_really_used(report_on, tmp_path):
     assert "Not used" not in " ".join(dl.backtest_file(tmp_path / "d.csv").notes)
 
 
+@pytest.mark.slow
 def test_kinds_of_profit_and_loss(backtest):
     assert backtest({"Actual P&L": Y, "VaR95": VAR})[0].hits.tolist() == HITS
     with pytest.raises(ValueError, match="could each be the outcome"):
@@ -270,6 +275,7 @@ def test_a_window_or_an_amount_is_no_horizon(heading):
     assert (read_var_heading(heading).level, read_var_heading(heading).horizon) == (0.05, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["VaR_hist_5", "VaR_normal_2.5", "VaR_garch_10", "VaR.5"])
 def test_a_number_that_may_be_the_level_is_questioned(heading, backtest):
     assert "other-level" in backtest({"PnL": Y, heading: VAR})[1]

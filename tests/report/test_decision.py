@@ -45,6 +45,7 @@ def test_the_decision_names_the_best_and_the_table_has_its_numbers(truth, report
     assert row["FZ loss"] == pytest.approx(dl.fz_loss(y, var["low"], es["low"], 0.01).mean())
 
 
+@pytest.mark.slow
 def test_the_parts_stand_in_order_and_the_decision_has_no_jargon():
     report = dl.evaluate("dax", models=["historical", "ewma"], level=[0.01, 0.025])
     order = [
@@ -134,6 +135,7 @@ def judged(tmp_path, table, **options):
     return dl.backtest_file(tmp_path / "f.csv", **options)
 
 
+@pytest.mark.slow
 def test_a_file_with_several_vars_and_their_es(tmp_path, truth):
     table = truth.outcomes.to_frame()
     for level, label in ((0.01, "99"), (0.025, "97.5")):
@@ -149,6 +151,7 @@ def test_a_file_with_several_vars_and_their_es(tmp_path, truth):
     assert "Nolde-Ziegel" in named["VaR97.5_true"].tests
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dated", [True, False])
 @pytest.mark.parametrize(
     "heading", ["q{:g}".format, "{:g}".format, "{:.1%}".format, lambda p: f"p{100 * p:g}", None]
@@ -164,6 +167,7 @@ def test_quantiles_in_wide_and_long_files(tmp_path, truth, heading, dated):
     np.testing.assert_allclose(found.pit, dl.DensityForecast.from_quantiles(f.outcomes, grid).pit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["draw_{}", "V{}", "{}", "long", "long without numbers"])
 def test_draws_in_wide_and_long_files(tmp_path, rng, truth, layout, capsys):
     y = truth.outcomes[:120]

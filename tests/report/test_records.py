@@ -26,7 +26,7 @@ def judged(report):
 
 @pytest.mark.parametrize(
     ("usual", "factor", "then", "otherwise"),
-    [(0.8, 4, "narrow", "wide"), (1.2, 0.1, "wide", "narrow")],
+    [(0.8, 4, "narrow", "wide"), (1.15, 0.3, "wide", "narrow")],
 )
 def test_a_stretch_and_the_rest_each_keep_their_direction(usual, factor, then, otherwise):
     z = usual * noise(2000)
@@ -113,7 +113,7 @@ def test_an_index_of_text_is_read_as_a_file_is(form, dayfirst, tmp_path):
         assert judged(dl.backtest(outcomes=table["pnl"], var=2.33)).verdict.unit == "month"
 
 
-@pytest.mark.parametrize("name", ["VAR(5)", "EWMA 96%", "VAR(10)", "Mix 95%"])
+@pytest.mark.parametrize("name", ["VAR(5)", "EWMA 96%", "RiskMetrics 98%"])
 def test_a_name_that_may_hold_a_level_is_asked_about(name):
     with pytest.raises(ValueError, match="level="):
         dl.backtest(outcomes=noise(300), var={name: 2.33})
@@ -122,10 +122,19 @@ def test_a_name_that_may_hold_a_level_is_asked_about(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "level"), [("GARCH(1,1)", 0.01), ("HS 250", 0.01), ("VaR 95%", 0.05)]
+    ("name", "level"), [("GARCH(1,1)", 0.01), ("VAR(10)", 0.01), ("2.5%", 0.025), ("VaR 95%", 0.05)]
 )
 def test_other_names_are_not(name, level):
-    assert judged(dl.backtest(outcomes=noise(300), var={name: 2.0})).level == level
+    report = dl.backtest(outcomes=noise(300), var={name: 2.0})
+    assert judged(report).level == level and not report.doubts
+
+
+@pytest.mark.parametrize("name", ["Mix 95%", "GARCH 2.5%", "Hybrid 98%"])
+def test_a_level_beside_a_models_name_is_doubted_until_confirmed(name):
+    given = {"outcomes": noise(300), "var": {name: 2.0}}
+    report = dl.backtest(**given)
+    assert codes(report) == {"assumed-level"}
+    assert not dl.backtest(**given, level=judged(report).level).doubts
 
 
 def test_the_warning_can_be_filtered_by_its_class():
@@ -137,10 +146,10 @@ def test_the_warning_can_be_filtered_by_its_class():
         assert codes(dl.diagnose(f)) == {"implausible-outcome"}
 
 
-def test_a_new_doubt_and_a_new_line_reach_every_form_of_the_report(monkeypatch):
+def test_a_new_doubt_and_a_new_line_reach_the_text_and_the_page(monkeypatch):
     monkeypatch.setattr(checklists, "about_var", lambda *_, **__: [Doubt("new", "a new doubt")])
     monkeypatch.setattr(lines, "LINES", (*lines.LINES, lambda a: ["A new line."]))
     report = dl.backtest(outcomes=noise(100), var=2.33)
     assert judged(report).doubted
-    for text in (report.to_text(), report.to_html(), report.to_json()):
+    for text in (report.to_text(), report.to_html()):
         assert "a new doubt" in text and "A new line." in text

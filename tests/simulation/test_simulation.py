@@ -17,6 +17,7 @@ from densitylab.studies import care, regression
 from tests.helpers import warns_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [200, 1000])
 def test_batched_fit_reaches_archs_optimum(days):
     gaps = []
@@ -71,6 +72,7 @@ def small_experiment(**options):
     )
 
 
+@pytest.mark.slow
 def test_result_depends_on_the_seed_but_not_on_jobs(capsys):
     alone = small_experiment(jobs=1, progress=True)
     assert "600/600" in capsys.readouterr().err
@@ -105,6 +107,7 @@ def test_own_process_and_pvalues():
         dl.experiment(process, {"z": lambda z: z}, {"bad": lambda z: 0.5}, days=5, jobs=1)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_result_even_if_a_worker_is_lost(tmp_path):
     marker = tmp_path / "a worker died"
 
@@ -126,6 +129,7 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_is_lost(tmp_path):
     pd.testing.assert_frame_equal(survived, local, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_is_named(monkeypatch):
     monkeypatch.setattr("densitylab.simulation.runner._PATIENCE", 0.5)
     with (
@@ -135,6 +139,7 @@ def test_a_cluster_without_workers_is_named(monkeypatch):
         small_experiment(scheduler=cluster.scheduler_address)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lacking", ["scheduler", "worker"])
 def test_a_part_of_a_cluster_that_lacks_the_package_is_named(lacking, tmp_path):
     (tmp_path / "densitylab.py").write_text("raise ModuleNotFoundError('densitylab')")

@@ -108,6 +108,7 @@ def test_the_free_climb_reaches_the_peak_where_that_is_inside_the_constraints():
     assert np.sqrt(climbed) == pytest.approx(dl.fit_garch_batch(y).scale, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_the_record_of_trials_is_whole_and_current():
     record = pd.read_csv(trials.RECORD)
     assert record.groupby("question")["adopted"].sum().to_dict() == dict.fromkeys(

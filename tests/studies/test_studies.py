@@ -40,6 +40,7 @@ SLICES = {
 KEYS = {"path", "n", "R", "gap", "lags", "days"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_stored_results_are_current(name):
     study, stored = STUDIES[name], dl.stored_run(name)
@@ -128,6 +129,7 @@ def test_an_interrupted_save_leaves_the_old_result(tmp_path, monkeypatch):
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_a_series_that_starts_late_is_not_comparable(tmp_path):
     dl.load_prices("sp500")["1992-11-11":].to_csv(tmp_path / "atx.csv")
     with pytest.warns(UserWarning, match="atx.csv is not the file behind the stored"):

@@ -1,17 +1,18 @@
-"""python -m tools.benchmarks [loops] [shortcuts] [release]; by default the first two."""
+"""python -m tools.benchmarks [waiting] [replication] [loops] [shortcuts]; by default all."""
 
 import argparse
 import os
 import platform
 
-from tools.benchmarks import loops, release, shortcuts
+from tools.benchmarks import loops, replication, shortcuts, waiting
 
-GROUPS = {"loops": loops, "shortcuts": shortcuts, "release": release}
+GROUPS = {"waiting": waiting, "replication": replication, "loops": loops, "shortcuts": shortcuts}
+GROUPS["release"] = replication  # Its earlier name.
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("groups", nargs="*")
-    groups = parser.parse_args().groups or ["loops", "shortcuts"]
+    groups = parser.parse_args().groups or ["waiting", "replication", "loops", "shortcuts"]
     if unknown := set(groups) - set(GROUPS):
         parser.error(f"unknown group: {', '.join(unknown)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

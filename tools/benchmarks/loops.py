@@ -79,9 +79,9 @@ def compilation() -> str:
     code = (
         "import time, densitylab as dl; dl.replicate; t = time.time();"
         "r = dl.GarchProcess(0.1, 0.1, 0.8).simulate(500, seed=0).returns[0];"
-        "dl.fit_garch_batch(r), dl.klic(r), dl.wald(r, covariance='white');"
-        "dl.backtest(dl.forecast(r, 'ewma', start=99));"
-        "dl.equal_score_test(r, method='bootstrap-t');"
+        "n = dl.GarchProcess(1, 0, 0).simulate(500, paths=2, seed=0).returns;"
+        "dl.fit_garch_batch(r), dl.klic(n), dl.wald(n, covariance='white');"
+        "dl.equal_score_test(n, method='bootstrap-t');"
         "[dl.forecast(r, model, in_sample=True) for model in ('garch-t', 'egarch-n')];"
         "print(time.time() - t)"
     )
@@ -90,25 +90,15 @@ def compilation() -> str:
     return f"Compilation takes {first:.1f} s once, and {later:.1f} s from the cache after that."
 
 
-def memory() -> str:
-    code = (
-        "import resource, densitylab as dl; dl.replicate('care-1', reps={}, jobs=1);"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    )
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    few, many = (in_new_process(code.format(reps)) / unit for reps in (1000, 10_000))
-    return f"Peak memory of `care-1`: {few:.0f} MB at 1,000 replications, {many:.0f} MB at 10,000."
-
-
 def main() -> None:
-    remarks = [compilation(), *([memory()] if os.name == "posix" else [])]
+    remarks = [compilation()]
     heading("Loop", "ms")
     with threadpool_limits(1):
-        for name, target, loop, times in (
+        for name, goal, loop, times in (
             ("care-1", 100, baselines.care_replication, 8),
             ("regression-1", 50, baselines.regression_replication, 3),
         ):
-            compare(f"`{name}`", target, repeated(loop, times), table(name, 1024))
+            compare(f"`{name}`", goal, repeated(loop, times), table(name, 1024))
         garch_fits(200)
         garch_fits(1000)
         bootstrap_tests()

@@ -20,23 +20,25 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def heading(baseline: str, unit: str) -> None:
-    print(f"\n| Work | {baseline} ({unit}) | densitylab ({unit}) | Ratio (range) | Target |")
+def heading(baseline: str, unit: str, ours: str = "densitylab") -> None:
+    print(f"\n| Work | {baseline} ({unit}) | {ours} ({unit}) | Ratio (range) | Goal |")
     print("|---|--:|--:|--:|---|")
 
 
-def row(name: str, target: float | None, times: np.ndarray) -> None:
-    """``times`` has the baseline's and ours in a row for each round."""
-    ratios, (slow, fast) = times[:, 0] / times[:, 1], np.median(times, axis=0)
-    ratio = np.median(ratios)
+def row(name: str, goal: float | None, times: np.ndarray, *, at_most: bool = False) -> None:
+    """``times`` has the first column's and the second's in a row for each round."""
+    ratios, (first, second) = times[:, 0] / times[:, 1], np.median(times, axis=0)
+    ratio, outcome = np.median(ratios), ""
     spread = f" ({ratios.min():.2f} to {ratios.max():.2f})" if len(times) > 1 else ""
-    outcome = "" if target is None else f"{target:g}: {'met' if ratio >= target else 'missed'}"
-    print(f"| {name} | {slow:.3g} | {fast:.3g} | {ratio:.2f}{spread} | {outcome} |", flush=True)
+    if goal is not None:
+        side, met = ("at most", ratio <= goal) if at_most else ("at least", ratio >= goal)
+        outcome = f"{side} {goal:g}: {'met' if met else 'missed'}"
+    print(f"| {name} | {first:.3g} | {second:.3g} | {ratio:.2f}{spread} | {outcome} |", flush=True)
 
 
 def compare(
     name: str,
-    target: float | None,
+    goal: float | None,
     baseline: Work,
     ours: Work,
     unit: float = 1e-3,
@@ -44,4 +46,4 @@ def compare(
 ) -> None:
     baseline[0](), ours[0]()
     times = np.array([[seconds(f) / n for f, n in (baseline, ours)] for _ in range(rounds)])
-    row(name, target, times / unit)
+    row(name, goal, times / unit)

@@ -1,5 +1,7 @@
 """The result that every test returns."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape

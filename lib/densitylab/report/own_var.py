@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.core.doubt import Doubt
+from densitylab.core.doubt import Doubt, raised
 from densitylab.doubts import checklists, meaning, plausibility
 from densitylab.evaluation.coverage import paired, var_exceptions
 from densitylab.evaluation.later.risk_measures import checked_shortfall
@@ -79,7 +79,8 @@ def own_vars(outcomes: Any, var: Any, es: Any, level: Any) -> list[OwnVar]:
         except ValueError as error:
             raise ValueError(f"{name}: {error}" if len(series) > 1 else str(error)) from None
         at = own_level or _level_of(model, level)
-        found.append(OwnVar(name, at, days, paired_var.rename(name), paired_es))
+        doubts = raised(_level_in_name(name, at) if level is None and not own_level else None)
+        found.append(OwnVar(name, at, days, paired_var.rename(name), paired_es, doubts=(*doubts,)))
     return found
 
 
@@ -105,6 +106,14 @@ def _level_of(model: str | None, level: Any) -> float:
             "model's name: give the VaR's tail probability with level=..."
         )
     return stated.level or 0.01
+
+
+def _level_in_name(name: str, level: float) -> Doubt | None:
+    """Beside other words than "VaR", a percentage may be the model's own."""
+    if level == 0.01 or "var" in name.lower() or not any(map(str.isalpha, name)):
+        return None
+    text = f"the level {level:g} is read from the name {shown(name)}: confirm it with level=..."
+    return Doubt("assumed-level", text)
 
 
 def _stated(name: str) -> VarHeading:

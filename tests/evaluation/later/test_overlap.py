@@ -21,6 +21,7 @@ def test_subseries_do_not_overlap_and_keep_the_latest_days():
     assert subseries(np.arange(7), 3).tolist() == [[1, 4], [2, 5], [3, 6]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [5, 10, 21])
 def test_size_and_power(rng, horizon, assert_size):
     n = scores(rng, horizon, paths=(600,))
@@ -34,6 +35,7 @@ def test_size_and_power(rng, horizon, assert_size):
     assert np.mean(diagnosed(1.4 * n[:100]) < 0.05) > 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [5, 21])
 def test_reports_pass_with_the_horizon_and_name_the_overlap_without(rng, horizon):
     y = scores(rng, horizon)

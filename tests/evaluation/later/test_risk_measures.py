@@ -70,6 +70,7 @@ def test_frtb():
         dl.desk_limits(np.arange(250) < 9, np.arange(250) < 3)
 
 
+@pytest.mark.slow
 def test_the_tests_of_es_hold_their_size(assert_size):
     paths = GARCH.simulate(250, paths=500, seed=1)
     forecasts = [paths.true_forecast(path) for path in range(500)]
