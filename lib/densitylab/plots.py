@@ -145,14 +145,14 @@ def correlograms(
     Returns:
         The axes as a flat array, in the order of ``powers``.
     """
-    from statsmodels.tsa.stattools import acf  # Slow to import.
-
     values = as_pits(z, checks.count(lags, "lags") + 2, single=True)
     if axes is None:
         axes = plt.subplots(1, len(powers), sharey=True)[1]
     axes, limit = np.asarray(axes).ravel(), 1.96 / np.sqrt(len(values))
     for ax, power in zip(axes, powers, strict=True):
-        correlations = acf((values - values.mean()) ** power, nlags=lags)[1:]
+        x = (values - values.mean()) ** power
+        x -= x.mean()  # statsmodels has the same, but takes half a second to import.
+        correlations = [x[lag:] @ x[:-lag] / (x @ x) for lag in range(1, lags + 1)]
         ax.bar(np.arange(1, lags + 1), correlations, 0.7, color=BLUE)
         ax.axhspan(-limit, limit, color="black", alpha=0.13, linewidth=0)
         ax.set(xlabel="Lag", title=r"$z-\bar z$" if power == 1 else rf"$(z-\bar z)^{{{power}}}$")

@@ -63,12 +63,19 @@ def test_the_decision_does_not_read_a_findings_words():
 
 
 def test_reports_in_two_threads_keep_their_own_doubts():
-    y, filters = noise(300), list(warnings.filters)
+    y = noise(300)
     slipped = np.where(np.arange(300) == 100, -999, y)
+
+    def reported(outcomes):
+        report = dl.backtest(outcomes=outcomes, var=2.33)
+        return report.to_text() and report
+
+    reported(slipped)  # Importing a module may add a filter.
+    filters = list(warnings.filters)
     with ThreadPoolExecutor(2) as pool:
-        reports = list(pool.map(lambda y: dl.backtest(outcomes=y, var=2.33), [y, slipped] * 6))
-    assert [codes(report) for report in reports] == [set(), {"implausible-outcome"}] * 6
+        reports = list(pool.map(reported, [y, slipped] * 6))
     assert warnings.filters == filters
+    assert [codes(report) for report in reports] == [set(), {"implausible-outcome"}] * 6
     with warns_of("other-units"):
         dl.var_exceptions(y, 233)
 

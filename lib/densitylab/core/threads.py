@@ -1,12 +1,14 @@
-"""Keeping BLAS to one thread."""
+"""What must not run in several threads."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
+from threading import RLock
 
 import scipy.linalg  # noqa: F401 (SciPy has a BLAS of its own, which must be loaded to be found)
 from threadpoolctl import ThreadpoolController
 
-_pools = cache(ThreadpoolController)
+_pools, _turn = cache(ThreadpoolController), RLock()
 
 
 def one_thread() -> AbstractContextManager[object]:
@@ -15,3 +17,10 @@ def one_thread() -> AbstractContextManager[object]:
     At our sizes they are no faster, and on a busy machine they can wait for each other for seconds.
     """
     return _pools().limit(limits=1)
+
+
+@contextmanager
+def in_turn() -> Iterator[None]:
+    """pandas changes the process's warning filters, and two threads at once can leave them so."""
+    with _turn:
+        yield

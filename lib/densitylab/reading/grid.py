@@ -12,10 +12,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
-from threading import Lock
 from typing import Any
 
 from densitylab.core.notations import looks_like_date
+from densitylab.core.threads import in_turn
 from densitylab.reading.formats import refuse_foreign
 from densitylab.reading.numbers import is_missing, looks_like_number
 
@@ -25,7 +25,6 @@ ROW_LIMIT, CELL_LIMIT = 500_000, 10_000_000
 Row = tuple[int, list[Any]]
 
 _SEPARATORS = (";", "\t", "|", ",")
-_FILTERS = Lock()
 SAMPLE_ROWS = 300
 _SCAN_LIMIT = 500_000_000
 _MARKS = {
@@ -193,8 +192,8 @@ def _resplit(grid: Grid) -> Grid:
 def _read_workbook(content: bytes, sheet: str | None) -> Grid:
     import openpyxl  # Slow to import, and most files are text.
 
-    # It warns of styles and extensions that do not matter here. The filters belong to all threads.
-    with _FILTERS, warnings.catch_warnings():
+    # It warns of styles and extensions that do not matter here.
+    with in_turn(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
         try:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)

@@ -12,6 +12,7 @@ from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers, PerDay
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt, quietly
+from densitylab.core.threads import in_turn
 from densitylab.diagnosis.diagnosing import reachable, with_horizon
 from densitylab.doubts import checklists, meaning
 from densitylab.evaluation.inputs import as_pits, by_name
@@ -90,7 +91,7 @@ def backtest(
         raise ValueError("an ES can only be judged together with its VaR: give var=... too")
     stated = None if level is _UNSTATED else level
     levels = levels_of(stated)
-    with quietly():
+    with in_turn(), quietly():
         given = [] if var is None else own_vars(outcomes, var, es, stated)
         if stated is None and given:
             levels = levels_of([one.level for one in given])

@@ -13,6 +13,7 @@ import pandas as pd
 
 from densitylab.core.checks import label
 from densitylab.core.doubt import Doubt, raised
+from densitylab.core.threads import in_turn
 from densitylab.data import atomic
 from densitylab.diagnosis.diagnosing import Diagnosis, bullet
 from densitylab.report import tables
@@ -170,6 +171,7 @@ class Report:
         by_crps = self.ranking is not None and self.ranking.attrs.get("by") == "CRPS"
         return CRPS_NOTE if by_crps else RANKING_NOTE
 
+    @in_turn()
     def to_text(self) -> str:
         """The report as the terminal shows it, and as ``print(report)`` writes it."""
         table = tables.comparison_table(self.comparison)
@@ -202,6 +204,7 @@ class Report:
             parts.append(self.ranking.to_string(float_format="{:.5g}".format, na_rep="-"))
         return "\n".join(parts)
 
+    @in_turn()
     def to_json(self) -> str:
         """The report as JSON text, in which a number that is not defined is null.
 
@@ -236,6 +239,7 @@ class Report:
         table = pd.DataFrame(rows, columns=["forecast", "test", "statistic", "pvalue", "nobs"])
         return table.to_csv(index=False, lineterminator="\n")
 
+    @in_turn()
     def to_html(self, path: str | Path | None = None) -> str:
         """A web page with figures that needs no other file.
 

@@ -17,6 +17,7 @@ from densitylab.core import checks, timeline
 from densitylab.core.arrays import Day, Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt, quietly, raised
+from densitylab.core.threads import in_turn
 from densitylab.data import shipped
 from densitylab.data.returns import gross_prices, log_returns, weekend_prices
 from densitylab.diagnosis.advice import as_arguments
@@ -36,6 +37,7 @@ IN_TERMINAL = ContextVar("in_terminal", default=False)
 _FEWEST_RETURNS, _LONGEST_DEFAULT_WINDOW = 200, 1000
 
 
+@in_turn()
 @quietly()
 def evaluate(
     source: str | Path | Numbers,

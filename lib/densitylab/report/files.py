@@ -12,6 +12,7 @@ from densitylab.core import checks
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.core.forms import sorted_draws
+from densitylab.core.threads import in_turn
 from densitylab.doubts import meaning
 from densitylab.reading.forecast_files import read_forecasts
 from densitylab.reading.form_files import FORMS
@@ -29,6 +30,7 @@ from densitylab.report.own_var import OwnVar
 _SHAPES = ("df", "shape", "skew")
 
 
+@in_turn()
 @quietly()
 def backtest_file(
     path: str | Path,

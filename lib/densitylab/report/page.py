@@ -17,6 +17,14 @@ from densitylab.report.contests import LEAD_SHARE, Contest
 from densitylab.report.decision import caution
 
 
+def _figure(height: float, panels: int = 1) -> tuple[Figure, Any]:
+    """With fixed margins, since fitting them to the labels takes as long as drawing."""
+    figure = Figure(figsize=(7.2, height), layout="none")
+    left = 0.09 if panels > 1 else 0.135  # Outcomes may be sums of money, with six digits.
+    figure.subplots_adjust(left, 0.48 / height, 0.98, 1 - 0.27 / height, wspace=0.52)
+    return figure, figure.subplots(1, panels)
+
+
 def _encoded(figure: Figure) -> str:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=130)
@@ -28,12 +36,11 @@ def _figures(a: Assessment) -> list[tuple[str, str]]:
     figures = []
     with matplotlib.rc_context(plots.STYLE), quietly():
         if a.var is not None and a.outcomes is not None:
-            figure = Figure(figsize=(7.2, 2.6))
-            plots.draw_var(a.outcomes, a.var, a.hits, figure.subplots()).set_ylabel("Outcome")
+            figure, ax = _figure(2.6)
+            plots.draw_var(a.outcomes, a.var, a.hits, ax).set_ylabel("Outcome")
             figures.append((_encoded(figure), "Outcomes, minus the VaR, and the exceptions."))
         if a.pit is not None:
-            figure = Figure(figsize=(7.2, 2.4))
-            axes = figure.subplots(1, 3)
+            figure, axes = _figure(2.4, panels=3)
             plots.pit_histogram_from_counts(np.histogram(a.pit, 20, (0, 1))[0], ax=axes[0])
             if a.scores is None:
                 axes[1].set_axis_off()
@@ -50,9 +57,9 @@ def _figures(a: Assessment) -> list[tuple[str, str]]:
 
 def _lead_figure(contest: Contest) -> str:
     with matplotlib.rc_context(plots.STYLE):
-        figure, gap = Figure(figsize=(7.2, 2.2)), contest.behind(contest.losses.columns[1])
+        (figure, ax), gap = _figure(2.2), contest.behind(contest.losses.columns[1])
         leaders = ("the best model leads", "the second leads")
-        plots.fluctuation(gap, share=LEAD_SHARE, leaders=leaders, ax=figure.subplots())
+        plots.fluctuation(gap, share=LEAD_SHARE, leaders=leaders, ax=ax)
         return _encoded(figure)
 
 
