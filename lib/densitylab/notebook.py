@@ -89,12 +89,9 @@ def use_book_style(*, chapter: int | None = None) -> None:
 
 
 def quote(style: str = "", /, **values: object) -> None:
-    """Make values available to the prose, through ``myst_nb``; without it, do nothing.
+    """Make ``values`` available to the prose by name, through ``myst_nb``; without it, do nothing.
 
-    Args:
-        style: A format such as ``".1%"``, in whose result hyphens become minus signs. By default
-            each value is shown as ``str`` gives it.
-        **values: Each value, under the name by which the prose quotes it.
+    ``style`` is a format such as ``".1%"``, in whose result hyphens become minus signs.
     """
     try:
         from myst_nb import glue
@@ -142,9 +139,6 @@ def slider(
             of the value shown first is added to it.
         start: The value shown first, and alone in print; by default the first.
         name: Gives it a number, which the prose can quote as ``figure-NAME``.
-
-    Raises:
-        ValueError: If there are fewer than two values, or ``start`` is not one of them.
     """
     values, frames, texts = list(values), [], []
     if len(values) < 2 or (start is not None and start not in values):
@@ -237,16 +231,10 @@ def table(
     index: bool = True,
     name: str | None = None,
 ) -> None:
-    """Show a whole table, with its numbers rounded and NaN left blank.
+    """Show ``data``, or the DataFrame made of it, below a ``caption``. NaN is left blank.
 
-    Args:
-        data: A table, or anything that ``pd.DataFrame`` makes one of, such as a series, a
-            dictionary of columns or a list of rows.
-        caption: Plain text to stand above it.
-        digits: Decimal places for floats: one number, or one for each column by its name. A column
-            that is not named gets 3.
-        index: Show the rows' labels.
-        name: Gives it a number, which the prose can quote as ``table-NAME``.
+    Floats are rounded to ``digits``: one number, or one for each column by name, and else 3.
+    ``index`` shows the rows' labels, and ``name`` lets the prose quote it as ``table-NAME``.
     """
     frame = pd.DataFrame(data)
     if frame.index.nlevels == 1:  # Names would add a second, almost empty, row of headings.

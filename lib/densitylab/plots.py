@@ -133,17 +133,10 @@ def correlograms(
     lags: int = 30,
     axes: Axes | Sequence[Axes] | Array | None = None,
 ) -> Array:
-    """Autocorrelations of powers of the centred PIT, with 95% bands, on one axes for each power.
+    """Autocorrelations up to ``lags`` of ``powers`` of the centred PITs ``z``, with 95% bands.
 
-    Args:
-        z: A forecast, or one series of its PITs, oldest first.
-        powers: The powers of the PIT less its mean. The first shows neglected dynamics of the mean,
-            and the second of the variance.
-        lags: The longest lag, in days; the first is 1.
-        axes: One axes for each power; by default a row of them in a new figure.
-
-    Returns:
-        The axes as a flat array, in the order of ``powers``.
+    The first power shows neglected dynamics of the mean, and the second of the variance. It draws
+    on one of the ``axes`` for each, by default in a new figure, and returns them as a flat array.
     """
     values = as_pits(z, checks.count(lags, "lags") + 2, single=True)
     if axes is None:
@@ -246,19 +239,9 @@ def fluctuation(
 ) -> Axes:
     """Which of two forecasts led when: the path behind :func:`~densitylab.fluctuation_test`.
 
-    If neither forecast ever leads, the whole path stays between the dashed lines 95% of the time.
-
-    Args:
-        differences: One forecast's daily score or loss less the other's, oldest first.
-        share: The moving window, as a share of the sample.
-        lags: Newey-West lags; by default they are chosen from the data.
-        leaders: The labels of the stretches where the difference is positive and where it is
-            negative.
-        ax: The axes to draw on; by default those of a new figure.
-
-    Returns:
-        The axes. The path is each window's mean difference over its standard error, drawn at the
-        window's last day.
+    ``differences``, ``share`` and ``lags`` are as there, and ``leaders`` labels the stretches above
+    and below zero. Each window is drawn at its last day. If neither forecast ever leads, the whole
+    path stays between the dashed lines 95% of the time.
     """
     path, ax = _dated(fluctuations(differences, share, lags)[0]), _axes(ax)
     test = fluctuation_test(differences, share, lags).estimates

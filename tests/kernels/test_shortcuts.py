@@ -19,8 +19,9 @@ from densitylab.models.smoothing import ewma_variance
 
 @pytest.mark.parametrize("lags", [0, 1, 2, 6])
 @pytest.mark.parametrize("outlier", [None, 0, 3, -1])
-def test_autoregressions_are_statsmodels(lags, outlier, rng):
-    values = rng.standard_normal((2, 3, 40)) ** 2
+@pytest.mark.parametrize("days", [16, 40])
+def test_autoregressions_are_statsmodels(lags, outlier, days, rng):
+    values = rng.standard_normal((2, 3, days)) ** 2
     if outlier is not None:
         values[..., outlier] = 1e3
     past, now = lagmat(values[1, 2], lags, trim="both", original="sep")
@@ -101,7 +102,17 @@ def test_progress_is_shown_only_if_asked_for(monkeypatch, capsys, sp500):
 def test_resampled_days_are_archs(nobs, block):
     theirs = StationaryBootstrap(block, np.arange(nobs), seed=3)
     expected = [theirs.update_indices() for _ in range(50)]
-    np.testing.assert_array_equal(resampling.resampled_days(nobs, block, 50, 3), expected)
+    for batch in (False, True):
+        assert (resampling.resampled_days(nobs, block, 50, 3, batch) == expected).all()
+
+
+@pytest.mark.parametrize("resamples", [39, 100, 999])
+def test_the_bootstrap_interval_has_numpys_quantiles(resamples, rng):
+    d = rng.exponential(size=80)
+    means = d[resampling.resampled_days(80, 4, resamples, 0)].mean(axis=1)
+    found = dl.equal_score_test(d, method="bootstrap", block=4, resamples=resamples).estimates
+    expected = 2 * d.mean() - np.quantile(means, [0.975, 0.025], method="weibull")
+    assert [found["lower 95%"], found["upper 95%"]] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("models", [2, 3, 9])

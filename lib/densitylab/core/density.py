@@ -240,10 +240,6 @@ class DensityForecast:
             The forecast, with the law's mean and standard deviation as ``mean`` and ``scale``. If
             the law has no variance, they come from its quartiles.
 
-        Raises:
-            ValueError: If the law is discrete or has no parameters, a value is missing or
-                infinite, or a parameter is out of its range or does not match the outcomes' days.
-
         >>> from scipy import stats
         >>> DensityForecast.from_scipy([1.0, 1.0], stats.cauchy(loc=[0, 1])).pit.tolist()
         [0.75, 0.5]
@@ -312,17 +308,13 @@ class DensityForecast:
         Args:
             outcomes: What happened, oldest first.
             mode: The most likely outcome.
-            uncertainty: The spread, which is the standard deviation if there is no skew.
+            uncertainty: The positive spread, which is the standard deviation if there is no skew.
             skew: The mean less the mode; positive if the upper half is the wider.
             horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
             name: A label for tables and figures.
 
         Returns:
             The forecast, with the mean ``mode + skew`` and a :class:`TwoPieceNormal` distribution.
-
-        Raises:
-            ValueError: If a value is missing or infinite, a parameter does not match the outcomes'
-                days, or an uncertainty is not positive.
 
         >>> f = DensityForecast.from_fan_chart([3.5], mode=2.0, uncertainty=1.0, skew=0.5)
         >>> float(f.mean.iloc[0]), float(f.quantile(0.5).iloc[0].round(2))

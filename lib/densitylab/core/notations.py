@@ -90,7 +90,7 @@ def _moment(cell: Any) -> datetime | None:
     if not re.fullmatch(r"\d{5,19}([.,]\d+)?", str(cell)):
         return None
     number = float(str(cell).replace(",", "."))
-    number -= _MATLAB_OFFSET * (700_000 < number < 770_000)
+    number -= _MATLAB_OFFSET if 700_000 < number < 770_000 else 0
     if 10_000 < number < 80_000:
         return datetime(1899, 12, 30) + timedelta(number)
     while number > 1e11:

@@ -48,14 +48,8 @@ class Regression:
         return np.asarray(self.residual_variance)[..., None, None] * self.gram
 
     @cached_property
-    def inverse_gram(self) -> Array:
-        norms = np.sqrt(_diagonal(self.gram))  # So that the regressors' units do not matter.
-        outer = norms[..., :, None] * norms[..., None, :]
-        return np.linalg.inv(self.gram / outer) / outer
-
-    @cached_property
     def coefficients(self) -> Array:
-        return np.vecdot(self.inverse_gram, self.products[..., None, :-1, -1])
+        return np.linalg.solve(self.gram, self.products[..., :-1, -1:])[..., 0]
 
     @property
     def correlations(self) -> Array:
@@ -68,7 +62,7 @@ class Regression:
     @property
     def standard_errors(self) -> Array:
         variance = np.asarray(self.residual_variance)[..., None]
-        return np.sqrt(variance * _diagonal(self.inverse_gram))
+        return np.sqrt(variance * _diagonal(np.linalg.inv(self.gram)))
 
 
 def lagged(values: Array, lags: int, skip: int) -> list[Array]:
@@ -90,28 +84,19 @@ def regress(target: Array, regressors: list[Array]) -> Regression:
 def autoregress(values: Array, lags: int) -> Regression:
     """The same fit on a series' own lags, in fewer passes over the days.
 
-    Two pairs of lags that are equally far apart share all their products but a few at each end.
+    Pairs of lags that are equally far apart share the products of the middle days, so only those of
+    a few days at each end are added for each pair.
     """
-    length, places = values.shape[-1], [lags + 1, *range(1, lags + 1)]  # Of lags 0, 1, ...
+    length, lag = values.shape[-1], np.r_[1 : lags + 1, 0]
+    middle, *earlier = (values[..., lags - k : length - lags - k] for k in range(lags + 1))
+    shared = np.stack([np.vecdot(middle, other) for other in (middle, *earlier)], axis=-1)
+    days = np.union1d(np.arange(lags, 2 * lags), np.arange(length - lags, length))[:, None] - lag
+    outer = values[..., days] * ((days < lags) | (days >= length - lags))
+    ends, apart = outer.mT @ values[..., days], lag - lag[:, None]
     products = np.full((*values.shape[:-1], lags + 2, lags + 2), float(length - lags))
-
-    def sums(other: Array, apart: int) -> Array:
-        """Of x(t - lag) other(t - lag - apart) over the days that are explained, for each lag."""
-
-        def pair(begin: int, end: int) -> tuple[Array, Array]:
-            return values[..., begin:end], other[..., begin - apart : end - apart]
-
-        head = np.multiply(*pair(apart, lags))[..., ::-1].cumsum(axis=-1)
-        tail = np.multiply(*pair(length - lags, length)).cumsum(axis=-1)[..., ::-1]
-        total = np.repeat(np.vecdot(*pair(lags, length - lags))[..., None], lags + 1, axis=-1)
-        total[..., 1 : lags + 1 - apart] += head
-        total[..., :lags] += tail
-        return total[..., : lags + 1 - apart]
-
-    products[..., 0, places] = products[..., places, 0] = sums(np.ones(length), 0)
-    for apart in range(lags + 1):
-        first, second = places[: lags + 1 - apart], places[apart:]
-        products[..., first, second] = products[..., second, first] = sums(values, apart)
+    products[..., 1:, 1:] = shared[..., np.abs(apart)] + np.where(apart >= 0, ends, ends.mT)
+    totals = np.vecdot(middle, np.ones(middle.shape[-1]))[..., None] + outer.sum(axis=-2)
+    products[..., 0, 1:] = products[..., 1:, 0] = totals
     return _solved(products, length - lags)
 
 

@@ -15,9 +15,13 @@ def _parts(days: Array) -> list[Array]:
 
 
 @lru_cache(maxsize=1)  # Several tests on the same sample often follow each other.
-def resampled_days(nobs: int, block: int, resamples: int, seed: int) -> Array:
+def resampled_days(nobs: int, block: int, resamples: int, seed: int, batch: bool = False) -> Array:
     """The days of each sample, (resamples, nobs): those that ``arch`` draws with the same seed."""
     rng, t = np.random.default_rng(seed), np.arange(nobs, dtype=np.int32)
+    if batch:
+        from densitylab.kernels import batches
+
+        return batches.resampled_days(nobs, block, resamples, rng)
     days = np.empty((resamples, nobs), np.int32)
     for rows in _parts(days):
         restarts = np.empty(rows.shape, bool)

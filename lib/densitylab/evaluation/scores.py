@@ -27,13 +27,9 @@ def _density_and_integral(forecast: DensityForecast) -> tuple[pd.Series, Array]:
 
 
 def quadratic_score(forecast: DensityForecast) -> pd.Series:
-    r""":math:`2 f(y) - \int f^2` for each day; higher is better :cite:p:`wlr`.
+    r""":math:`2 f(y) - \int f^2` for each day of ``forecast``; higher is better :cite:p:`wlr`.
 
-    Args:
-        forecast: A forecast with a density f, and its outcomes y.
-
-    Returns:
-        One gain a day, in the units of a density (one over the outcomes' units).
+    It is in the units of a density, which are one over those of the outcomes.
 
     >>> round(float(quadratic_score(DensityForecast([0.0])).iloc[0]), 4)
     0.5158
@@ -42,13 +38,9 @@ def quadratic_score(forecast: DensityForecast) -> pd.Series:
 
 
 def spherical_score(forecast: DensityForecast) -> pd.Series:
-    r""":math:`f(y) / (\int f^2)^{1/2}` for each day; higher is better :cite:p:`wlr`.
+    r""":math:`f(y) / (\int f^2)^{1/2}` on each day of ``forecast``; higher is better :cite:p:`wlr`.
 
-    Args:
-        forecast: A forecast with a density f, and its outcomes y.
-
-    Returns:
-        One gain a day, never negative, in one over the square root of the outcomes' units.
+    It is never negative, and in one over the square root of the outcomes' units.
 
     >>> round(float(spherical_score(DensityForecast([0.0])).iloc[0]), 4)
     0.7511

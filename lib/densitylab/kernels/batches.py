@@ -1,4 +1,4 @@
-"""Compiled twins of two formulas, for batches of series: White's S and resampled variances."""
+"""Compiled twins for batches of series: of White's S, and of the bootstrap's loops."""
 
 import numpy as np
 
@@ -72,3 +72,14 @@ def resampled_variances(values: Array, days: Array, means: Array, lags: int) -> 
                 window[k] += entering[k] - leaving[k]
                 total[k] += window[k] ** 2
     return variances / (nobs * (lags + 1))
+
+
+@compiler()
+def resampled_days(nobs: int, block: int, resamples: int, rng: np.random.Generator) -> Array:
+    days = np.empty((resamples, nobs), np.int32)
+    for row in days:
+        fresh, lots = rng.integers(0, nobs, (nobs,)), rng.random((nobs,))
+        for t in range(nobs):
+            day = row[t - 1] + 1 if t and lots[t] > 1 / block else fresh[t]
+            row[t] = day if day < nobs else 0
+    return days

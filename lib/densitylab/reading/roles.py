@@ -165,7 +165,8 @@ def _assign_roles(
             f"no forecasts were recognised among {table.listing(table.numeric_columns())}: name "
             "them with --pit, or with --outcome and one of --var, --scale, --draws or --quantiles"
         )
-    return {role: columns[role] for role in ROLES if role in columns}, all_vars * ("var" in columns)
+    ordered = {role: columns[role] for role in ROLES if role in columns}
+    return ordered, all_vars if "var" in columns else []
 
 
 def _refuse_stacked_measures(table: Table) -> None:

@@ -96,15 +96,9 @@ class GarchProcess:
         checks.count(self.burn, "burn", minimum=0)
 
     def simulate(self, days: int, *, paths: int = 1, seed: int | np.random.Generator) -> Paths:
-        """Draw independent paths of returns.
+        """So many independent ``paths`` of so many ``days``, after those of ``burn``.
 
-        Args:
-            days: The days kept on each path, after those of ``burn``.
-            paths: The number of paths.
-            seed: A whole number, or a NumPy generator to draw from.
-
-        Returns:
-            The ``returns`` and their true ``scale``, both of shape (paths, days) even for one path.
+        ``seed`` is a whole number or a NumPy generator. Even one path has the shape (paths, days).
         """
         shape = (checks.count(paths, "paths"), checks.count(days, "days") + self.burn)
         try:

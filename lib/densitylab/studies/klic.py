@@ -69,10 +69,6 @@ def evaluate_path(forecasts: dict[str, DensityForecast], *, seed: int) -> pd.Dat
         mean daily loss, and ``100% White p`` and ``100% Hansen p``, the reality checks with that
         column as the benchmark; and the same for the ``10%``, ``5%`` and ``1%`` lower tails. The
         last is the mean ``log score``, a gain.
-
-    Raises:
-        ValueError: If the forecasts differ in length, or one has 13 or fewer outcomes in its 1%
-            tail, too few for the KLIC's 13 parameters.
     """
     rows: dict[str, list[float] | Array] = {}
     for name, test in UNIFORMITY_TESTS.items():

@@ -160,9 +160,6 @@ def stored_cells(
     Returns:
         A row for each cell and variant, in the columns that :func:`replicate` describes.
 
-    Raises:
-        ValueError: If a table is unknown, or its file is in a format that this version cannot read.
-
     >>> len(stored_cells("care-1")), len(stored_cells("care-1", all_variants=True))
     (48, 56)
     """
@@ -185,10 +182,6 @@ def stored_run(name: str) -> pd.DataFrame:
         supporting run has columns of its own. The keys of ``attrs`` are ``format``, ``seed`` and
         ``reps`` (both None if nothing was simulated), ``inputs`` (the SHA-256 of each file read)
         and ``versions``.
-
-    Raises:
-        ValueError: If the name is unknown, or its file is in a format that this version cannot
-            read.
 
     >>> stored_run("wlr-power").attrs["reps"]
     1000

@@ -145,19 +145,11 @@ def _verdicts(paper: str, merged: pd.DataFrame, strict: bool) -> dict[tuple[str,
 
 
 def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFrame:
-    """Our cells beside the printed ones, in the paper's order, each with its verdict and note.
+    """Our ``cells`` of a ``table`` beside the printed ones, in their order, with verdict and note.
 
-    Args:
-        table: The name of a published table, such as ``"care-1"``.
-        cells: Our values for it, as from :func:`~densitylab.stored_run`, with the columns ``row``,
-            ``column``, ``kind``, ``replicated``, ``variant``, ``se``, ``low``, ``high`` and
-            ``comparable``. Those that the table does not print are left out.
-        strict: If false, any rate or p-value may miss by 0.02, whatever its statistic does.
-
-    Returns:
-        A row for each cell and variant, with the columns ``table``, ``row``, ``column``,
-        ``variant``, ``published`` (text), ``replicated``, ``se``, ``verdict``, ``note``, ``kind``,
-        ``low`` and ``high``, which :func:`~densitylab.replicate` explains.
+    They come as from :func:`~densitylab.stored_run`, and leave in the columns that
+    :func:`~densitylab.replicate` explains. Those that the table does not print are left out. Unless
+    ``strict``, any rate or p-value may miss by 0.02, whatever its statistic does.
     """
     checks.choice(table, _printed()["table"].unique().tolist(), "table")
     if cells.empty:

@@ -23,17 +23,10 @@ SIZES = range(100, LONGEST + 1, 100)
 def three_forecasts(
     calendar: str, *, refit: int, days: int = LONGEST
 ) -> dict[str, DensityForecast]:
-    """Recursive GARCH forecasts of the last ``days`` days of the paper's period, in percent.
+    """GARCH(1,1) forecasts of the S&P 500 in percent, for the ``days`` up to 3 August 2001.
 
-    Args:
-        calendar: ``"trading"`` takes the days as given. ``"weekdays"`` gives each holiday a return
-            of zero.
-        refit: Days between fits, each of which uses all earlier returns from January 1990 on.
-        days: The number of days forecast, the last of which is 3 August 2001.
-
-    Returns:
-        Forecasts of the S&P 500's log returns by a GARCH(1,1) with a constant mean, under the keys
-        ``"t"``, ``"ged"`` and ``"skewt"`` for its errors.
+    The keys ``"t"``, ``"ged"`` and ``"skewt"`` name their errors. They have a constant mean, and
+    are fitted every ``refit`` days on all returns since 1990, on that ``calendar``.
     """
     returns = 100 * log_returns(load_prices("sp500").loc[:END], calendar=calendar)
     return {
