@@ -29,6 +29,7 @@ sphinx:
     book_hooks: book/_ext
     freshness: book/_ext
     editions.site: .
+    editions.sources: .
   recursive_update: true
   config:
     autodoc_member_order: bysource

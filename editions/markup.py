@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from editions import pages, references
+from editions import pages, references, sources
 
 _DIRECTIVE = re.compile(
     r"^(?P<fence>```|:::)\{(?P<kind>[\w:-]+)\} ?(?P<title>[^\n]*)\n"
@@ -50,6 +50,10 @@ class PlainPage:
             return f"### Exercise {self.exercises[-1]}\n\n{body}"
         if "self-check" in found["options"]:
             return f"**{title}**\n\n<details><summary>Answer</summary>\n\n{body}\n\n</details>"
+        if kind == "source":
+            code = sources.listing(re.search(r":of: (.+)", found["options"])[1])
+            summary = f"<summary>{sources.title(title)}</summary>"
+            return f"<details>{summary}\n\n{body}\n\n```python\n{code}\n```\n\n</details>"
         if kind == "admonition":
             return f"**{title}**\n\n{body}"
         if kind.startswith("prf:"):

@@ -94,6 +94,15 @@ SEED = 0
 # large samples that chance gain has a $\chi^2$ distribution with three degrees of freedom,
 # whose mean is 3. At the 5% level we reject the forecast if $LR$ exceeds 7.81, and at 1% if it
 # exceeds 11.34.
+#
+# ```{source} Berkowitz's statistic
+# :of: likelihood_ratio.L likelihood_ratio.log_normal likelihood_ratio.joint_lr likelihood_ratio.independence_lr
+#
+# Boxes like this one show the code that the library runs. It keeps each paper's own symbols and
+# equation numbers, so here `epsilon` is our $u_t$ and `sigma2` our $s^2$. `joint_lr` is $-2(L_0
+# - L_1)$, given the least squares estimates. We take the first score as given, so `stationary`
+# is false. The last function tests $\rho = 0$ alone, and leaves the mean and the variance free.
+# ```
 
 # %% [markdown]
 # ## What the statistic measures
@@ -294,6 +303,14 @@ quote(".0%", year=narrow[250], four=narrow[1000])
 # of this regression and six degrees of freedom. Following the paper, we call the basic test
 # **LR1** and the extended one **LR2**.
 #
+# ```{source} the extended test
+# :of: likelihood_ratio.extended_lr
+#
+# Here `m` and `h` are both 2. `L_null` and `L_fitted` are our $L_0$ and $L_1$. The dots in
+# `n[..., skip:]` let the same line serve one series or a whole batch of them, and `np.vecdot(a,
+# b)` is $\sum_t a_t b_t$.
+# ```
+#
 # ### The Jarque-Bera test
 #
 # Both LR tests *assume* that the errors $u_t$ are normal. To check the shape of the scores we
@@ -308,6 +325,13 @@ quote(".0%", year=narrow[250], four=narrow[1000])
 # which is $\chi^2(2)$ under the null, with a 5% critical value of 5.99. It reacts strongly to
 # fat tails. With 1,000 days, a kurtosis of only 3.5 already gives $1000 \times 0.25/24 = 10.4$.
 #
+# ```{source} the Jarque-Bera statistic
+# :of: moments.shape_moments moments.JB
+#
+# `m2`, `m3` and `m4` are the mean second, third and fourth powers of the scores about their own
+# mean.
+# ```
+#
 # ### The ARCH test
 #
 # None of these tests asks whether large errors come in runs, which was the sign of neglected
@@ -321,6 +345,13 @@ quote(".0%", year=narrow[250], four=narrow[1000])
 # where $r_t$ is the error, and applies the usual $F$ test to the five slopes. If the forecast
 # follows the volatility properly, a large surprise today says nothing about the size of
 # tomorrow's, and the slopes are zero.
+#
+# ```{source} the F statistic
+# :of: regression.F
+#
+# `fit` is the least squares fit of {eq}`arch-regression`. The numerator is the sum of squares
+# that the slopes explain, per slope, and the denominator is the variance of the residuals.
+# ```
 #
 # The three are {py:obj}`dl.berkowitz_extended <densitylab.berkowitz_extended>`,
 # {py:obj}`dl.jarque_bera <densitylab.jarque_bera>` and

@@ -207,6 +207,15 @@ table(
 # is `tail=p`. With normal errors and no lags it becomes Berkowitz's tail test,
 # {py:obj}`dl.berkowitz_tail <densitylab.berkowitz_tail>`.
 #
+# ```{source} the SNP density and the estimate
+# :of: divergence.ln_p divergence.ln_p_above divergence.d
+#
+# `ln_p` is the logarithm of {eq}`snp`, and `d` is one day's term of {eq}`klic-estimate`. The
+# paper's `z`, `epsilon` and `sigma` are our $n_t$, $u_t$ and $s$. Its `tau` is $\Phi^{-1}(p)$,
+# or infinity for the whole density. The polynomial is held as a sum of *Hermite polynomials*,
+# whose integrals against $\phi$ are known, so that nothing is integrated numerically.
+# ```
+#
 # ### What the estimate can and cannot see
 #
 # Two errors pull the estimate in opposite directions. The first is chance. Fitting 13
@@ -292,6 +301,14 @@ quote(
 # {cite:t}`hansen-check` leaves rivals that are clearly worse at their observed disadvantage. In
 # both, a *small* p-value means that the benchmark is beaten, and a large one only that this has
 # not been shown.
+#
+# ```{source} the reality check
+# :of: comparison.reality_pvalue comparison.hansen_centre
+#
+# `d` holds the $\bar d_k$, and `d_star` the $\bar d^*_k$ of each resample. `V` is $RC/\sqrt T$.
+# The term with `TIE` only keeps rounding from deciding a tie. `hansen_centre` says what
+# "clearly worse" means: behind by more than $\sqrt{2\log\log T}$ standard errors.
+# ```
 
 # %% [markdown]
 # ## The paper's experiment
@@ -338,6 +355,13 @@ figure("PIT histograms of the six forecasts on one path.", name="histograms")
 # shape. The **Anderson-Darling** statistic $A^2$ divides by $u(1-u)$, to which the variance of
 # the gap is proportional. Near 0 and 1 the gap is bound to be small, and this weight gives the
 # tails their due. The 5% critical values are about 0.46, 0.19 and 2.49.
+#
+# ```{source} the three integrals
+# :of: uniformity.W2 uniformity.U2 uniformity.A2
+#
+# Between two sorted PITs the empirical CDF is flat, so each integral in {eq}`uniformity` can be
+# worked out piece by piece. What remains is a sum over the PITs `z` in rising order.
+# ```
 
 # %%
 tests = {

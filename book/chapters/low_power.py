@@ -164,6 +164,12 @@ quote(".0%", mirror=chances_of_action(1 / 0.75)["Kupiec rejects, 500 days"])
 # says 10% is charged $2 \times 0.1^2 = 0.02$ if nothing happens, and $2 \times 0.9^2 = 1.62$ if
 # the event occurs.
 #
+# ```{source} the QPS
+# :of: events.QPS
+#
+# Lopez writes `R` for our $I_t$.
+# ```
+#
 # ### Why the square?
 #
 # The supervisor cannot see inside the bank's model, so the bank could report any number it
@@ -250,6 +256,13 @@ slider(
 # resolution, and scores the uncertainty, 0.18. One who says 0% when it is calm and 20% when it
 # is stormy is just as well calibrated, has a resolution of $2 \times 0.1^2 = 0.02$, and scores
 # 0.16.
+#
+# ```{source} the three parts of the QPS
+# :of: events.murphy
+#
+# `QPS_R`, `LSB` and `RES` are Lopez's names for the three lines of {eq}`murphy`. Each day
+# carries the values of its own group, so a mean over days supplies the weights $w_k$.
+# ```
 #
 # A count of exceptions would pass both, since it checks calibration alone. The score prefers
 # the second, whose forecasts are *sharper*, that is, closer to certainty. The aim of

@@ -312,8 +312,8 @@ table(
 #
 # **Date a forecast by the day that it forecasts.** Many programs, `arch` among them, date it by
 # the evening on which it was made. Paired with that day's return, it has already seen the move
-# that it is tested on. That is why `sigma` above ends in `.shift()`. The library warns when a
-# scale or a VaR rises on the very days of large moves.
+# that it is tested on. That is why `sigma` above ends in `.shift()`. `dl.diagnose` and
+# `dl.backtest` raise a doubt when a scale or a VaR rises on the very days of large moves.
 #
 # **The scale is a standard deviation, also for the $t$.** If yours is the scale parameter of a
 # textbook $t$ with $\nu$ degrees of freedom, multiply it by $\sqrt{\nu/(\nu-2)}$.

@@ -203,6 +203,15 @@ figure(
 # is $\chi^2$ with $k + m + 2$ degrees of freedom. For the paper's nine, the 5% critical value
 # is 16.92.
 #
+# ```{source} the joint Wald statistic
+# :of: regression.joint_wald
+#
+# The paper's `s` is our $m$. The code stacks the coefficients of both equations and applies
+# {eq}`wald-term` once. With the classical formula, `S` has one block $\hat s^2 X'X$ for each
+# equation and zeros elsewhere, so the result is the sum {eq}`joint-wald`. The case `white` is
+# the other candidate for $\hat V$.
+# ```
+#
 # ### By hand, and with the library
 #
 # The function below runs one regression and returns its term {eq}`wald-term`. We apply it to

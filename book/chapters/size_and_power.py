@@ -318,6 +318,14 @@ table(
 # back at the classical formula. The paper's text asks for a test of this robust kind, and since
 # our whole subject is changing variance, that sounds prudent. It is
 # `dl.wald(n, covariance="white")`, which applies the formula to both equations together.
+#
+# ```{source} White's covariance
+# :of: regression.white_S
+#
+# `S` is our $\Omega$. Each row of `g` is one regressor times its equation's residual, day by
+# day, so the products of the rows also allow for a correlation between the equations. A batch
+# of series takes a compiled copy of the same sums.
+# ```
 
 # %% tags=["hide-input"]
 sizes = cells.query("scenario == 'size' and column == 'W 5%'")

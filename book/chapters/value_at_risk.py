@@ -96,6 +96,13 @@ START = "2005"  # the first year of the long backtest, 2021 at the latest
 # *multiplier* $S_t$ is at least 3, so the second term is nearly always the larger. A steady VaR
 # of 3.5% costs $3.16 \times 3 \times 3.5 = 33\%$ of the position in capital.
 #
+# ```{source} the capital charge
+# :of: basel.MRC
+#
+# Lopez calls the charge the *market risk capital*. His `VaR` is already for ten days, so it
+# includes our factor $\sqrt{10}$.
+# ```
+#
 # The multiplier is where the backtest comes in. It rises with the number of exceptions in the
 # last 250 days, by a scheme known as the *traffic light*, which
 # {py:obj}`dl.basel_zones <densitylab.basel_zones>` lists.
@@ -178,8 +185,16 @@ quote(
 # $$ (kupiec)
 #
 # with $0\log 0 = 0$. In large samples it is $\chi^2(1)$, so the 5% critical value is 3.84. The
-# letters stand for *unconditional {term}`coverage`*, a rate that is right on average. Let us
-# apply it to the {term}`EWMA` in the crisis year of 2008, by hand and with
+# letters stand for *unconditional {term}`coverage`*, a rate that is right on average.
+#
+# ```{source} Kupiec's statistic
+# :of: counts.LR_uc
+#
+# Lopez writes $\alpha$ for our $p$ and $\alpha^*$ for $\hat p$. `xlogy(a, b)` is $a\log b$, and
+# 0 if $a$ is 0.
+# ```
+#
+# Let us apply the test to the {term}`EWMA` in the crisis year of 2008, by hand and with
 # {py:obj}`dl.kupiec <densitylab.kupiec>`.
 
 # %%
@@ -265,6 +280,14 @@ quote(".0%", least=miss.min(), most=miss.max())
 # {py:obj}`dl.christoffersen_independence <densitylab.christoffersen_independence>` and
 # {py:obj}`dl.christoffersen <densitylab.christoffersen>`. Their weakness is that they look back
 # only one day. Exceptions on Monday, Wednesday and Friday do not count as a cluster.
+#
+# ```{source} Christoffersen's statistic
+# :of: counts.LR_ind
+#
+# `pi01` and `pi11` are our $\hat\pi_0$ and $\hat\pi_1$. The code writes out both log
+# likelihoods, with and without dependence, and subtracting them term by term gives
+# {eq}`christoffersen`.
+# ```
 
 # %% [markdown]
 # ## Is the whole distribution right?
@@ -327,6 +350,14 @@ quote(
 # the empirical CDF by less than 0.03, and so a test of the whole distribution is not always the
 # sharper one. The functions are {py:obj}`dl.kolmogorov_smirnov <densitylab.kolmogorov_smirnov>`
 # and {py:obj}`dl.kuiper <densitylab.kuiper>`.
+#
+# ```{source} the largest gaps, and Kuiper's p-value
+# :of: uniformity.largest_gaps uniformity.kuiper_pvalue
+#
+# The PITs `z` are in rising order. At the $t$-th of them the empirical CDF steps from $(t-1)/T$
+# to $t/T$, so the largest gaps are found just after a step and just before one. Lopez's `K` is
+# our $V$, and its p-value is the series that he quotes.
+# ```
 #
 # **Independence.** The **BDS test** of {cite:t}`bds` can detect many kinds of dependence. Call
 # two days $s$ and $t$ *close* if their PITs differ by less than some distance, by default 1.5
@@ -591,9 +622,9 @@ table(
 
 # %% [markdown]
 # It could. The slip removes over a third of the exceptions at the usual decay, and with the
-# faster one a model that fails badly now passes. Had we found the exceptions with
-# {py:obj}`dl.var_exceptions <densitylab.var_exceptions>`, it would have warned that this VaR
-# rises on the very days of large moves.
+# faster one a model that fails badly now passes. A test sees only the exceptions, and cannot
+# notice. {py:obj}`dl.backtest <densitylab.backtest>` sees the VaR too, and would have warned
+# that it rises on the very days of large moves.
 
 # %% [markdown]
 # ```{solution-end}

@@ -110,6 +110,12 @@ quote(".0%", ten_days=d.nlargest(10).sum() / d.sum())
 # The declining weights ensure that the estimate is never negative. It is known as a
 # **{term}`HAC variance`**, for *heteroskedasticity and autocorrelation consistent*. The usual
 # choice of $L$ is $4(T/100)^{2/9}$, rounded down.
+#
+# ```{source} the t ratio and its variance
+# :of: equal_scores.standardised_mean dependence.long_run_variance
+#
+# Giacomini writes `n` for our $T$ and `LR_n` for $\bar d$. `delta[j]` is $\hat c_j$.
+# ```
 
 # %%
 T, e = len(d), (d - d.mean()).to_numpy()
@@ -132,6 +138,14 @@ dl.weighted_likelihood_ratio(f, g)
 # `method="bootstrap"`, resamples the $d_t$ and uses the spread of the resampled means. The
 # *bootstrap-t* resamples the whole ratio {eq}`diebold-mariano`, with a new $\hat\sigma$ each
 # time, and so also captures the error in $\hat\sigma$.
+#
+# ```{source} the two bootstraps
+# :of: equal_scores.bootstrap_draws equal_scores.CI
+#
+# `days` lists the days of each resample, and `error` is $\hat\sigma/\sqrt T$. The interval
+# turns the draws round: if resampled means tend to overshoot $\bar d$, then $\bar d$ has
+# probably overshot the truth.
+# ```
 
 # %% [markdown]
 # ## Better where?
@@ -168,6 +182,13 @@ figure("The four weight functions.", name="weights")
 # The centre weight counts ordinary days, the tails weight large moves of either sign, and the
 # other two count gains and losses. The left and right weights add up to 1, so they split the
 # overall difference into two parts.
+#
+# ```{source} the weights
+# :of: weighted.WEIGHTS weighted.wd
+#
+# `wd` is {eq}`weighted-difference`. `special.ndtr` is the normal CDF $\Phi$, and `np.expm1(x)`
+# is $e^x - 1$.
+# ```
 #
 # To see what a weight does, take a case in which we know the answer. Let $f$ be the true
 # density, a $t(5)$, and let $g$ be the standard normal. In {glue:text}`figure-moved` the weight
@@ -324,7 +345,18 @@ table(
 # the centre weight has a steep slope $D$.
 #
 # The option `correct_for_estimation=True` adds the terms, for whichever fitting scheme was
-# used. We checked it on two regression forecasts that are equally good by symmetry.
+# used.
+#
+# ```{source} the correction for estimation
+# :of: weighted.influence weighted.theorem_1
+#
+# `influence` is the $u_s$ of step 3, with the paper's `a` for our $\psi$ and `F` for $D$.
+# `theorem_1` is {eq}`west`, where her `q` is our $d$ and her `a` stands for $u$. It does not
+# use the formula for $\Pi$, but adds up the weights `c` of step 4 for the windows that were
+# really used.
+# ```
+#
+# We checked the correction on two regression forecasts that are equally good by symmetry.
 
 # %% tags=["hide-input"]
 check = dl.stored_run("wlr-correction").set_index("weight")
@@ -512,6 +544,12 @@ quote(".0%", no_lags=lags.loc[0, 25], ten_lags=lags.loc[10, 25])
 # {py:obj}`dl.quadratic_score <densitylab.quadratic_score>` and
 # {py:obj}`dl.spherical_score <densitylab.spherical_score>`. Why might the statistics be larger
 # than with the log score?
+# ```
+#
+# ```{source} the quadratic and spherical scores
+# :of: scores.quadratic scores.spherical
+#
+# `f_y` is the density at the outcome. The distribution supplies $\int f^2$.
 # ```
 
 # %% [markdown]

@@ -1,6 +1,7 @@
 """What nbval lets pass: unsynced pairs, unexecuted notebooks and hidden output."""
 
 import inspect
+import pkgutil
 import re
 from pathlib import Path
 from typing import get_type_hints
@@ -13,6 +14,7 @@ import pytest
 import densitylab as dl
 from densitylab.data import locations
 from densitylab.studies import verdicts
+from editions import sources
 from tools.run_notebooks import is_edited
 
 BOOK = Path(__file__).parents[2] / "book"
@@ -88,3 +90,14 @@ def test_the_replication_pages_show_every_printed_value_and_every_trial():
         assert not re.search(r"model\d|case\d", text)
         own = tried[tried["question"].str.startswith(paper)]
         assert all(convention in text for convention in own["convention"])
+
+
+def test_every_formula_of_the_papers_is_shown_once_from_its_file():
+    text = "".join((BOOK / f"{name}.py").read_text(encoding="utf-8") for name in TEACHING)
+    shown = " ".join(re.findall(r"# :of: (.+)", text)).split()
+    families = {"likelihood_ratio", "moments", "regression", "counts", "basel", "events"}
+    families |= {"uniformity", "divergence", "comparison", "equal_scores", "weighted", "scores"}
+    assert len({*shown}) == len(shown) and families <= {name.split(".")[0] for name in shown}
+    for name in shown:
+        if inspect.isfunction(value := pkgutil.resolve_name(f"densitylab.evaluation.{name}")):
+            assert inspect.getsource(value).strip() in sources.listing(name)

@@ -82,6 +82,14 @@ def test_numbers_citations_and_links():
     )
 
 
+def test_a_source_box_keeps_its_code_in_a_readers_notebook():
+    box = "```{source} Kupiec\n:of: counts.LR_uc\n\nSee {eq}`kupiec`.\n```"
+    plain = PlainPage("value_at_risk", ()).convert(box)
+    assert plain.startswith("<details>") and "See (9.3)." in plain and "def LR_uc(" in plain
+    with pytest.raises(ValueError, match="LR_none"):
+        PlainPage("value_at_risk", ()).convert(box.replace("LR_uc", "LR_none"))
+
+
 def test_equations_terms_and_functions():
     page = PlainPage("pit", pages.names())
     assert page.convert("$$\nz\n$$ (pit)") == "$$\nz\n\\tag{1.2}\n$$"
