@@ -43,7 +43,7 @@ sphinx:
     myst_heading_anchors: 3
     napoleon_use_ivar: true
     # Attribute types have no page here, and the book links to no outside documentation.
-    nitpick_ignore_regex: [["py:class", "(numpy|pandas|collections|densitylab\\.(core|evaluation|report|studies))\\..*"]]
+    nitpick_ignore_regex: [["py:class", "(numpy|pandas|collections|densitylab\\.(core|diagnosis|evaluation|report|studies))\\..*"]]
     nb_execution_raise_on_error: true
     nb_merge_streams: true
     togglebutton_open_on_print: false

@@ -27,6 +27,8 @@
 # the Bank of England's forecast of inflation.
 
 # %%
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -276,14 +278,15 @@ quote(".1%", outside=outside)
 quote(".2f", spread=market.normal_scores.std(), rho=market.normal_scores.autocorr())
 quote(days=f"{len(market):,}", separate=len(market) // 21)
 quote(".4f", knueppel=dl.knueppel(market).pvalue)
-quote(findings=len(dl.diagnose(market.pit).findings))
+with warnings.catch_warnings(action="ignore", category=dl.SuspectInput):
+    quote(findings=len(dl.diagnose(market.pit).findings))
 
 # %% [markdown]
 # One outcome in ten should fall outside the band of {glue:text}`figure-vix`, and only
 # {glue:text}`outside` do. They come in a few runs, each the echo of a single move, and all but
 # one of those a fall. Neighbouring normal scores have a correlation of {glue:text}`rho`, close
 # to the $1 - 1/21 = 0.95$ of {eq}`overlap`. If we hide the horizon from the diagnosis, it
-# flags {glue:text}`findings` aspects out of 6, though it does remark that the forecasts seem
+# flags {glue:text}`findings` aspects out of 6, though it does warn that the forecasts seem
 # to overlap. Here is what remains when it knows that the {glue:text}`days` days are worth
 # about {glue:text}`separate` months.
 
@@ -321,7 +324,7 @@ naive, valid = dl.equal_score_test(gap), dl.equal_score_test(gap, horizon=21)
 print(dl.diagnose(gjr).headline)
 print(f"Mean CRPS: VIX {dl.crps(market).mean():.2f}, GJR {dl.crps(gjr).mean():.2f}")
 for test in (naive, valid):
-    print(f"With {test.estimates['lags']} lags: p = {test.pvalue:.3f}")
+    print(f"With {test.estimates['lags']} lags: p = {test.pvalue:.1g}")
 
 # %% [markdown]
 # The model is not rejected, and has the lower CRPS. But the daily differences in CRPS overlap
