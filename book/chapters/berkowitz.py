@@ -98,10 +98,14 @@ SEED = 0
 # ```{source} Berkowitz's statistic
 # :of: likelihood_ratio.L likelihood_ratio.log_normal likelihood_ratio.joint_lr likelihood_ratio.independence_lr
 #
-# Boxes like this one show the code that the library runs. It keeps each paper's own symbols and
-# equation numbers, so here `epsilon` is our $u_t$ and `sigma2` our $s^2$. `joint_lr` is $-2(L_0
-# - L_1)$, given the least squares estimates. We take the first score as given, so `stationary`
-# is false. The last function tests $\rho = 0$ alone, and leaves the mean and the variance free.
+# Boxes like this one show the library's own code. It keeps the symbols and equation numbers of
+# its paper, here {cite:t}`care`, so `epsilon` is our $u_t$ and `sigma2` our $s^2$. You can
+# ignore the type hints, such as `Array` and `Values`.
+#
+# `joint_lr` is $-2(L_0 - L_1)$, given the least squares estimates. We take the first score as
+# given, so `stationary` is false. A batch of series goes straight to {eq}`berkowitz-lr`. The
+# last function, from the paper of chapter 6, tests $\rho = 0$ alone and leaves the mean and the
+# variance free.
 # ```
 
 # %% [markdown]
@@ -306,9 +310,10 @@ quote(".0%", year=narrow[250], four=narrow[1000])
 # ```{source} the extended test
 # :of: likelihood_ratio.extended_lr
 #
-# Here `m` and `h` are both 2. `L_null` and `L_fitted` are our $L_0$ and $L_1$. The dots in
-# `n[..., skip:]` let the same line serve one series or a whole batch of them, and `np.vecdot(a,
-# b)` is $\sum_t a_t b_t$.
+# Here `m` and `h` are both 2, and `L_null` and `L_fitted` are our $L_0$ and $L_1$. `lagged`
+# lists the lagged columns, and `regress` adds a constant and runs least squares. The dots in
+# `n[..., skip:]` let the same line serve one series or a whole batch of them, and
+# `np.vecdot(a, b)` is $\sum_t a_t b_t$.
 # ```
 #
 # ### The Jarque-Bera test
@@ -349,8 +354,10 @@ quote(".0%", year=narrow[250], four=narrow[1000])
 # ```{source} the F statistic
 # :of: regression.F
 #
-# `fit` is the least squares fit of {eq}`arch-regression`. The numerator is the sum of squares
-# that the slopes explain, per slope, and the denominator is the variance of the residuals.
+# `fit` is the least squares fit of {eq}`arch-regression`. Its `centred_squares` is the total
+# sum of squares about the mean, and `residual_df` the number of days less that of the
+# coefficients. So the numerator is what the slopes explain, per slope, and the denominator is
+# the variance of the residuals.
 # ```
 #
 # The three are {py:obj}`dl.berkowitz_extended <densitylab.berkowitz_extended>`,

@@ -208,12 +208,17 @@ table(
 # {py:obj}`dl.berkowitz_tail <densitylab.berkowitz_tail>`.
 #
 # ```{source} the SNP density and the estimate
-# :of: divergence.ln_p divergence.ln_p_above divergence.d
+# :of: divergence.ln_p divergence.ln_p_above divergence.d divergence.D_KLIC
 #
-# `ln_p` is the logarithm of {eq}`snp`, and `d` is one day's term of {eq}`klic-estimate`. The
-# paper's `z`, `epsilon` and `sigma` are our $n_t$, $u_t$ and $s$. Its `tau` is $\Phi^{-1}(p)$,
-# or infinity for the whole density. The polynomial is held as a sum of *Hermite polynomials*,
-# whose integrals against $\phi$ are known, so that nothing is integrated numerically.
+# The paper's density $p$ is our $k$, and its `z_star`, `epsilon` and `sigma` are our $n_t$,
+# $u_t$ and $s$. `ln_p` is the logarithm of {eq}`snp`, `d` is one day's term of
+# {eq}`klic-estimate`, and `D_KLIC` their mean. `tau` is the threshold $\Phi^{-1}(p)$, or
+# infinity for the whole density, and `ln_p_above` is the log probability that a censored day
+# contributes. `ndtr` is $\Phi$.
+#
+# The polynomial is held as a sum of the *Hermite polynomials* $1$, $u$, $u^2 - 1$, and so on.
+# All but the first integrate to 0 against $\phi$, so the denominator of {eq}`snp` is just the
+# first coefficient of $P^2$, and nothing is integrated numerically.
 # ```
 #
 # ### What the estimate can and cannot see
@@ -294,7 +299,7 @@ quote(
 # 2. Compute each rival's mean lead $\bar d^*_k$ in this resample, and record
 #    $\sqrt T\max_k(\bar d^*_k - \bar d_k)$. Subtracting $\bar d_k$ makes every rival exactly as
 #    good as the benchmark, so that what is left is luck.
-# 3. Repeat 999 times. The p-value is the share of the recorded values that exceed $RC$.
+# 3. Repeat 999 times. The p-value is the share of the recorded values that reach $RC$.
 #
 # Step 2 is generous to hopeless rivals. It promotes them to equals, and if their losses are
 # noisy they then produce large lucky leads and inflate the p-value. The version of
@@ -306,8 +311,9 @@ quote(
 # :of: comparison.reality_pvalue comparison.hansen_centre
 #
 # `d` holds the $\bar d_k$, and `d_star` the $\bar d^*_k$ of each resample. `V` is $RC/\sqrt T$.
-# The term with `TIE` only keeps rounding from deciding a tie. `hansen_centre` says what
-# "clearly worse" means: behind by more than $\sqrt{2\log\log T}$ standard errors.
+# The term with `TIE` only keeps rounding from deciding a tie. The paper does not say what
+# "clearly worse" means, so `hansen_centre` takes the rule of {cite:t}`hansen-spa`: behind by
+# more than $\sqrt{2\log\log T}$ standard errors.
 # ```
 
 # %% [markdown]

@@ -257,17 +257,17 @@ slider(
 # is stormy is just as well calibrated, has a resolution of $2 \times 0.1^2 = 0.02$, and scores
 # 0.16.
 #
+# A count of exceptions would pass both, since it checks calibration alone. The score prefers
+# the second, whose forecasts are *sharper*, that is, closer to certainty. The aim of
+# forecasting is often put in just this way, as the greatest *sharpness subject to calibration*
+# {cite:p}`sharpness`.
+#
 # ```{source} the three parts of the QPS
 # :of: events.murphy
 #
 # `QPS_R`, `LSB` and `RES` are Lopez's names for the three lines of {eq}`murphy`. Each day
 # carries the values of its own group, so a mean over days supplies the weights $w_k$.
 # ```
-#
-# A count of exceptions would pass both, since it checks calibration alone. The score prefers
-# the second, whose forecasts are *sharper*, that is, closer to certainty. The aim of
-# forecasting is often put in just this way, as the greatest *sharpness subject to calibration*
-# {cite:p}`sharpness`.
 #
 # ### On the S&P 500
 #

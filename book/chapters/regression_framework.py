@@ -207,9 +207,14 @@ figure(
 # :of: regression.joint_wald
 #
 # The paper's `s` is our $m$. The code stacks the coefficients of both equations and applies
-# {eq}`wald-term` once. With the classical formula, `S` has one block $\hat s^2 X'X$ for each
-# equation and zeros elsewhere, so the result is the sum {eq}`joint-wald`. The case `white` is
-# the other candidate for $\hat V$.
+# {eq}`wald-term` once. `XX` is $X'X$, and it writes $\hat V$ as $(X'X)^{-1} S (X'X)^{-1}$. The
+# inverse of that is $X'X\,S^{-1}X'X$, so the statistic is `gap` transposed (`.mT`), times
+# $S^{-1}$, times `gap`.
+#
+# With the classical formula, `S` has one block $\hat s^2 X'X$ for each equation and zeros
+# elsewhere, which gives the sum {eq}`joint-wald`. The case `white` is the other candidate for
+# $\hat V$, which the paper's text asks for. The next chapter explains why it is not our
+# default.
 # ```
 #
 # ### By hand, and with the library
@@ -260,6 +265,13 @@ print(f"library: {dl.wald(n).statistic:.2f}")
 # The last extends the idea of the two regressions by one more power. If the third moment of the
 # scores can be predicted, the forecast needs a {term}`skewness` that moves, just as a
 # predictable second moment calls for a variance that moves.
+#
+# ```{source} the single tests
+# :of: regression.t_ratio moments.chi2
+#
+# The other tests reuse the code shown in [chapter 3](berkowitz.ipynb). Those of skewness and
+# kurtosis are the two terms of `JB`, and those on squares and cubes are `F`.
+# ```
 
 # %%
 results = dl.battery(forecasts)  # each statistic, and below it its p-value

@@ -322,9 +322,9 @@ table(
 # ```{source} White's covariance
 # :of: regression.white_S
 #
-# `S` is our $\Omega$. Each row of `g` is one regressor times its equation's residual, day by
-# day, so the products of the rows also allow for a correlation between the equations. A batch
-# of series takes a compiled copy of the same sums.
+# Each row of `g` is one regressor times its equation's residual, day by day. The products of
+# the rows are our $\Omega$ for each equation, with cross terms that allow for a correlation
+# between the two. A batch of series takes a compiled copy of the same sums.
 # ```
 
 # %% tags=["hide-input"]

@@ -282,7 +282,7 @@ quote(".0%", least=miss.min(), most=miss.max())
 # only one day. Exceptions on Monday, Wednesday and Friday do not count as a cluster.
 #
 # ```{source} Christoffersen's statistic
-# :of: counts.LR_ind
+# :of: counts.LR_ind counts.LR_cc
 #
 # `pi01` and `pi11` are our $\hat\pi_0$ and $\hat\pi_1$. The code writes out both log
 # likelihoods, with and without dependence, and subtracting them term by term gives
@@ -352,11 +352,16 @@ quote(
 # and {py:obj}`dl.kuiper <densitylab.kuiper>`.
 #
 # ```{source} the largest gaps, and Kuiper's p-value
-# :of: uniformity.largest_gaps uniformity.kuiper_pvalue
+# :of: uniformity.largest_gaps uniformity.D_and_K uniformity.kuiper_pvalue
 #
-# The PITs `z` are in rising order. At the $t$-th of them the empirical CDF steps from $(t-1)/T$
-# to $t/T$, so the largest gaps are found just after a step and just before one. Lopez's `K` is
-# our $V$, and its p-value is the series that he quotes.
+# The PITs `z`, which Lopez calls $q$, are in rising order. At the $t$-th of them the empirical
+# CDF steps from $(t-1)/T$ to $t/T$, so the largest gaps are found just after a step and just
+# before one.
+#
+# His `K` is our $V$. In large samples its p-value is
+# $2\sum_j (4j^2\lambda^2 - 1)e^{-2j^2\lambda^2}$, with $\lambda = \sqrt T\,V$; the terms 0.155
+# and 0.24 correct that for short ones. The paper's formula has a slip, which [its
+# page](../replication/lopez.ipynb) lists.
 # ```
 #
 # **Independence.** The **BDS test** of {cite:t}`bds` can detect many kinds of dependence. Call

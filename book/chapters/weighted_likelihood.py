@@ -142,9 +142,10 @@ dl.weighted_likelihood_ratio(f, g)
 # ```{source} the two bootstraps
 # :of: equal_scores.bootstrap_draws equal_scores.CI
 #
-# `days` lists the days of each resample, and `error` is $\hat\sigma/\sqrt T$. The interval
-# turns the draws round: if resampled means tend to overshoot $\bar d$, then $\bar d$ has
-# probably overshot the truth.
+# `days` lists the days of each resample, and `error` is $\hat\sigma/\sqrt T$, which the paper's
+# (14) calls $\hat\sigma_n$. For a 95% interval, `u_low` and `u_high` are the 2.5% and 97.5%
+# quantiles of the draws, and take the place of −1.96 and 1.96. They change sides, because if
+# resampled means tend to overshoot $\bar d$, then $\bar d$ has probably overshot the truth.
 # ```
 
 # %% [markdown]
@@ -350,10 +351,14 @@ table(
 # ```{source} the correction for estimation
 # :of: weighted.influence weighted.theorem_1
 #
-# `influence` is the $u_s$ of step 3, with the paper's `a` for our $\psi$ and `F` for $D$.
-# `theorem_1` is {eq}`west`, where her `q` is our $d$ and her `a` stands for $u$. It does not
-# use the formula for $\Pi$, but adds up the weights `c` of step 4 for the windows that were
-# really used.
+# `influence` is one model's part of the $u_s$ of step 3. The paper's `a` is our $\psi$, its `F`
+# our $D$, and `information` is $B^{-1}$.
+#
+# `theorem_1` is {eq}`west`, with a row of `u` and of `c` for each estimated model. `S` is the
+# Newey-West matrix of $d$ and those rows, so `S_qq`, `S_qa` and `S_aa` are $S_{dd}$, $S_{du}$
+# and $S_{uu}$, split by model. (The paper's $\iota$ takes $f$'s terms less $g$'s.) In place of
+# the formula for $\Pi$, `Pi` and `two_Pi` add up the weights `c` of step 4, for the windows
+# that were really used.
 # ```
 #
 # We checked the correction on two regression forecasts that are equally good by symmetry.

@@ -63,3 +63,22 @@ def test_scipys_newer_laws_give_what_the_older_do(newer, older, rng):
         dl.crps,
     ):
         np.testing.assert_allclose(measure(f), measure(g), rtol=1e-6)
+
+
+def test_a_transformed_law_is_taken():
+    f = dl.DensityForecast.from_scipy([0.5, 3.0], stats.exp(stats.Normal()))
+    assert f.pit.tolist() == pytest.approx(stats.lognorm.cdf([0.5, 3.0], 1))
+
+
+@pytest.mark.parametrize(("crash", "spread"), [(-3, 2), (-20, 0.2), (-50, 0.5), (-8, 0.01)])
+def test_a_mixtures_shortfall_is_right_or_declined(crash, spread):
+    parts, weights = [(0, 1), (crash, spread)], [0.995, 0.005]
+    law = stats.Mixture([stats.Normal(mu=m, sigma=s) for m, s in parts], weights=weights)
+    q = law.icdf(0.01)
+    below = [m * stats.norm.cdf(q, m, s) - s**2 * stats.norm.pdf(q, m, s) for m, s in parts]
+    try:
+        found = dl.DensityForecast.from_scipy([0.0], law).expected_shortfall(0.01).item()
+    except ValueError:
+        assert spread < 1
+    else:
+        assert found == pytest.approx(-np.dot(weights, below) / 0.01, rel=1e-4)

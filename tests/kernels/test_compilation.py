@@ -42,9 +42,10 @@ def test_no_writable_folder_is_needed(monkeypatch):
 
 
 @pytest.mark.parametrize("step", ["save", "load"])
-def test_a_cache_that_fails_is_done_without(step, monkeypatch):
+@pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "No space left"), EOFError()])
+def test_a_cache_that_fails_is_done_without(step, error, monkeypatch):
     def refuse(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
+        raise error
 
     monkeypatch.setattr(caching.IndexDataCacheFile, step, refuse)
     assert compiler()(lambda x: x + 2)(1) == 3

@@ -1,6 +1,7 @@
 """Findings and doubts reach the decision as records, so its words cannot contradict them."""
 
 import json
+import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -136,7 +137,7 @@ def test_other_names_are_not(name, level):
     assert judged(report).level == level and not report.doubts
 
 
-@pytest.mark.parametrize("name", ["Mix 95%", "GARCH 2.5%", "Hybrid 98%"])
+@pytest.mark.parametrize("name", ["Mix 95%", "GARCH 2.5%", "Hybrid 98%", "Covariance 95%"])
 def test_a_level_beside_a_models_name_is_doubted_until_confirmed(name):
     given = {"outcomes": noise(300), "var": {name: 2.0}}
     report = dl.backtest(**given)
@@ -160,3 +161,35 @@ def test_a_new_doubt_and_a_new_line_reach_the_text_and_the_page(monkeypatch):
     assert judged(report).doubted
     for text in (report.to_text(), report.to_html()):
         assert "a new doubt" in text and "A new line." in text
+
+
+def test_exceptions_apart_from_an_episode_are_counted_on_the_other_days():
+    z = 0.75 * np.random.default_rng(3).standard_normal(1800)
+    z[1000:1150] *= 3.5
+    report = dl.backtest(dl.DensityForecast(pd.Series(z, pd.bdate_range("2010", periods=1800))))
+    a = judged(report)
+    episode, few = a.verdict.findings[0], {f.kind: f for f in a.verdict.findings}["exceptions"]
+    inside = a.hits[episode.period.first : episode.period.last].sum()
+    assert (few.direction, few.size) == ("few", a.hits.sum() - inside)
+    assert not re.search(rf"\b{few.size:.0f} times", report.choices[-1].reasons)
+
+
+def test_a_scale_in_other_units_is_doubted():
+    assert "wrong-quantity" in codes(dl.backtest(dl.DensityForecast(0.01 * noise(300))))
+
+
+def test_a_finding_without_a_kind_keeps_its_own_words():
+    report = dl.backtest(outcomes=noise(300), var=1.0)
+    a = judged(report)
+    a.verdict = replace(a.verdict, findings=(dl.Finding("loss tail", 0.001, "its own words", ""),))
+    assert "its own words" in report.choices[0].reasons
+
+
+@pytest.mark.parametrize(
+    "form", ["%a %b %d %H:%M:%S %Y", "%a %b %d %H:%M:%S UTC %Y", "%H:%M %d/%m/%Y"]
+)
+def test_a_time_of_day_may_stand_anywhere_in_a_date(form):
+    outcomes = pd.Series(noise(300), pd.date_range("1995", periods=300, freq="ME").strftime(form))
+    assert judged(dl.backtest(outcomes=outcomes, var=2.33)).verdict.unit == "month"
+    with pytest.raises(ValueError, match="date order"):
+        dl.backtest(outcomes=outcomes[::-1], var=2.33)

@@ -35,6 +35,7 @@ _TIME = re.compile(
     r"(?<=\d)(,? +(at +)?|t|(?<=\d{4}):)\d{1,2}:\d\d(:\d\d([.,]\d+)?)?"
     r" ?([ap]\.?m\.?)? ?[a-z]{0,4} ?([-+][\d:]+)?$"
 )
+_EARLIER_TIME = re.compile(r"(?<!\S)\d\d?:\d\d(:\d\d)?( ?[ap]m)?,? ([a-z]{3,4} (?=\d{4}$))?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 #: 20240131, perhaps with a time of day.
 PACKED = re.compile(r"(?:19|20)\d{6}(?:\.0|[ T]*([012]\d):?([0-5]\d):?([0-5]\d)?Z?)?")
@@ -82,7 +83,7 @@ def spelling(cell: Any) -> Spelling | None:
         return make_date(int(text[:4]), int(text[4:6]), int(text[6:8]))
     if re.fullmatch(r"\d+([.,]\d+)?", text):
         return None
-    plain = _TIME.sub("", plain_text(text))
+    plain = _EARLIER_TIME.sub("", _TIME.sub("", plain_text(text)))
     words = re.findall(r"[^\W\d]+", unicodedata.normalize("NFC", plain))
     words = [word for word in words if not _FILLER.fullmatch(word)]
     digits = re.findall(r"\d+", plain)

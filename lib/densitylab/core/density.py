@@ -232,7 +232,7 @@ class DensityForecast:
             law: The outcomes' law, such as ``scipy.stats.t(5, loc=0, scale=0.01)`` or
                 ``scipy.stats.Normal(mu=0, sigma=0.01)``. Each parameter is a number, or one a day,
                 and means what it does in SciPy, where the scale of a t is not its standard
-                deviation.
+                deviation. The newer kind forgets dates, so its days are matched by position.
             horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
             name: A label for tables and figures; by default SciPy's name for the family.
 

@@ -189,7 +189,7 @@ def of_scipy(outcomes: Any, law: Any) -> dict[str, Any]:
 
 def _of_newer_scipy(outcomes: pd.Series, law: Any) -> dict[str, Any]:
     median = checks.per_day(law.median(), outcomes, "medians of the law").to_numpy()
-    if hasattr(law, "pmf") and np.any(law.pmf(law.median())):
+    if any(kind.__name__ == "DiscreteDistribution" for kind in type(law).__mro__):
         raise ValueError(f"{type(law).__name__} {_DISCRETE}")
     family = NewerFamily(law)
     standard = SciPyLaw(family, (np.arange(len(median)),) if np.ndim(law.median()) else ())

@@ -107,15 +107,18 @@ class SciPyLaw(Distribution):
         median = np.round(self.family.ppf(0.5, *shapes), 14)
         joints = np.minimum(median, 0), np.maximum(median, 0)
         cuts = [low, *(np.clip(joint, low, high) for joint in joints), high]
-        total = error = np.zeros(())
+        total = error = mass = np.zeros(())
+        options = {"args": shapes, "rtol": 1e-9, "atol": 1e-13, "maxlevel": 8}
         with np.errstate(all="ignore"):
             for left, right in pairwise(cuts):
-                piece = integrate.tanhsinh(
-                    integrand, left, right, args=shapes, rtol=1e-9, atol=1e-13, maxlevel=8
-                )
+                piece = integrate.tanhsinh(integrand, left, right, **options)
+                seen = integrate.tanhsinh(self._density, left, right, **options).integral
                 total = total + np.where(left < right, piece.integral, 0.0)
                 error = error + np.where(left < right, piece.error, 0.0)
-        if not np.all(error <= 1e-4 * (1 + np.abs(total))):
+                mass = mass + np.where(left < right, seen, 0.0)
+            # The nodes can miss a narrow peak altogether, as of a mixture's rare crash.
+            whole = np.maximum(self.family.cdf(high, *shapes) - self.family.cdf(low, *shapes), 0)
+        if not (np.all(error <= 1e-4 * (1 + np.abs(total))) and np.allclose(mass, whole, 1e-3)):
             raise NotInForecast(
                 f"an integral over this {self.family.name} law does not converge: if it should "
                 "exist, give draws from the law to DensityForecast.from_draws"

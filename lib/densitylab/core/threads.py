@@ -12,7 +12,7 @@ _pools, _turn = cache(ThreadpoolController), RLock()
 
 
 def one_thread() -> AbstractContextManager[object]:
-    """More threads add in another order, so that the last digits vary.
+    """Limit BLAS to one thread. More add in another order, so that the last digits vary.
 
     At our sizes they are no faster, and on a busy machine they can wait for each other for seconds.
     """
@@ -21,6 +21,6 @@ def one_thread() -> AbstractContextManager[object]:
 
 @contextmanager
 def in_turn() -> Iterator[None]:
-    """pandas changes the process's warning filters, and two threads at once can leave them so."""
+    """Take a lock: pandas changes the warning filters, and two threads can leave them changed."""
     with _turn:
         yield

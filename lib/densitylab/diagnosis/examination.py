@@ -39,6 +39,12 @@ class Examination:
     def later_measures(self) -> dict[str, Any]:
         return self.later()[1]
 
+    @property
+    def episode(self) -> Array:
+        """The days of one series that were mended."""
+        stretch = self.one_stretch & self.measures["stretch"].covers(len(self.scores))
+        return outliers(self.scores) if self.one_day else stretch
+
     def flagged(self, pvalues: dict[str, PerSeries]) -> list[str]:
         return [aspect for aspect, pvalue in pvalues.items() if pvalue <= self.size]
 

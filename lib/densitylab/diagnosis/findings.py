@@ -9,7 +9,7 @@ import pandas as pd
 from densitylab.core import timeline
 from densitylab.core.density import DensityForecast
 from densitylab.diagnosis.advice import Advice, Spelling, advise
-from densitylab.diagnosis.examination import Examination, outliers
+from densitylab.diagnosis.examination import Examination
 from densitylab.diagnosis.flaws import FLAWS
 from densitylab.diagnosis.history import day_name
 from densitylab.diagnosis.misreadings import is_gross, misreading, scale_or_tails
@@ -38,10 +38,9 @@ def findings(
         return alone("scale", question)
     lasting = [aspect for aspect in flagged if aspect in seen.flagged(seen.later_pvalues)]
     advice = _advice({a: _cause(a, seen.later_measures) for a in lasting}, seen, forecast, spell)
+    later = seen.later_measures | {"other hits": seen.measures["hits"][~seen.episode]}
     found = [
-        FLAWS[a](seen.later_measures, index).found(
-            a, seen.pvalues[a], advice[a].text, **advice[a].change
-        )
+        FLAWS[a](later, index).found(a, seen.pvalues[a], advice[a].text, **advice[a].change)
         for a in lasting
     ]
     if explained := [aspect for aspect in flagged if aspect not in lasting]:
@@ -93,8 +92,8 @@ def _episode(
     aspect, unit = explained[0], timeline.unit(index)
     *others, last = explained
     checks = f"checks of {', '.join(others)} and {last}" if others else f"{last} check"
+    days = np.flatnonzero(seen.episode)
     if seen.one_day:
-        days = np.flatnonzero(outliers(seen.scores))
         where = " and ".join(
             f"{day_name(index, int(d))} (normal score {seen.scores[d]:.1f})" for d in days
         )
@@ -106,7 +105,6 @@ def _episode(
         thin = advise("thin", seen.measures, forecast, spell)
         advice = Advice(f"checking the data there; if the move is real, {thin.text}", thin.change)
     else:
-        days = np.flatnonzero(seen.measures["stretch"].covers(len(index)))
         width = np.sqrt(np.mean(seen.scores[days] ** 2))
         tail = ", and its loss tail too thin" if width > 1 and "loss tail" in explained else ""
         aspect = "volatility dynamics" if "volatility dynamics" in explained else aspect

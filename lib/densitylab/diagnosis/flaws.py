@@ -1,4 +1,4 @@
-"""From the measures of a flagged aspect to its flaw. Each one's words are made from its record."""
+"""From the measures of a flagged aspect to its flaw. Its record and its words share one source."""
 
 from typing import Any
 
@@ -85,6 +85,8 @@ def loss_tail(measures: dict[str, Any], index: pd.Index) -> Flaw:
         if check == "cluster":  # From its first exception to its last.
             days = np.arange(days[hits[days]][0], days[hits[days]][-1] + 1)
         hits, period = hits[days], Period.of(index, days)
+    else:
+        hits = measures.get("other hits", hits)
     number = int(hits.sum())
     count = exceedances(number, len(hits), measures["level"], period)
     if check == "too few":

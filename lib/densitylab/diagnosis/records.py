@@ -27,24 +27,24 @@ class Period:
 class Finding:
     """One flaw. Programs read its ``kind``, ``direction``, ``size`` and ``period``, not its words.
 
-    =================== ========================== ==========================================
-    ``kind``            ``direction``              ``size``
-    =================== ========================== ==========================================
-    ``mean``            outcomes higher, lower     the scores' mean, with the outcomes' sign
-    ``width``           too narrow, wide           the scores' spread, 1 if right
-    ``autocorrelation`` positive, negative         their correlation with the last one
-    ``tails``           too thin, fat              their kurtosis, 3 if right
-    ``peak``            too high                   likewise
-    ``skew``            too few losses, gains      their skewness
-    ``volatility``      slow, losses, gains, fast  their sizes' correlation with recent ones
-    ``outlier``         among losses, gains        the most extreme score
-    ``exceptions``      too many, few              their number
-    ``depth``           too deep                   the number of exceptions
-    ``timing``          clustered, even            none
-    ``shortfall``       an ES too low, high        the mean loss over the ES, if 5% from 1
-    ``range``           too narrow                 the outcomes that had no probability
-    ``unexplained``     none                       none
-    =================== ========================== ==========================================
+    =============== ========================= ================================================
+    kind            direction                 size
+    =============== ========================= ================================================
+    mean            higher, lower             the scores' mean, with the outcomes' sign
+    width           narrow, wide              the scores' spread, 1 if right
+    autocorrelation positive, negative        their correlation with the last one
+    tails           thin, fat                 their kurtosis, 3 if right
+    peak            high                      likewise
+    skew            losses, gains             their skewness; that side is underrated
+    volatility      slow, fast, losses, gains their sizes' correlation with recent ones
+    outlier         losses, gains             the most extreme score
+    exceptions      many, few                 their number
+    depth           deep                      the number of exceptions
+    timing          clustered, even
+    shortfall       low, high                 the mean loss over the ES, if 5% or more from 1
+    range           narrow                    the number of outcomes that had no probability
+    unexplained
+    =============== ========================= ================================================
 
     Attributes:
         aspect: The check that found it: ``"location"``, ``"scale"``, ``"autocorrelation"``,
@@ -55,10 +55,11 @@ class Finding:
         change: For a forecast from :func:`forecast`, that advice as new arguments. It is empty for
             other forecasts, and where no argument would help.
         kind: What is wrong, as in the table.
-        direction: One word of the table, such as ``"higher"`` or ``"wide"``; None if there is no
-            clear one. A volatility is ``"slow"`` or ``"fast"``, or too low after losses or gains.
-        size: The measure in the table.
-        period: The days that it is about, with their ``first`` and ``last``; None for all.
+        direction: How the forecast errs, or for a mean where the outcomes lie; None if unclear. A
+            volatility may also be too low after ``"losses"`` or after ``"gains"``.
+        size: The measure in the table, or None.
+        period: The days that it is about, with their ``first`` and ``last``; None for all. After a
+            width or an outlier with a period, the other findings leave that episode aside.
     """
 
     aspect: str

@@ -1,4 +1,5 @@
 """Pure rules about input: series go in, and a ``Doubt`` or None comes out.
 
-``checklists`` says which rules are applied to returns, to a forecast and to a VaR.
+They concern its ``dating``, its ``meaning``, its ``plausibility`` and ``stale_rows``.
+``checklists`` says which are applied to returns, a forecast, a VaR and PITs.
 """

@@ -1,6 +1,7 @@
 """Which rules are applied to what. To add a doubt, write its rule and name it in a list here.
 
-``first or second`` keeps the second rule quiet where the first explains what it would see.
+A function's first list is always applied. ``first or second`` keeps the second rule quiet where
+the first explains what it would see.
 """
 
 import pandas as pd
@@ -11,7 +12,7 @@ from densitylab.core.doubt import Doubt, raised
 from densitylab.doubts import dating, meaning, plausibility
 from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
 from densitylab.evaluation.coverage import mismatched
-from densitylab.evaluation.inputs import not_pits, tied
+from densitylab.evaluation.inputs import not_pits, not_unit_scores, tied
 from densitylab.evaluation.later.risk_measures import odd_shortfall
 
 
@@ -49,6 +50,7 @@ def about_forecast(forecast: DensityForecast) -> list[Doubt]:
         plausibility.implausible_widths(scale, errors, "scale"),
         stale or meaning.change_of_units(outcomes.iloc[separate], scale.iloc[separate], "scale"),
         meaning.units_of_mean(forecast),
+        not_unit_scores((errors / scale).to_numpy()),
         frozen_widths(scale, "scale"),
     )
 
@@ -97,6 +99,6 @@ def about_pits(pit: pd.Series, horizon: int, *, bare: bool) -> list[Doubt]:
     return raised(
         timeline.counts_down(pit.index),
         not_pits(values) if bare else None,
-        tied(values, "PITs"),
+        tied(values, pits=True),
         meaning.overlap(values, "PIT") if horizon == 1 else None,
     )

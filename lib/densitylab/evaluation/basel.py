@@ -23,7 +23,7 @@ DESK_LIMITS = {0.01: 12, 0.025: 30}
 
 
 def MRC(VaR: pd.Series, S: pd.Series) -> pd.Series:
-    """Lopez's market risk capital for each day, from the ten-day VaR and the multiplier S."""
+    """Lopez's market risk capital from the ten-day VaR and the multiplier, without his SR."""
     average = VaR.rolling(60).mean().shift()  # Of the days t - 60 to t - 1.
     return np.maximum(S * average, VaR)
 

@@ -53,8 +53,8 @@ def reality_check(
             series by name. Lower is better, so a log score needs a minus sign. No rival may differ
             from the benchmark only by a constant.
         benchmark: The label of the benchmark's column; in an array, its position.
-        method: ``"white"`` for White's reality check; ``"hansen"`` for Hansen's version as
-            :cite:t:`klic` use it, in which clearly worse models no longer inflate the p-value; or
+        method: ``"white"`` for White's reality check; ``"hansen"`` for Hansen's version, with
+            the threshold of :cite:t:`hansen-spa`, in which clearly worse models hardly count; or
             ``"spa"`` for ``arch``'s default, which also divides each mean by its standard error.
         block: The stationary bootstrap's mean block length in days; by default n^(1/3), rounded.
         resamples: The number of bootstrap samples; at least 39.

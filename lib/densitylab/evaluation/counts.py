@@ -34,10 +34,15 @@ def LR_ind(T00: Values, T01: Values, T10: Values, T11: Values) -> PerSeries:
     """Christoffersen's ratio. Tij counts the days in state j after one in i; 1 is an exception."""
     pi01 = T01 / np.maximum(T00 + T01, 1)  # A state that never occurs adds nothing.
     pi11 = T11 / np.maximum(T10 + T11, 1)
-    pi = (T01 + T11) / (T00 + T01 + T10 + T11)
+    pi = (T01 + T11) / (T00 + T01 + T10 + T11)  # Lopez divides by T, but there are T - 1 pairs.
     log_L_A = xlogy(T00, 1 - pi01) + xlogy(T01, pi01) + xlogy(T10, 1 - pi11) + xlogy(T11, pi11)
     log_L_0 = xlogy(T00 + T10, 1 - pi) + xlogy(T01 + T11, pi)
     return np.maximum(2 * (log_L_A - log_L_0), 0.0)
+
+
+def LR_cc(x: Values, T: int, alpha: float, *Tij: Values) -> PerSeries:
+    """Conditional coverage: the right number of exceptions, at independent times."""
+    return LR_uc(x, T, alpha) + LR_ind(*Tij)
 
 
 @lru_cache(maxsize=1)

@@ -1,6 +1,6 @@
 """Value-at-Risk exceptions and the tests of their number and their clustering.
 
-The statistics are functions of counts: ``counts.LR_uc`` and ``counts.LR_ind``.
+The statistics are functions of counts: see ``counts``.
 """
 
 from __future__ import annotations
@@ -214,16 +214,14 @@ def christoffersen(hits: Flags, level: float, *, exact: bool = False) -> TestRes
     >>> round(christoffersen([0] * 10 + [1, 1, 0] * 4 + [1, 0] * 49 + [0] * 923, 0.05).statistic, 5)
     0.72013
     """
-    number, clustering = kupiec(hits, level), christoffersen_independence(hits)
-    LR_uc, LR_ind = number.statistic, clustering.statistic
-    LR_cc = LR_uc + LR_ind
+    level, values = checks.tail_level(level), as_hits(hits, 2)
+    x, T, Tij = values.sum(axis=-1), values.shape[-1], _transitions(values)
+    estimates = _tally(values, level) | {"n11": Tij["n11"]}
+    estimates |= {"LR_uc": counts.LR_uc(x, T, level), "LR_ind": counts.LR_ind(*Tij.values())}
+    name = "Christoffersen test of conditional coverage"
+    null = f"exceptions are independent, each with probability {level:g}"
     result = chi_square_result(
-        "Christoffersen test of conditional coverage",
-        f"exceptions are independent, each with probability {level:g}",
-        LR_cc,
-        2,
-        number.nobs,
-        {**number.estimates, "n11": clustering.estimates["n11"], "LR_uc": LR_uc, "LR_ind": LR_ind},
+        name, null, counts.LR_cc(x, T, level, *Tij.values()), 2, T, estimates
     )
     return _made_exact(result, "christoffersen", level) if exact else result
 

@@ -41,16 +41,18 @@ def ln_p_above(epsilon: Array, P: HermiteE) -> Array:
     return np.log(special.ndtr(-epsilon) + rest(epsilon) * np.exp(Normal().logpdf(epsilon)))
 
 
-def d(z: Array, mean: Array, sigma: float, P: HermiteE, tau: float) -> Array:
-    """Each day's term of the estimate (17), or of (14) if tau is infinite.
-
-    ``mean`` is the autoregression's rho Z(t - 1).
-    """
-    below, ln_fitted = z < tau, np.empty(len(z))
-    ln_fitted[below] = ln_p((z - mean)[below] / sigma, P) - np.log(sigma)  # (13)
-    ln_fitted[~below] = ln_p_above((tau - mean[~below]) / sigma, P)  # (16)
-    ln_phi = np.where(below, Normal().logpdf(z), special.log_ndtr(-tau))
+def d(z_star: Array, mean: Array, sigma: float, P: HermiteE, tau: float) -> Array:
+    """Each day's log ratio. ``mean`` is the autoregression (11), with a constant and more lags."""
+    below, ln_fitted, epsilon = z_star < tau, np.empty(len(z_star)), (z_star - mean) / sigma
+    ln_fitted[below] = ln_p(epsilon[below], P) - np.log(sigma)  # (13)
+    ln_fitted[~below] = ln_p_above((tau - mean[~below]) / sigma, P)  # (16), with the CDF of p.
+    ln_phi = np.where(below, Normal().logpdf(z_star), special.log_ndtr(-tau))
     return ln_fitted - ln_phi
+
+
+def D_KLIC(d: Array) -> tuple[Array, Array]:
+    """The estimate (17), or (14) if tau is infinite; and its likelihood ratio statistic."""
+    return d.mean(axis=-1), 2 * d.sum(axis=-1)
 
 
 def daily_terms(n: Scores, lags: int = 3, order: int = 8, tail: float | None = None) -> Array:
@@ -120,12 +122,11 @@ def klic(n: Scores, *, lags: int = 3, order: int = 8, tail: float | None = None)
     0.03
     """
     terms = daily_terms(n, lags, order, tail)
-    nobs, estimate = terms.shape[-1], terms.mean(axis=-1)
+    (estimate, LR), nobs = D_KLIC(terms), terms.shape[-1]
     region = "" if tail is None else f" in the {100 * tail:g}% tail"
     name = f"KLIC test{region} ({lags} lags, order {order})"
     null = f"the forecast density equals the true one{region}"
-    estimates = {"klic": estimate}
-    return chi_square_result(name, null, 2 * nobs * estimate, lags + order + 2, nobs, estimates)
+    return chi_square_result(name, null, LR, lags + order + 2, nobs, {"klic": estimate})
 
 
 def klic_losses(

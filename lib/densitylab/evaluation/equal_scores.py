@@ -26,9 +26,10 @@ def standardised_mean(d: Array, sigma2: Values) -> tuple[Values, Values, Values]
 
 
 def bootstrap_draws(d: Array, error: Values, days: Array, lags: int | None) -> Array:
-    """(LR_n^b - LR_n) / error for each resample b of the days: the q of (10), or the u of (14).
+    """(LR_n^b - LR_n) / error for each resample b, whose quantiles are the u* of (14).
 
-    With ``lags``, as in the bootstrap-t, each resample has a standard error of its own.
+    There, in the bootstrap-t, each resample has its own error, with ``lags``. Without them the
+    quantiles are the q* of (10), divided by the sample's error.
     """
     centred = d - d.mean(axis=-1, keepdims=True)
     gaps, error = resampling.resampled_means(centred, days), np.asarray(error)[..., None]

@@ -19,7 +19,7 @@ def QPS(P: Values, R: Array) -> PerSeries:
 
 
 def murphy(P_k: Array, R_k: Array, R: Array) -> tuple[Values, Values, Values]:
-    """The parts of QPS = QPS_R + LSB - RES. P_k and R_k are the means of each day's group."""
+    """QPS = QPS_R + LSB - RES, if each day's forecast is its group's P_k. R_k is its mean R."""
     QPS_R = QPS(R.mean(), R)
     LSB = np.mean(2 * (P_k - R_k) ** 2)
     RES = np.mean(2 * (R_k - R.mean()) ** 2)

@@ -102,10 +102,10 @@ def _first_series(values: Array) -> Array:
     return values[(0,) * (values.ndim - 1)]
 
 
-def tied(values: Array, what: str) -> Doubt | None:
+def tied(values: Array, *, pits: bool = False) -> Doubt | None:
     """A look at the start of the first series is enough to see a coarse grid or a pile."""
     sample = _first_series(values)[:500]
-    if what == "PITs":  # A pile at the ends comes from a forecast that is far too narrow.
+    if pits:  # A pile at the ends comes from a forecast that is far too narrow.
         sample = sample[(sample > 0) & (sample < 1)]
     counts = np.unique(sample, return_counts=True)[1]
     coarse = len(counts) <= min(len(sample) / 2, 2 * np.sqrt(values.shape[-1]))
@@ -165,7 +165,7 @@ def as_scores(
             "all values lie between 0 and 1, so these look like PITs: this test takes normal "
             "scores (forecast.normal_scores, or scipy.stats.norm.ppf of the PITs)"
         )
-    warn(None if own else not_scores(values), None if ties else tied(values, "normal scores"))
+    warn(None if own else not_scores(values), None if ties else tied(values))
     return values
 
 
@@ -188,7 +188,7 @@ def as_pits(source: Any, minimum: int = 5, *, single: bool = False, ties: bool =
             f"{checks.locate(source, outside)}: were normal scores or percentages given?"
         )
     checks.varying(values, "PITs")
-    warn(None if own else not_pits(values), None if ties else tied(values, "PITs"))
+    warn(None if own else not_pits(values), None if ties else tied(values, pits=True))
     return values
 
 

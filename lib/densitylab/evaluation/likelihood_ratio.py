@@ -35,7 +35,7 @@ def joint_lr(n: Array, mu: Values, sigma2: Values, rho: Values, stationary: bool
 
 
 def independence_lr(n: Array, mu: Values, sigma2: Values, rho: Values, stationary: bool) -> float:
-    """Equation (3a) of their regression paper. With rho = 0, mu and sigma2 are estimated anew."""
+    """Equation (3a) of the regression paper. With rho = 0, mu and sigma2 are estimated anew."""
     used = n if stationary else n[1:]
     return -2 * (L(n, used.mean(), used.var(), 0, stationary) - L(n, mu, sigma2, rho, stationary))
 

@@ -26,6 +26,11 @@ def JB(T: int, S: Values = 0, K: Values = 3) -> Values:
     return T * (S**2 / 6 + (K - 3) ** 2 / 24)
 
 
+def chi2(s2: Values, T: int) -> Values:
+    """For the null that the variance is 1, from its unbiased estimate s2."""
+    return (T - 1) * s2
+
+
 def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
     r"""The Jarque-Bera test: :math:`T [S^2 / 6 + (K - 3)^2 / 24]` against :math:`\chi^2(2)`.
 
@@ -110,16 +115,10 @@ def unit_variance_test(n: Scores, *, alternative: str = "two-sided") -> TestResu
     """
     values = as_scores(n)
     df, s2 = values.shape[-1] - 1, values.var(axis=-1, ddof=1)
-    statistic = df * s2
+    statistic = chi2(s2, df + 1)
     below, above = special.chdtr(df, statistic), special.chdtrc(df, statistic)
     smaller = np.minimum(below, above)
     pvalues = {"two-sided": 2 * smaller, "less": below, "greater": above, "smaller-tail": smaller}
-    return TestResult(
-        f"Unit variance test ({alternative})",
-        "normal scores have variance 1",
-        statistic,
-        pvalues[checks.choice(alternative, pvalues, "alternative")],
-        df,
-        df + 1,
-        {"variance": s2},
-    )
+    pvalue = pvalues[checks.choice(alternative, pvalues, "alternative")]
+    name, null = f"Unit variance test ({alternative})", "normal scores have variance 1"
+    return TestResult(name, null, statistic, pvalue, df, df + 1, {"variance": s2})

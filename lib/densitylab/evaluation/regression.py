@@ -23,17 +23,13 @@ def joint_wald(n: Array, k: int, s: int, white: bool) -> tuple[Values, Array]:
     theta_0 = np.r_[np.zeros(k + 1), 1, np.zeros(s)]  # All are 0, except that gamma_0 is 1.
     # V is (X'X)^-1 S (X'X)^-1, where S is the covariance of the regressors times the errors.
     XX = block_diagonal(*(fit.gram for fit in fits))
-    S = white_S(n, *fits) if white else block_diagonal(*(fit.classical_S for fit in fits))
+    S = _white_S(n, *fits) if white else block_diagonal(*(fit.classical_S for fit in fits))
     gap = XX @ (theta - theta_0)[..., None]
     return (gap.mT @ np.linalg.solve(S, gap))[..., 0, 0], theta
 
 
 def white_S(n: Array, mean: Regression, variance: Regression) -> Array:
     """White's S: the sum of g g' over the days, where g stacks x(t) u(t) and x(t) v(t)."""
-    if n.ndim > 1:
-        from densitylab.kernels.batches import white_sums
-
-        return white_sums(n, mean.coefficients, n**2, variance.coefficients)
     g = []
     for y, fit in ((n, mean), (n**2, variance)):
         x = np.array([np.ones(fit.nobs), *lagged(y, fit.slopes, fit.slopes)])
@@ -43,9 +39,22 @@ def white_S(n: Array, mean: Regression, variance: Regression) -> Array:
 
 
 def F(fit: Regression) -> Values:
-    """The F statistic for the null that every slope is 0, as gamma_1 to gamma_s are in (4b)."""
+    """The F statistic for the null that every slope is 0: the gammas of the ARCH test."""
     explained = np.maximum(fit.centred_squares - fit.residual_squares, 0.0)
     return (explained / fit.slopes) / (fit.residual_squares / fit.residual_df)
+
+
+def t_ratio(fit: Regression, j: int) -> Values:
+    """The estimate of beta_j in (4a) over its standard error."""
+    return fit.coefficients[..., j] / fit.standard_errors[..., j]
+
+
+def _white_S(n: Array, mean: Regression, variance: Regression) -> Array:
+    if n.ndim == 1:
+        return white_S(n, mean, variance)
+    from densitylab.kernels.batches import white_sums
+
+    return white_sums(n, mean.coefficients, n**2, variance.coefficients)
 
 
 def wald(
@@ -121,16 +130,12 @@ def coefficient_test(n: Scores, lag: int, *, mean_lags: int = 1) -> TestResult:
     lag = checks.count(lag, "lag", minimum=0)
     mean_lags = checks.count(mean_lags, "mean_lags", minimum=lag)
     fit = autoregress(as_scores(n, 3 * mean_lags + 2), mean_lags)
-    estimate, error = fit.coefficients[..., lag], fit.standard_errors[..., lag]
-    return TestResult(
-        f"t test of beta{lag}",
-        f"lag {lag} does not predict the normal score" if lag else "the constant is 0",
-        estimate / error,
-        2 * special.stdtr(fit.residual_df, -np.abs(estimate / error)),
-        fit.residual_df,
-        fit.nobs,
-        {f"beta{lag}": estimate, "standard error": error},
-    )
+    t, df = t_ratio(fit, lag), fit.residual_df
+    name = f"t test of beta{lag}"
+    null = f"lag {lag} does not predict the normal score" if lag else "the constant is 0"
+    estimates = {f"beta{lag}": fit.coefficients[..., lag]}
+    estimates["standard error"] = fit.standard_errors[..., lag]
+    return TestResult(name, null, t, 2 * special.stdtr(df, -np.abs(t)), df, fit.nobs, estimates)
 
 
 def arch_test(n: Scores, *, lags: int = 5, exact: bool = False, seed: int = 0) -> TestResult:

@@ -21,14 +21,19 @@ _NULL = "PITs are uniform on (0, 1)"
 
 
 def largest_gaps(z: Array) -> tuple[Values, Values]:
-    """D+ and D-. Kolmogorov and Smirnov's D is the larger; Kuiper's V, Lopez's K, is their sum."""
+    """D+ and D-, the largest gaps of the empirical CDF above and below the diagonal."""
     T = z.shape[-1]
     t = np.arange(1, T + 1)
     return (t / T - z).max(axis=-1), (z - (t - 1) / T).max(axis=-1)
 
 
+def D_and_K(D_plus: Values, D_minus: Values) -> tuple[Values, Values]:
+    """Kolmogorov and Smirnov's statistic, and Kuiper's."""
+    return np.maximum(D_plus, D_minus), D_plus + D_minus
+
+
 def kuiper_pvalue(K: Values, T: int) -> Values:
-    """Lopez's G(lambda), the probability that K is exceeded."""
+    """Lopez's G(lambda). He prints the larger gap in place of K, which would not hold the size."""
     lambda_ = np.asarray((np.sqrt(T) + 0.155 + 0.24 / np.sqrt(T)) * K)
     j2_lambda2 = (np.arange(1, 21) * lambda_[..., None]) ** 2
     G = 2 * np.sum((4 * j2_lambda2 - 1) * np.exp(-2 * j2_lambda2), axis=-1)
@@ -69,7 +74,7 @@ def kolmogorov_smirnov(z: PITs) -> TestResult:
     0.5
     """
     values = np.sort(as_pits(z))
-    D, T = np.maximum(*largest_gaps(values)), values.shape[-1]
+    D, T = D_and_K(*largest_gaps(values))[0], values.shape[-1]
     return TestResult("Kolmogorov-Smirnov test", _NULL, D, stats.kstwo.sf(D, T).clip(0, 1), None, T)
 
 
@@ -183,7 +188,7 @@ def kuiper(z: PITs) -> TestResult:
     """
     values = np.sort(as_pits(z))
     T, (above, below) = values.shape[-1], largest_gaps(values)
-    K, estimates = above + below, {"D+": above, "D-": below}
+    K, estimates = D_and_K(above, below)[1], {"D+": above, "D-": below}
     return TestResult("Kuiper test", _NULL, K, kuiper_pvalue(K, T), None, T, estimates)
 
 

@@ -21,13 +21,13 @@ from densitylab.evaluation.equal_scores import (
     mean_difference_test,
 )
 
-#: The paper's weights w_1 to w_4 of the standardised outcome, after that of the unweighted test.
+#: The weights of the standardised outcome.
 WEIGHTS: dict[str, Callable[[Array], Array]] = {
     "uniform": np.ones_like,
-    "centre": lambda y: np.exp(-(y**2) / 2) / np.sqrt(2 * np.pi),  # phi(y)
-    "tails": lambda y: -np.expm1(-(y**2) / 2),  # 1 - phi(y) / phi(0)
-    "right": special.ndtr,  # Phi(y)
-    "left": lambda y: special.ndtr(-y),  # 1 - Phi(y)
+    "centre": lambda y: np.exp(-(y**2) / 2) / np.sqrt(2 * np.pi),  # w_1 = phi(y)
+    "tails": lambda y: -np.expm1(-(y**2) / 2),  # w_2 = 1 - phi(y) / phi(0)
+    "right": special.ndtr,  # w_3 = Phi(y)
+    "left": lambda y: special.ndtr(-y),  # w_4 = 1 - Phi(y)
 }
 
 

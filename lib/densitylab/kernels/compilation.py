@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any
 
 import numba
@@ -11,15 +12,15 @@ from numba.core.caching import FunctionCache
 
 
 class _OptionalCache(FunctionCache):
-    """On a full disk, or without the right to a file, each process compiles for itself."""
+    """With a full disk, or a forbidden or damaged file, each process compiles for itself."""
 
     def load_overload(self, *arguments: Any) -> Any:
-        with suppress(OSError):
+        with suppress(OSError, EOFError, UnpicklingError):
             return super().load_overload(*arguments)
         return None
 
     def save_overload(self, *arguments: Any) -> None:
-        with suppress(OSError):
+        with suppress(OSError, EOFError, UnpicklingError):
             super().save_overload(*arguments)
 
 

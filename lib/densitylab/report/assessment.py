@@ -19,7 +19,7 @@ from densitylab.diagnosis.diagnosing import Diagnosis, Evidence, diagnose_eviden
 from densitylab.diagnosis.history import day_name
 from densitylab.evaluation import basel
 from densitylab.evaluation.later.overlap import knueppel, on_subseries
-from densitylab.report import battery, lines, verdict as verdicts
+from densitylab.report import lines, reported_tests, verdict as verdicts
 from densitylab.report.verdict import SIZE
 
 _FEWEST_DAYS, _FEWEST_SEPARATE = 20, 4
@@ -165,7 +165,7 @@ class Assessment:
                 f"at a horizon of {self.horizon}, the {len(self.hits)} outcomes hold only {nobs} "
                 f"that do not overlap: at least {_FEWEST_SEPARATE} are needed"
             )
-        for label, test, *data in battery.reported(self, centre):
+        for label, test, *data in reported_tests.allowed_by(self, centre):
             try:
                 if label not in self.not_run:
                     self.tests[label] = on_subseries(test, self.horizon, *data)

@@ -11,7 +11,7 @@ from densitylab.diagnosis.records import Finding
 from densitylab.report.assessment import Assessment
 from densitylab.report.contests import Contest
 from densitylab.report.notes import percent
-from densitylab.report.verdict import close_calls
+from densitylab.report.verdict import SIZE, close_calls
 
 _WHOLE = "the whole range of outcomes"
 _MOST_FAULTS = 3
@@ -64,9 +64,7 @@ def _in_plain_words(finding: Finding, a: Assessment) -> str:
         case "width" if period:
             return f"from about {period.first} to {period.last} the forecast is too {direction}"
         case "width":
-            besides = any(f.kind == "width" and f.period for f in a.verdict.findings)
-            when = "at other times " if besides else ""
-            return f"{when}the range of outcomes that it expects is too {direction}"
+            return f"the range of outcomes that it expects is too {direction}"
         case "tails":
             often = "more common" if direction == "thin" else "rarer"
             return f"extreme outcomes are {often} than it expects"
@@ -77,7 +75,8 @@ def _in_plain_words(finding: Finding, a: Assessment) -> str:
             return f"one to three {a.verdict.unit}s lie far outside anything that it allowed for"
         case "exceptions":
             count = exceedances(int(size), len(a.hits), a.level, period)
-            return f"it {'understates' if direction == 'many' else 'overstates'} the risk ({count})"
+            risk = f"it {'understates' if direction == 'many' else 'overstates'} the risk"
+            return f"{risk} ({count})" if period or size == a.hits.sum() else risk
         case "shortfall" if size:
             gap = f"{abs(size - 1):.0%} {'larger' if direction == 'low' else 'smaller'}"
             return f"when the VaR was exceeded, the loss was on average {gap} than it expected"
@@ -85,6 +84,8 @@ def _in_plain_words(finding: Finding, a: Assessment) -> str:
             return f"it {'understates' if direction == 'low' else 'overstates'} the risk"
         case "range" if period:
             return f"it gave no probability at all to {size:.0f} outcome(s), first {period.first}"
+        case "unexplained" if finding.aspect != "other tests":  # It was made without a kind.
+            return finding.problem
     return _NAMES[finding.kind]
 
 
@@ -94,14 +95,17 @@ def _faults(found: list[Finding], a: Assessment) -> list[str]:
         {"many": "low", "few": "high"}[f.direction or ""] for f in found if f.kind == "exceptions"
     }
     own = [f for f in found if f.kind != "shortfall" or f.size or f.direction not in counted]
-    return list(dict.fromkeys(_in_plain_words(finding, a) for finding in own))
+    faults = list(dict.fromkeys(_in_plain_words(finding, a) for finding in own))
+    if own[0].kind in ("width", "outlier") and own[0].period:  # The rest is found without it.
+        faults[1:] = [f"apart from that, {fault}" for fault in faults[1:]]
+    return faults
 
 
 def _margin(a: Assessment) -> str:
     """The factor that would have given the right number of exceptions."""
     if a.var is None or a.outcomes is None or a.doubted or (a.var <= 0).any():
         return ""
-    if a.tests["Kupiec"].pvalue > 0.05 or len(a.hits) * a.level < 2:
+    if a.tests["Kupiec"].pvalue > SIZE or len(a.hits) * a.level < 2:
         return ""
     factor = (-a.outcomes / a.var).quantile(1 - a.level)
     if factor > 0 and abs(factor - 1) > 0.01:

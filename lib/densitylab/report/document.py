@@ -178,7 +178,8 @@ class Report:
         parts = [self.title, "", "Decision", *map(bullet, self.decision), ""]
         if self.doubts:
             parts += [*map(_wrapped, self._warnings), ""]
-        parts += ["Comparison", table.to_string(), _wrapped(tables.comparison_note(table))]
+        note = tables.comparison_note(table, self.comparison)
+        parts += ["Comparison", table.to_string(), _wrapped(note)]
         if (next_day := self.next_day) is not None:
             parts += ["", "The next day", tables.next_day_table(next_day).to_string()]
             parts.append(_wrapped(tables.next_day_note(self._featured[0])))

@@ -13,6 +13,7 @@ from densitylab.doubts import checklists, meaning, plausibility
 from densitylab.evaluation.coverage import paired, var_exceptions
 from densitylab.evaluation.later.risk_measures import checked_shortfall
 from densitylab.reading.headings import VarHeading, names_quantile, read_var_heading, shown
+from densitylab.reading.roles import is_var
 from densitylab.report.assessment import Assessment
 from densitylab.report.notes import losses_are_high, zeros_note
 
@@ -110,7 +111,7 @@ def _level_of(model: str | None, level: Any) -> float:
 
 def _level_in_name(name: str, level: float) -> Doubt | None:
     """Beside other words than "VaR", a percentage may be the model's own."""
-    if level == 0.01 or "var" in name.lower() or not any(map(str.isalpha, name)):
+    if level == 0.01 or is_var(name) or not any(map(str.isalpha, name)):
         return None
     text = f"the level {level:g} is read from the name {shown(name)}: confirm it with level=..."
     return Doubt("assumed-level", text)

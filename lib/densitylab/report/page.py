@@ -19,8 +19,7 @@ from densitylab.report.decision import caution
 
 def _figure(height: float, panels: int = 1) -> tuple[Figure, Any]:
     """With fixed margins, since fitting them to the labels takes as long as drawing."""
-    figure = Figure(figsize=(7.2, height))
-    figure.set_layout_engine("none")
+    figure = Figure(figsize=(7.2, height), layout="none")  # type: ignore[arg-type]
     left = 0.09 if panels > 1 else 0.135  # Outcomes may be sums of money, with six digits.
     figure.subplots_adjust(left, 0.48 / height, 0.98, 1 - 0.27 / height, wspace=0.52)
     return figure, figure.subplots(1, panels)

@@ -55,9 +55,9 @@ def comparison_table(rows: pd.DataFrame) -> pd.DataFrame:
     return table.loc[:, (table != "-").any()]
 
 
-def comparison_note(table: pd.DataFrame) -> str:
+def comparison_note(table: pd.DataFrame, rows: pd.DataFrame) -> str:
     parts = [text for heading, text in _EXPLAINED.items() if heading in table]
-    if table.filter(like=" loss").map(lambda cell: cell.startswith("*")).any(axis=None):
+    if rows[["in VaR set", "in ES set"]].notna().any(axis=None):
         parts.append("Lower is better, and a star marks those that may be the best (90% sure).")
     return " ".join([*parts, "The checks are those of the whole forecast, in the details."])
 

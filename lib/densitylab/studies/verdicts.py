@@ -184,7 +184,8 @@ def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
 
 def unexplained(cells: pd.DataFrame) -> pd.Series:
     """Whether each of the ``cells`` misses print for a reason that we have not established."""
-    return cells["note"].str.contains("Unexplained")
+    texts = [note["text"] for note in notes()["difference"] if note.get("cause") == "unexplained"]
+    return cells["note"].str.contains("|".join(map(re.escape, [UNEXPLAINED, *texts])))
 
 
 def causes(cells: pd.DataFrame) -> pd.Series:

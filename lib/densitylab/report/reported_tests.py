@@ -1,4 +1,7 @@
-"""The tests that a report runs. To add one, yield its label, its function and its data here."""
+"""The tests that a report runs. To add one, yield its label, its function and its data here.
+
+A label is a key of the JSON and of the verdict's shares, so it never changes.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +31,7 @@ _SHORTEST_ASYMPTOTIC = 250
 _SHORTEST_SHARED = 20
 
 
-def reported(a: Assessment, centre: pd.Series | float) -> Iterator[tuple[Any, ...]]:
+def allowed_by(a: Assessment, centre: pd.Series | float) -> Iterator[tuple[Any, ...]]:
     """Each p-value must hold its size at the days in hand, since a small one decides a verdict."""
     nobs = len(a.hits) // a.horizon
     exact: dict[str, Any] = {"level": a.level, "exact": True}
