@@ -110,8 +110,11 @@ def examine(
     width = np.sqrt(np.mean(scores**2, axis=-1, where=inside, keepdims=True))
     rescaled = np.divide(scores, width, out=scores.copy(), where=inside & (width > 0))
     one_stretch = cured_by(rescaled, ~one_day & (measures["stretch"].pvalue <= size))
-    mended = np.select(
-        [one_day[..., None], one_stretch[..., None]], [without_day, rescaled], scores
-    )
-    later = cache(lambda: symptoms(mended, level) if np.any(one_day | one_stretch) else first)
+
+    @cache
+    def later() -> tuple[dict[str, PerSeries], dict[str, Any]]:
+        episodes = [one_day[..., None], one_stretch[..., None]]
+        mended = np.select(episodes, [without_day, rescaled], scores)
+        return symptoms(mended, level) if np.any(one_day | one_stretch) else first
+
     return Examination(scores, size, pvalues, measures, one_day, one_stretch, later)

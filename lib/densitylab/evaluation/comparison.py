@@ -6,6 +6,7 @@ from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
+import scipy  # It loads its signal module on first use.
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers
@@ -119,13 +120,11 @@ def _studentised_pvalue(gaps: Array, block: int, resamples: int, seed: int) -> f
 
 def _bootstrap_covariance(values: Array, block: int) -> Array:
     """The stationary bootstrap's covariance of sqrt(n) times the rows' means, in closed form."""
-    from scipy import signal  # Slow to import.
-
     nobs, centred = values.shape[-1], values - values.mean(axis=-1, keepdims=True)
     lag, stay = np.arange(nobs), 1 - 1 / block
     kernel = (1 - lag / nobs) * stay**lag + lag / nobs * stay ** (nobs - lag)
     both_ways = np.array(np.r_[kernel[:0:-1], kernel], ndmin=values.ndim)
-    smoothed = signal.fftconvolve(centred, both_ways, axes=-1)[..., nobs - 1 : 2 * nobs - 1]
+    smoothed = scipy.signal.fftconvolve(centred, both_ways, axes=-1)[..., nobs - 1 : 2 * nobs - 1]
     return centred @ smoothed.mT / nobs
 
 

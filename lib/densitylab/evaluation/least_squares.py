@@ -114,8 +114,10 @@ def _solved(products: Array, nobs: int) -> Regression:
 
 
 def block_diagonal(first: Array, second: Array) -> Array:
-    corner = np.zeros((*first.shape[:-1], second.shape[-1]))
-    return np.block([[first, corner], [corner.mT, second]])
+    k, size = first.shape[-1], first.shape[-1] + second.shape[-1]
+    whole = np.zeros((*first.shape[:-2], size, size))
+    whole[..., :k, :k], whole[..., k:, k:] = first, second
+    return whole
 
 
 def _diagonal(matrices: Array) -> Array:

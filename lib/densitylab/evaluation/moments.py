@@ -31,6 +31,13 @@ def chi2(s2: Values, T: int) -> Values:
     return (T - 1) * s2
 
 
+def _in_parts(n: Array) -> Array:
+    """``shape_moments`` of a few series at a time, which then stay in the processor's cache."""
+    rows = n.reshape(-1, n.shape[-1])
+    parts = np.array_split(rows, min(len(rows), 1 + n.size // 50_000))
+    return np.hstack([np.array(shape_moments(part)) for part in parts]).reshape(2, *n.shape[:-1])
+
+
 def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
     r"""The Jarque-Bera test: :math:`T [S^2 / 6 + (K - 3)^2 / 24]` against :math:`\chi^2(2)`.
 
@@ -49,7 +56,7 @@ def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
     True
     """
     values = as_scores(n)
-    nobs, (skewness, kurtosis) = values.shape[-1], shape_moments(values)
+    nobs, (skewness, kurtosis) = values.shape[-1], _in_parts(values)
     null, statistic = "normal scores have skewness 0 and kurtosis 3", JB(nobs, skewness, kurtosis)
     estimates = {"skewness": skewness, "kurtosis": kurtosis}
     result = chi_square_result("Jarque-Bera test", null, statistic, 2, nobs, estimates)
@@ -71,7 +78,7 @@ def skewness_test(n: Scores) -> TestResult:
     True
     """
     values = as_scores(n)
-    nobs, skewness = values.shape[-1], shape_moments(values)[0]
+    nobs, skewness = values.shape[-1], _in_parts(values)[0]
     null, statistic = "normal scores have skewness 0", JB(nobs, S=skewness)
     return chi_square_result("Skewness test", null, statistic, 1, nobs, {"skewness": skewness})
 
@@ -91,7 +98,7 @@ def kurtosis_test(n: Scores) -> TestResult:
     True
     """
     values = as_scores(n)
-    nobs, kurtosis = values.shape[-1], shape_moments(values)[1]
+    nobs, kurtosis = values.shape[-1], _in_parts(values)[1]
     null, statistic = "normal scores have kurtosis 3", JB(nobs, K=kurtosis)
     return chi_square_result("Kurtosis test", null, statistic, 1, nobs, {"kurtosis": kurtosis})
 

@@ -97,14 +97,12 @@ def chain_rule(z: Array, scale: Array, law: Array, slopes: Array, regressors: Ar
     """Each day's log f(z) - log scale in the first row, and its derivatives in the others."""
     moving = slopes.shape[1]  # The parameters that move the variance: all but the shapes.
     terms = np.empty((moving + len(law) - 1, len(z)))
-    by_mean, by_log_variance = -law[1] / scale, -(1 + law[1] * z) / 2
     for day in range(len(z)):
-        terms[0, day] = law[0, day] - np.log(scale[day])
-    for k in range(len(terms) - 1):
-        for day in range(len(z)):
-            if k >= moving:
-                terms[1 + k, day] = law[2 + k - moving, day]
-            else:
-                direct = by_mean[day] * regressors[k, day] if k < len(regressors) else 0.0
-                terms[1 + k, day] = direct + by_log_variance[day] * slopes[day, k]
+        terms[0, day] = law[0, day] - math.log(scale[day])
+        by_mean, by_log_variance = -law[1, day] / scale[day], -(1 + law[1, day] * z[day]) / 2
+        for k in range(moving):
+            direct = by_mean * regressors[k, day] if k < len(regressors) else 0.0
+            terms[1 + k, day] = direct + by_log_variance * slopes[day, k]
+        for k in range(2, len(law)):
+            terms[moving + k - 1, day] = law[k, day]
     return terms

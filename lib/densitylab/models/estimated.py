@@ -118,7 +118,7 @@ def _doubts(
             fits["skew"].abs() > MOST_SKEW - 1e-4
         )
     if "alpha" in fits:
-        deaf = fits.filter(["alpha", "gamma"]).abs().sum(axis=1) < 0.005
+        deaf = abs(fits["alpha"]) + abs(fits.get("gamma", 0)) < 0.005
         trend = "find no clustering, and only carry on a trend in the variance by over 10%"
         odd[trend] = deaf & (np.abs(np.log(drifts)) > 0.1)
     for fault, flags in odd.items():

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import signal
+import scipy  # It loads its signal module on first use.
 
 from densitylab.core.density import DensityForecast
 from densitylab.core.distributions import Normal, SkewedT, StudentT
@@ -96,7 +96,7 @@ def mystery_forecast(student: int | str, *, secret: str = "") -> pd.DataFrame:
     elif key.aspect == "scale":
         scale = key.size * scale
     elif key.aspect == "autocorrelation":
-        outcomes = signal.lfilter([1.0], [1.0, -key.size], outcomes)
+        outcomes = scipy.signal.lfilter([1.0], [1.0, -key.size], outcomes)
     elif key.aspect == "volatility dynamics":
         scale = np.sqrt((1 - key.size) * scale**2 + key.size * np.mean(scale**2))
     f = DensityForecast(outcomes, mean=mean, scale=scale, distribution=law)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, signal
+import scipy  # It loads its signal module on first use.
+from scipy import optimize
 
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal, StudentT
@@ -67,7 +68,7 @@ class LegacyFit:
         else:
             carried = beta * self.start
         news = omega + np.append(carried, ((alpha + gamma * (residuals < 0)) * squares)[:-1])
-        return residuals, signal.lfilter([1.0], [1.0, -beta], news)
+        return residuals, scipy.signal.lfilter([1.0], [1.0, -beta], news)
 
     def loglikelihood(self, outcomes: Array, design: Array) -> float:
         residuals, variance = self._filter(outcomes, design)

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+import scipy  # It loads its signal module on first use.
+from scipy import stats
 
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal, StudentT
@@ -54,7 +55,7 @@ def _ewma(decay: float, law: str = "normal", *, rescaled: bool = False) -> Model
         weights = (1 - decay) * decay ** np.arange(TRUNCATION)
         weights /= weights.sum() if rescaled else 1
         squares = returns[:, -DAYS - TRUNCATION : -1] ** 2
-        return signal.fftconvolve(squares, weights[None], mode="valid", axes=-1)
+        return scipy.signal.fftconvolve(squares, weights[None], mode="valid", axes=-1)
 
     return Model(f"EWMA {decay}, {law}", law, variance)
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import signal
+import scipy  # It loads its signal module on first use.
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array
@@ -43,7 +43,7 @@ def _regressors(
 ) -> tuple[Array, Array, Array, Array]:
     """Equation (15): the outcome, its lag and the two explanatory variables."""
     first, second, noise = rng.standard_normal((3, paths, length + _BURN))
-    y = signal.lfilter([1.0], [1.0, -RHO], alpha * first + beta * second + noise, axis=-1)
+    y = scipy.signal.lfilter([1.0], [1.0, -RHO], alpha * first + beta * second + noise, axis=-1)
     return y[:, _BURN:], y[:, _BURN - 1 : -1], first[:, _BURN:], second[:, _BURN:]
 
 
