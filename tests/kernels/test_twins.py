@@ -39,3 +39,10 @@ def test_the_compiled_snp_fit_finds_the_same_peak(tail, rng):
     scores = np.array([rng.standard_normal(2000), *dl.StudentT(5).sample(rng, (3, 2000))])
     alone = [dl.klic(n, tail=tail).statistic for n in scores]
     assert dl.klic(scores, tail=tail).statistic == pytest.approx(alone, abs=0.01)
+
+
+@pytest.mark.parametrize("df", [2.01, 5, 6.5, 300])
+def test_a_process_draws_numpys_own_t(df):
+    law = dl.StudentT(df)
+    ours = dl.GarchProcess(1, 0, 0, distribution=law).simulate(5000, paths=3, seed=1).returns
+    np.testing.assert_allclose(ours, law.sample(np.random.default_rng(1), (3, 5000)), rtol=1e-12)

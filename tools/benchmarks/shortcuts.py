@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 import densitylab as dl
 from densitylab.core.ranks import ranks
 from densitylab.evaluation.resampling import resampled_days
+from densitylab.kernels.recursions import standard_t
 from tools.benchmarks.timing import compare, heading
 
 
@@ -25,6 +26,10 @@ def main() -> None:
         "Jarque-Bera test, 128 series": (
             lambda: stats.jarque_bera(n, axis=-1),
             lambda: dl.jarque_bera(n),
+        ),
+        "Draws from a t(5), 128 series": (
+            lambda: np.random.default_rng(0).standard_t(5, n.size),
+            lambda: standard_t(np.random.default_rng(0), 5.0, n.size),
         ),
         "Ranks, 128 series": (lambda: stats.rankdata(n, axis=-1), lambda: ranks(n)),
         "Model confidence set, 5 models": (

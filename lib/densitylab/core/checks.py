@@ -58,6 +58,8 @@ def finite(
             if source.dtype.kind in "mM":
                 raise TypeError("these are dates")
             values = source.to_numpy(dtype=float, na_value=np.nan)
+        elif type(source) is np.ndarray:
+            values = np.asarray(source, float)
         else:
             values = np.ma.filled(np.ma.asarray(source, dtype=float), np.nan)
     except (TypeError, ValueError) as error:

@@ -172,10 +172,6 @@ class DensityForecast:
         Returns:
             The forecast, whose ``mean`` and ``scale`` are those of each day's draws.
 
-        Raises:
-            ValueError: If a value is missing or infinite, the rows do not match the outcomes, the
-                draws are too few or never differ within a day, or the columns are probabilities.
-
         >>> f = DensityForecast.from_draws([0.5], [np.arange(-499, 500) / 100])
         >>> float(f.value_at_risk(0.01).iloc[0]), float(f.pit.iloc[0].round(2))
         (4.9, 0.55)
@@ -201,19 +197,14 @@ class DensityForecast:
         Args:
             outcomes: What happened, oldest first. Gains are positive.
             quantiles: At least two columns, headed like ``0.05`` or ``"5%"``, in the outcomes'
-                units and with their sign, so that a lower quantile is minus a VaR. It lends its
-                dates to outcomes that are a list or an array.
+                units and with their sign, so that a lower quantile is minus a VaR. They must not
+                cross. It lends its dates to outcomes that are a list or an array.
             seed: Seeds the draw of the PITs.
             horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
             name: A label for tables and figures.
 
         Returns:
             The forecast, with the ``mean`` and ``scale`` of the normal that fits each row best.
-
-        Raises:
-            ValueError: If ``quantiles`` is not a DataFrame with two or more distinct probabilities
-                as columns, a value is missing or infinite, the rows do not match the outcomes, or
-                the quantiles cross or never differ within a day.
 
         >>> grid = pd.DataFrame({0.05: [-2.0], 0.5: [0.0], 0.95: [2.0]})
         >>> DensityForecast.from_quantiles([-2.5], grid).exceptions(0.05).tolist()

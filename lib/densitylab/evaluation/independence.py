@@ -21,17 +21,13 @@ def bds(z: DensityForecast | Numbers, *, dimension: int = 2, distance: float = 1
     so at a smaller distance.
 
     Args:
-        z: A forecast, or one series of its PITs.
+        z: A forecast, or one series of its PITs: from ``50 + dimension`` days to 20,000.
         dimension: The number of days in a stretch; at least 2.
         distance: What counts as close, in standard deviations of the PITs; between 0 and 3.
 
     Returns:
         The two-sided test, whose statistic is standard normal in the limit, and positive if
         stretches are close too often. It has no ``estimates``.
-
-    Raises:
-        ValueError: If there are fewer than ``50 + dimension`` PITs or more than 20,000; or if
-            ``dimension`` or ``distance`` is out of range.
 
     >>> bds(np.tile(np.linspace(0.01, 0.99, 50), 4)).rejects()
     True

@@ -107,6 +107,8 @@ def tied(values: Array, *, pits: bool = False) -> Doubt | None:
     sample = _first_series(values)[:500]
     if pits:  # A pile at the ends comes from a forecast that is far too narrow.
         sample = sample[(sample > 0) & (sample < 1)]
+    if np.diff(np.sort(sample)).all():
+        return None
     counts = np.unique(sample, return_counts=True)[1]
     coarse = len(counts) <= min(len(sample) / 2, 2 * np.sqrt(values.shape[-1]))
     if len(sample) < 50 or not (coarse or counts.max() > 0.15 * len(sample)):

@@ -87,10 +87,10 @@ def autoregress(values: Array, lags: int) -> Regression:
     Pairs of lags that are equally far apart share the products of the middle days, so only those of
     a few days at each end are added for each pair.
     """
-    length, lag = values.shape[-1], np.r_[1 : lags + 1, 0]
+    length, lag = values.shape[-1], np.array([*range(1, lags + 1), 0])
     middle, *earlier = (values[..., lags - k : length - lags - k] for k in range(lags + 1))
     shared = np.stack([np.vecdot(middle, other) for other in (middle, *earlier)], axis=-1)
-    days = np.union1d(np.arange(lags, 2 * lags), np.arange(length - lags, length))[:, None] - lag
+    days = np.array([*{*range(lags, 2 * lags), *range(length - lags, length)}], int)[:, None] - lag
     outer = values[..., days] * ((days < lags) | (days >= length - lags))
     ends, apart = outer.mT @ values[..., days], lag - lag[:, None]
     products = np.full((*values.shape[:-1], lags + 2, lags + 2), float(length - lags))

@@ -113,16 +113,12 @@ def coefficient_test(n: Scores, lag: int, *, mean_lags: int = 1) -> TestResult:
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
         lag: The lag whose coefficient is tested, from 0 to ``mean_lags``.
-        mean_lags: The number of its own lags on which the score is regressed, beside a constant.
+        mean_lags: The lags in the regression, beside a constant. It needs three scores for each.
 
     Returns:
         The two-sided test. The statistic has the coefficient's sign, and a t law with
         ``T - 2 * mean_lags - 1`` degrees of freedom for T scores. ``estimates`` has the
         coefficient, named like ``beta1``, and its classical ``standard error``.
-
-    Raises:
-        ValueError: If ``lag`` is negative or above ``mean_lags``; or if there are fewer scores than
-            ``3 * mean_lags + 2``.
 
     >>> coefficient_test(np.random.default_rng(0).standard_normal(500) + 0.3, 0).rejects()
     True
@@ -143,7 +139,7 @@ def arch_test(n: Scores, *, lags: int = 5, exact: bool = False, seed: int = 0) -
 
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
-        lags: The number of lagged squares; at least 1.
+        lags: The number of lagged squares; at least 1. It needs ``3 * lags + 2`` scores.
         exact: Simulate the p-value. Squares are far from normal, so the F law makes small p-values
             too small.
         seed: Seeds that simulation.
@@ -152,9 +148,6 @@ def arch_test(n: Scores, *, lags: int = 5, exact: bool = False, seed: int = 0) -
         The test. For T scores the statistic is F with ``(lags, T - 2 * lags - 1)`` degrees of
         freedom, and large values reject, as when volatility is neglected. ``estimates`` has the
         regression's ``R squared``.
-
-    Raises:
-        ValueError: If there are fewer scores than ``3 * lags + 2``.
 
     >>> arch_test(np.random.default_rng(0).standard_normal(500)).df
     (5, 489)
@@ -174,14 +167,11 @@ def cubes_test(n: Scores, *, lags: int = 5) -> TestResult:
 
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
-        lags: The number of lagged cubes; at least 1.
+        lags: The number of lagged cubes; at least 1. It needs ``3 * lags + 2`` scores.
 
     Returns:
         The test. For T scores the statistic is F with ``(lags, T - 2 * lags - 1)`` degrees of
         freedom, and large values reject. ``estimates`` has the regression's ``R squared``.
-
-    Raises:
-        ValueError: If there are fewer scores than ``3 * lags + 2``.
 
     >>> cubes_test(np.random.default_rng(0).standard_normal(500)).rejects()
     False

@@ -1,7 +1,7 @@
-"""``arch``'s variance recursions, with the derivatives that ``arch`` leaves to finite differences.
+"""``arch``'s variance recursions, with derivatives; and the loops that simulate a GARCH.
 
-Each takes the residuals, the regressors of the mean (a column a day), the parameters and the
-variance before the first day. It returns each day's variance, and in a row for each day the
+Each recursion takes the residuals, the regressors of the mean (a column a day), the parameters and
+the variance before the first day. It returns each day's variance, and in a row for each day the
 derivatives of its logarithm: in the mean's parameters, then in its own.
 """
 
@@ -79,6 +79,28 @@ def egarch(
 
 
 RECURSIONS = {"constant": constant, "garch": garch, "gjr": garch, "egarch": egarch}
+
+
+@compiled
+def standard_t(rng: np.random.Generator, df: float, size: int) -> Array:
+    """The very draws of ``rng.standard_t``, for df above 2, in under half of its time.
+
+    Each is a normal over the root of a gamma, which is Marsaglia and Tsang's d v.
+    """
+    draws, d = np.empty(size), df / 2 - 1 / 3
+    c = 1 / math.sqrt(9 * d)
+    for k in range(size):
+        z = rng.standard_normal()
+        while True:
+            x = rng.standard_normal()
+            v = (1 + c * x) ** 3
+            if v <= 0:
+                continue
+            u = rng.random()
+            if u < 1 - 0.0331 * x**4 or np.log(u) < x**2 / 2 + d * (1 - v + np.log(v)):
+                break
+        draws[k] = math.sqrt(df / 2) * z / math.sqrt(d * v)
+    return draws
 
 
 @compiled

@@ -69,7 +69,9 @@ def forecast(
     Returns:
         The forecasts from ``start`` to ``end``, dated by the day forecast, in the returns' units
         and named after the model. A fitted model's estimates are in ``.fits``. ``historical`` keeps
-        its whole law in ``.distribution``, so its ``mean`` is 0 and its ``scale`` is 1.
+        its whole law in ``.distribution``, so its ``mean`` is 0 and its ``scale`` is 1. If a later
+        fit fails, the previous estimates stay in use. That draws a warning, as does a degenerate or
+        unstable fit, and a forecast out of all proportion to the returns before it.
 
     Raises:
         ValueError: If the first fit fails; if returns are missing, constant, out of order or all
@@ -77,12 +79,6 @@ def forecast(
             (the window, and 50 days for a fit); if ``ma`` or ``ewma`` forecasts a variance of zero;
             or if an option is out of range or does not apply, such as a ``window`` for ``ewma`` or
             in sample, or a ``mean`` other than zero for a model that is not fitted.
-
-    Warns:
-        UserWarning: If a later fit fails, so that the previous estimates stay in use and ``.fits``
-            marks it. Also of a degenerate fit, an EGARCH that had to be held stable, and a forecast
-            out of all proportion to the returns before it. :func:`backtest` and :func:`diagnose`
-            look for slips in the returns.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))

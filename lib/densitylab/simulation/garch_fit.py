@@ -42,18 +42,13 @@ def fit_garch_batch(returns: Batch, *, start_variance: float | Numbers | None = 
     derivatives from four starting points. A search that does not converge draws a warning.
 
     Args:
-        returns: One series, or many with time along the last axis, oldest first and in any unit.
+        returns: One series of at least 20 days, or many with time along the last axis, in any unit.
         start_variance: ``arch``'s ``backcast``, which stands for both the variance and the squared
             return before the first day. One number, or one for each series; by default each series'
             mean square.
 
     Returns:
         The estimates of each series, and its fitted standard deviation on each day.
-
-    Raises:
-        ValueError: If the returns are a DataFrame, have fewer than 20 days, are not finite or have
-            dates out of order; if a series is constant; or if ``start_variance`` is not positive
-            and finite, or does not match the number of series.
 
     >>> from densitylab import GarchProcess
     >>> paths = GarchProcess(0.1, 0.1, 0.8).simulate(5000, paths=50, seed=0)

@@ -17,7 +17,7 @@ from densitylab.core.distributions import (
     StudentT,
     TwoPieceNormal,
 )
-from densitylab.kernels.recursions import simulated_scale
+from densitylab.kernels.recursions import simulated_scale, standard_t
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,10 @@ class GarchProcess:
             raise ValueError(
                 f"seed must be a whole number of at least 0, or a generator, not {seed!r}"
             ) from None
-        shocks = self.distribution.sample(rng, shape)
+        if type(law := self.distribution) is StudentT and law.days is None:
+            shocks = standard_t(rng, law.df, shape[0] * shape[1]).reshape(shape) * law._unit
+        else:
+            shocks = law.sample(rng, shape)
         start = self.start_variance or self.omega / (1 - self.alpha - self.beta)
         scale = simulated_scale(shocks, *map(float, (self.omega, self.alpha, self.beta, start)))
         scale = scale[:, self.burn :]

@@ -59,6 +59,7 @@ def shortfall_independence_test(
     r"""Du and Escanciano's conditional test: :math:`T \sum_j \hat\rho_j^2` against a chi-square.
 
     :math:`\hat\rho_j` are the autocorrelations of :math:`H_t = \max(1 - z_t / p, 0)` about p / 2.
+    It needs ``2 * lags + 10`` PITs, and one below p.
 
     Args:
         z: A forecast, its PITs, or a batch of PITs with time along the last axis.
@@ -71,10 +72,6 @@ def shortfall_independence_test(
     Returns:
         The test, with ``lags`` degrees of freedom; large values reject. ``estimates`` has the
         ``first autocorrelation``, which is positive if tail losses cluster.
-
-    Raises:
-        ValueError: If there are fewer than ``2 * lags + 10`` PITs, or none below ``level``; or if a
-            forecast's draws or quantiles do not reach beyond ``level``.
 
     >>> z = np.random.default_rng(0).random(1000)
     >>> z[500:505] = 0.001
