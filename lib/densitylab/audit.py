@@ -42,8 +42,8 @@ def paper_table(cells: pd.DataFrame, caption: str) -> None:
     if len(tables := cells["table"].unique()) != 1:
         raise ValueError(f"give the cells of one table, not of {len(tables)}")
     notes = verdicts.note_counts(cells)
-    inferences = [note["text"] for note in verdicts.notes()["inference"]]
-    inferences = [text for text in notes if text in inferences]
+    inferred = {note["text"] for note in verdicts.notes()["inference"]}
+    inferences = [text for text in notes if text in inferred]
     reasons = dict(zip((n for n in notes if n not in inferences), ascii_lowercase, strict=False))
     cells = with_headings(cells).assign(
         mark=cells["verdict"].map(_MARKS).mask(verdicts.uninformative(cells) != "", "°"),

@@ -113,8 +113,9 @@ def examine(
 
     @cache
     def later() -> tuple[dict[str, PerSeries], dict[str, Any]]:
+        if not np.any(one_day | one_stretch):
+            return first
         episodes = [one_day[..., None], one_stretch[..., None]]
-        mended = np.select(episodes, [without_day, rescaled], scores)
-        return symptoms(mended, level) if np.any(one_day | one_stretch) else first
+        return symptoms(np.select(episodes, [without_day, rescaled], scores), level)
 
     return Examination(scores, size, pvalues, measures, one_day, one_stretch, later)

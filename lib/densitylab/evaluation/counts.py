@@ -40,9 +40,9 @@ def LR_ind(T00: Values, T01: Values, T10: Values, T11: Values) -> PerSeries:
     return np.maximum(2 * (log_L_A - log_L_0), 0.0)
 
 
-def LR_cc(x: Values, T: int, alpha: float, *Tij: Values) -> PerSeries:
+def LR_cc(LR_uc: Values, LR_ind: Values) -> PerSeries:
     """Conditional coverage: the right number of exceptions, at independent times."""
-    return LR_uc(x, T, alpha) + LR_ind(*Tij)
+    return LR_uc + LR_ind
 
 
 @lru_cache(maxsize=1)

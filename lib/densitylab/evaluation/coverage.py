@@ -216,13 +216,11 @@ def christoffersen(hits: Flags, level: float, *, exact: bool = False) -> TestRes
     """
     level, values = checks.tail_level(level), as_hits(hits, 2)
     x, T, Tij = values.sum(axis=-1), values.shape[-1], _transitions(values)
-    estimates = _tally(values, level) | {"n11": Tij["n11"]}
-    estimates |= {"LR_uc": counts.LR_uc(x, T, level), "LR_ind": counts.LR_ind(*Tij.values())}
+    uc, ind = counts.LR_uc(x, T, level), counts.LR_ind(*Tij.values())
+    estimates = _tally(values, level) | {"n11": Tij["n11"], "LR_uc": uc, "LR_ind": ind}
     name = "Christoffersen test of conditional coverage"
     null = f"exceptions are independent, each with probability {level:g}"
-    result = chi_square_result(
-        name, null, counts.LR_cc(x, T, level, *Tij.values()), 2, T, estimates
-    )
+    result = chi_square_result(name, null, counts.LR_cc(uc, ind), 2, T, estimates)
     return _made_exact(result, "christoffersen", level) if exact else result
 
 

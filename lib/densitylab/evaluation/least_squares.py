@@ -59,7 +59,7 @@ class Regression:
         squares = _diagonal(centred)
         return centred[..., -1, :-1] / np.sqrt(squares[..., :-1] * squares[..., -1:])
 
-    @property
+    @cached_property
     def standard_errors(self) -> Array:
         variance = np.asarray(self.residual_variance)[..., None]
         return np.sqrt(variance * _diagonal(np.linalg.inv(self.gram)))
@@ -91,8 +91,9 @@ def autoregress(values: Array, lags: int) -> Regression:
     middle, *earlier = (values[..., lags - k : length - lags - k] for k in range(lags + 1))
     shared = np.stack([np.vecdot(middle, other) for other in (middle, *earlier)], axis=-1)
     days = np.array([*{*range(lags, 2 * lags), *range(length - lags, length)}], int)[:, None] - lag
-    outer = values[..., days] * ((days < lags) | (days >= length - lags))
-    ends, apart = outer.mT @ values[..., days], lag - lag[:, None]
+    near_ends = values[..., days]
+    outer = near_ends * ((days < lags) | (days >= length - lags))
+    ends, apart = outer.mT @ near_ends, lag - lag[:, None]
     products = np.full((*values.shape[:-1], lags + 2, lags + 2), float(length - lags))
     products[..., 1:, 1:] = shared[..., np.abs(apart)] + np.where(apart >= 0, ends, ends.mT)
     totals = np.vecdot(middle, np.ones(middle.shape[-1]))[..., None] + outer.sum(axis=-2)

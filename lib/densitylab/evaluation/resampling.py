@@ -17,12 +17,17 @@ def _parts(days: Array) -> list[Array]:
 @lru_cache(maxsize=1)  # Several tests on the same sample often follow each other.
 def resampled_days(nobs: int, block: int, resamples: int, seed: int, batch: bool = False) -> Array:
     """The days of each sample, (resamples, nobs): those that ``arch`` draws with the same seed."""
-    rng, t = np.random.default_rng(seed), np.arange(nobs, dtype=np.int32)
     if batch:
-        from densitylab.kernels import batches
+        from densitylab.kernels.batches import resampled_days as draw
+    else:
+        draw = _drawn_days
+    days = draw(nobs, block, resamples, np.random.default_rng(seed))
+    days.flags.writeable = False
+    return days
 
-        return batches.resampled_days(nobs, block, resamples, rng)
-    days = np.empty((resamples, nobs), np.int32)
+
+def _drawn_days(nobs: int, block: int, resamples: int, rng: np.random.Generator) -> Array:
+    days, t = np.empty((resamples, nobs), np.int32), np.arange(nobs, dtype=np.int32)
     for rows in _parts(days):
         restarts = np.empty(rows.shape, bool)
         for row, restart in zip(rows, restarts, strict=True):
@@ -33,7 +38,6 @@ def resampled_days(nobs: int, block: int, resamples: int, seed: int, batch: bool
         shifts = rows.ravel()[firsts] - t[firsts % nobs]
         rows[:] = np.repeat(shifts, np.diff(firsts, append=rows.size)).reshape(rows.shape) + t
         rows[rows >= nobs] -= nobs
-    days.flags.writeable = False
     return days
 
 
