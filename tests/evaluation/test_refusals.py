@@ -42,6 +42,15 @@ def test_the_cause_is_named(cause):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("unit", [0.3, 1, 7])
+@pytest.mark.parametrize("batch", [False, True])
+def test_rounding_does_not_decide_whether_whites_covariance_is_singular(unit, batch, rng):
+    scores = np.array([rng.standard_normal(500), unit * TWO_MOVES])
+    with pytest.raises(ValueError, match="White"):
+        dl.wald(scores if batch else scores[1], covariance="white")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_scores_that_barely_vary_are_not_lost_in_rounding(rng):
     noise = rng.standard_normal(500)
     assert dl.wald(3 + 1e-4 * noise).statistic > 1e10

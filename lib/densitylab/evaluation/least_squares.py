@@ -101,17 +101,23 @@ def autoregress(values: Array, lags: int) -> Regression:
     return _solved(products, length - lags)
 
 
-def _solved(products: Array, nobs: int) -> Regression:
-    # A Cholesky pivot, squared, is what the earlier columns leave unexplained of its own. Taking
-    # the explained part from the total would lose every digit of a small remainder.
+def pivots(products: Array, usual: Array, if_singular: str) -> Array:
+    """What the earlier columns leave unexplained of each, unless that is only rounding error.
+
+    It is a Cholesky pivot, squared, and is held against the diagonal of a ``usual`` such matrix.
+    """
     with suppress(np.linalg.LinAlgError):
         unexplained = _diagonal(np.linalg.cholesky(products)) ** 2
-        if (unexplained > 1e-12 * _diagonal(products)).all():
-            return Regression(products, unexplained[..., -1], nobs)
-    raise ValueError(
-        "the series is constant in size or exactly predictable from its own past, "
-        "so the test regression is singular"
-    )
+        if (unexplained > 1e-12 * _diagonal(usual)).all():
+            return unexplained
+    raise ValueError(if_singular)
+
+
+def _solved(products: Array, nobs: int) -> Regression:
+    cause = "the series is constant in size or exactly predictable from its own past"
+    # Taking the explained part from the total would lose every digit of a small remainder.
+    unexplained = pivots(products, products, f"{cause}, so the test regression is singular")
+    return Regression(products, unexplained[..., -1], nobs)
 
 
 def block_diagonal(first: Array, second: Array) -> Array:

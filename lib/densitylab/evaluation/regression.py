@@ -13,7 +13,13 @@ from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import nulls
 from densitylab.evaluation.inputs import Scores, as_scores, as_unit_scores
-from densitylab.evaluation.least_squares import Regression, autoregress, block_diagonal, lagged
+from densitylab.evaluation.least_squares import (
+    Regression,
+    autoregress,
+    block_diagonal,
+    lagged,
+    pivots,
+)
 
 
 def joint_wald(n: Array, k: int, s: int, white: bool) -> tuple[Values, Array]:
@@ -51,10 +57,14 @@ def t_ratio(fit: Regression, j: int) -> Values:
 
 def _white_S(n: Array, mean: Regression, variance: Regression) -> Array:
     if n.ndim == 1:
-        return white_S(n, mean, variance)
-    from densitylab.kernels.batches import white_sums
+        S = white_S(n, mean, variance)
+    else:
+        from densitylab.kernels.batches import white_sums
 
-    return white_sums(n, mean.coefficients, n**2, variance.coefficients)
+        S = white_sums(n, mean.coefficients, n**2, variance.coefficients)
+    classical = block_diagonal(mean.classical_S, variance.classical_S)
+    pivots(S, classical, "White's covariance is singular: too few of the scores differ")
+    return S
 
 
 def wald(
@@ -91,10 +101,7 @@ def wald(
     variance_lags = checks.count(variance_lags, "variance_lags", minimum=0)
     df = mean_lags + variance_lags + 2
     values = as_unit_scores(n, max(mean_lags, variance_lags) + 2 * df)
-    try:
-        statistic, theta = joint_wald(values, mean_lags, variance_lags, covariance == "white")
-    except np.linalg.LinAlgError:
-        raise ValueError("White's covariance is singular: too few of the scores differ") from None
+    statistic, theta = joint_wald(values, mean_lags, variance_lags, covariance == "white")
     beta, gamma = np.split(theta, [mean_lags + 1], axis=-1)
     return chi_square_result(
         f"Joint Wald test ({covariance} covariance)",
