@@ -35,7 +35,6 @@ from scipy import stats
 import densitylab as dl
 from densitylab.notebook import figure, quote, slider, table, use_book_style
 from densitylab.studies import lopez
-from densitylab.studies.layout import with_headings
 
 use_book_style(chapter=10)
 START = 2005  # the first year scored on the S&P 500
@@ -153,8 +152,17 @@ quote(".0%", mirror=chances_of_action(1 / 0.75)["Kupiec rejects, 500 days"])
 # The supervisor names an event, such as a return below some fixed threshold $c$. Each evening
 # the bank states the probability of that event, $P_t = F_t(c)$. This turns VaR around: there
 # the probability was fixed and the threshold moved, and here the threshold is fixed and the
-# probability moves. Let $I_t$ be 1 if the event occurs and 0 if not. The **quadratic
-# probability score** ({term}`QPS`) of {cite:t}`brier` is twice the mean squared error,
+# probability moves.
+#
+# Lopez uses two kinds of event. The first takes $c$ from the past, as a low quantile of earlier
+# returns, so that every bank is asked about the same bad day. The second is the loss of a fixed
+# share of the portfolio, such as 1%. If the outcome is the change in the portfolio's value, and
+# that was 200 million last night, then today's threshold is $-2$ million. A normal forecast with
+# mean 0 and a standard deviation of 1 million gives this event the probability
+# $\Phi(-2) = 0.023$.
+#
+# Let $I_t$ be 1 if the event occurs and 0 if not. The **quadratic probability score**
+# ({term}`QPS`) of {cite:t}`brier` is twice the mean squared error,
 #
 # $$
 # \mathrm{QPS} = \frac1T\sum_t 2\,(P_t - I_t)^2 .
@@ -164,10 +172,12 @@ quote(".0%", mirror=chances_of_action(1 / 0.75)["Kupiec rejects, 500 days"])
 # says 10% is charged $2 \times 0.1^2 = 0.02$ if nothing happens, and $2 \times 0.9^2 = 1.62$ if
 # the event occurs.
 #
-# ```{source} the QPS
-# :of: events.QPS
+# ```{source} the two events, and the QPS
+# :of: events.CV events.fall events.P_and_R events.QPS
 #
-# Lopez writes `R` for our $I_t$.
+# `CV` and `fall` each give a threshold $c$, and `cdf` is the forecast's $F_t$. Lopez writes `y`
+# for the portfolio's value, `epsilon` for its change, which is our outcome, and `R` for our $I_t$.
+# His `alpha` and `p` are percentages, and shares here.
 # ```
 #
 # ### Why the square?
@@ -325,10 +335,11 @@ quote(".0%", gain=1 - parts["gjr-t"]["QPS"] / parts["gjr-t"]["uncertainty"])
 # of 1,000 replications. Each row of panels is one truth, and each bar one wrong model.
 
 # %% tags=["hide-input"]
-cells = with_headings(dl.stored_cells(list(lopez.SEGMENTS))).query(
-    "variant == 'described'"
-)
-cells["model"] = cells["column heading"].str.partition(": ")[2]
+cells = dl.stored_cells(list(lopez.SEGMENTS)).query("variant == 'described'")
+cells["model"] = [
+    lopez.SEGMENTS[cell.table].models[cell.column, "described"].label
+    for cell in cells.itertuples()
+]
 measures = {"LRuc(99)": "Kupiec, 1% VaR", "K": "Kuiper", "QPSe1(99)": "QPS, 1% event"}
 fig, axes = plt.subplots(4, 3, figsize=(7.4, 6.6), sharex=True, sharey="row")
 for panels, (name, segment) in zip(axes, lopez.SEGMENTS.items(), strict=True):

@@ -121,11 +121,32 @@ table(
 quote(".0%", unlucky=1 - zones["probability"][4])
 
 # %% [markdown]
-# A correct model expects 2.5 exceptions a year, and their number is binomial.
-# {glue:text}`table-zones` shows that up to four cost nothing. From five to nine the light is
-# yellow, and the multiplier rises in steps. At ten it is red: the multiplier is 4, and the bank
-# must improve its model. By bad luck alone a correct model leaves the green zone in
-# {glue:text}`unlucky` of years, but it reaches the red only about once in four thousand.
+# {glue:text}`table-zones` shows that up to four exceptions cost nothing. From five to nine the
+# light is yellow, and the multiplier rises in steps. At ten it is red: the multiplier is 4, and
+# the bank must improve its model.
+#
+# The chances in the table are those of coin flips. Any one pattern of $x$ exceptions in $T$
+# days has the probability $p^x(1-p)^{T-x}$, and there are $\binom{T}{x}$ such patterns, so the
+# number of exceptions is *binomial*:
+#
+# $$
+# \Pr(x) = \binom{T}{x}\,p^x(1-p)^{T-x} .
+# $$ (binomial)
+#
+# A correct model expects $Tp = 2.5$ exceptions a year, and has none at all with probability
+# $0.99^{250} = 0.081$, the first chance in the table. Each later one adds the next term of
+# {eq}`binomial`. By bad luck alone, then, a correct model leaves the green zone in
+# {glue:text}`unlucky` of years, but it reaches the red only about once in four thousand. Such a
+# chance of *at least* $x$ exceptions is the p-value of the one-sided **binomial test**,
+# {py:obj}`dl.binomial_test <densitylab.binomial_test>`.
+#
+# ```{source} the binomial probabilities
+# :of: counts.log_Pr counts.binomial_tails
+#
+# Lopez writes $\alpha$ for our $p$. The code takes logarithms, because $\binom{T}{x}$ soon grows
+# too large for the computer. `gammaln(k + 1)` is $\log k!$, and `xlogy(a, b)` is $a\log b$, or 0
+# if $a$ is 0.
+# ```
 #
 # So the light is fairly safe for the innocent. How well does it catch the guilty? In
 # {glue:text}`figure-zones` the "1%" VaR is in truth exceeded at the rate that you choose.
@@ -190,8 +211,7 @@ quote(
 # ```{source} Kupiec's statistic
 # :of: counts.LR_uc
 #
-# Lopez writes $\alpha$ for our $p$ and $\alpha^*$ for $\hat p$. `xlogy(a, b)` is $a\log b$, and
-# 0 if $a$ is 0.
+# `alpha` is our $p$ again, and `alpha_star` is $\hat p$.
 # ```
 #
 # Let us apply the test to the {term}`EWMA` in the crisis year of 2008, by hand and with
@@ -214,11 +234,11 @@ dl.kupiec(ewma.exceptions(0.01), 0.01, exact=True)
 #
 # Could another test make better use of the count? Lopez describes Kupiec's as *uniformly most
 # powerful*, meaning that no test of the same {term}`size` has more {term}`power` against any
-# alternative. Strictly, that is true only of the *one-sided* binomial test,
-# {py:obj}`dl.binomial_test <densitylab.binomial_test>`, against rates above $p$. A two-sided
-# test spends part of its 5% on counts that are too low, and so has less power against high
-# rates. And even the one-sided test is best only among those that see nothing but independent
-# exceptions. A test that also sees the sizes of the losses can do better.
+# alternative. Strictly, that is true only of the *one-sided* binomial test, against rates
+# above $p$. A two-sided test spends part of its 5% on counts that are too low, and so has less
+# power against high rates. And even the one-sided test is best only among those that see
+# nothing but independent exceptions. A test that also sees the sizes of the losses can do
+# better.
 
 # %% [markdown]
 # ## Do they cluster?

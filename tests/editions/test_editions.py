@@ -85,7 +85,7 @@ def test_numbers_citations_and_links():
 def test_a_source_box_keeps_its_code_in_a_readers_notebook():
     box = "```{source} Kupiec\n:of: counts.LR_uc\n\nSee {eq}`kupiec`.\n```"
     plain = PlainPage("value_at_risk", ()).convert(box)
-    assert plain.startswith("<details>") and "See (9.3)." in plain and "def LR_uc(" in plain
+    assert plain.startswith("<details>") and "See (9.4)." in plain and "def LR_uc(" in plain
     with pytest.raises(ValueError, match="LR_none"):
         PlainPage("value_at_risk", ()).convert(box.replace("LR_uc", "LR_none"))
 

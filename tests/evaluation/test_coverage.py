@@ -95,6 +95,19 @@ def test_binomial_test():
     assert dl.binomial_test(hits, 0.01, exact=False).pvalue == pytest.approx(normal)
 
 
+@pytest.mark.parametrize(("days", "level"), [(2, 0.3), (250, 0.01), (4000, 0.25), (100_000, 0.001)])
+def test_the_binomial_test_is_scipys_far_into_both_tails(days, level):
+    numbers = np.unique(np.r_[0, days, np.rint(days * level * np.array([0.3, 1, 1.3, 3]))])
+    hits = np.arange(days) < numbers[:, None]
+    law = stats.binom(days, level)
+    for side, expected in (("greater", law.sf(numbers - 1)), ("less", law.cdf(numbers))):
+        result = dl.binomial_test(hits, level, alternative=side)
+        assert result.pvalue == pytest.approx(expected, rel=1e-8, abs=1e-300)
+    assert result.estimates["too many at 5%"] == law.isf(0.05) + 1
+    normal = dl.binomial_test(hits, level, exact=False).estimates["too many at 5%"]
+    assert normal == int(stats.norm.isf(0.05, law.mean(), law.std())) + 1
+
+
 def test_basel_table_of_1996():
     table = dl.basel_zones(range(11))
     cumulative = [8.11, 28.58, 54.32, 75.81, 89.22, 95.88, 98.63, 99.60, 99.89, 99.97, 99.99]
@@ -161,6 +174,7 @@ def test_dynamic_quantile_drops_redundant_regressors(rng):
     )
 
 
+@pytest.mark.slow
 def test_shortfall_tests_have_size_and_power(rng, assert_size):
     z = rng.random((3000, 2500))
     assert_size(dl.shortfall_test(z, 0.025).pvalue)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 from scipy.special import xlogy
 
 from densitylab.core import checks
@@ -20,6 +20,18 @@ from densitylab.evaluation.nulls import TIE
 
 TESTS = ("kupiec", "independence", "christoffersen")
 _STARTS_AND_ENDS = np.array([[0, 0, 1, 1], [0, 1, 0, 1]])
+
+
+def log_Pr(x: Values, alpha: float, T: int) -> PerSeries:
+    """The log of Pr(x; alpha, T), the probability of exactly x exceptions in T days."""
+    log_T_choose_x = special.gammaln(T + 1) - special.gammaln(x + 1) - special.gammaln(T - x + 1)
+    return log_T_choose_x + xlogy(x, alpha) + xlogy(T - x, 1 - alpha)
+
+
+def binomial_tails(alpha: float, T: int) -> tuple[Array, Array]:
+    """For each x from 0 to T, the probability of at least x exceptions, and of at most x."""
+    Pr = np.exp(log_Pr(np.arange(T + 1), alpha, T))
+    return np.cumsum(Pr[::-1])[::-1], np.cumsum(Pr)
 
 
 def LR_uc(x: Values, T: int, alpha: float) -> PerSeries:
@@ -81,7 +93,7 @@ def orderings(hits: int, nobs: int, depth: float) -> tuple[Array, Array, Array]:
 
 def _outcomes(test: str, nobs: int, level: float, depth: float) -> Iterator[tuple[Array, Array]]:
     """Statistics and their log probabilities, leaving out those below about exp(-depth)."""
-    log_mass = stats.binom.logpmf(np.arange(nobs + 1), nobs, level)
+    log_mass = log_Pr(np.arange(nobs + 1), level, nobs)
     likely = np.flatnonzero(log_mass > -depth)
     coverage = LR_uc(likely, nobs, level)
     if test == "kupiec":

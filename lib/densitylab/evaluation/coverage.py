@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers, PerDay, Values
@@ -106,20 +106,20 @@ def binomial_test(
     """
     level, values = checks.tail_level(level), as_hits(hits)
     nobs, number = values.shape[-1], values.sum(axis=-1)
-    law = stats.binom(nobs, level)
+    above, below = np.minimum(counts.binomial_tails(level, nobs), 1.0)
     if not exact:
-        law = stats.norm(law.mean(), law.std())
-    above, below = law.sf(number - int(exact)), law.cdf(number)
+        gaps = (np.arange(nobs + 1) - nobs * level) / np.sqrt(nobs * level * (1 - level))
+        above, below = special.ndtr(-gaps), special.ndtr(gaps)
     both = np.minimum(2 * np.minimum(above, below), 1.0)
     pvalues = {"greater": above, "less": below, "two-sided": both}
     return TestResult(
         f"Binomial test ({alternative}, {'exact' if exact else 'normal approximation'})",
         f"the probability of an exception is {level:g}",
         number,
-        pvalues[checks.choice(alternative, pvalues, "alternative")],
+        pvalues[checks.choice(alternative, pvalues, "alternative")][number],
         None,
         nobs,
-        _tally(values, level) | {"too many at 5%": int(law.isf(0.05)) + 1},
+        _tally(values, level) | {"too many at 5%": int(np.sum(above > 0.05))},
     )
 
 

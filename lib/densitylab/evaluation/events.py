@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,21 @@ from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array, Batch, Numbers, PerDay, PerSeries, Values
 from densitylab.core.density import DensityForecast
 from densitylab.evaluation.inputs import Flags, as_forecast, as_hits
+
+
+def CV(alpha: float, past: Array) -> Values:
+    """The first event's threshold: the lower critical value of the past outcomes' empirical CDF."""
+    return np.quantile(past, alpha, axis=-1)
+
+
+def fall(p: float, y_before: Array) -> Array:
+    """The second event's: y < (1 - p) y_before, if the value y changes by the outcome alone."""
+    return -p * y_before
+
+
+def P_and_R(cdf: Callable[[Array], Array], epsilon: Array, threshold: Array) -> tuple[Array, Array]:
+    """Each day's probability of an outcome epsilon below the threshold, and whether it was."""
+    return cdf(threshold), epsilon < threshold
 
 
 def QPS(P: Values, R: Array) -> PerSeries:
@@ -28,8 +44,8 @@ def murphy(P_k: Array, R_k: Array, R: Array) -> tuple[Values, Values, Values]:
 
 def _event(forecast: DensityForecast, threshold: Any) -> pd.DataFrame:
     threshold = checks.per_day(threshold, forecast.outcomes, "thresholds")
-    occurred = forecast.outcomes < threshold
-    return pd.DataFrame({"probability": forecast.cdf(threshold), "occurred": occurred})
+    P, R = P_and_R(forecast.cdf, forecast.outcomes, threshold)
+    return pd.DataFrame({"probability": P, "occurred": R})
 
 
 def quantile_event(forecast: DensityForecast, history: Numbers, level: float) -> pd.DataFrame:
@@ -55,7 +71,7 @@ def quantile_event(forecast: DensityForecast, history: Numbers, level: float) ->
         and before.tz_localize(None)[-1] >= days.tz_localize(None)[0]
     ):
         raise ValueError("history overlaps the days that are forecast: end it before the first")
-    return _event(forecast, np.quantile(past, checks.tail_level(level)))
+    return _event(forecast, CV(checks.tail_level(level), past.to_numpy()))
 
 
 def loss_event(
@@ -82,7 +98,7 @@ def loss_event(
     worth = checks.per_day(value, forecast.outcomes, "portfolio values")
     if (worth <= 0).all():  # In Lopez's simulations it crosses zero now and then.
         raise ValueError("the portfolio's value is never positive, so a share of it is no loss")
-    return _event(forecast, -loss * worth)
+    return _event(forecast, fall(loss, worth))
 
 
 def _checked(probabilities: Any, occurred: Any) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ from densitylab.core.arrays import Array
 from densitylab.core.distributions import Normal, StudentT
 from densitylab.evaluation.counts import LR_uc, critical_value, orderings
 from densitylab.evaluation.coverage import christoffersen
-from densitylab.evaluation.events import qps
+from densitylab.evaluation.events import CV, fall, qps
 from densitylab.evaluation.nulls import TIE
 from densitylab.evaluation.uniformity import kuiper, kuiper_critical_value
 from densitylab.simulation.processes import GarchProcess
@@ -231,11 +231,9 @@ def _block(
     simulated = segment.process.simulate(HISTORY + DAYS, paths=paths, seed=rng)
     returns, outcomes = simulated.returns, simulated.returns[:, HISTORY:]
     true_h = simulated.scale**2 / _LAWS[segment.law][1]
-    thresholds = {
-        f"QPSe1({name})": np.quantile(returns[:, :HISTORY], level, axis=-1, keepdims=True)
-        for name, level in LEVELS.items()
-    }
-    thresholds["QPSe2"] = -0.01 * (worth + returns.cumsum(axis=-1)[:, HISTORY - 1 : -1])
+    past = returns[:, None, :HISTORY]
+    thresholds = {f"QPSe1({name})": CV(level, past) for name, level in LEVELS.items()}
+    thresholds["QPSe2"] = fall(0.01, worth + returns.cumsum(axis=-1)[:, HISTORY - 1 : -1])
 
     def assess(model: Model) -> tuple[dict[str, dict[str, Array]], dict[str, Array]]:
         law, factor = _LAWS[model.law]
