@@ -1,5 +1,6 @@
 """Tests read doubts and findings from their records, so that their words are free to change."""
 
+import re
 from contextlib import contextmanager
 
 import pytest
@@ -17,6 +18,25 @@ def doubt_text(result, code):
 
 def flaws(diagnosis):
     return [(finding.kind, finding.direction) for finding in diagnosis.findings]
+
+
+def remedies(diagnosis):
+    """The value of each action that is advised, the clearest finding's first."""
+    found = [remedy for finding in diagnosis.findings for remedy in finding.remedies]
+    return {remedy.action: remedy.value for remedy in found}
+
+
+def first_remedy(diagnosis):
+    remedy = diagnosis.findings[0].remedies[0]
+    return remedy.action, remedy.value
+
+
+def dates_in(*texts):
+    return re.findall(r"\d{4}-\d\d-\d\d", " ".join(texts))
+
+
+def numbers_in(*texts):
+    return [float(n) for n in re.findall(r"(?<![\w.])\d+(?:\.\d+)?", " ".join(texts))]
 
 
 @contextmanager

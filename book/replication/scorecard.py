@@ -172,17 +172,12 @@ table(
 # {glue:text}`loose` unexplained.
 
 # %% tags=["remove-input"]
-counts = verdicts.note_counts(inferred[verdicts.unexplained(inferred)])
+left = inferred[verdicts.unexplained(inferred)]
+last_notes = [found[-1]["text"] for found in verdicts.notes_of(left)]
+tables = left["table"].groupby(pd.Series(last_notes, left.index), sort=False)
 open_notes = [
-    {
-        "tables": ", ".join(
-            inferred["table"][inferred["note"].str.endswith(text)].unique()
-        ),
-        "cells": number,
-        "what we know": text,
-    }
-    for text, number in counts.items()
-    if "Unexplained" in text
+    {"tables": ", ".join(names.unique()), "cells": len(names), "what we know": text}
+    for text, names in tables
 ]
 table(open_notes, "The unexplained cells.", index=False)
 

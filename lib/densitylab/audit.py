@@ -44,10 +44,11 @@ def paper_table(cells: pd.DataFrame, caption: str) -> None:
     notes = verdicts.note_counts(cells)
     inferred = {note["text"] for note in verdicts.notes()["inference"]}
     inferences = [text for text in notes if text in inferred]
+    texts = [[note["text"] for note in found] for found in verdicts.notes_of(cells)]
     reasons = dict(zip((n for n in notes if n not in inferences), ascii_lowercase, strict=False))
     cells = with_headings(cells).assign(
         mark=cells["verdict"].map(_MARKS).mask(verdicts.uninformative(cells) != "", "°"),
-        letter=["".join(reasons[r] for r in reasons if r in note) for note in cells["note"]],
+        letter=["".join(reasons[r] for r in reasons if r in own) for own in texts],
     )
     columns = cells["column heading"].unique().tolist()
     bodies, lines = [], [caption]
@@ -103,6 +104,7 @@ def _rows(cells: pd.DataFrame, columns: list[str]) -> Iterator[tuple[str, str]]:
     """The lines of one printed row, each as HTML and as text."""
     over_paths = _over_paths(cells)
     lines: dict[str, dict[str, tuple[str, str]]] = {"printed": {}}
+    ranges = set()
     for column, variants in cells.groupby("column heading", sort=False):
         for cell in variants.sort_values("variant").itertuples():
             lines["printed"][column] = _plain(cell.published)
@@ -111,10 +113,11 @@ def _rows(cells: pd.DataFrame, columns: list[str]) -> Iterator[tuple[str, str]]:
                 ends = (as_printed(cell._replace(replicated=end)) for end in (cell.low, cell.high))
                 name = "99% range" if over_paths else f"{cell.variant} range"
                 lines.setdefault(name, {})[column] = _plain(" to ".join(ends))
+                ranges.add(name)
     heading = escape(cells["row heading"].iloc[0])
     for name, values in lines.items():
         html, texts = zip(*(values.get(column, _plain("")) for column in columns), strict=True)
-        start = '<tr class="range">' if name.endswith("range") else "<tr>"
+        start = '<tr class="range">' if name in ranges else "<tr>"
         if name == "printed":
             start = f'<tr class="print"><th scope="row" rowspan="{len(lines)}">{heading}</th>'
         yield (

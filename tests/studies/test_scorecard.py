@@ -1,5 +1,6 @@
 """The verdict rule does what it says, and the headline counts what the rule gives."""
 
+import io
 from pathlib import Path
 
 import numpy as np
@@ -25,15 +26,30 @@ def test_every_published_cell_is_recomputed_and_every_difference_has_a_note(cell
     assert len(TABLES) == 17 and len(described) == len(verdicts.published()) == 1574
     assert np.isfinite(cells["replicated"]).all()
     noted = cells.query("verdict != 'agrees' or variant == 'inferred'")
-    assert noted["note"].all() and not noted["note"].str.endswith(verdicts.UNEXPLAINED).any()
+    assert noted["note"].all()
     written = {note["text"] for kind in verdicts.notes().values() for note in kind}
+    assert {note["text"] for found in verdicts.notes_of(cells) for note in found} == written
     assert verdicts.note_counts(cells).keys() == written
 
 
 def test_an_inferred_variant_explains_only_what_it_cures(cells):
     cured = cells.query("variant == 'inferred' and verdict == 'agrees'").set_index(KEY).index
-    claimed = cells[cells["note"].str.endswith("The inferred variant agrees.")].set_index(KEY).index
+    claims = [any(n.get("cured") == "yes" for n in found) for found in verdicts.notes_of(cells)]
+    claimed = cells[claims].set_index(KEY).index
     assert len(claimed) > 300 and claimed.isin(cured).all()
+
+
+def test_counts_do_not_depend_on_a_notes_words(cells):
+    blank = cells.assign(note="")
+    assert verdicts.note_counts(blank) == verdicts.note_counts(cells)
+    assert verdicts.causes(blank).equals(verdicts.causes(cells))
+
+
+def test_cells_saved_in_the_columns_of_the_csv_keep_their_causes(cells):
+    described = cells.query("variant == 'described'")
+    saved = pd.read_csv(io.StringIO(described[verdicts.COLUMNS].to_csv()), index_col=0)
+    assert verdicts.causes(saved).tolist() == verdicts.causes(described).tolist()
+    assert verdicts.note_counts(saved) == verdicts.note_counts(described)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from densitylab.studies import diagnosis, klic, regression, store, wlr, wlr_sp50
 from densitylab.studies.design import Cell, Settings
 from densitylab.studies.markets import find_markets
 from densitylab.studies.replication import STUDIES
+from tests.helpers import warns_of
 
 
 def first_paths(settings):
@@ -106,7 +107,7 @@ def test_a_small_change_in_a_stored_result_is_noticed(name, column, factor):
 def test_only_save_writes_and_only_whole_results(tmp_path, monkeypatch):
     monkeypatch.setattr(locations, "writable", lambda: tmp_path)
     dl.replicate("lopez-1")
-    with pytest.warns(UserWarning, match="was not saved"):
+    with warns_of("missing-file", "ftse100.csv"):
         dl.replicate("care-2", data=tmp_path, save=True)
     assert not list(tmp_path.iterdir())
     dl.replicate("care-1", reps=10, seed=3, jobs=1, save=True)
@@ -132,7 +133,7 @@ def test_an_interrupted_save_leaves_the_old_result(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_a_series_that_starts_late_is_not_comparable(tmp_path):
     dl.load_prices("sp500")["1992-11-11":].to_csv(tmp_path / "atx.csv")
-    with pytest.warns(UserWarning, match="atx.csv is not the file behind the stored"):
+    with warns_of("other-file", "atx.csv"):
         cells = dl.replicate("regression-5", data=tmp_path)
     needs_no_history = cells["row"].str.startswith("out") & cells["column"].str.endswith("MA-N")
     assert ((cells["verdict"] != "not comparable") == needs_no_history).all()

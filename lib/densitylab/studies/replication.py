@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import checks
+from densitylab.core.doubt import Doubt, warn
 from densitylab.data import locations
 from densitylab.simulation.runner import Runner
 from densitylab.studies import (
@@ -49,13 +49,13 @@ def run_study(
     result = study.compute(Settings(reps, runner, markets.returns, markets.tables))
     for problem in markets.problems:
         kept = " and was not saved" if save else ""
-        warnings.warn(f"{name} is incomplete{kept}, because {problem}", stacklevel=3)
+        warn(Doubt("missing-file", f"{name} is incomplete{kept}, because {problem}", False))
     for file in _other_inputs(name, markets.hashes):
-        warnings.warn(
+        text = (
             f"{file} is not the file behind the stored {name}, so its cells may differ from the "
-            "book's: `densitylab fetch --papers` gets that one",
-            stacklevel=3,
+            "book's: `densitylab fetch --papers` gets that one"
         )
+        warn(Doubt("other-file", text, overturns=False))
     if save and not markets.problems:
         random = {"seed": runner.seed, "reps": reps} if study.reps else {"seed": None, "reps": None}
         store.save(name, result, random | {"inputs": markets.hashes})
@@ -117,10 +117,11 @@ def replicate(
         ``variant`` is ``"described"`` or ``"inferred"``. ``published`` is the printed value as
         text, ``replicated`` is ours in the same unit, and ``se`` is its simulation error, if any.
         ``verdict`` is ``"agrees"``, ``"same conclusion"``, ``"differs"`` or ``"not comparable"``,
-        and ``note`` explains a miss or an inference. ``kind`` is ``"rate"``, ``"percent"``,
-        ``"statistic"``, ``"coefficient"`` or ``"pvalue"``. ``low`` and ``high`` bound a printed
-        value that is itself random, and are otherwise NaN. In the ``klic`` tables our value is the
-        median over paths, and ``se`` their standard deviation.
+        and ``note`` explains a miss or an inference. ``cured`` says whether the cell's inferred
+        variant agrees (``"yes"``), halves this gap (``"partly"``) or neither (``"no"``). ``kind``
+        is ``"rate"``, ``"percent"``, ``"statistic"``, ``"coefficient"`` or ``"pvalue"``. ``low``
+        and ``high`` bound a printed value that is itself random, and are otherwise NaN. In the
+        ``klic`` tables our value is the median over paths, and ``se`` their standard deviation.
 
     Raises:
         ValueError: If a table is unknown, the folder ``data`` does not exist, a price file in it

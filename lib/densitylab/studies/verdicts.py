@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import re
 import tomllib
+from collections import Counter
 from decimal import Decimal
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,10 +22,12 @@ from densitylab.simulation.runner import rate_error
 from densitylab.studies.design import Cell
 
 VERDICTS = ("agrees", "same conclusion", "differs", "not comparable")
-#: The columns of judged cells, in order. :func:`judge` adds ``kind``, ``low`` and ``high``.
+#: The columns of judged cells, in order. :func:`judge` adds four.
 COLUMNS = ["table", "row", "column", "variant", "published", "replicated", "se", "verdict", "note"]
 UNEXPLAINED = "Unexplained."
 
+_ALL_COLUMNS = [*COLUMNS, "kind", "low", "high", "cured"]
+_NO_NOTE = {"text": UNEXPLAINED, "cause": "unexplained"}
 _PAPER_REPS = {"care": 10_000, "regression": 10_000, "lopez": 1000, "wlr": 1000}
 _ABSOLUTE, _RELATIVE, _COEFFICIENT = 0.02, 0.02, 0.005
 _UNITS = {"rate": 1, "percent": 100}
@@ -48,12 +52,33 @@ def notes() -> dict[str, list[dict[str, str]]]:
         return tomllib.load(file)
 
 
-def _matching(kind: str, **cell: str) -> list[str]:
+@cache
+def _matching(kind: str, **cell: str) -> list[dict[str, str]]:
     return [
-        note["text"]
+        note
         for note in notes()[kind]
         if all(re.search(note.get(key, ""), value) for key, value in cell.items())
     ]
+
+
+def _notes_on(cell: Any, cured: str) -> list[dict[str, str]]:
+    place = {"table": cell.table, "row": cell.row, "column": cell.column}
+    found = _matching("inference", **place) if cell.variant == "inferred" else []
+    cures = [] if cell.verdict == "agrees" else ["partly", "no"] if cured == "partly" else [cured]
+    return found + [[*_matching("difference", **place, cured=c), _NO_NOTE][0] for c in cures]
+
+
+def _text(cell: Any, cured: str) -> str:
+    return " ".join(note["text"] for note in _notes_on(cell, cured))
+
+
+def notes_of(cells: pd.DataFrame) -> pd.Series:
+    """The notes on each of the ``cells``, as records with a ``text`` and perhaps a ``cause``."""
+    if "cured" not in cells:  # Older tables, and the CSV, hold it only through the note.
+        rows = cells.itertuples()
+        cures = [next((c for c in ("yes", "partly") if _text(r, c) == r.note), "no") for r in rows]
+        cells = cells.assign(cured=cures)
+    return pd.Series([_notes_on(c, c.cured) for c in cells.itertuples()], cells.index, object)
 
 
 def note_counts(cells: pd.DataFrame) -> dict[str, int]:
@@ -61,9 +86,9 @@ def note_counts(cells: pd.DataFrame) -> dict[str, int]:
 
     A row can carry several. The bare "Unexplained." of a miss that has no note is not counted.
     """
-    texts = dict.fromkeys(note["text"] for kind in notes().values() for note in kind)
-    counts = {text: int(cells["note"].str.contains(text, regex=False).sum()) for text in texts}
-    return {text: count for text, count in counts.items() if count}
+    counts = Counter(note["text"] for found in notes_of(cells) for note in found)
+    texts = (note["text"] for kind in notes().values() for note in kind)
+    return {text: counts[text] for text in texts if counts[text]}
 
 
 def _rounding(printed: str) -> float:
@@ -153,24 +178,21 @@ def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFra
     """
     checks.choice(table, _printed()["table"].unique().tolist(), "table")
     if cells.empty:
-        return pd.DataFrame(columns=[*COLUMNS, "kind", "low", "high"])
+        return pd.DataFrame(columns=_ALL_COLUMNS)
     merged = _printed().query("table == @table").merge(cells, on=["row", "column"])
     found = _verdicts(table.split("-")[0], merged, strict)
     gaps = dict(
         zip(found, (merged["replicated"] - merged["published"].astype(float)).abs(), strict=True)
     )
-    texts = []
-    for key, result in found.items():
-        place, twin = {"table": table, "row": key[0], "column": key[1]}, (*key[:2], "inferred")
-        parts = _matching("inference", **place) if key == twin else []
-        if result != "agrees":
-            cures = ["yes" if found.get(twin) == "agrees" else "no"]
-            if found.get(twin) in VERDICTS[1:3] and gaps[twin] < gaps[key] / 2:
-                cures.insert(0, "partly")
-            parts += [[*_matching("difference", **place, cured=c), UNEXPLAINED][0] for c in cures]
-        texts.append(" ".join(parts))
-    judged = merged.assign(verdict=list(found.values()), note=texts)
-    return judged[[*COLUMNS, "kind", "low", "high"]]
+
+    def cured(row: str, column: str, variant: str) -> str:
+        twin = row, column, "inferred"
+        if found.get(twin) in VERDICTS[1:3] and gaps[twin] < gaps[row, column, variant] / 2:
+            return "partly"
+        return "yes" if found.get(twin) == "agrees" else "no"
+
+    judged = merged.assign(verdict=list(found.values()), cured=[cured(*key) for key in found])
+    return judged.assign(note=[_text(c, c.cured) for c in judged.itertuples()])[_ALL_COLUMNS]
 
 
 def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
@@ -184,8 +206,7 @@ def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
 
 def unexplained(cells: pd.DataFrame) -> pd.Series:
     """Whether each of the ``cells`` misses print for a reason that we have not established."""
-    texts = [note["text"] for note in notes()["difference"] if note.get("cause") == "unexplained"]
-    return cells["note"].str.contains("|".join(map(re.escape, [UNEXPLAINED, *texts])))
+    return causes(cells) == "unexplained"
 
 
 def causes(cells: pd.DataFrame) -> pd.Series:
@@ -195,10 +216,8 @@ def causes(cells: pd.DataFrame) -> pd.Series:
     ``"prices"`` (ours probably differ), ``"setting"`` (one that the paper omits) or
     ``"unexplained"``. It is empty for other values, and for a miss that an inferred variant cures.
     """
-    kinds = pd.Series("", cells.index)
-    for note in notes()["difference"]:
-        kinds[cells["note"].str.endswith(note["text"])] = note.get("cause", "")
-    return kinds.mask(unexplained(cells), "unexplained")
+    kinds = [found[-1].get("cause", "") if found else "" for found in notes_of(cells)]
+    return pd.Series(kinds, cells.index, str)
 
 
 def uninformative(cells: pd.DataFrame) -> pd.Series:
