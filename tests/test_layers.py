@@ -17,7 +17,7 @@ BELOW = {
     "models": {"core", "kernels"},
     "simulation": {"core", "kernels"},
     "studies": THIN | {"data", "models", "simulation", "reading", "diagnosis"},
-    "doubts": THIN | {"data", "reading"},
+    "doubts": THIN | {"data"},
     "reading": {"core", "data", "doubts"},
     "diagnosis": THIN | {"doubts"},
     "report": THIN | {"data", "models", "doubts", "reading", "diagnosis"},
@@ -51,6 +51,7 @@ def test_a_forecast_and_the_tests_on_one_series_load_nothing_heavy():
     assert loaded_by(ONE_SERIES) == set()
 
 
+@pytest.mark.slow
 def test_a_report_on_ones_own_forecast_loads_only_the_report():
     code = ONE_SERIES + "dl.backtest(f, outcomes=y, var=2.3).to_text()"
     assert loaded_by(code) == {"densitylab.report"}

@@ -61,6 +61,7 @@ def test_json_keys(released):
     assert released["json"].keys() <= set(interface.json_keys())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", reports.CASES)
 def test_a_report_keeps_its_numbers(case):
     stored = json.loads((FOLDER / "reports" / "13aeec4.json").read_text(encoding="utf-8"))[case]

@@ -118,9 +118,11 @@ def test_level_is_read_from_the_heading(own):
 
 def test_dayfirst_applies_to_the_options_too(run):
     options = ["--models", "ewma", "--start", "01/08/2022", "--format", "json"]
-    _, out, err = run("evaluate", "sp500", *options, "--dayfirst")
-    assert json.loads(out)["forecasts"][0]["first"] == "2022-08-01" and "Warning" not in err
-    assert "read month first" in run("evaluate", "sp500", *options)[2]
+    _, out, _ = run("evaluate", "sp500", *options, "--dayfirst")
+    assert (
+        json.loads(out)["forecasts"][0]["first"] == "2022-08-01" and not json.loads(out)["doubts"]
+    )
+    assert "2022-01-08" in run("evaluate", "sp500", *options)[2]
 
 
 @pytest.mark.slow
@@ -136,7 +138,7 @@ def test_users_text_stays_text(rng):
 def test_a_test_that_cannot_run_says_why():
     report = dl.backtest(pit=np.linspace(0.2, 0.8, 60) ** 2)
     assert {"Diagnosis", "Duration"} <= report.assessments["PITs"].not_run.keys()
-    assert "too few exceptions" in report.to_text()
+    assert report.assessments["PITs"].not_run["Duration"] in " ".join(report.to_text().split())
     assert (
         json.loads(report.to_json())["forecasts"][0]["tests"]["Berkowitz tail"]["estimates"]["sd"]
         is None
@@ -223,4 +225,4 @@ def test_fetch_leaves_out_the_unfinished_day(run, yahoo, tmp_path):
 def test_pits_of_zero_allow_the_tests_that_need_no_scores(rng):
     report = dl.backtest(pit=np.r_[0.0, rng.random(300)])
     assert "Kuiper" in report.pvalues.index and "Berkowitz" not in report.pvalues.index
-    assert "exactly 0" in report.to_html()
+    assert report.assessments["PITs"].verdict.findings[0].kind == "range"

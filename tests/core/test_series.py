@@ -74,6 +74,7 @@ def test_a_level_from_a_subtraction_keeps_its_zone(returns):
     )
 
 
+@pytest.mark.slow
 def test_each_input_keeps_its_own_sign(returns):
     gains, losses = (dl.DensityForecast(y, scale=0.01) for y in (returns, -returns.rename("loss")))
     report = dl.backtest({"a": gains, "b": losses}, outcomes=losses.outcomes, var=0.0232635)

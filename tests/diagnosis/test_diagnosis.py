@@ -49,7 +49,7 @@ def test_a_single_flaw_is_named(change, flaw, rng):
 
 def test_a_model_is_never_called_correct(rng):
     diagnosis = dl.diagnose(rng.random(1000))
-    assert "not rejected" in repr(diagnosis) and "correct" not in repr(diagnosis)
+    assert not diagnosis.rejected and "correct" not in repr(diagnosis).lower()
 
 
 def test_bad_input(rng):

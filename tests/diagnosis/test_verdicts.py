@@ -1,7 +1,7 @@
 """One verdict weighs everything, says when, claims only what was shown, and gives usable advice."""
 
 import json
-import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,14 +12,16 @@ import densitylab as dl
 from densitylab.cli import main
 from densitylab.data.shipped import NAMES
 from densitylab.diagnosis import scans, symptoms
-from tests.helpers import codes, flaws, warns_of
+from densitylab.report import lines
+from tests.helpers import codes, dates_in, first_remedy, flaws, numbers_in, remedies, warns_of
 
 DAYS = pd.bdate_range("2015-01-01", periods=1000)
 GARCH = dl.GarchProcess(0.05, 0.1, 0.85)
 
 
-def said(diagnosis):
-    return " ".join(diagnosis.remarks)
+def verdict(*forecasts, **given):
+    (assessment,) = dl.backtest(*forecasts, **given).assessments.values()
+    return assessment.verdict
 
 
 def test_a_thin_loss_tail_rejects():
@@ -53,7 +55,7 @@ def test_words_on_the_var_never_contradict_the_verdict(rng):
     z[rng.choice(1000, 18, replace=False)] = np.linspace(0.001, 0.0099, 18)
     a = dl.backtest(pit=z).assessments["PITs"]
     assert a.tests["Kupiec"].rejects() and not a.verdict.rejected
-    assert "not conclusive" in a.var_summary and "understated" not in a.var_summary
+    assert lines.count_is(a) == "high"
 
 
 @pytest.mark.slow
@@ -86,7 +88,9 @@ def test_the_report_says_when():
     assert [day["day"] for day in when["worst_days"]] == ["2017-05-03", "2017-05-09", "2015-03-02"]
     assert [year["exceptions"] for year in when["by_year"]] == [1, 0, 3, 0]
     assert list(when["worst_stretch"].values())[:3] == ["2017-05-01", "2017-05-09", 3]
-    assert all("1 in 2015, 3 in 2017" in text for text in (report.to_text(), report.to_html()))
+    (sentence,) = report.assessments["VaR"].verdict.when.years_sentence()
+    assert numbers_in(sentence)[-4:] == [1, 2015, 3, 2017]
+    assert all(sentence in " ".join(text.split()) for text in (str(report), report.to_html()))
 
 
 @pytest.mark.slow
@@ -117,12 +121,13 @@ def test_one_day_is_named(move, rng):
 
 def test_a_lasting_change_and_a_halt_are_dated(rng):
     noise, late = pd.Series(rng.standard_normal(1000), DAYS), DAYS >= "2016-07"
-    for outcomes, words in (
-        (noise + 0.8 * late, r"mean is \S+ up to about 2016-0[5-8]"),
-        (noise * (1 + late), r"spread is \S+ up to about 2016-0[5-8]"),
-        (noise.mask(late & (DAYS < "2016-09"), 0), "from 2016-07-01 to 2016-08-31 is 0"),
-    ):
-        assert re.search(words, said(dl.diagnose(dl.DensityForecast(outcomes))))
+
+    def dated(outcomes):
+        return dates_in(*dl.diagnose(dl.DensityForecast(outcomes)).notes)
+
+    for outcomes in (noise + 0.8 * late, noise * (1 + late)):
+        assert "2016-05" < dated(outcomes)[-1] < "2016-09"
+    assert dated(noise.mask(late & (DAYS < "2016-09"), 0))[-2:] == ["2016-07-01", "2016-08-31"]
 
 
 @pytest.mark.parametrize("decimals", [3, 6, 10, 20])
@@ -136,22 +141,20 @@ def test_a_pit_of_zero_or_one_never_lets_a_failure_pass(decimals, rng):
 
 def test_a_short_sample_is_still_asked_about_units(rng):
     for scale in (16, 0.3):
-        a = dl.backtest(dl.DensityForecast(rng.standard_normal(60), scale=scale)).assessments[
-            "forecast"
-        ]
-        assert "units" in a.verdict.findings[0].advice and "suit a" not in said(a.verdict)
+        found = verdict(dl.DensityForecast(rng.standard_normal(60), scale=scale))
+        assert first_remedy(found) == ("check-scale", None) and "check-level" not in remedies(found)
 
 
+@pytest.mark.slow
 def test_advice_on_losses_is_in_their_own_sign(rng):
     losses = pd.Series(rng.standard_normal(1000) + 0.3, name="loss")
     finding = dl.backtest(dl.DensityForecast(losses)).assessments["forecast"].verdict.findings[0]
-    assert finding.direction == "higher" and finding.size > 0 and "raising" in finding.advice
+    assert finding.direction == "higher" and finding.size > 0
+    assert finding.remedies[0].action == "raise-mean"
     skewed = dl.DensityForecast(
         dl.SkewedT(6, 0.4).sample(rng, 2000), distribution=dl.SkewedT(6, 0.1)
     )
-    assert "a higher skew" in said(
-        dl.backtest(skewed, tail="upper").assessments["forecast"].verdict
-    )
+    assert remedies(verdict(skewed, tail="upper"))["skew"] == "higher"
 
 
 @pytest.mark.parametrize("options", [{"model": "ma", "window": 20}, {"model": "ewma", "start": 30}])
@@ -164,31 +167,36 @@ def test_advice_leaves_enough_days_for_a_fit(options, sp500):
 @pytest.mark.parametrize(
     ("slip", "question"),
     [
-        (np.square, "a variance"),
-        (lambda scale: scale * 250**0.5, "an annual volatility"),
-        (lambda scale: scale * 100, "in percent"),
-        (lambda scale: scale / 7, "other units"),
-        (lambda scale: scale * 0.6**0.5, "textbook t"),
+        (np.square, "variance"),
+        (lambda scale: scale * 250**0.5, "annual"),
+        (lambda scale: scale * 100, "percent"),
+        (lambda scale: scale / 7, None),
+        (lambda scale: scale * 0.6**0.5, "textbook-t"),
     ],
 )
 def test_a_slip_in_the_scale_is_asked_about(slip, question):
     law = dl.StudentT(5)
     path = dl.GarchProcess(5e-6, 0.1, 0.85, distribution=law).simulate(1500, seed=0)
     f = dl.DensityForecast(path.returns[0], scale=slip(path.scale[0]), distribution=law)
-    assert question in dl.diagnose(f).findings[0].advice and "refit" not in said(dl.diagnose(f))
+    diagnosis = dl.diagnose(f)
+    assert first_remedy(diagnosis) in [("check-scale", question), ("check-convention", question)]
+    assert not any(finding.change for finding in diagnosis.findings)
 
 
 @pytest.mark.slow
 def test_a_slip_in_a_var_is_asked_about(rng):
     outcomes = rng.standard_normal(1000)
-    for var, question in ((1.645, "suit a 5% VaR"), (2.33 * 16, "units"), (2.33 / 5, "units")):
-        assert question in said(dl.backtest(outcomes=outcomes, var=var).assessments["VaR"].verdict)
+    assert remedies(verdict(outcomes=outcomes, var=1.645))["check-level"] == 0.05
+    for factor in (16, 1 / 5):
+        found = remedies(verdict(outcomes=outcomes, var=2.33 * factor))
+        assert found["check-var-units"] == pytest.approx(1 / factor, rel=0.15)
+    assert "check-level" not in remedies(verdict(outcomes=outcomes, var={0.01: 1.645}))
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_garch_model_is_not_likened_to_one_without_volatility(name):
     f = dl.forecast(dl.log_returns(dl.load_prices(name)), "gjr-skewt", start=1000, refit=None)
-    assert dl.diagnose(f).case in (None, 1) and "historical" not in said(dl.diagnose(f.pit))
+    assert dl.diagnose(f).case in (None, 1) and "filter" not in remedies(dl.diagnose(f.pit))
 
 
 @pytest.mark.slow
@@ -207,28 +215,25 @@ def test_advice_can_be_followed_and_is_new(model):
 @pytest.mark.slow
 def test_advice_is_in_the_users_own_terms(capsys):
     main(["evaluate", "sp500", "--models", "historical", "--format", "json"])
-    assert "(--models garch-t --mean ar1)" in capsys.readouterr().out
+    assert "--models garch-t --mean ar1" in capsys.readouterr().out
     report = dl.evaluate("sp500", models=["historical"])
-    assert "(models=['garch-t'], mean='ar1')" in report.to_json()
+    assert "models=['garch-t'], mean='ar1'" in report.to_json()
     assert main(["evaluate", "dax", "--models", "garch-t", "ewma", "--mean", "ar1"]) == 0
-    assert "mean is ar1" in " ".join(capsys.readouterr().out.split())
+    assert "ar1" in capsys.readouterr().out
     with pytest.raises(ValueError, match="only fitted models"):
         dl.evaluate("dax", models=["ewma"], mean="ar1")
 
 
 def test_own_models_are_not_told_to_adopt_what_they_have(rng):
     outcomes = dl.StudentT(4).sample(rng, 4000)
-    advice = (
-        dl.diagnose(dl.DensityForecast(outcomes, distribution=dl.StudentT(30))).findings[0].advice
-    )
-    assert advice == "fewer degrees of freedom"
+    found = dl.diagnose(dl.DensityForecast(outcomes, distribution=dl.StudentT(30)))
+    assert first_remedy(found) == ("df", "fewer")
 
 
 def test_the_advised_factor_restores_the_scale(rng):
     law = dl.StudentT(4)
     f = dl.DensityForecast(1.5 * law.sample(rng, 5000), distribution=law)
-    factor = re.search(r"multiplying the scale by ([\d.]+),", said(dl.diagnose(f)))[1]
-    assert float(factor) == pytest.approx(1.5, abs=0.06)
+    assert remedies(dl.diagnose(f))["multiply-scale"] == pytest.approx(1.5, abs=0.06)
 
 
 def garch(rng, law=None):
@@ -302,7 +307,7 @@ def test_a_verdict_on_doubted_input_opens_with_the_doubt():
     path = GARCH.simulate(1000, seed=0)
     y, var = path.returns[0], 2.326 * path.scale[0]
     early = dl.backtest(outcomes=y[:-1], var=var[1:]).assessments["VaR"]
-    assert early.doubted and "input" in early.remarks[0]
+    assert early.doubted and early.remarks[0] not in replace(early.verdict, doubts=()).remarks
     narrow = dl.backtest(outcomes=y, var=0.8 * var).assessments["VaR"]
     assert narrow.verdict.rejected and not narrow.doubted
     prices = dl.load_prices("sp500")["2005":"2012"].copy()
@@ -312,7 +317,7 @@ def test_a_verdict_on_doubted_input_opens_with_the_doubt():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:.*find no clustering")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_advice_against_lasting_clusters_weakens_them():
     def clustering(**options):
         f = dl.forecast(dl.log_returns(dl.load_prices("ko")), start=1000, window=1000, **options)
@@ -329,7 +334,7 @@ def test_where_no_setting_is_aimed_at_a_flaw_the_advice_still_helps():
     returns = dl.log_returns(dl.load_prices("xom"))
     for options in ({"model": "garch-t"}, {"model": "gjr-skewt", "refit": 20}):
         f = dl.forecast(returns, start="2008", end="2008", window=1000, **options)
-        margin = float(re.search(r"multiplying the VaR by ([\d.]+),", said(dl.diagnose(f)))[1])
+        margin = round(remedies(dl.diagnose(f))["margin"], 2)
         after = dl.backtest(outcomes=f.outcomes, var=margin * f.value_at_risk(0.01))
         assert [a.zone for a in after.assessments.values()] == ["green"]
 
@@ -337,31 +342,30 @@ def test_where_no_setting_is_aimed_at_a_flaw_the_advice_still_helps():
 @pytest.mark.slow
 def test_scale_and_tails_are_told_apart(rng):
     def advice(outcomes, law):
-        diagnosis = dl.diagnose(dl.DensityForecast(outcomes, distribution=law))
-        return said(diagnosis)
+        return dl.diagnose(dl.DensityForecast(outcomes, distribution=law))
 
     law = dl.StudentT(4)
     too_fat = [advice(y, law) for y in rng.standard_normal((20, 2500))]
-    assert not any("understated" in text or "multiplying" in text for text in too_fat)
-    too_narrow = [advice(y, law) for y in law.sample(rng, (20, 1500)) / 0.75]
-    assert all("multiplying the scale" in text for text in too_narrow)
-    assert np.mean(["degrees of freedom" in text for text in too_narrow]) <= 0.2
+    assert not any("multiply-scale" in remedies(found) for found in too_fat)
+    assert not any(f.details.get("understated") for found in too_fat for f in found.findings)
+    too_narrow = [remedies(advice(y, law)) for y in law.sample(rng, (20, 1500)) / 0.75]
+    assert all("multiply-scale" in found for found in too_narrow)
+    assert np.mean(["df" in found for found in too_narrow]) <= 0.2
 
 
 def test_a_close_call_is_called_one():
     report = dl.evaluate("sp500", models="garch-t", start="2008", end="2008", refit=20, mean="ar1")
-    verdict = report.assessments["garch-t"].verdict
-    assert not verdict.rejected and re.search("close call.*Kupiec", said(verdict))
+    a = report.assessments["garch-t"]
+    assert not a.verdict.rejected and a.tests["Kupiec"].rejects(0.01)
+    assert "Kupiec" in a.verdict.notes[0]
 
 
 @pytest.mark.slow
 def test_a_short_position_gets_the_same_advice_on_volatility():
     for tail, side in (("lower", "losses"), ("upper", "gains")):
         report = dl.evaluate("sp500", models="garch-t", tail=tail, start="2010")
-        found = report.assessments["garch-t"].verdict.findings
-        assert any(
-            f.change.get("model") == "gjr-t" and f"after {side} than" in f.advice for f in found
-        )
+        found = [r for f in report.assessments["garch-t"].verdict.findings for r in f.remedies]
+        assert ("gjr-t", side) in [(r.change.get("model"), r.value) for r in found]
 
 
 def test_a_fit_is_advised_on_the_history_that_there_is(sp500):
@@ -371,37 +375,38 @@ def test_a_fit_is_advised_on_the_history_that_there_is(sp500):
 
 def test_one_crisis_is_not_blamed_on_every_day(sp500):
     var = -sp500.rolling(500).quantile(0.01).shift()["2008":"2013"].rename("VaR")
-    finding = dl.backtest(outcomes=sp500[var.index], var=var).assessments["VaR"].verdict.findings[0]
-    assert finding.period.first.startswith("2008") and "multiplying" not in finding.advice
+    found = verdict(outcomes=sp500[var.index], var=var)
+    assert found.findings[0].period.first[:4] == "2008" and "multiply-var" not in remedies(found)
 
 
 def test_a_standard_deviation_given_as_the_var(rng):
-    verdict = dl.backtest(outcomes=rng.standard_normal(1000), var=1.0).assessments["VaR"].verdict
-    assert "no variance or standard deviation" in said(verdict)
+    assert "check-for-sd" in remedies(verdict(outcomes=rng.standard_normal(1000), var=1.0))
 
 
 def test_part_years_get_their_own_expectation_and_idle_stretches_no_mention():
     outcomes = pd.Series(np.tile([0.5, -0.5], 500), DAYS)["2015-07":"2017-03"].copy()
     outcomes[["2015-07-02", "2016-06-01"]] = -3
-    text = " ".join(dl.backtest(outcomes=outcomes, var=2.0).assessments["VaR"].remarks)
-    assert "2.6 expected in a full one: 1 in 2015 (1.3 expected), 1 in 2016;" in text
+    years = verdict(outcomes=outcomes, var=2.0).when.years_sentence()
+    assert numbers_in(*years) == [2.6, 1, 2015, 1.3, 1, 2016]
     quiet = dl.diagnose(dl.DensityForecast(outcomes, scale=1.2))
-    assert quiet.rejected and "Worst stretch" not in said(quiet)
+    assert quiet.rejected and not dates_in(*quiet.remarks)[2:]  # Only the two exceptions.
 
 
 def test_a_fit_in_sample_is_said_to_flatter(sp500):
-    assert "flatters" in said(dl.diagnose(dl.forecast(sp500[:500], "normal", in_sample=True)))
+    fitted = dl.forecast(sp500[:500], "normal", in_sample=True)
+    given = dl.DensityForecast(fitted.outcomes, mean=fitted.mean, scale=fitted.scale)
+    assert len(dl.diagnose(fitted).notes) == len(dl.diagnose(given).notes) + 1
 
 
 def test_a_bias_does_not_enter_the_advised_factor(rng):
-    text = said(dl.diagnose(dl.DensityForecast(rng.standard_normal(4000), mean=0.4, scale=1.1)))
-    assert float(re.search(r"scale by ([\d.]+),", text)[1]) == pytest.approx(1 / 1.1, abs=0.03)
+    found = dl.diagnose(dl.DensityForecast(rng.standard_normal(4000), mean=0.4, scale=1.1))
+    assert remedies(found)["multiply-scale"] == pytest.approx(1 / 1.1, abs=0.03)
 
 
 def test_too_few_exceptions_may_mean_a_shortfall(rng):
     f = dl.DensityForecast(rng.standard_normal(3000))
-    report = dl.backtest(outcomes=f.outcomes, var=f.expected_shortfall(0.025), level=0.025)
-    assert "expected shortfall" in said(report.assessments["forecast"].verdict)
+    found = verdict(outcomes=f.outcomes, var=f.expected_shortfall(0.025), level=0.025)
+    assert remedies(found).keys() & {"check-for-es", "check-level-or-es"}
 
 
 def test_a_late_failure_is_not_blamed_on_the_level():

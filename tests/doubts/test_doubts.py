@@ -1,7 +1,5 @@
 """A report questions input that would mislead its verdict, and leaves sound input alone."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,7 +8,7 @@ import densitylab as dl
 from densitylab.data import shipped
 from densitylab.doubts import meaning as doubts
 from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
-from tests.helpers import codes, doubt_text
+from tests.helpers import codes, dates_in, doubt_text
 
 DAYS = pd.bdate_range("2018-01-01", periods=600)
 PATH = dl.GarchProcess(2e-6, 0.08, 0.9).simulate(600, seed=1)
@@ -23,7 +21,7 @@ def doubted(**given):
 
 
 def day_named(report):
-    return DAYS.get_loc(re.search(r"\d{4}-\d\d-\d\d", doubt_text(report, "change-of-units"))[0])
+    return DAYS.get_loc(dates_in(doubt_text(report, "change-of-units"))[0])
 
 
 @pytest.mark.slow
@@ -90,7 +88,8 @@ def test_a_mean_in_percent():
 
 def test_rows_that_were_filled_in():
     padded = pd.DataFrame({"outcomes": Y, "var": VAR}).asfreq("D").ffill()
-    assert "Saturday or Sunday" in doubt_text(dl.backtest(**padded), "closed-days")
+    closed = doubt_text(dl.backtest(**padded), "closed-days")
+    assert "Saturday" in closed and "Sunday" in closed
     assert "closed-days" in doubted(**padded.shift(-1, freq="D"))
     stuck = Y.copy()
     stuck.iloc[300:305] = Y.min()
@@ -155,7 +154,7 @@ def test_a_mean_that_goes_astray_part_way():
         (np.where(day == 99, -999, 0), 99),
     ):
         doubt = doubts.units_of_mean(dl.DensityForecast(Y, mean=mean, scale=SCALE))
-        assert abs(DAYS.get_loc(pd.Timestamp(doubt.text.split()[1])) - first) <= 5
+        assert abs(DAYS.get_loc(dates_in(doubt.text)[0]) - first) <= 5
     for scale in (SCALE, SCALE**2, 100 * SCALE):
         assert doubts.units_of_mean(dl.DensityForecast(Y, mean=signed, scale=scale)) is None
 
@@ -175,7 +174,7 @@ def test_a_forecast_that_was_not_updated():
         dl.backtest(outcomes=Y, var=2.33 * stuck),
         dl.backtest(dl.DensityForecast(Y, scale=stuck)),
     ):
-        assert f"{DAYS[200]:%F} to {DAYS[239]:%F}" in doubt_text(report, "frozen-width")
+        assert dates_in(doubt_text(report, "frozen-width")) == [*DAYS[[200, 239]].strftime("%F")]
     for sound in (0 * VAR + 1, VAR.round(3), -Y.rolling(99).min().dropna()):
         assert frozen_widths(sound, "VaR") is None
 

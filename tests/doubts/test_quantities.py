@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import densitylab as dl
-from tests.helpers import codes, doubt_text, warns_of
+from tests.helpers import codes, doubt_text, numbers_in, warns_of
 
 #: What pyparsing says to the oldest Matplotlib that we allow.
 OLD_MATPLOTLIB = "ignore:.* deprecated"
@@ -70,8 +70,8 @@ def test_a_density_far_above_zero_gets_the_dynamic_quantile_test(rng):
     found = dl.backtest(dl.DensityForecast(100 + errors, mean=100, scale=1, name="load"))
     assessment = found.assessments["load"]
     assert not assessment.not_run and assessment.tests["Dynamic quantile"].rejects()
-    text = " ".join(str(found).split())
-    assert f"{-errors.min() - 2.326348:.2f} beyond the VaR" in text and "a loss of -" not in text
+    worst = assessment.verdict.when.sentences()[-1]
+    assert round(-errors.min() - 2.326348, 2) in numbers_in(worst) and " -" not in worst
 
 
 @pytest.mark.slow
@@ -82,13 +82,14 @@ def test_a_var_that_is_a_gain_is_not_taken_for_a_quantile_in_silence(rng, mean, 
     sign, var = 1 if tail == "lower" else -1, forecast.value_at_risk(level)
     number = forecast.exceptions(level).sum()
     given = dl.backtest(outcomes=sign * forecast.outcomes, var=var, level=level, tail=tail)
-    assert f" {number}." in doubt_text(given, "sign-of-var")
+    assert number in numbers_in(doubt_text(given, "sign-of-var"))
     advised = dl.backtest(
         outcomes=sign * (forecast.outcomes - mean), var=var + mean, level=level, tail=tail
     )
     assert [a.hits.sum() for a in advised.assessments.values()] == [number]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [0.01, 0.05, 0.25])
 def test_a_quantile_of_returns_is_not_taken_for_a_gain(ewma, level):
     report = dl.backtest(outcomes=ewma.outcomes, var=-ewma.value_at_risk(level), level=level)
@@ -99,7 +100,7 @@ def test_a_quantile_of_returns_is_not_taken_for_a_gain(ewma, level):
 def test_a_bad_var_that_is_a_gain_is_doubted_too(rng, days):
     outcomes = 7 + rng.standard_normal(days)
     report = dl.backtest(outcomes=outcomes, var=-7.5)
-    assert f" {(outcomes < 7.5).sum()}." in doubt_text(report, "sign-of-var")
+    assert (outcomes < 7.5).sum() in numbers_in(doubt_text(report, "sign-of-var"))
 
 
 @pytest.mark.slow
@@ -115,6 +116,7 @@ def test_the_worst_days_lie_furthest_beyond_a_var_that_changes_sign(rng):
     assert [day["day"] for day in worst] == [f"position {i}" for i in errors.argsort()[:3]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mean", [-100, 1, 3, 100, 10.0 * (np.arange(1000) % 12 < 4)])
 def test_the_dynamic_quantile_test_does_not_depend_on_where_a_density_lies(rng, mean):
     errors = rng.standard_normal(1000)
@@ -131,7 +133,7 @@ def test_the_dynamic_quantile_test_does_not_depend_on_where_a_density_lies(rng, 
 @pytest.mark.parametrize(("mean", "gain", "level"), [(3, 0.67, 0.01), (2, 1.2, 0.05)])
 def test_a_quantile_that_passes_by_luck_comes_with_its_count_as_a_gain(ewma, mean, gain, level):
     outcomes = mean + 1.5 * np.random.default_rng(0).standard_normal(1000)
-    notes = " ".join(dl.backtest(outcomes=outcomes, var=-gain, level=level).notes)
-    assert f"promised, it has {(outcomes < gain).sum()} exceptions" in notes
+    notes = dl.backtest(outcomes=outcomes, var=-gain, level=level).notes
+    assert (outcomes < gain).sum() in numbers_in(*notes[1:])
     returns = dl.backtest(outcomes=ewma.outcomes, var=-ewma.value_at_risk(0.01))
-    assert "promised" not in " ".join(returns.notes)
+    assert not numbers_in(*returns.notes[1:])

@@ -107,6 +107,7 @@ def test_bad_losses_are_refused(losses):
             dl.reality_check(bad, benchmark="a")
 
 
+@pytest.mark.slow
 def test_model_confidence_set(losses, rng):
     theirs = MCS(losses, 0.1, 999, 7, seed=0)
     theirs.compute()
@@ -229,7 +230,7 @@ def test_nested_models_draw_a_warning(first, second, nested, sp500):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         dl.weighted_likelihood_ratio(f, g)
-    assert any("nested" in str(warning.message) for warning in caught) == nested
+    assert [warning.message.doubt.code for warning in caught] == ["nested-models"] * nested
 
 
 def test_bad_comparisons_are_refused(pair):

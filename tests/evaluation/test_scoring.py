@@ -67,6 +67,7 @@ def test_gaussian_klic_is_berkowitz(rng):
     assert dl.klic_losses(n, lags=1, order=0).mean() == pytest.approx(result.estimates["klic"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tail", [None, 0.1])
 def test_snp_klic_does_not_overreject(tail, rng):
     assert dl.klic(rng.standard_normal((150, 2000)), tail=tail).rejects().mean() < 0.1

@@ -72,6 +72,7 @@ def test_rounding_does_not_choose_the_peak(tail, rng):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(("shift", "scale"), [(0, 1e-3), (0, 50), (8, 1), (-8, 0.3)])
 def test_the_fit_follows_any_shift_and_scale(shift, scale, rng):

@@ -10,6 +10,7 @@ from densitylab.evaluation import uniformity
 TESTS = [dl.kolmogorov_smirnov, dl.cramer_von_mises, dl.watson, dl.anderson_darling, dl.kuiper]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", TESTS)
 def test_size_and_order(test, rng, assert_size):
     z = rng.random((2000, 200))

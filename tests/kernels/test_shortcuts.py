@@ -150,6 +150,7 @@ def test_the_sums_over_tail_days_are_those_over_all(tail_days, rng):
     assert dl.shortfall_independence_test(z, 0.1).statistic == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["garch-n", "gjr-skewt", "egarch-ged"])
 def test_leaving_a_climb_near_a_known_peak_changes_no_fit(model, sp500, monkeypatch):
     early = dl.forecast(sp500.iloc[:3000], model, window=1000, refit=250).fits

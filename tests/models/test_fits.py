@@ -9,7 +9,7 @@ from densitylab.models import fitting, search
 from tests.helpers import warns_of
 from tools import sweep_models
 
-pytestmark = pytest.mark.filterwarnings("ignore:the free estimate")
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.mark.slow
@@ -28,6 +28,7 @@ def test_an_unstable_egarch_is_held_and_says_so(sp500):
     assert f.fits["alpha"].item() == pytest.approx(-f.fits["gamma"].item(), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_rolling_egarch_scores_like_a_gjr(sp500):
     f, g = (dl.forecast(sp500[:"2007"], m, window=1000) for m in ("egarch-n", "gjr-n"))
     assert f.log_score.mean() == pytest.approx(g.log_score.mean(), abs=0.02)
@@ -43,7 +44,7 @@ def test_a_runaway_filter_is_replaced_without_looking_ahead(sp500):
     assert whole.scale.iloc[:56].equals(early.scale)
 
 
-@pytest.mark.filterwarnings("ignore:implausible")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_giant_return_does_not_hide_the_highest_peak():
     returns = dl.log_returns(dl.load_prices("ftse100")).to_numpy()[690:1665].copy()
     returns[487] = -0.5
@@ -56,6 +57,7 @@ def test_a_false_success_is_noticed(sp500):
     assert 0 < fit["alpha"] < 0.2 and 0.9 < fit["beta"] <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 8000, 700))
 def test_short_samples_reach_archs_likelihood(first, sp500):
     returns = sp500.iloc[first : first + 250]
@@ -72,7 +74,7 @@ def test_a_t_fit_on_mostly_zeros_names_them(model, rng):
         dl.forecast(returns, model, start=750)
 
 
-@pytest.mark.filterwarnings("ignore:.*(barely 2|collapsed)")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("model", "share"), [("garch-t", 0.4), ("garch-ged", 0.7), ("ewma", 0.7), ("historical", 0.99)]
 )

@@ -35,6 +35,7 @@ def test_no_look_ahead(model, returns):
             assert not f.quantile(0.01).equals(g.quantile(0.01))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_units_do_not_matter(model, returns):
     f, g = (dl.forecast(unit * returns, model, start=700, refit=100) for unit in (1, 100))

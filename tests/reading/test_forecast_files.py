@@ -12,14 +12,19 @@ from scipy import stats
 import densitylab as dl
 from densitylab.cli import main
 from densitylab.core.distributions import hansen_skew
-from densitylab.reading.headings import read_var_heading
-from tests.helpers import codes, doubt_text
+from densitylab.doubts.headings import read_var_heading
+from tests.helpers import codes, doubt_text, first_remedy, remedies
 
 DAYS = pd.bdate_range("2020-01-01", periods=400, name="date")
 SCALE = 0.01 + 0.003 * np.sin(np.arange(400) / 20)
 Y = SCALE * dl.StudentT(5).sample(np.random.default_rng(0), 400)
 VAR = -SCALE * dl.StudentT(5).ppf(0.05)
 HITS = (-Y > VAR).tolist()
+
+
+def called_unused(report):
+    """The headings in the note on a spare column, which is headed "other"."""
+    return next(note for note in report.notes if "'other'" in note).split("'")[1::2]
 
 
 @pytest.fixture
@@ -80,6 +85,7 @@ def test_the_level_is_read_assumed_aloud_or_asked_for(backtest):
     assert "other-level" in backtest({"PnL": Y, "VaR 95": VAR}, level=0.01)[1]
 
 
+@pytest.mark.slow
 def test_negative_var_and_several_levels(backtest):
     columns = {"alpha(1%)": -2 * VAR, "alpha(5%)": -VAR, "alpha(95%)": VAR, "realized": Y}
     a, doubts = backtest(columns, var="alpha(5%)")
@@ -103,6 +109,7 @@ def test_a_column_of_losses(heading, backtest):
     assert backtest({heading: Y, "VaR95": -VAR})[0].hits.tolist() == HITS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "heading", ["Profit/Loss", "Net income (loss)", "Win/Loss", "Loss (negative)"]
 )
@@ -110,6 +117,7 @@ def test_a_heading_of_gains_may_mention_losses(heading, backtest):
     assert backtest({heading: Y, "VaR95": VAR}, outcome=heading)[0].hits.tolist() == HITS
 
 
+@pytest.mark.slow
 def test_terms_stated_outside_the_heading(backtest, tmp_path):
     assert backtest({"PnL": Y, "VaR": VAR, "Conf_Level": 95})[0].level == 0.05
     assert "other-level" in backtest({"PnL": Y, "VaR": VAR, "CL": 0.95}, level=0.01)[1]
@@ -177,6 +185,7 @@ def test_a_long_file_of_models(tmp_path):
     assert report.assessments["VaR95"].hits.tolist() == HITS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "values"),
     [
@@ -187,10 +196,11 @@ def test_a_long_file_of_models(tmp_path):
     ],
 )
 def test_a_long_file_of_levels(column, values, tmp_path):
-    table = pd.DataFrame({"return": Y, "VaR": VAR}, DAYS)
+    table = pd.DataFrame({"return": Y, "VaR": VAR, "other": Y**2}, DAYS)
     pd.concat([table.assign(**{column: value}) for value in values]).to_csv(tmp_path / "f.csv")
     report = dl.backtest_file(tmp_path / "f.csv", select=f"{column}={values[0]}")
-    assert report.assessments["VaR"].level == 0.05 and "Not used" not in " ".join(report.notes)
+    assert report.assessments["VaR"].level == 0.05
+    assert called_unused(report) == ["other"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems allow only Unicode names")
@@ -201,6 +211,7 @@ def test_a_file_name_in_latin_1(tmp_path):
     assert "prévision.csv" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_negative_var_beside_a_doubtful_side_is_never_read_in_silence(backtest):
     assert "other-tail" in backtest({"loss": -Y, "VaR95": -VAR})[1]
     a, doubts = backtest({"loss": -Y, "VaR95": -VAR}, tail="upper")
@@ -210,29 +221,31 @@ def test_a_negative_var_beside_a_doubtful_side_is_never_read_in_silence(backtest
         backtest({"return": Y, "alpha(5%)": -VAR}, tail="upper")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["q05", "Q5", "quantile_0.05", "quantile 95", "p95"])
 def test_a_quantile_states_its_level(backtest, heading):
     assert backtest({"return": Y, heading: VAR}, var=heading)[0].level == 0.05
 
 
 def test_a_column_that_states_the_terms_is_not_called_unused(report_on):
-    notes = report_on({"PnL": Y, "VaR": VAR, "CL": 95, "horizon": 1, "other": Y**2}).notes
-    assert "Not used: 'other'." in notes
+    report = report_on({"PnL": Y, "VaR": VAR, "CL": 95, "horizon": 1, "other": Y**2})
+    assert called_unused(report) == ["other"]
 
 
 @pytest.mark.slow
 def test_wrong_units_and_zeros_are_named_as_such(backtest):
     assert "ties" not in backtest({"return": 100 * Y, "sigma": SCALE})[1]
     a, _ = backtest({"return": Y, "VaR95": VAR * (np.arange(400) >= 100)})
-    assert "VaR of 0" in a.verdict.findings[0].advice
+    assert first_remedy(a.verdict) == ("check-zero-var", None)
 
 
 def test_the_notes_name_what_was_really_used(report_on, tmp_path):
-    notes = " ".join(report_on({"return": Y, "sigma": SCALE, "nu": 30}, df=5).notes)
-    assert "as df" not in notes and "The df is 5, as given" in notes
+    notes = report_on({"return": Y, "sigma": SCALE, "nu": 30}, df=5).notes
+    (overruled,) = (note for note in notes if "'nu'" in note)
+    assert "5" in overruled and "'sigma'" not in overruled
     parts = {"year": DAYS.year, "month": DAYS.month, "day": DAYS.day}
     pd.DataFrame(parts | {"pnl": Y, "VaR95": VAR}).to_csv(tmp_path / "d.csv", index=False)
-    assert "Not used" not in " ".join(dl.backtest_file(tmp_path / "d.csv").notes)
+    assert "'year'" not in " ".join(dl.backtest_file(tmp_path / "d.csv").notes)
 
 
 @pytest.mark.slow
@@ -249,6 +262,7 @@ def test_kinds_of_profit_and_loss(backtest):
         backtest({"Ergebnis": Y, "VaR95": VAR})
 
 
+@pytest.mark.slow
 def test_the_upper_end_of_a_pair_of_quantiles(backtest):
     columns = {"return": Y, "VaR_0.05": -VAR, "VaR_0.95": VAR}
     a, doubts = backtest(columns, var="VaR_0.95")
@@ -259,6 +273,7 @@ def test_the_upper_end_of_a_pair_of_quantiles(backtest):
     assert not backtest({"return": Y, "VaR 95%": VAR, "ES 5%": 1.3 * VAR})[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "values"), [("side", ("Short", "Long")), ("quantile", (0.95, 0.05))]
 )
@@ -282,11 +297,13 @@ def test_a_number_that_may_be_the_level_is_questioned(heading, backtest):
     assert not backtest({"PnL": Y, heading: VAR}, level=0.05)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["VaR (HS 250)", "VaR_1d", "VaR(t-1)", "VaR (decay 97%)"])
 def test_other_numbers_are_not(heading, backtest):
     assert "other-level" not in backtest({"PnL": Y, heading: VAR})[1]
 
 
+@pytest.mark.slow
 def test_headings_that_were_run_together(backtest):
     assert backtest({"PnL": Y, "X5.": -VAR}, var="X5.")[0].level == 0.05
     assert "other-tail" in backtest({"DailyPL": Y, "ShortVaR95": VAR})[1]
@@ -294,6 +311,7 @@ def test_headings_that_were_run_together(backtest):
     assert backtest(columns)[0].hits.tolist() == HITS
 
 
+@pytest.mark.slow
 def test_a_level_in_the_name_of_the_sheet_or_of_the_file(backtest, tmp_path):
     table = pd.DataFrame({"PnL": Y, "VaR": VAR}, DAYS)
     table.to_excel(tmp_path / "f.xlsx", sheet_name="VaR 95%")
@@ -350,4 +368,4 @@ def test_a_total_is_no_day_and_an_empty_var_no_secret(tmp_path):
 
 
 def test_a_level_that_the_heading_states_is_not_questioned(backtest):
-    assert "level" not in backtest({"PnL": Y, "VaR 99%": VAR})[0].verdict.findings[0].advice
+    assert "check-level" not in remedies(backtest({"PnL": Y, "VaR 99%": VAR})[0].verdict)

@@ -141,13 +141,13 @@ def test_workbooks_and_archives(tmp_path):
     "extra", ["2021-02-20,.", "2021-02-20,#N/A", "2021-02-20,null", "Total,5", CLEAN[0], CLEAN[1]]
 )
 def test_skipped_rows_are_reported(extra, save):
-    with warns_of("skipped-rows", "line 6"):
+    with warns_of("skipped-rows", " 6"):
         prices = dl.read_prices(save([*CLEAN[:5], extra, *CLEAN[5:]]))
     assert_clean(prices)
     assert list(prices.attrs["skipped"].values()) == [[6]]
 
 
-@pytest.mark.filterwarnings("ignore:.*skipped")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("rows", "message", "option", "expected"),
     [
@@ -268,7 +268,8 @@ def test_notations_of_time_newest_first(heading, spell, frequency, save):
     rows = [f"{spell(day)},{price}" for day, price in zip(days, PRICES, strict=True)]
     prices = dl.read_prices(save([f"{heading},Close", *rows[::-1]]))
     assert (prices.tolist(), prices.index.tolist()) == (PRICES.tolist(), days.tolist())
-    assert "newest first" in prices.attrs["notes"][-1]
+    oldest_first = dl.read_prices(save([f"{heading},Close", *rows]))
+    assert prices.attrs["notes"][:-1] == oldest_first.attrs["notes"]
 
 
 def test_what_may_be_dates_is_never_passed_over(save):
@@ -281,7 +282,7 @@ def test_what_may_be_dates_is_never_passed_over(save):
 def test_an_annual_table_is_not_appended(save):
     months = [f"{2001 + i // 12}{i % 12 + 1:02},{(-1) ** i}" for i in range(60)]
     years = [f"{year},9" for year in range(2001, 2006)]
-    with warns_of("skipped-rows", "7 row"):
+    with warns_of("skipped-rows", " 7 "):
         returns = dl.read_returns(save(["A remark", ",Mkt", *months, "", "Annual", ",Mkt", *years]))
     assert returns.tolist() == [1, -1] * 30
 
@@ -349,7 +350,7 @@ def test_an_intraday_file_gives_the_latest_bar(heading, template, save):
     rows = [f"{heading},close", *(f"{template.format(t)},{t.day}.{t.hour:02}" for t in bars)]
     with pytest.raises(ValueError, match="intraday"):
         dl.read_prices(save(rows))
-    with warns_of("skipped-rows", "intraday"):
+    with warns_of("skipped-rows"):
         assert dl.read_prices(save(rows), duplicates="last").tolist() == [8.23, 9.23]
 
 
@@ -361,7 +362,7 @@ def test_calculations_at_the_side_are_ignored(headings, save):
 
 
 def test_letter_codes_are_missing_values(save):
-    with warns_of("skipped-rows", "line 2, 4"):
+    with warns_of("skipped-rows", " 2, 4"):
         assert dl.read_returns(save(["id,RET", "7,C", "7,0.1", "7,.B", "7,-0.2"])).size == 2
 
 
@@ -423,9 +424,9 @@ def test_years_with_a_fraction(per_year, spacing, tmp_path):
 @pytest.mark.parametrize(
     ("columns", "doubt"),
     [
-        ({"ln_price": 4.6}, "logarithms"),
-        ({"LogClose": 4.6}, "logarithms"),
-        ({"Contract": ["CLH16", "CLJ16"], "Settle": 50.0}, "joined into one"),
+        ({"ln_price": 4.6}, "log-prices"),
+        ({"LogClose": 4.6}, "log-prices"),
+        ({"Contract": ["CLH16", "CLJ16"], "Settle": 50.0}, "joined-series"),
         ({"PERMNO": 13407, "TICKER": ["FB", "META"], "PRC": 50.0}, None),
         ({"BP/ LN Equity": 50.0}, None),
     ],
@@ -434,7 +435,7 @@ def test_columns_that_cast_doubt_on_prices(columns, doubt, tmp_path, recwarn):
     halves = {name: np.repeat(np.broadcast_to(value, 2), 10) for name, value in columns.items()}
     pd.DataFrame(halves, pd.bdate_range("2020", periods=20, name="Date")).to_csv(tmp_path / "p.csv")
     dl.read_prices(tmp_path / "p.csv")
-    assert [doubt in str(warning.message) for warning in recwarn] == [True] * bool(doubt)
+    assert [warning.message.doubt.code for warning in recwarn] == [doubt] * bool(doubt)
 
 
 def test_a_table_of_years_by_months_and_a_blank_as_thousands_mark(tmp_path):

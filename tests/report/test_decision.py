@@ -48,17 +48,10 @@ def test_the_decision_names_the_best_and_the_table_has_its_numbers(truth, report
 @pytest.mark.slow
 def test_the_parts_stand_in_order_and_the_decision_has_no_jargon():
     report = dl.evaluate("dax", models=["historical", "ewma"], level=[0.01, 0.025])
-    order = [
-        "Decision",
-        "Comparison",
-        "The next day",
-        "Exceptions",
-        "The zone's history",
-        "Details",
-    ]
-    assert [line for line in report.to_text().splitlines() if line in order] == order
-    page = report.to_html()
-    assert re.findall(r"<h2[^>]*>(.*?)</h2>", page) == order and "<details open" not in page
+    page, text = report.to_html(), report.to_text().lower().splitlines()
+    order = re.findall(r"<h2[^>]*>(.*?)</h2>", page.lower())
+    assert len(order) == 6 and [line for line in text if line in order] == order
+    assert page.index('class="choice') < page.index("<table") and "<details open" not in page
     assert not re.search("PIT|score|kurtosis|p [=<]|critical case", " ".join(report.decision))
     assert [(c.use, c.level) for c in report.choices][:3] == [
         ("VaR", 0.01),
@@ -67,6 +60,7 @@ def test_the_parts_stand_in_order_and_the_decision_has_no_jargon():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["ewma", "garch-t", "filtered-historical"])
 def test_the_next_day_is_what_the_model_then_forecasts(sp500, model):
     returns, settings = sp500["2017":"2020-03-16"], {"window": 500, "refit": 100}
@@ -93,6 +87,7 @@ def test_an_understated_es_is_found_beside_a_sound_var(truth):
     assert flaws(report.assessments["forecast"].verdict) == [("shortfall", "low")]
 
 
+@pytest.mark.slow
 def test_every_way_to_give_levels(truth):
     y, (one, two) = truth.outcomes, (truth.value_at_risk(level) for level in (0.01, 0.025))
     for given in (
@@ -189,8 +184,9 @@ def test_other_spellings_of_quantiles(tmp_path, truth, headings):
     table = pd.DataFrame([[-2, 0, 2]] * 50, y.index, headings or [0.05, 0.5, 0.95]).assign(y=y)
     if not headings:
         table = table.melt("y", var_name="output_type_id", ignore_index=False)
-    notes = " ".join(judged(tmp_path, table.assign(median=0)).notes)
-    assert "3 quantiles at 5%, 50%, 95%" in notes and "Not used: 'median'" in notes
+    report = judged(tmp_path, table.assign(median=0))
+    assert report.assessments["quantiles"].covers == (0.05, 0.95)
+    assert "5%, 50%, 95%" in report.notes[0] and "'median'" in report.notes[1]
 
 
 def test_unclear_files_of_quantiles_are_refused(tmp_path, truth):

@@ -5,6 +5,7 @@ import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,12 @@ import pytest
 
 import densitylab as dl
 from densitylab.core.doubt import Doubt
+from densitylab.diagnosis import wording
 from densitylab.doubts import checklists
 from densitylab.report import decision, lines
 from tests.helpers import codes, flaws, warns_of
+
+PACKAGE = Path(dl.__file__).parent
 
 
 def noise(days):
@@ -25,6 +29,7 @@ def judged(report):
     return next(iter(report.assessments.values()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("usual", "factor", "then", "otherwise"),
     [(0.8, 4, "narrow", "wide"), (1.15, 0.3, "wide", "narrow")],
@@ -38,9 +43,12 @@ def test_a_stretch_and_the_rest_each_keep_their_direction(usual, factor, then, o
     assert stretch.size == pytest.approx(usual * factor, rel=0.3)
     assert stretch.period.days == pytest.approx(200, abs=40)
     reasons = report.choices[-1].reasons
-    assert 0 < reasons.index(then) < reasons.index(otherwise) and reasons.count(then) == 1
+    first, second = map(wording.in_plain_words, (stretch, rest))
+    assert 0 < reasons.index(first) < reasons.index(second)
+    assert then in first and otherwise in second and reasons.count(then) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [80, 500])
 @pytest.mark.parametrize(("shift", "direction"), [(0.9, "higher"), (-0.9, "lower")])
 @pytest.mark.parametrize("tail", ["lower", "upper"])
@@ -49,6 +57,29 @@ def test_a_wrong_mean_has_its_direction_at_any_length(days, shift, direction, ta
     assert flaws(judged(report).verdict)[0] == ("mean", direction)
     assert judged(report).verdict.findings[0].size == pytest.approx(shift, abs=0.15)
     assert direction in report.choices[-1].reasons
+
+
+def test_every_action_has_its_words():
+    sources = [*PACKAGE.glob("diagnosis/*.py"), PACKAGE / "report" / "verdict.py"]
+    code = "".join(path.read_text("utf-8") for path in sources if path.stem != "wording")
+    assert all(f'"{action}"' in code for action in wording.REMEDIES)
+    assert {*re.findall(r'(?:Remedy|_to)\("([\w-]+)"', code)} <= wording.REMEDIES.keys()
+
+
+@pytest.mark.parametrize("days", [60, 900])
+def test_a_findings_words_follow_from_its_record(days):
+    outcomes = 1.3 * dl.StudentT(4).sample(np.random.default_rng(0), days) + 0.5
+    report = dl.backtest(dl.DensityForecast(outcomes), outcomes=outcomes, var=1.0, es=1.1)
+    found = [finding for a in report.assessments.values() for finding in a.verdict.findings]
+    assert len(found) > 2
+    for finding in found:
+        assert wording.worded(replace(finding, problem="", advice="")) == finding
+
+
+def test_the_page_highlights_by_the_records():
+    report = dl.backtest(outcomes=noise(300), var={"low": 1.0, "right": 2.33})
+    table = report.to_html().split("<table")[1]
+    assert [row.count('class="rejected"') for row in table.split("<tr>")[2:]] == [0, 3]
 
 
 def test_the_decision_does_not_read_a_findings_words():
@@ -63,6 +94,7 @@ def test_the_decision_does_not_read_a_findings_words():
     assert decision.choices(report.assessments, report.contests, None) == before
 
 
+@pytest.mark.slow
 def test_reports_in_two_threads_keep_their_own_doubts():
     y = noise(300)
     slipped = np.where(np.arange(300) == 100, -999, y)
@@ -163,6 +195,7 @@ def test_a_new_doubt_and_a_new_line_reach_the_text_and_the_page(monkeypatch):
         assert "a new doubt" in text and "A new line." in text
 
 
+@pytest.mark.slow
 def test_exceptions_apart_from_an_episode_are_counted_on_the_other_days():
     z = 0.75 * np.random.default_rng(3).standard_normal(1800)
     z[1000:1150] *= 3.5

@@ -95,6 +95,7 @@ def test_memory_does_not_grow_with_replications():
     assert peak(50_000) < 1.5 * peak(5000)
 
 
+@pytest.mark.slow
 def test_own_process_and_pvalues():
     def process(days, paths, seed):
         return seed.random((paths, days))

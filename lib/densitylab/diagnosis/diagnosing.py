@@ -16,7 +16,7 @@ from densitylab.core import checks, timeline
 from densitylab.core.arrays import Numbers
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt, quietly, raised, warn
-from densitylab.diagnosis.advice import Spelling, as_arguments, follows_volatility
+from densitylab.diagnosis.advice import follows_volatility
 from densitylab.diagnosis.examination import examine
 from densitylab.diagnosis.findings import findings, overlap_first, remarks_on_time
 from densitylab.diagnosis.history import History, history
@@ -24,6 +24,7 @@ from densitylab.diagnosis.misreadings import is_gross
 from densitylab.diagnosis.overlap_symptoms import examine_overlapping
 from densitylab.diagnosis.records import Finding
 from densitylab.diagnosis.ties import untied
+from densitylab.diagnosis.wording import Spelling, as_arguments, worded
 from densitylab.doubts import checklists
 from densitylab.evaluation.inputs import as_pits, as_scores, scores_of, scores_of_pits
 from densitylab.evaluation.later.overlap import note_on_overlap
@@ -280,7 +281,7 @@ def diagnose_evidence(
     if forecast and forecast.distribution.reach >= evidence.level:  # The depths were drawn by lot.
         seen.measures["deep"] = seen.later_measures["deep"] = False
     seen.measures["sign"] = seen.later_measures["sign"] = -1 if mirrored else 1
-    found, case = findings(seen, index, forecast, spell), int(seen.case)
+    found, case = findings(seen, index, forecast), int(seen.case)
     # Cases 2 and 3 ignore volatility, which a model that follows it imperfectly does not.
     if (case > 1 and forecast and follows_volatility(forecast)) or is_gross(seen.scores):
         case = 0
@@ -295,7 +296,7 @@ def diagnose_evidence(
         len(index),
         size,
         pd.Series(seen.pvalues, dtype=float),
-        found,
+        tuple(worded(finding, spell) for finding in found),
         case or None,
         when=evidence.history(),
         unit=timeline.unit(index),

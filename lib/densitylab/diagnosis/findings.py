@@ -1,6 +1,5 @@
 """From an examination to findings: which flaws to report, in what order, and with what advice."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,116 +7,89 @@ import pandas as pd
 
 from densitylab.core import timeline
 from densitylab.core.density import DensityForecast
-from densitylab.diagnosis.advice import Advice, Spelling, advise
+from densitylab.diagnosis.advice import advise
 from densitylab.diagnosis.examination import Examination
 from densitylab.diagnosis.flaws import FLAWS
 from densitylab.diagnosis.history import day_name
 from densitylab.diagnosis.misreadings import is_gross, misreading, scale_or_tails
-from densitylab.diagnosis.records import Finding, Flaw, Period
+from densitylab.diagnosis.records import Finding, Period, Remedy, flaw, found
 from densitylab.diagnosis.scans import change_point
 from densitylab.doubts.plausibility import longest_zeros
 
 
-def findings(
-    seen: Examination, index: pd.Index, forecast: DensityForecast | None, spell: Spelling
-) -> tuple[Finding, ...]:
+def findings(seen: Examination, index: pd.Index, forecast: DensityForecast | None) -> list[Finding]:
     """The clearest first. Flaws that one day or one stretch accounts for are reported as one."""
     flagged = sorted(seen.flagged(seen.pvalues), key=lambda aspect: seen.pvalues[aspect])
     if not flagged:
-        return ()
+        return []
 
-    def alone(aspect: str, advice: str) -> tuple[Finding]:
-        flaw = FLAWS[aspect](seen.measures, index)
-        flaw = replace(flaw, problem=f"{flaw.problem}, which upsets every other check")
-        return (flaw.found(aspect, seen.pvalues[aspect], advice),)
+    def of(aspect: str, measures: dict[str, Any], *remedies: Remedy, **details: bool) -> Finding:
+        seen_flaw = FLAWS[aspect](measures, index)
+        return found(seen_flaw, aspect, seen.pvalues[aspect], *remedies, **details)
 
     if "location" in flagged and abs(seen.measures["mean"]) > 2 * seen.measures["sd"]:
-        return alone("location", "checking the units of the mean and of the outcomes")
+        return [of("location", seen.measures, Remedy("check-mean-units"), upsets=True)]
     question = None if forecast and forecast.recipe else misreading(forecast, seen)
     if question and is_gross(seen.scores) and "scale" in flagged:
-        return alone("scale", question)
+        return [of("scale", seen.measures, question, upsets=True)]
     lasting = [aspect for aspect in flagged if aspect in seen.flagged(seen.later_pvalues)]
-    advice = _advice({a: _cause(a, seen.later_measures) for a in lasting}, seen, forecast, spell)
+    advice = _advice({a: _cause(a, seen.later_measures) for a in lasting}, seen, forecast)
     later = seen.later_measures | {"other hits": seen.measures["hits"][~seen.episode]}
-    found = [
-        FLAWS[a](later, index).found(a, seen.pvalues[a], advice[a].text, **advice[a].change)
-        for a in lasting
-    ]
     if explained := [aspect for aspect in flagged if aspect not in lasting]:
-        rest = (
-            replace(finding, problem=f"apart from that, {finding.problem}") for finding in found
-        )
-        return (_episode(seen, explained, index, forecast, spell), *rest)
+        rest = (of(aspect, later, *advice[aspect], apart=True) for aspect in lasting)
+        return [_episode(seen, explained, index, forecast), *rest]
     if question:
-        found[0] = replace(found[0], advice=f"{question} If not, try {found[0].advice}")
-    return tuple(found)
+        advice[lasting[0]].insert(0, question)
+    return [of(aspect, later, *advice[aspect]) for aspect in lasting]
 
 
-def overlap_first(found: tuple[Finding, ...]) -> tuple[Finding, ...]:
+def overlap_first(flaws: list[Finding]) -> list[Finding]:
     """An overlap that was not declared upsets every check, so no other advice is worth taking."""
-    cause = [finding for finding in found if finding.aspect == "autocorrelation"]
+    cause = [finding for finding in flaws if finding.aspect == "autocorrelation"]
     if not cause or cause[0].change:
-        return found
-    others = (finding for finding in found if finding not in cause)
-    return (*cause, *(replace(f, advice="settling the autocorrelation first") for f in others))
+        return flaws
+    others = (finding for finding in flaws if finding is not cause[0])
+    return [*cause, *(found(f, f.aspect, f.pvalue, Remedy("settle-overlap")) for f in others)]
 
 
 def _advice(
-    flaws: dict[str, str], seen: Examination, forecast: DensityForecast | None, spell: Spelling
-) -> dict[str, Advice]:
+    flaws: dict[str, str], seen: Examination, forecast: DensityForecast | None
+) -> dict[str, list[Remedy]]:
     """For each aspect's flaw. One that another flaw causes is referred to that."""
-    advice = {a: advise(flaw, seen.later_measures, forecast, spell) for a, flaw in flaws.items()}
+    advice = {
+        aspect: advise(cause, seen.later_measures, forecast) for aspect, cause in flaws.items()
+    }
     causes = [aspect for aspect in flaws if aspect != "loss tail"]
     root = scale_or_tails(forecast, seen.size) if forecast and "scale" in flaws else None
     if root == "scale" and flaws.get("shape") in ("thin", "fat"):
-        advice["shape"] = Advice("mending the scale first", advice["scale"].change)
+        advice["shape"] = [Remedy("mend-first", "scale", advice["scale"][-1].change)]
         causes.remove("shape")
     elif root in ("thin", "fat"):
-        tails = advise(root, seen.later_measures, forecast, spell)
-        advice["scale"] = replace(tails, text=f"{tails.text}: the variance itself is about right")
+        advice["scale"] = [Remedy("keep-variance"), *advise(root, seen.later_measures, forecast)]
         if "shape" in flaws:
             causes.remove("scale")
     if "loss tail" in flaws and causes:  # The tail shows what the others cause.
-        advice["loss tail"] = Advice(f"mending the {causes[0]} first", advice[causes[0]].change)
+        advice["loss tail"] = [Remedy("mend-first", causes[0], advice[causes[0]][-1].change)]
     return advice
 
 
 def _episode(
-    seen: Examination,
-    explained: list[str],
-    index: pd.Index,
-    forecast: DensityForecast | None,
-    spell: Spelling,
+    seen: Examination, explained: list[str], index: pd.Index, forecast: DensityForecast | None
 ) -> Finding:
-    aspect, unit = explained[0], timeline.unit(index)
-    *others, last = explained
-    checks = f"checks of {', '.join(others)} and {last}" if others else f"{last} check"
-    days = np.flatnonzero(seen.episode)
+    aspect, days = explained[0], np.flatnonzero(seen.episode)
+    period, pvalue = Period.of(index, days), seen.pvalues[aspect]
     if seen.one_day:
-        where = " and ".join(
-            f"{day_name(index, int(d))} (normal score {seen.scores[d]:.1f})" for d in days
-        )
-        subject = f"one {unit}, {where}, lies" if len(days) == 1 else f"{where} lie"
-        problem = f"{subject} far outside the forecast. Apart from that the {checks} would pass"
         worst = seen.scores[np.abs(seen.scores).argmax()]
-        side = "losses" if worst < 0 else "gains"
-        flaw = Flaw("outlier", side, worst, problem, Period.of(index, days))
-        thin = advise("thin", seen.measures, forecast, spell)
-        advice = Advice(f"checking the data there; if the move is real, {thin.text}", thin.change)
+        scores = [(day_name(index, day), seen.scores[day]) for day in days.tolist()]
+        episode = flaw("outlier", "losses" if worst < 0 else "gains", worst, period, scores=scores)
+        remedies = Remedy("check-outlier"), *advise("thin", seen.measures, forecast)
     else:
-        width = np.sqrt(np.mean(seen.scores[days] ** 2))
-        tail = ", and its loss tail too thin" if width > 1 and "loss tail" in explained else ""
         aspect = "volatility dynamics" if "volatility dynamics" in explained else aspect
-        period, direction = Period.of(index, days), "narrow" if width > 1 else "wide"
-        problem = (
-            f"from about {period.first} to {period.last} the forecast is too {direction}{tail}: "
-            f"the normal scores have a spread of {width:.2f}, not 1. Apart from that the {checks} "
-            "would pass"
-        )
-        flaw = Flaw("width", direction, width, problem, period)
-        faster = advise("volatility", seen.measures | {"overreacts": False}, forecast, spell)
-        advice = Advice(f"finding out what changed then, or {faster.text}", faster.change)
-    return flaw.found(aspect, seen.pvalues[explained[0]], advice.text, **advice.change)
+        width = np.sqrt(np.mean(seen.scores[days] ** 2))
+        episode = flaw("width", "narrow" if width > 1 else "wide", width, period)
+        faster = advise("volatility", seen.measures | {"overreacts": False}, forecast)
+        remedies = Remedy("check-episode"), *faster
+    return found(episode, aspect, pvalue, *remedies, explains=explained, unit=timeline.unit(index))
 
 
 def _cause(aspect: str, measures: dict[str, Any]) -> str:

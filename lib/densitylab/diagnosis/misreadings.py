@@ -11,14 +11,11 @@ from densitylab.core.distributions import Distribution, SkewedT, StudentT, hanse
 from densitylab.core.empirical import Empirical
 from densitylab.diagnosis.advice import best_factor, has_density
 from densitylab.diagnosis.examination import Examination
+from densitylab.diagnosis.records import Remedy
 
-_UNITS = {
-    252**0.5: "an annual volatility",
-    100: "in percent, with outcomes in decimals",
-    0.01: "in decimals, with outcomes in percent",
-    100 * 252**0.5: "an annual volatility in percent",
-    10**0.5: "for ten days",
-}
+#: The factors by which a scale in other units is too large.
+_UNITS = {"annual": 252**0.5, "percent": 100, "decimals": 0.01}
+_UNITS |= {"annual-percent": 100 * 252**0.5, "ten-days": 10**0.5}
 #: A log likelihood this much higher is hard to put down to chance.
 _CLEARLY = 8.0
 
@@ -30,16 +27,12 @@ def is_gross(scores: Array) -> bool:
     return all(not 1 / 2 < width < 2 for width in widths)
 
 
-def misreading(forecast: DensityForecast | None, seen: Examination) -> str | None:
+def misreading(forecast: DensityForecast | None, seen: Examination) -> Remedy | None:
     """What to check in a rejected forecast that was made elsewhere."""
     guess = _guess(forecast, seen.measures) if forecast and has_density(forecast) else None
-    if not is_gross(seen.scores):
-        return guess and f"checking the conventions: is {guess}?"
-    question = guess or "the scale a variance, annualised, or in other units"
-    return (
-        f"checking the units first: is {question}? It must be the standard deviation of one "
-        "outcome, in the outcomes' units"
-    )
+    if is_gross(seen.scores):
+        return Remedy("check-scale", guess)
+    return Remedy("check-convention", guess) if guess else None
 
 
 def scale_or_tails(forecast: DensityForecast, size: float) -> str | None:
@@ -65,14 +58,12 @@ def _guess(forecast: DensityForecast, measures: dict[str, Any]) -> str | None:
     def fit(scale: PerSeries, law: Distribution = law) -> float:
         return float(np.sum(law.logpdf(law.centre + law.width * errors / scale) - np.log(scale)))
 
-    readings = {f"the scale {unit}": fit(scale / factor) for factor, unit in _UNITS.items()}
-    readings["the scale a variance"] = fit(np.sqrt(scale))
+    readings = {unit: fit(scale / factor) for unit, factor in _UNITS.items()}
+    readings["variance"] = fit(np.sqrt(scale))
     if isinstance(law, StudentT) and measures["sd"] > 1:
-        text = "the scale that of a textbook t, which is sqrt((df - 2) / df) times the one needed"
-        readings[text] = fit(scale * np.sqrt(law.df / (law.df - 2)))
+        readings["textbook-t"] = fit(scale * np.sqrt(law.df / (law.df - 2)))
     if isinstance(law, SkewedT) and np.all(law.skew > 0.5):
-        text = "the skew rugarch's xi, which is (xi² - 1) / (xi² + 1) in Hansen's form"
-        readings[text] = fit(scale, SkewedT(law.df, hansen_skew(law.skew)))
+        readings["xi"] = fit(scale, SkewedT(law.df, hansen_skew(law.skew)))
     best = max(readings, key=lambda reading: readings[reading])
     # A slip must explain the flaw about as well as the best constant factor on the scale does.
     usual = np.mean(np.abs(errors / scale)) / 0.77

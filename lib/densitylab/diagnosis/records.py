@@ -1,6 +1,6 @@
 """What a diagnosis finds, as records."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
 import pandas as pd
@@ -21,6 +21,18 @@ class Period:
     def of(cls, index: pd.Index, rows: Array) -> Self:
         first, last = int(rows[0]), int(rows[-1])
         return cls(day_name(index, first), day_name(index, last), last - first + 1)
+
+    def __str__(self) -> str:
+        return f"{self.first} to {self.last}"
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """One thing to try: an ``action``, its ``value`` if it has one, and new arguments."""
+
+    action: str
+    value: Any = None
+    change: dict[str, Any] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -60,6 +72,8 @@ class Finding:
         size: The measure in the table, or None.
         period: The days that it is about, with their ``first`` and ``last``; None for all. After a
             width or an outlier with a period, the other findings leave that episode aside.
+        remedies: The record behind the advice. Like ``details``, it may change between releases.
+        details: What else the problem quotes.
     """
 
     aspect: str
@@ -72,19 +86,25 @@ class Finding:
     direction: str | None = None
     size: float | None = None
     period: Period | None = None
+    remedies: tuple[Remedy, ...] = field(default=(), repr=False)
+    details: dict[str, Any] = field(default_factory=dict, repr=False, hash=False)
 
 
-@dataclass(frozen=True)
-class Flaw:
-    """What a check saw, before there is a p-value for it or advice."""
+def flaw(
+    kind: str,
+    direction: str | None = None,
+    size: float | None = None,
+    period: Period | None = None,
+    **details: Any,
+) -> Finding:
+    """What a check saw, before it has a p-value, a remedy or any words."""
+    size = None if size is None else float(size)
+    seen = Finding("", 1.0, "", "", kind=kind, direction=direction, size=size, period=period)
+    return replace(seen, details=details)
 
-    kind: str
-    direction: str | None
-    size: float | None
-    problem: str
-    period: Period | None = None
 
-    def found(self, aspect: str, pvalue: PerSeries, advice: str, **change: Any) -> Finding:
-        record = {name: value for name, value in vars(self).items() if name != "size"}
-        size = None if self.size is None else float(self.size)
-        return Finding(aspect, float(pvalue), advice=advice, change=change, size=size, **record)
+def found(seen: Finding, aspect: str, pvalue: PerSeries, *remedies: Remedy, **more: Any) -> Finding:
+    """The whole record, with ``more`` details. ``wording.worded`` gives it its words."""
+    change = {name: value for remedy in remedies for name, value in remedy.change.items()}
+    seen = replace(seen, aspect=aspect, pvalue=float(pvalue), details=seen.details | more)
+    return replace(seen, remedies=remedies, change=change)

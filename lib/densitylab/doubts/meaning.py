@@ -10,7 +10,7 @@ from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt
 from densitylab.data.returns import resembles_gross_returns
 from densitylab.doubts import dating
-from densitylab.reading.headings import (
+from densitylab.doubts.headings import (
     hints_at_losses,
     means_losses,
     names_shortfall,

@@ -7,8 +7,8 @@ from typing import Any
 
 from densitylab.core import notations
 from densitylab.core.notations import CALENDAR, NOTATIONS, Notation
+from densitylab.doubts.headings import key, shown, words
 from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
-from densitylab.reading.headings import key, shown, words
 
 DATE_NAMES = {
     *("date", "dates", "datum", "data", "fecha", "day", "tag", "time", "datetime", "timestamp"),

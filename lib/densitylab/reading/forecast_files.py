@@ -7,10 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from densitylab.core.doubt import Doubt
-from densitylab.reading import numbers, rows
-from densitylab.reading.date_columns import is_part_of_date
-from densitylab.reading.form_files import promote_headings, read_form
-from densitylab.reading.headings import (
+from densitylab.doubts.headings import (
     key,
     names_quantile,
     names_shortfall,
@@ -18,6 +15,9 @@ from densitylab.reading.headings import (
     read_var_heading,
     shown,
 )
+from densitylab.reading import numbers, rows
+from densitylab.reading.date_columns import is_part_of_date
+from densitylab.reading.form_files import promote_headings, read_form
 from densitylab.reading.roles import contents, empty_columns, is_var
 from densitylab.reading.series import ReadOptions, opened
 from densitylab.reading.table import Table

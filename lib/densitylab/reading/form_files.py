@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
+from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers, rows
-from densitylab.reading.headings import key, shown
 from densitylab.reading.series import ReadOptions
 from densitylab.reading.table import Table
 
@@ -167,7 +167,7 @@ def read_form(table: Table, layout: Layout, outcome: int, options: ReadOptions) 
     at = at or f"{100 * min(labels):.6g}% to {100 * max(labels):.6g}%"
     table.notes.append(
         f"Columns: {table.shown(outcome)} as outcome, {source} as {len(labels):,} {layout.form}"
-        f"{f' at {at}' * (layout.form == 'quantiles')}."
+        f"{f' at {at}' if layout.form == 'quantiles' else ''}."
     )
     return values.set_axis([table.label(outcome), *labels], axis=1)
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 from densitylab.core.dates import spelling
+from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import DATE_NAMES, DateColumn, find_dates, with_joined_dates
 from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
-from densitylab.reading.headings import key, shown
 from densitylab.reading.side_by_side import own_dates
 from densitylab.reading.table import Table
 

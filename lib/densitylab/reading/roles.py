@@ -3,8 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from densitylab.reading.form_files import FORMS, Layout, find_layout
-from densitylab.reading.headings import (
+from densitylab.doubts.headings import (
     key,
     means_losses,
     name_parts,
@@ -13,6 +12,7 @@ from densitylab.reading.headings import (
     read_var_heading,
     words,
 )
+from densitylab.reading.form_files import FORMS, Layout, find_layout
 from densitylab.reading.series import RETURN_NAMES
 from densitylab.reading.shortfall_columns import shortfall_of
 from densitylab.reading.table import Table

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from densitylab.core import checks, notations
+from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import names_time
 from densitylab.reading.grid import cell_at
-from densitylab.reading.headings import key, shown
 from densitylab.reading.table import Table
 
 _NUMBERED = {"permno", "gvkey", "cusip", "wkn", "id"}

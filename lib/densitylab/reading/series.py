@@ -19,9 +19,9 @@ from densitylab.core.dates import MONTHS
 from densitylab.core.doubt import Doubt, raised, warn
 from densitylab.data.returns import resembles_gross_returns
 from densitylab.doubts import plausibility
+from densitylab.doubts.headings import name_parts, shown, words
 from densitylab.reading import rows
 from densitylab.reading.grid import read_grid
-from densitylab.reading.headings import name_parts, shown, words
 from densitylab.reading.layout import find_table
 from densitylab.reading.table import Table
 

@@ -2,7 +2,7 @@
 
 import re
 
-from densitylab.reading.headings import name_parts, names_shortfall, read_var_heading
+from densitylab.doubts.headings import name_parts, names_shortfall, read_var_heading
 from densitylab.reading.table import Table
 
 _OF_THE_MEASURE = {"var", "value", "at", "risk", "pct", "percent", "alpha"}

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from densitylab.core.notations import CALENDAR, Notation
+from densitylab.doubts.headings import key, words
 from densitylab.reading.date_columns import DateColumn, names_time, notation_of
 from densitylab.reading.grid import cell_at
-from densitylab.reading.headings import key, words
 from densitylab.reading.table import Table
 
 

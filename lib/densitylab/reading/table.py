@@ -8,10 +8,10 @@ import pandas as pd
 
 from densitylab.core import dates
 from densitylab.core.doubt import Doubt
+from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import DateColumn
 from densitylab.reading.grid import SAMPLE_ROWS, Row, cell_at
-from densitylab.reading.headings import key, shown
 
 #: Such as CRSP's B and C, and SAS's .A, which say why a value is missing.
 _CODE = re.compile(r"\.?[A-Za-z]")

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from densitylab.doubts.headings import key, read_var_heading, shown, tail_of, words
 from densitylab.reading import numbers
-from densitylab.reading.headings import key, read_var_heading, shown, tail_of, words
 from densitylab.reading.table import Table
 
 _CONFIDENCE = {"confidence", "conf", "cl", "konfidenzniveau", "varlevel"}
@@ -38,9 +38,11 @@ def var_terms(table: Table, column: int) -> VarTerms:
     used = table.named(_HORIZONS, table.numeric_columns())
     for other in used:
         horizons.append(int(numbers.to_number(table.cells(other).iloc[0], ".") or 1))
+    columns = {} if heading.level else _in_columns(table)
+    used += columns.values()
     candidates = (
         {heading.level: f"the heading {table.shown(column)}"} if heading.level else None,
-        _in_columns(table),
+        {level: f"the column {table.shown(other)}" for level, other in columns.items()},
         {
             level: f"the rows selected, {shown(value)}"
             for other, value in table.selected.items()
@@ -49,7 +51,6 @@ def var_terms(table: Table, column: int) -> VarTerms:
         {stated.level: f"the line {shown(row)}" for stated, row in remarks if stated.level},
     )
     found: dict[float, str] = next(filter(None, candidates), {})
-    used += [c for c in table.numeric_columns() if f"the column {table.shown(c)}" in found.values()]
     if len(found) == 1:
         return VarTerms(*found.popitem(), "", max(horizons), tuple(used))
     unclear = [f"the heading {table.shown(column)}"] if heading.unclear else []
@@ -70,8 +71,8 @@ def selection(table: Table, column: int) -> str:
     return "" if numbers.looks_like_number(value) and "%" not in value else value
 
 
-def _in_columns(table: Table) -> dict[float, str]:
-    found: dict[float, str] = {}
+def _in_columns(table: Table) -> dict[float, int]:
+    found: dict[float, int] = {}
     for column in table.numeric_columns():
         heading = table.label(column)
         surely = key(heading) in _CONFIDENCE or bool(_CONFIDENCE & {*words(heading)[:1]})
@@ -85,5 +86,5 @@ def _in_columns(table: Table) -> dict[float, str]:
         if key(heading) == "alpha" and min(shares) < 0.5 and column not in table.selected:
             table.notes.append(f"{table.shown(column)} is not taken for the level: see --level.")
         else:
-            found |= {tail_of(share): f"the column {table.shown(column)}" for share in shares}
+            found |= {tail_of(share): column for share in shares}
     return found

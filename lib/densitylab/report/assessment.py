@@ -14,9 +14,9 @@ from densitylab.core import checks, timeline
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.core.result import TestResult
-from densitylab.diagnosis.advice import Spelling, as_arguments
 from densitylab.diagnosis.diagnosing import Diagnosis, Evidence, diagnose_evidence
 from densitylab.diagnosis.history import day_name
+from densitylab.diagnosis.wording import Spelling, as_arguments
 from densitylab.evaluation import basel
 from densitylab.evaluation.later.overlap import knueppel, on_subseries
 from densitylab.report import lines, reported_tests, verdict as verdicts
@@ -81,6 +81,7 @@ class Assessment:
     out_of_reach: float | None = None
     covers: tuple[float, float] | None = None
     mirrored: bool = False
+    _level_named = False  # By its heading or its key, so that the advice need not question it.
 
     @cached_property
     def _unit(self) -> str:
@@ -182,7 +183,8 @@ class Assessment:
     def tail_verdict(self) -> Diagnosis:
         """The verdict on the VaR and the ES alone, whatever the rest of the density is like."""
         evidence = self.hits, self.level, self.tests, self._details, self.horizon
-        return verdicts.of_exceptions(self.name, *evidence, alone=self.pit is None)
+        alone, named = self.pit is None, self._level_named
+        return verdicts.of_exceptions(self.name, *evidence, alone=alone, level_named=named)
 
     def _doubt(self, *doubts: Doubt | None) -> None:
         every = tuple(raised(*self.verdict.doubts, *doubts))

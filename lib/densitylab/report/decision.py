@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import special
 
-from densitylab.diagnosis.flaws import exceedances
 from densitylab.diagnosis.history import times
 from densitylab.diagnosis.records import Finding
+from densitylab.diagnosis.wording import in_plain_words, listed
 from densitylab.report.assessment import Assessment
 from densitylab.report.contests import Contest
 from densitylab.report.notes import percent
@@ -15,15 +15,6 @@ from densitylab.report.verdict import SIZE, close_calls
 
 _WHOLE = "the whole range of outcomes"
 _MOST_FAULTS = 3
-#: The kinds of finding whose direction a decision leaves to the details.
-_NAMES = {
-    "autocorrelation": "its errors carry over from one outcome to later ones",
-    "peak": "its shape is wrong",
-    "volatility": "it does not keep in step with calm and turbulent spells",
-    "depth": "its worst losses go much further than it expects",
-    "timing": "the losses beyond its VaR do not come at random times",
-    "unexplained": "one check clearly rejects it, without showing why",
-}
 
 
 @dataclass(frozen=True)
@@ -39,11 +30,6 @@ class Choice:
     reasons: str
 
 
-def _listed(names: list[str], joint: str = "and") -> str:
-    *first, last = names
-    return f"{', '.join(first)} {joint} {last}" if first else last
-
-
 def _findings(a: Assessment, use: str) -> list[Finding]:
     """The flaws that matter for this use. A forecast that passes as a whole has none."""
     if use == "distribution" or not a.verdict.rejected:
@@ -55,47 +41,13 @@ def _findings(a: Assessment, use: str) -> list[Finding]:
     return [finding for finding in found if finding.kind != "shortfall"] or in_tail
 
 
-def _in_plain_words(finding: Finding, a: Assessment) -> str:
-    """The details say how each flaw was measured; here it is only named."""
-    direction, size, period = finding.direction, finding.size or 0, finding.period
-    match finding.kind:
-        case "mean":
-            return f"outcomes are on average {direction} than it expects"
-        case "width" if period:
-            return f"from about {period.first} to {period.last} the forecast is too {direction}"
-        case "width":
-            return f"the range of outcomes that it expects is too {direction}"
-        case "tails":
-            often = "more common" if direction == "thin" else "rarer"
-            return f"extreme outcomes are {often} than it expects"
-        case "skew":
-            other = "gains" if direction == "losses" else "losses"
-            return f"it allows too little for large {direction}, compared with {other}"
-        case "outlier":
-            return f"one to three {a.verdict.unit}s lie far outside anything that it allowed for"
-        case "exceptions":
-            count = exceedances(int(size), len(a.hits), a.level, period)
-            risk = f"it {'understates' if direction == 'many' else 'overstates'} the risk"
-            return f"{risk} ({count})" if period or size == a.hits.sum() else risk
-        case "shortfall" if size:
-            gap = f"{abs(size - 1):.0%} {'larger' if direction == 'low' else 'smaller'}"
-            return f"when the VaR was exceeded, the loss was on average {gap} than it expected"
-        case "shortfall":
-            return f"it {'understates' if direction == 'low' else 'overstates'} the risk"
-        case "range" if period:
-            return f"it gave no probability at all to {size:.0f} outcome(s), first {period.first}"
-        case "unexplained" if finding.aspect != "other tests":  # It was made without a kind.
-            return finding.problem
-    return _NAMES[finding.kind]
-
-
-def _faults(found: list[Finding], a: Assessment) -> list[str]:
+def _faults(found: list[Finding]) -> list[str]:
     """An ES that is only off as the number of exceptions is would repeat that fault."""
     counted = {
         {"many": "low", "few": "high"}[f.direction or ""] for f in found if f.kind == "exceptions"
     }
     own = [f for f in found if f.kind != "shortfall" or f.size or f.direction not in counted]
-    faults = list(dict.fromkeys(_in_plain_words(finding, a) for finding in own))
+    faults = list(dict.fromkeys(in_plain_words(finding) for finding in own))
     if own[0].kind in ("width", "outlier") and own[0].period:  # The rest is found without it.
         faults[1:] = [f"apart from that, {fault}" for fault in faults[1:]]
     return faults
@@ -115,7 +67,7 @@ def _margin(a: Assessment) -> str:
 
 def _what_is_wrong(a: Assessment, use: str) -> str:
     if found := _findings(a, use):
-        faults = _faults(found, a)
+        faults = _faults(found)
         more = "; and more, in the details" if len(faults) > _MOST_FAULTS else ""
         margin = _margin(a) if use == "VaR" else ""
         strong = min(finding.pvalue for finding in found) < 0.005
@@ -183,7 +135,7 @@ def _choose(use: str, ranked: list[Assessment], included: list[str]) -> Choice:
             "and leads by no more than chance can explain."
         )
     elif rivals:
-        reasons.append(f"The data cannot tell it from {_listed(rivals, 'or')}.")
+        reasons.append(f"The data cannot tell it from {listed(rivals, 'or')}.")
     elif len(ranked) > 1:
         reasons.append("Its lead over every other model is more than chance (90% sure).")
     reasons.append(_what_is_wrong(chosen, use) + (_zone(chosen) if use == "VaR" else ""))
@@ -217,7 +169,7 @@ def caution(assessments: dict[str, Assessment]) -> str | None:
     if not doubted:
         return None
     everyone = {a.model for a in assessments.values()}
-    whose = f" for {_listed(doubted)}" if len(everyone) > len(doubted) else ""
+    whose = f" for {listed(doubted)}" if len(everyone) > len(doubted) else ""
     return (
         f"Check the input first. There are doubts about it{whose}, set out below, and a slip there "
         "would overturn this decision."

@@ -16,6 +16,7 @@ from densitylab.core.doubt import Doubt, raised
 from densitylab.core.threads import in_turn
 from densitylab.data import atomic
 from densitylab.diagnosis.diagnosing import Diagnosis, bullet
+from densitylab.diagnosis.records import Finding
 from densitylab.report import tables
 from densitylab.report.assessment import Assessment
 from densitylab.report.contests import Contest, comparison, contests
@@ -80,6 +81,7 @@ class Report:
             unless several forecasts share their outcomes and a score.
         doubts: Those warnings as records, each with a ``code``, a ``text`` and its ``subject``. If
             one ``overturns`` a verdict, the decision opens by saying so.
+        conventions: The notes that are no warnings.
     """
 
     title: str
@@ -88,14 +90,7 @@ class Report:
     ranking: pd.DataFrame | None = None
     _: KW_ONLY
     doubts: tuple[Doubt, ...] = ()
-
-    @property
-    def _warnings(self) -> list[str]:
-        return [doubt.note for doubt in self.doubts]
-
-    @property
-    def _conventions(self) -> list[str]:
-        return [note for note in self.notes if note not in self._warnings]
+    conventions: tuple[str, ...] = ()
 
     @property
     def pvalues(self) -> pd.DataFrame:
@@ -177,7 +172,7 @@ class Report:
         table = tables.comparison_table(self.comparison)
         parts = [self.title, "", "Decision", *map(bullet, self.decision), ""]
         if self.doubts:
-            parts += [*map(_wrapped, self._warnings), ""]
+            parts += [*(_wrapped(doubt.note) for doubt in self.doubts), ""]
         note = tables.comparison_note(table, self.comparison)
         parts += ["Comparison", table.to_string(), _wrapped(note)]
         if (next_day := self.next_day) is not None:
@@ -192,7 +187,7 @@ class Report:
         if zoned := [a for a in self.assessments.values() if a.zone]:
             parts += ["", "The zone's history"]
         parts += [bullet(f"{a.name}: {tables.zone_sentence(a)}.") for a in zoned]
-        parts += ["", "Details", *map(_wrapped, self._conventions)]
+        parts += ["", "Details", *map(_wrapped, self.conventions or self.notes)]
         for a in self.assessments.values():
             parts += ["", a.verdict.headline, *map(bullet, a.remarks)]
         pvalues = self.pvalues.to_string(float_format=tables.p_cell, na_rep="-")
@@ -281,9 +276,9 @@ def assembled(
         doubt if models.keys() == everyone else replace(doubt, subject=", ".join(models))
         for doubt, models in about.items()
     )
-    every = tuple(raised(*own, *doubts))
-    notes = list(dict.fromkeys([*notes, *(doubt.note for doubt in every)]))
-    return Report(title, tuple(notes), assessments, ranking, doubts=every)
+    every, plain = tuple(raised(*own, *doubts)), tuple(dict.fromkeys(notes))
+    both = (*plain, *(doubt.note for doubt in every))
+    return Report(title, both, assessments, ranking, doubts=every, conventions=plain)
 
 
 def _diagnosis_json(diagnosis: Diagnosis) -> dict[str, Any]:
@@ -292,9 +287,13 @@ def _diagnosis_json(diagnosis: Diagnosis) -> dict[str, Any]:
         "case": diagnosis.case,
         "pvalues": diagnosis.pvalues.to_dict(),
         "doubts": [doubt.code for doubt in diagnosis.doubts],
-        "findings": [asdict(finding) for finding in diagnosis.findings],
+        "findings": [_finding_json(finding) for finding in diagnosis.findings],
         "text": [diagnosis.headline, *diagnosis.remarks],
     }
+
+
+def _finding_json(finding: Finding) -> dict[str, Any]:
+    return {k: v for k, v in asdict(finding).items() if k not in ("remedies", "details")}
 
 
 def _lead_json(contest: Contest) -> dict[str, Any]:

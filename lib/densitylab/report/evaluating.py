@@ -20,7 +20,7 @@ from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.core.threads import in_turn
 from densitylab.data import shipped
 from densitylab.data.returns import gross_prices, log_returns, weekend_prices
-from densitylab.diagnosis.advice import as_arguments
+from densitylab.diagnosis.wording import as_arguments
 from densitylab.doubts import checklists, meaning, plausibility
 from densitylab.models import schedule
 from densitylab.models.forecasting import FITTED, MODELS, forecast

@@ -14,9 +14,9 @@ from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.core.forms import sorted_draws
 from densitylab.core.threads import in_turn
 from densitylab.doubts import meaning
+from densitylab.doubts.headings import key, means_losses, read_var_heading, shown, stray_number
 from densitylab.reading.forecast_files import read_forecasts
 from densitylab.reading.form_files import FORMS
-from densitylab.reading.headings import key, means_losses, read_var_heading, shown, stray_number
 from densitylab.reading.numbers import to_number
 from densitylab.reading.roles import ROLES
 from densitylab.reading.series import ReadOptions, file_name

@@ -24,22 +24,27 @@ def verdict(a: Assessment) -> list[str]:
 
 
 @quietly()
-def exceptions(a: Assessment) -> list[str]:
-    number, expected = int(a.hits.sum()), a.level * len(a.hits)
-    kupiec, independence = a.tests["Kupiec"], a.tests["Independence"]
-    count, many = "a number that chance can explain", number > expected
+def count_is(a: Assessment) -> str:
+    """Too "many" or "few" only if the verdict agrees; else "high", "low" or "usual"."""
+    kupiec, many = a.tests["Kupiec"], a.hits.mean() > a.level
     in_tail = a.verdict.pvalues["loss tail"] <= SIZE
     two_sided = partial(coverage.binomial_test, level=a.level, alternative="two-sided")
-    unusual = on_subseries(two_sided, a.horizon, a.hits)
-    if kupiec.rejects(SIZE if in_tail else DECISIVE) or (in_tail and unusual.rejects(SIZE)):
-        count = "too many: risk is understated" if many else "too few: it is cautious"
-    elif kupiec.rejects(SIZE):
-        count = (
-            f"which is {'high' if many else 'low'} ({p_text(kupiec.pvalue)} for this test "
-            "alone), but among so many checks not conclusive"
-        )
-    text = f"The {100 * a.level:g}% VaR was exceeded {times(number)} against {expected:.1f} "
-    text += f"expected, {count}."
+    unusual = in_tail and on_subseries(two_sided, a.horizon, a.hits).rejects(SIZE)
+    if unusual or kupiec.rejects(SIZE if in_tail else DECISIVE):
+        return "many" if many else "few"
+    return ("high" if many else "low") if kupiec.rejects(SIZE) else "usual"
+
+
+def exceptions(a: Assessment) -> list[str]:
+    count, independence = count_is(a), a.tests["Independence"]
+    alone = f"which is {count} ({p_text(a.tests['Kupiec'].pvalue)} for this test alone)"
+    meaning = {
+        "many": "too many: risk is understated",
+        "few": "too few: it is cautious",
+        "usual": "a number that chance can explain",
+    }.get(count, f"{alone}, but among so many checks not conclusive")
+    text = f"The {100 * a.level:g}% VaR was exceeded {times(int(a.hits.sum()))} against "
+    text += f"{a.level * len(a.hits):.1f} expected, {meaning}."
     if independence.rejects(SIZE) and a.verdict.rejected:
         clusters = clustered(independence)
         text += f" Exceptions {'come in clusters' if clusters else 'avoid each other'}."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.reading.headings import means_losses, shown
+from densitylab.doubts.headings import means_losses, shown
 
 TAILS = ("lower", "upper")
 _MANY_ZEROS = 0.02

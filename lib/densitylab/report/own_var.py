@@ -10,9 +10,9 @@ import pandas as pd
 from densitylab.core import checks
 from densitylab.core.doubt import Doubt, raised
 from densitylab.doubts import checklists, meaning, plausibility
+from densitylab.doubts.headings import VarHeading, names_quantile, read_var_heading, shown
 from densitylab.evaluation.coverage import paired, var_exceptions
 from densitylab.evaluation.later.risk_measures import checked_shortfall
-from densitylab.reading.headings import VarHeading, names_quantile, read_var_heading, shown
 from densitylab.reading.roles import is_var
 from densitylab.report.assessment import Assessment
 from densitylab.report.notes import losses_are_high, zeros_note
@@ -26,6 +26,7 @@ class OwnVar:
     """One model's VaR at one level, on the days of ``outcomes``, with the user's own signs.
 
     A file may state a ``horizon`` or leave the level ``assumed``, and raise ``doubts`` of its own.
+    The level is ``keyed`` if it was the VaR's key in a dictionary.
     """
 
     model: str
@@ -36,6 +37,7 @@ class OwnVar:
     horizon: int = 1
     assumed: bool = False
     doubts: tuple[Doubt, ...] = ()
+    keyed: bool = False
 
 
 def _by_model_and_level(given: Any) -> dict[tuple[str | None, float | None], Any]:
@@ -81,7 +83,8 @@ def own_vars(outcomes: Any, var: Any, es: Any, level: Any) -> list[OwnVar]:
             raise ValueError(f"{name}: {error}" if len(series) > 1 else str(error)) from None
         at = own_level or _level_of(model, level)
         doubts = raised(_level_in_name(name, at) if level is None and not own_level else None)
-        found.append(OwnVar(name, at, days, paired_var.rename(name), paired_es, doubts=(*doubts,)))
+        risks = paired_var.rename(name), paired_es
+        found.append(OwnVar(name, at, days, *risks, doubts=(*doubts,), keyed=bool(own_level)))
     return found
 
 
@@ -176,17 +179,10 @@ def assess_var(
     doubts += checklists.about_var(
         outcomes, var, es, level=level, upper=upper, tail=tail, horizon=horizon
     )
-    assessment = Assessment(
-        name,
-        level,
-        hits,
-        outcomes=gains,
-        var=var,
-        es=es,
-        horizon=horizon,
-        model=given.model,
-        mirrored=upper,
-    ).run()
+    assessment = Assessment(name, level, hits, outcomes=gains, var=var, es=es, horizon=horizon)
+    assessment.model, assessment.mirrored = given.model, upper
+    assessment._level_named = given.keyed or read_var_heading(given.model).level == level
+    assessment.run()
     stated = _stated(given.model)
     if stated.level not in (None, level):
         text = f"{shown(given.model)} suggests the level {stated.level:g}, but {level:g} is tested"

@@ -55,6 +55,12 @@ def comparison_table(rows: pd.DataFrame) -> pd.DataFrame:
     return table.loc[:, (table != "-").any()]
 
 
+def alarms(rows: pd.DataFrame) -> dict[str, pd.Series]:
+    """The cells of the comparison that the page highlights, by heading."""
+    desk = rows["within desk limit"].eq(False)
+    return {"Zone": rows["zone"].eq("red"), "Desk": desk, "Checks": rows["rejected"]}
+
+
 def comparison_note(table: pd.DataFrame, rows: pd.DataFrame) -> str:
     parts = [text for heading, text in _EXPLAINED.items() if heading in table]
     if rows[["in VaR set", "in ES set"]].notna().any(axis=None):

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from densitylab.core import checks, timeline
+from densitylab.core import timeline
 from densitylab.core.result import TestResult
 from densitylab.diagnosis.diagnosing import Diagnosis, p_text
 from densitylab.diagnosis.flaws import loss_tail
-from densitylab.diagnosis.history import figure, history
-from densitylab.diagnosis.records import Finding, Flaw, Period
+from densitylab.diagnosis.history import history
+from densitylab.diagnosis.records import Finding, Period, Remedy, flaw, found
 from densitylab.diagnosis.scans import Stretch
 from densitylab.diagnosis.symptoms import exception_checks
+from densitylab.diagnosis.wording import worded
 from densitylab.evaluation.coverage import binomial_test
 from densitylab.evaluation.later.overlap import note_on_overlap
-from densitylab.reading.headings import read_var_heading
 
 SIZE = 0.05
 #: A printed p-value this small rejects, whatever the diagnosis saw. That adds few false alarms,
@@ -33,7 +33,6 @@ _TIMING_SHARES = {"Independence": 0.08, "Duration": 0.08, "Dynamic quantile": 0.
 #: With an expected shortfall, its tests take these shares, and the others shrink to make room.
 _SHORTFALL_SHARES = {"Nolde-Ziegel": 0.2, "Acerbi-Szekely": 0.1}
 _USUAL_LEVELS = (0.01, 0.025, 0.05, 0.1)
-_FASTER = "a VaR that rises faster after large moves"
 
 
 def of_exceptions(
@@ -45,6 +44,7 @@ def of_exceptions(
     horizon: int = 1,
     *,
     alone: bool = True,
+    level_named: bool = False,
 ) -> Diagnosis:
     """The verdict on the exceptions of a VaR, ``alone`` or of a density; see :func:`history`."""
     raw, measures = exception_checks(hits.to_numpy(), level, horizon)
@@ -59,25 +59,27 @@ def of_exceptions(
     pvalues = pd.Series({"loss tail": min(number.values()), "timing": timing[test]}).clip(upper=1)
     findings = []
     if pvalues["loss tail"] <= SIZE:
-        flaw = loss_tail(measures | {"tail check": check}, hits.index)
-        advice = f"finding out what changed then, or {_FASTER}"
-        own = details if alone else {}
+        seen, own = (
+            loss_tail(measures | {"tail check": check}, hits.index),
+            details if alone else {},
+        )
+        remedies = [Remedy("check-episode"), Remedy("faster-var")]
         if check == overall:
-            advice = _for_the_number(name, hits, level, own)
-        advice = _slip_in_var(own, level) or advice
-        findings.append(flaw.found("loss tail", pvalues["loss tail"], advice))
+            remedies = _for_the_number(hits, level, own, level_named)
+        remedies = _slip_in_var(own, level) or remedies
+        findings.append(found(seen, "loss tail", pvalues["loss tail"], *remedies))
         timing.pop("Dynamic quantile", None)  # It answers to a wrong number too.
         test = min(timing, key=lambda key: timing[key])
     if timing[test] <= SIZE:
-        flaw, advice = _timing(test, tests[test])
-        findings.append(flaw.found("timing", timing[test], advice))
+        direction, action = _timing(test, tests[test])
+        findings.append(found(flaw("timing", direction), "timing", timing[test], Remedy(action)))
     if of_es:
         pvalues["shortfall"] = min(1.0, *(tests[t].pvalue / share for t, share in of_es.items()))
         if pvalues["shortfall"] <= SIZE:
-            flaw, advice = _shortfall(hits, level, details)
-            advice = "mending the VaR first" if pvalues["loss tail"] <= SIZE else advice
-            findings.append(flaw.found("shortfall", pvalues["shortfall"], advice))
-    ordered = tuple(sorted(findings, key=lambda finding: finding.pvalue))
+            seen, remedy = _shortfall(hits, level, details)
+            remedy = Remedy("mend-first", "VaR") if pvalues["loss tail"] <= SIZE else remedy
+            findings.append(found(seen, "shortfall", pvalues["shortfall"], remedy))
+    ordered = tuple(map(worded, sorted(findings, key=lambda finding: finding.pvalue)))
     when, unit = history(hits, level, details, horizon), timeline.unit(hits.index)
     notes = []
     far = any(day.get("loss", 0) > 2 * day.get("var", 0) for day in when.worst_days)
@@ -90,22 +92,18 @@ def of_exceptions(
     )
 
 
-def _shortfall(hits: pd.Series, level: float, details: dict[str, pd.Series]) -> tuple[Flaw, str]:
-    count = f"{hits.sum()} exception(s), where {level * len(hits):.1f} were expected"
-    if not hits.any():
-        return Flaw("shortfall", "high", None, f"there were {count}"), "a lower VaR and ES"
+def _shortfall(
+    hits: pd.Series, level: float, details: dict[str, pd.Series]
+) -> tuple[Finding, Remedy]:
     loss, es = (details[name][hits].mean() for name in ("loss", "es"))
-    problem = (
-        f"on {count}, the mean loss was {figure(loss, 3)} against an expected shortfall of "
-        f"{figure(es, 3)}"
-    )
+    seen = {"number": hits.sum(), "expected": level * len(hits), "loss": loss, "es": es}
     apart, many = abs(loss - es) >= 0.05 * abs(es), hits.mean() > level
-    if (loss > es) != many and not apart:  # Then the number of exceptions is the cause.
-        flaw = Flaw("shortfall", "low" if many else "high", None, problem)
-        return flaw, f"a {'higher' if many else 'lower'} VaR and ES"
+    if not hits.any() or ((loss > es) != many and not apart):  # Their number is the cause.
+        remedy = Remedy("var-and-es", "higher" if many else "lower")
+        return flaw("shortfall", "low" if many else "high", **seen), remedy
     size = loss / es if apart and (details["es"][hits] > 0).all() else None
-    flaw = Flaw("shortfall", "low" if loss > es else "high", size, problem)
-    return flaw, f"a {'fatter' if loss > es else 'thinner'} tail beyond the VaR"
+    remedy = Remedy("beyond-var", "fatter" if loss > es else "thinner")
+    return flaw("shortfall", "low" if loss > es else "high", size, **seen), remedy
 
 
 def _only_in(stretch: Stretch | None, hits: pd.Series, level: float) -> bool:
@@ -116,48 +114,38 @@ def _only_in(stretch: Stretch | None, hits: pd.Series, level: float) -> bool:
     return bool(len(others) >= len(hits) / 2 and binomial_test(others, level).pvalue > SIZE)
 
 
-def _slip_in_var(details: dict[str, pd.Series], level: float) -> str | None:
+def _slip_in_var(details: dict[str, pd.Series], level: float) -> list[Remedy]:
     if "var" in details and (details["var"] == 0).mean() > level:
-        return "checking the days with a VaR of 0, on which any loss is an exception"
+        return [Remedy("check-zero-var")]
     if "var" in details and (details["var"] < 0).mean() > level:
-        return "checking the sign of the VaR, which is not the same on all days"
-    return None
+        return [Remedy("check-var-sign")]
+    return []
 
 
-def _for_the_number(name: str, hits: pd.Series, level: float, details: dict[str, pd.Series]) -> str:
+def _for_the_number(
+    hits: pd.Series, level: float, details: dict[str, pd.Series], level_named: bool
+) -> list[Remedy]:
     number, nobs = int(hits.sum()), len(hits)
     if "var" not in details:
-        return f"a {'wider' if number > level * nobs else 'narrower'} forecast"
+        return [Remedy("width", "wider" if number > level * nobs else "narrower")]
     if (details["loss"] == 0).mean() > 0.1 and number < level * nobs:
-        return "leaving out the days without trading, whose outcome is 0"
+        return [Remedy("drop-idle-days")]
     ratios = (details["loss"] / details["var"])[details["var"] > 0]
-    stretch = ratios.quantile(1 - level)
+    stretch = float(ratios.quantile(1 - level))
     # A few huge losses move the quantile, but only wrong units move the typical day as far.
     typical = ratios.abs().median() * stats.norm.isf(min(level, 0.25)) / stats.norm.isf(0.25)
     if stretch <= 0:
-        return "checking the signs: hardly any outcome is a loss"
+        return [Remedy("check-signs")]
     if max(stretch, typical) < 0.4 or min(stretch, typical) > 2.5:
-        return (
-            f"checking the units first: the VaR would have to be {stretch:.3g} times what it is. "
-            "It must be a loss over one period in the outcomes' units, and no variance"
-        )
-    remedy = f"multiplying the VaR by {stretch:.2f}, and testing that on other days"
+        return [Remedy("check-var-units", stretch)]
+    remedy = Remedy("multiply-var", stretch)
     others = {p: stats.binomtest(number, nobs, p).pvalue for p in _USUAL_LEVELS if p != level}
     other = max(others, key=lambda p: others[p])
-    if others[other] < 0.1 or not number or read_var_heading(name).level == level:
-        if min(stretch, typical) > 1.7:
-            rival = "variance or standard deviation"
-        elif 0.65 < stretch < 1:
-            rival = "expected shortfall"
-        else:
-            return remedy
-        return f"checking that it is a VaR, and no {rival}. If so, try {remedy}"
-    many, rival = ("many", "") if other > level else ("few", ", or an expected shortfall")
-    return (
-        f"checking the level: so {many} exceptions would suit a {100 * other:g}% VaR "
-        f"(level={other:g}, or --level {other:g}){rival}. "
-        f"If {100 * level:g}% is meant, try {remedy}"
-    )
+    if others[other] >= 0.1 and number and not level_named:
+        return [Remedy("check-level" if other > level else "check-level-or-es", other), remedy]
+    if min(stretch, typical) > 1.7:
+        return [Remedy("check-for-sd"), remedy]
+    return [Remedy("check-for-es"), remedy] if 0.65 < stretch < 1 else [remedy]
 
 
 def clustered(independence: TestResult) -> bool:
@@ -165,15 +153,13 @@ def clustered(independence: TestResult) -> bool:
     return bool(counts["n11"] * counts["n00"] > counts["n01"] * counts["n10"])
 
 
-def _timing(test: str, result: TestResult) -> tuple[Flaw, str]:
+def _timing(test: str, result: TestResult) -> tuple[str | None, str]:
+    """The flaw's direction, and the action against it."""
     if test == "Dynamic quantile":
-        problem = "the VaR itself and the latest outcomes predict exceptions"
-        advice = "comparing the exceptions at high and at low VaR, and after large moves"
-        return Flaw("timing", None, None, problem), advice
+        return None, "compare-exceptions"
     if clustered(result) if test == "Independence" else result.estimates["shape"] < 1:
-        return Flaw("timing", "clustered", None, "exceptions come in clusters"), _FASTER
-    flaw = Flaw("timing", "even", None, "exceptions are spaced too evenly for chance")
-    return flaw, "a VaR that reacts less to an exception"
+        return "clustered", "faster-var"
+    return "even", "calmer-var"
 
 
 def with_tests(
@@ -186,13 +172,8 @@ def with_tests(
         return verdict
     if result.pvalue > decisive:
         return _with_close_calls(verdict, tests)
-    finding = Finding(
-        "other tests",
-        result.pvalue * SIZE / decisive,
-        f"the {test} test clearly rejects that {result.null}, though no check singles out a cause",
-        "looking at the figures of the HTML report",
-    )
-    return _led_by(verdict, finding)
+    seen, pvalue = flaw("unexplained", test=test, null=result.null), result.pvalue * SIZE / decisive
+    return _led_by(verdict, found(seen, "other tests", pvalue, Remedy("see-figures")))
 
 
 def close_calls(tests: dict[str, TestResult]) -> list[str]:
@@ -212,7 +193,7 @@ def _with_close_calls(verdict: Diagnosis, tests: dict[str, TestResult]) -> Diagn
 
 def _led_by(verdict: Diagnosis, finding: Finding) -> Diagnosis:
     pvalues = pd.concat([verdict.pvalues, pd.Series({finding.aspect: finding.pvalue})])
-    return replace(verdict, findings=(finding, *verdict.findings), pvalues=pvalues)
+    return replace(verdict, findings=(worded(finding), *verdict.findings), pvalues=pvalues)
 
 
 def without_diagnosis(
@@ -224,35 +205,24 @@ def without_diagnosis(
 ) -> Diagnosis:
     """For PITs that are too few to diagnose, or that include 0 or 1, the tests have more say."""
     if (impossible := pit.isin([0, 1]).to_numpy()).any():
-        problem = (
-            f"it gave no probability at all to {impossible.sum()} outcome(s), the first "
-            f"{checks.locate(pit, impossible)}, whose PIT is exactly 0 or 1"
-        )
-        advice = "checking the data there, or else a distribution that reaches further"
         period = Period.of(pit.index, np.flatnonzero(impossible))
-        flaw = Flaw("range", "narrow", impossible.sum(), problem, period)
-        return _led_by(verdict, flaw.found("range", 0.0, advice))
+        seen = flaw("range", "narrow", impossible.sum(), period)
+        return _led_by(verdict, found(seen, "range", 0.0, Remedy("check-range")))
     if scores is not None and "Berkowitz" in tests and tests["Berkowitz"].pvalue <= _SHORT:
-        flaw = _largest_part(scores, mirrored)
-        advice = f"mending the {flaw.kind} first, which is furthest off"
-        if not 0.5 < scores.std() < 2:
-            advice = "checking the units first: the scale must be one outcome's standard deviation"
-        pvalue = tests["Berkowitz"].pvalue * SIZE / _SHORT
-        return _led_by(verdict, flaw.found("location and scale", pvalue, advice))
+        seen, pvalue = _largest_part(scores, mirrored), tests["Berkowitz"].pvalue * SIZE / _SHORT
+        gross = not 0.5 < scores.std() < 2
+        remedy = Remedy("check-scale") if gross else Remedy("mend-largest", seen.kind)
+        return _led_by(verdict, found(seen, "location and scale", pvalue, remedy))
     return with_tests(verdict, tests, _SHORT)
 
 
-def _largest_part(scores: pd.Series, mirrored: bool) -> Flaw:
+def _largest_part(scores: pd.Series, mirrored: bool) -> Finding:
     """Berkowitz's ratio is about the sum of three parts, of which the largest names the flaw."""
     mean, sd, rho = scores.mean(), scores.std(), scores.autocorr()
     mean = -mean if mirrored else mean
-    problem = (
-        f"the normal scores have mean {mean:.2f}, standard deviation {figure(sd, 3)} and "
-        f"autocorrelation {rho:.2f}, where 0, 1 and 0 are expected"
-    )
     parts = {
         ("mean", "higher" if mean > 0 else "lower", mean): mean**2,
         ("width", "narrow" if sd > 1 else "wide", sd): sd**2 - 1 - np.log(sd**2),
         ("autocorrelation", "positive" if rho > 0 else "negative", rho): -np.log(1 - rho**2),
     }
-    return Flaw(*max(parts, key=lambda part: parts[part]), problem)
+    return flaw(*max(parts, key=lambda part: parts[part]), moments=(mean, sd, rho))

@@ -43,15 +43,15 @@ def test_reports_pass_with_the_horizon_and_name_the_overlap_without(rng, horizon
     for given in ({"forecasts": f}, {"pit": f.pit}, {"outcomes": y, "var": 2.326, "es": 2.665}):
         told, untold = dl.backtest(**given, horizon=horizon), dl.backtest(**given)
         (a,) = told.assessments.values()
-        assert not a.verdict.rejected and a.zone is None and "Warning" not in told.to_text()
-        assert "horizon=..." in " ".join(untold.to_text().split())
-        assert untold.decision[0].startswith("Check the input first")
+        assert not a.verdict.rejected and a.zone is None and not told.doubts
+        assert "horizon=" in " ".join(doubt.text for doubt in untold.doubts if doubt.overturns)
+        assert len(untold.decision) == len(untold.choices) + 1
     assert dl.diagnose(f).findings[0].aspect == "autocorrelation"
 
 
 def test_errors_that_outlast_the_overlap_are_found(rng):
     found = dl.diagnose(dl.DensityForecast(scores(rng, 20, 3000), horizon=5)).findings[0]
-    assert found.aspect == "autocorrelation" and "a longer horizon" in found.advice
+    assert found.aspect == "autocorrelation" and found.remedies[0].action == "longer-horizon"
 
 
 def test_a_forecast_carries_its_horizon(rng):

@@ -79,6 +79,7 @@ def test_the_tests_of_es_hold_their_size(assert_size):
     assert_size(dl.multinomial_test(np.random.default_rng(0).random((4000, 500))).pvalue, 0.01)
 
 
+@pytest.mark.slow
 def test_the_tests_of_leads_hold_their_size(rng, assert_size):
     gaps = rng.standard_t(5, (1000, 500))
     assert_size([dl.conditional_score_test(d).pvalue for d in gaps])
