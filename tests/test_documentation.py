@@ -66,7 +66,8 @@ SHARED = {"self", "ax"}
 def test_help_is_enough(function):
     """Each argument is described in a list, or in the prose of a short docstring."""
     signature, text = inspect.signature(function), inspect.getdoc(function)
-    listed = re.findall(r"(?m)^    \**(\w+):", section(function, "Args", "Attributes"))
+    entries = re.findall(r"(?m)^    \**([\w, ]+):", section(function, "Args", "Attributes"))
+    listed = [name for entry in entries if entry[0] != " " for name in entry.split(", ")]
     assert text and {*signature.parameters} - SHARED <= {
         *(listed or re.findall(r"``(\w+)``", text))
     }

@@ -267,10 +267,9 @@ def test_from_arch_sums_over_a_horizon_and_warns_in_sample(sp500):
 @pytest.mark.parametrize("ratio", [0.3, 1.0, 2.5])
 def test_the_two_piece_normal_is_a_standardised_law(ratio):
     law, p = dl.TwoPieceNormal(ratio), np.array([1e-9, 0.2, 0.6, 0.999])
+    mode = [law.ppf(1 / (1 + ratio))]
     moments = [
-        integrate.quad(lambda x, k=k: x**k * np.exp(law.logpdf(x)), -20, 20, points=[law._mode()])[
-            0
-        ]
+        integrate.quad(lambda x, k=k: x**k * np.exp(law.logpdf(x)), -20, 20, points=mode)[0]
         for k in range(3)
     ]
     assert moments == pytest.approx([1, 0, 1], abs=1e-8)

@@ -201,6 +201,11 @@ def seed(value: Any) -> int:
     return count(value, "seed", minimum=0)
 
 
+def stream(value: Any, use: bytes) -> np.random.Generator:
+    """Random numbers for one ``use``, unrelated to data that were simulated with the same seed."""
+    return np.random.default_rng([seed(value), int.from_bytes(use)])
+
+
 def choice(value: Any, options: Collection[str], what: str) -> str:
     """One of the named options."""
     if not isinstance(value, str) or value not in options:

@@ -75,11 +75,6 @@ class DensityForecast:
         features: What an estimated model is free to fit. It nests any model with a subset.
         recipe: For a forecast from :func:`forecast`, its settings, which advice refers to.
 
-    Raises:
-        ValueError: If a value is missing or infinite, dates repeat or are out of order, the series
-            and the distribution's parameters differ in length or dates, a scale is not positive,
-            ``distribution`` is not one of this package's, or ``horizon`` is below 1.
-
     >>> f = DensityForecast([0.01, -0.03, 0.0], scale=0.01)
     >>> f.pit.round(3).tolist(), f.exceptions(0.01).tolist()
     ([0.841, 0.001, 0.5], [False, True, False])
@@ -166,8 +161,7 @@ class DensityForecast:
             draws: At least 9 simulated outcomes a day, (days, draws), in the outcomes' units. A
                 DataFrame lends its dates to outcomes that are a list or an array.
             seed: Seeds the PITs' places within their ranks.
-            horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
-            name: A label for tables and figures.
+            horizon, name: As for the class.
 
         Returns:
             The forecast, whose ``mean`` and ``scale`` are those of each day's draws.
@@ -200,8 +194,7 @@ class DensityForecast:
                 units and with their sign, so that a lower quantile is minus a VaR. They must not
                 cross. It lends its dates to outcomes that are a list or an array.
             seed: Seeds the draw of the PITs.
-            horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
-            name: A label for tables and figures.
+            horizon, name: As for the class.
 
         Returns:
             The forecast, with the ``mean`` and ``scale`` of the normal that fits each row best.
@@ -266,9 +259,7 @@ class DensityForecast:
             it consists of draws, and so has no log score.
 
         Raises:
-            ValueError: If ``result`` is not a fitted model, the model has regressors or another
-                distribution, ``start`` is a date for undated data or leaves nothing to forecast, or
-                a sum has fewer than 9 ``draws``.
+            ValueError: If the model has regressors or another distribution.
 
         >>> import densitylab as dl
         >>> from arch import arch_model
@@ -301,8 +292,7 @@ class DensityForecast:
             mode: The most likely outcome.
             uncertainty: The positive spread, which is the standard deviation if there is no skew.
             skew: The mean less the mode; positive if the upper half is the wider.
-            horizon: The rows from a forecast to its outcome; 1 if outcomes do not overlap.
-            name: A label for tables and figures.
+            horizon, name: As for the class.
 
         Returns:
             The forecast, with the mean ``mode + skew`` and a :class:`TwoPieceNormal` distribution.

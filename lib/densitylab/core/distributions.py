@@ -164,40 +164,6 @@ class _Parametric(Distribution):
 
 
 @dataclass(frozen=True, eq=False)
-class Normal(_Parametric):
-    """The standard normal distribution, with mean 0 and variance 1. It has no parameters."""
-
-    def logpdf(self, x: Values) -> Values:
-        return -0.5 * (np.square(x) + np.log(2 * np.pi))
-
-    def cdf(self, x: Values) -> Values:
-        return special.ndtr(x)
-
-    def ppf(self, p: Values) -> Values:
-        return special.ndtri(p)
-
-    def normal_score(self, x: Values) -> Values:
-        return np.asarray(x, dtype=float)
-
-    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
-        return rng.standard_normal(size)
-
-    def _partial_mean(self, x: Values) -> Values:
-        return -np.exp(self.logpdf(x))
-
-    def _mean_difference(self) -> Values:
-        return 2 / np.sqrt(np.pi)
-
-    def squared_integral(self) -> Values:
-        return 0.5 / np.sqrt(np.pi)
-
-
-def _stretched_difference(law: _Parametric, skew: Values) -> Values:
-    """E|X - X'| once a symmetric law's halves are stretched by 1 - ``skew`` and 1 + ``skew``."""
-    return (1 + 3 * skew**2) * law._mean_difference() + 8 * skew**2 * law._partial_mean(0.0)
-
-
-@dataclass(frozen=True, eq=False)
 class _Symmetric(_Parametric):
     def normal_score(self, x: Values) -> Values:
         tail = self.cdf(-np.abs(x))
@@ -228,6 +194,38 @@ class _Symmetric(_Parametric):
         with np.errstate(over="ignore"):
             area = integrate.tanhsinh(relative, 0, 100, args=(edge, decay_length, at_edge, *shapes))
         return at_edge + np.log(area.integral * decay_length)
+
+
+@dataclass(frozen=True, eq=False)
+class Normal(_Symmetric):
+    """The standard normal distribution, with mean 0 and variance 1. It has no parameters."""
+
+    def logpdf(self, x: Values) -> Values:
+        return -0.5 * (np.square(x) + np.log(2 * np.pi))
+
+    def cdf(self, x: Values) -> Values:
+        return special.ndtr(x)
+
+    def ppf(self, p: Values) -> Values:
+        return special.ndtri(p)
+
+    def normal_score(self, x: Values) -> Values:
+        return np.asarray(x, dtype=float)
+
+    def _log_tail(self, x: Values) -> Array:
+        return special.log_ndtr(-np.abs(x))
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+        return rng.standard_normal(size)
+
+    def _partial_mean(self, x: Values) -> Values:
+        return -np.exp(self.logpdf(x))
+
+    def _mean_difference(self) -> Values:
+        return 2 / np.sqrt(np.pi)
+
+    def squared_integral(self) -> Values:
+        return 0.5 / np.sqrt(np.pi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -350,8 +348,68 @@ class GED(_Symmetric):
         return np.exp(self.logpdf(0.0)) * 0.5 ** (1 / self.shape)
 
 
+class _TwoPiece(_Parametric):
+    """A symmetric law, stretched by 1 - skew left of its mode and 1 + skew right; standardised."""
+
+    _law: _Symmetric
+    _skew: Values
+
+    @cached_property
+    def _shift_and_spread(self) -> tuple[Values, Values]:
+        """Hansen's a and b: the mean and standard deviation of the stretched law."""
+        shift = -4 * self._skew * self._law._partial_mean(0.0)
+        return shift, np.sqrt(1 + 3 * self._skew**2 - shift**2)
+
+    def _unstretch(self, x: Values) -> tuple[Values, Values]:
+        """The matching value of the symmetric law, and the stretch on that side."""
+        shift, spread = self._shift_and_spread
+        centred = np.multiply(spread, x) + shift
+        stretch = 1 + np.where(centred < 0, -self._skew, self._skew)
+        return centred / stretch, stretch
+
+    def logpdf(self, x: Values) -> Values:
+        return np.log(self._shift_and_spread[1]) + self._law.logpdf(self._unstretch(x)[0])
+
+    def cdf(self, x: Values) -> Values:
+        u, stretch = self._unstretch(x)
+        tail = stretch * self._law.cdf(-np.abs(u))
+        return np.where(u < 0, tail, 1 - tail)
+
+    def normal_score(self, x: Values) -> Values:
+        u, stretch = self._unstretch(x)
+        score = special.ndtri_exp(np.log(stretch) + self._law._log_tail(u))
+        return np.where(u < 0, score, -score)
+
+    def ppf(self, p: Values) -> Values:
+        shift, spread = self._shift_and_spread
+        p = np.asarray(p)
+        left = p < (1 - self._skew) / 2
+        stretch = 1 + np.where(left, -self._skew, self._skew)
+        u = self._law.ppf(np.where(left, p, 1 - p) / stretch)
+        return (np.where(left, u, -u) * stretch - shift) / spread
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+        shift, spread = self._shift_and_spread
+        side = np.where(rng.random(size) < (1 - self._skew) / 2, -1.0, 1.0)
+        return ((side + self._skew) * np.abs(self._law.sample(rng, size)) - shift) / spread
+
+    def _partial_mean(self, x: Values) -> Values:
+        shift, spread = self._shift_and_spread
+        u, stretch = self._unstretch(x)
+        signed_tail = np.where(u < 0, -stretch, stretch) * self._law.cdf(-np.abs(u))
+        return (stretch**2 * self._law._partial_mean(u) + shift * signed_tail) / spread
+
+    def _mean_difference(self) -> Values:
+        law, skew = self._law, self._skew
+        gap = (1 + 3 * skew**2) * law._mean_difference() + 8 * skew**2 * law._partial_mean(0.0)
+        return gap / self._shift_and_spread[1]
+
+    def squared_integral(self) -> Values:
+        return self._shift_and_spread[1] * self._law.squared_integral()
+
+
 @dataclass(frozen=True, eq=False)
-class SkewedT(_Parametric):
+class SkewedT(_TwoPiece):
     """Hansen's skewed t: a t stretched by 1 - ``skew`` left of its mode and 1 + ``skew`` right.
 
     It is then shifted and scaled to mean 0 and variance 1.
@@ -368,65 +426,14 @@ class SkewedT(_Parametric):
     def __post_init__(self) -> None:
         self._require("df", 2)
         self._require("skew", -1, 1)
+        vars(self).update(_law=StudentT(self.df), _skew=self.skew)
 
     def mirrored(self) -> Self:
         return type(self)(self.df, -self.skew)
 
-    @cached_property
-    def _shift_and_spread(self) -> tuple[Values, Values]:
-        """Hansen's a and b: the mean and standard deviation of the stretched t."""
-        shift = -4 * self.skew * StudentT(self.df)._partial_mean(0.0)
-        return shift, np.sqrt(1 + 3 * self.skew**2 - shift**2)
-
-    def _unstretch(self, x: Values) -> tuple[Values, Values]:
-        """The matching value of the symmetric t, and the stretch on that side."""
-        shift, spread = self._shift_and_spread
-        centred = np.multiply(spread, x) + shift
-        stretch = 1 + np.where(centred < 0, -self.skew, self.skew)
-        return centred / stretch, stretch
-
-    def logpdf(self, x: Values) -> Values:
-        return np.log(self._shift_and_spread[1]) + StudentT(self.df).logpdf(self._unstretch(x)[0])
-
-    def cdf(self, x: Values) -> Values:
-        u, stretch = self._unstretch(x)
-        tail = stretch * StudentT(self.df).cdf(-np.abs(u))
-        return np.where(u < 0, tail, 1 - tail)
-
-    def normal_score(self, x: Values) -> Values:
-        u, stretch = self._unstretch(x)
-        score = special.ndtri_exp(np.log(stretch) + StudentT(self.df)._log_tail(u))
-        return np.where(u < 0, score, -score)
-
-    def ppf(self, p: Values) -> Values:
-        shift, spread = self._shift_and_spread
-        p = np.asarray(p)
-        left = p < (1 - self.skew) / 2
-        stretch = 1 + np.where(left, -self.skew, self.skew)
-        u = StudentT(self.df).ppf(np.where(left, p, 1 - p) / stretch)
-        return (np.where(left, u, -u) * stretch - shift) / spread
-
-    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
-        shift, spread = self._shift_and_spread
-        side = np.where(rng.random(size) < (1 - self.skew) / 2, -1.0, 1.0)
-        return ((side + self.skew) * np.abs(StudentT(self.df).sample(rng, size)) - shift) / spread
-
-    def _partial_mean(self, x: Values) -> Values:
-        shift, spread = self._shift_and_spread
-        u, stretch = self._unstretch(x)
-        t = StudentT(self.df)
-        signed_tail = np.where(u < 0, -stretch, stretch) * t.cdf(-np.abs(u))
-        return (stretch**2 * t._partial_mean(u) + shift * signed_tail) / spread
-
-    def _mean_difference(self) -> Values:
-        return _stretched_difference(StudentT(self.df), self.skew) / self._shift_and_spread[1]
-
-    def squared_integral(self) -> Values:
-        return self._shift_and_spread[1] * StudentT(self.df).squared_integral()
-
 
 @dataclass(frozen=True, eq=False)
-class TwoPieceNormal(_Parametric):
+class TwoPieceNormal(_TwoPiece):
     """Two half normals joined at the mode, the right one ``ratio`` times as wide as the left.
 
     Like the others it has mean 0 and variance 1. Halves with standard deviations s1 and s2 have the
@@ -445,59 +452,13 @@ class TwoPieceNormal(_Parametric):
 
     def __post_init__(self) -> None:
         self._require("ratio", 0)
+        vars(self).update(_law=Normal(), _skew=(self.ratio - 1) / (self.ratio + 1))
 
     def mirrored(self) -> Self:
         return type(self)(1 / self.ratio)
 
-    @property
-    def _left(self) -> Values:
-        return ((1 - 2 / np.pi) * (self.ratio - 1) ** 2 + self.ratio) ** -0.5
-
-    def _mode(self) -> Values:
-        return np.sqrt(2 / np.pi) * (1 - self.ratio) * self._left
-
-    def _half(self, below: Values) -> tuple[Values, Values]:
-        """The standard deviation of one side, and twice its probability."""
-        stretch = np.where(below, 1.0, self.ratio)
-        return stretch * self._left, 2 * stretch / (1 + self.ratio)
-
-    def _unstretch(self, x: Values) -> tuple[Values, Values, Values]:
-        deviation, weight = self._half(x < self._mode())
-        return (x - self._mode()) / deviation, deviation, weight
-
-    def logpdf(self, x: Values) -> Values:
-        u, deviation, weight = self._unstretch(x)
-        return Normal().logpdf(u) + np.log(weight / deviation)
-
-    def cdf(self, x: Values) -> Values:
-        return special.ndtr(self.normal_score(x))
-
-    def normal_score(self, x: Values) -> Values:
-        u, _, weight = self._unstretch(x)
-        score = special.ndtri_exp(np.log(weight) + special.log_ndtr(-np.abs(u)))
-        return np.where(u < 0, score, -score)
-
-    def ppf(self, p: Values) -> Values:
-        p = np.asarray(p)
-        below = p < 1 / (1 + self.ratio)
-        deviation, weight = self._half(below)
-        u = special.ndtri(np.where(below, p, 1 - p) / weight)
-        return self._mode() + deviation * np.where(below, u, -u)
-
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
-        return np.asarray(self.ppf(rng.random(size)))
-
-    def _partial_mean(self, x: Values) -> Values:
-        u, deviation, weight = self._unstretch(x)
-        signed_tail = np.where(u < 0, 1.0, -1.0) * special.ndtr(-np.abs(u))
-        return weight * (self._mode() * signed_tail - deviation * np.exp(Normal().logpdf(u)))
-
-    def _mean_difference(self) -> Values:
-        skew = (self.ratio - 1) / (self.ratio + 1)
-        return self._left / (1 - skew) * _stretched_difference(Normal(), skew)
-
-    def squared_integral(self) -> Values:
-        return Normal().squared_integral() / (self._left * (1 + self.ratio) / 2)
+        return np.asarray(self.ppf(rng.random(size)))  # So that a seed keeps its released draws.
 
 
 def hansen_skew(xi: Values) -> Values:

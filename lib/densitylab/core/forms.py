@@ -29,11 +29,6 @@ _ARCH_LAWS = {
 _SIMULATED_AT_ONCE = 5_000_000
 
 
-def _generator(seed: int) -> np.random.Generator:
-    """A stream of its own, unrelated to draws that were simulated with the same seed."""
-    return np.random.default_rng([checks.seed(seed), 0x72616E6B])
-
-
 def _dated_outcomes(outcomes: Any, *companions: Any) -> pd.Series:
     """Bare outcomes take the dates of what comes with them."""
     series = checks.series(outcomes, "outcomes")
@@ -84,7 +79,7 @@ def _ranked(
         raise ValueError(f"each day's {form.what} are all equal, so these are point forecasts")
     # The scale only describes such a forecast, and a day of counts may rightly have none.
     widths = np.where(flat, np.median(widths[~flat]), widths)
-    lots = _generator(seed).uniform(1e-9, 1 - 1e-9, len(values))
+    lots = checks.stream(seed, b"rank").uniform(1e-9, 1 - 1e-9, len(values))
     law = form(values, probabilities, lots, centres, widths)
     return {"outcomes": outcomes, "mean": centres, "scale": widths, "distribution": law}
 
@@ -271,7 +266,7 @@ def _first_day(index: pd.Index, start: Any, fitted: Array) -> int:
 def _simulated_sums(
     result: Any, law: Any, first: int, days: int, horizon: int, draws: int, seed: int
 ) -> Array:
-    rng, draws = _generator(seed + 1), checks.count(draws, "draws")
+    rng, draws = checks.stream(seed + 1, b"rank"), checks.count(draws, "draws")
     batch = max(1, _SIMULATED_AT_ONCE // (days * horizon))
     options = {"start": first - 1, "horizon": horizon, "method": "simulation", "reindex": False}
     sums = [

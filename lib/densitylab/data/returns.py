@@ -24,11 +24,6 @@ def log_returns(prices: Numbers, *, calendar: str = "trading") -> pd.Series:
         The returns from the second day on, under the prices' name; 0.01 is a gain of about 1%. A
         list or an array gives the index 1, 2, and so on.
 
-    Raises:
-        ValueError: If there are under two prices, one is missing, infinite or not positive, dates
-            repeat or are out of order, or ``calendar`` is unknown, or is ``"weekdays"`` for prices
-            that are not daily and dated.
-
     Warns:
         UserWarning: Of prices that look like gross returns, and of weekend prices on the weekday
             calendar. :func:`read_prices`, :func:`diagnose` and the reports look for splits.

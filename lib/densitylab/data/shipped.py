@@ -27,9 +27,6 @@ def load_prices(name: str) -> pd.Series:
     Returns:
         The closes under that name, indexed by ``date``, oldest first. A stock's are adjusted.
 
-    Raises:
-        ValueError: If no shipped series has that name.
-
     >>> float(load_prices("sp500").iloc[0])
     359.69
     """

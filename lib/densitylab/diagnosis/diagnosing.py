@@ -146,10 +146,8 @@ def diagnose(
         holds each aspect's corrected p-value in ``pvalues`` and the flaws in ``findings``.
 
     Raises:
-        ValueError: If there are fewer than 100 days, or than 10 times the horizon; if PITs are
-            missing, constant or not strictly between 0 and 1 (unless on a grid); if the forecast
-            gave an outcome no probability, has no quantile on the side of losses, or has another
-            horizon above 1; or if ``size`` or ``level`` is out of range.
+        ValueError: If there are fewer than 100 days, or than 10 times the horizon; if PITs are 0 or
+            1 (unless on a grid); or if the forecast has no quantile on the side of losses.
 
     Warns:
         SuspectInput: If the forecast seems misdated or its outcomes overlap, or if values are

@@ -90,9 +90,8 @@ def uneven_dates(index: pd.Index) -> Doubt | None:
     if dates is None or len(dates) < 20:
         return None
     gaps = timeline.gaps(dates)
-    usual = np.median(gaps)
-    # Markets close for up to two weeks; weekly rows among daily ones come in a run.
-    long = gaps > max(14, 2.5 * usual)
+    usual, long = np.median(gaps), timeline.long_gaps(dates)
+    # Weekly rows among daily ones come in a run.
     spacing = pd.Series(gaps).rolling(15, center=True).median().to_numpy()
     long |= (spacing > max(4, 2.5 * usual)) | ((spacing < usual / 2.5) & (usual > 4))
     if not long.any():

@@ -76,8 +76,7 @@ def traffic_light(
         hits: True or 1 on the days of an exception: one series, such as
             ``forecast.exceptions(level)``.
         window: The number of days over which exceptions are counted. Other periods draw a warning.
-        level: The VaR's tail probability, such as 0.01.
-        rules: ``"1996"``, whose multiplier runs from 3 to 4, or ``"frtb"``, from 1.5 to 2.
+        level, rules: As for :func:`basel_zones`.
 
     Returns:
         A row for each day that ends a full window, with the number of ``exceptions`` in it, the

@@ -172,9 +172,7 @@ def critical_value(
     ``level`` is the true rate: :func:`christoffersen_independence` does without that assumption.
 
     Args:
-        test: ``"kupiec"``, ``"independence"`` or ``"christoffersen"`` (conditional coverage).
-        nobs: The number of days.
-        level: The VaR's tail probability, such as 0.01.
+        test, nobs, level: As for :func:`null_distribution`.
         size: The chance of rejecting a correct VaR.
         exact: If false, the quantile is that of the limiting chi-square, and ``nobs`` and ``level``
             do not enter. It has two degrees of freedom for ``"christoffersen"``, and otherwise one.

@@ -141,10 +141,7 @@ def klic_losses(
 
     Args:
         n: A forecast, or one series of its normal scores.
-        lags: The number of lags in the scores' autoregression; it may be 0.
-        order: The degree of the polynomial in the errors' density; 0 gives normal errors.
-        tail: A tail probability, such as 0.05, to judge the loss tail alone. Scores above that
-            quantile then only count as being above it.
+        lags, order, tail: As for :func:`klic`.
 
     Returns:
         For each day after the first ``lags``, the log ratio of the fitted density to the standard

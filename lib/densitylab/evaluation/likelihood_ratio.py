@@ -65,8 +65,7 @@ def berkowitz(
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
         likelihood: ``"conditional"`` takes the first score as given; ``"exact"`` draws it from the
             stationary distribution.
-        exact: Simulate the p-value, which matters only in short samples.
-        seed: Seeds that simulation.
+        exact, seed: Simulate the p-value with that seed, which matters only in short samples.
 
     Returns:
         The test, with three degrees of freedom; a large LR rejects. ``estimates`` has the fitted
@@ -96,9 +95,7 @@ def berkowitz_independence(n: Scores, *, likelihood: str = "conditional") -> Tes
     The mean and the variance are free: equation (3a) of :cite:t:`regression`.
 
     Args:
-        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
-        likelihood: ``"conditional"`` takes the first score as given; ``"exact"`` draws it from the
-            stationary distribution.
+        n, likelihood: As for :func:`berkowitz`.
 
     Returns:
         The test. The likelihood ratio is chi-square, and large for an autocorrelation of either

@@ -45,8 +45,7 @@ def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
 
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
-        exact: Simulate the p-value. The chi-square makes small p-values too small.
-        seed: Seeds that simulation.
+        exact, seed: Simulate the p-value, with that seed. The chi-square's is too small when low.
 
     Returns:
         The test, with two degrees of freedom; large values reject. ``estimates`` has the scores'
@@ -66,13 +65,9 @@ def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
 def skewness_test(n: Scores) -> TestResult:
     r"""The skewness half of Jarque-Bera: :math:`T S^2 / 6` against :math:`\chi^2(1)`.
 
-    Args:
-        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
-
-    Returns:
-        The test, with one degree of freedom; a skew to either side makes it large and rejects.
-        ``estimates`` has the scores' ``skewness`` S, which is negative if large losses outweigh
-        large gains by more than was forecast.
+    It tests a forecast, its normal scores ``n`` or a batch of them; a skew to either side makes it
+    large and rejects. ``estimates`` has the scores' ``skewness`` S, which is negative if large
+    losses outweigh large gains by more than was forecast.
 
     >>> skewness_test(np.random.default_rng(0).exponential(size=200) - 1).rejects()
     True
@@ -86,13 +81,9 @@ def skewness_test(n: Scores) -> TestResult:
 def kurtosis_test(n: Scores) -> TestResult:
     r"""The kurtosis half of Jarque-Bera: :math:`T (K - 3)^2 / 24` against :math:`\chi^2(1)`.
 
-    Args:
-        n: A forecast, its normal scores, or a batch of scores with time along the last axis.
-
-    Returns:
-        The test, with one degree of freedom; a kurtosis on either side of 3 makes it large and
-        rejects. ``estimates`` has the scores' ``kurtosis`` K, which is above 3 if the forecast's
-        tails are too thin.
+    It tests a forecast, its normal scores ``n`` or a batch of them; a kurtosis on either side of 3
+    makes it large and rejects. ``estimates`` has the scores' ``kurtosis`` K, which is above 3 if
+    the forecast's tails are too thin.
 
     >>> kurtosis_test(np.random.default_rng(0).uniform(-2, 2, 500)).rejects()
     True

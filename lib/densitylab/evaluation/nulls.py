@@ -6,7 +6,7 @@ With B draws under the null, of which k are at least as large as the statistic, 
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -19,16 +19,12 @@ from densitylab.core.result import TestResult
 _Test = Callable[..., TestResult]
 #: Statistics of order 1 that are this close are equal but for rounding.
 TIE = 1e-9
+generator = partial(checks.stream, use=b"null")
 
 
 def draws_for(nobs: int) -> int:
     """9,999 draws, and for long samples fewer, but enough to reach a p-value of 0.0005."""
     return int(np.clip(20_000_000 // nobs, 2000, 10_000)) - 1
-
-
-def generator(seed: int) -> np.random.Generator:
-    """A stream of its own, unrelated to data that a user simulated with the same seed."""
-    return np.random.default_rng([checks.seed(seed), 0x6E756C6C])
 
 
 def share_as_large(statistic: Values, draws: Array) -> PerSeries:

@@ -147,9 +147,8 @@ def arch_test(n: Scores, *, lags: int = 5, exact: bool = False, seed: int = 0) -
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
         lags: The number of lagged squares; at least 1. It needs ``3 * lags + 2`` scores.
-        exact: Simulate the p-value. Squares are far from normal, so the F law makes small p-values
-            too small.
-        seed: Seeds that simulation.
+        exact, seed: Simulate the p-value, with that seed. Squares are far from normal, so the F law
+            makes small p-values too small.
 
     Returns:
         The test. For T scores the statistic is F with ``(lags, T - 2 * lags - 1)`` degrees of

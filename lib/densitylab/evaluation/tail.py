@@ -24,8 +24,7 @@ def berkowitz_tail(n: Scores, level: float, *, exact: bool = False, seed: int = 
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
         level: The probability of the loss tail, such as 0.01.
-        exact: Simulate the p-value, rather than take it from the chi-square.
-        seed: Seeds that simulation.
+        exact, seed: Simulate the p-value with that seed, rather than take it from the chi-square.
 
     Returns:
         The test. The likelihood ratio is chi-square with two degrees of freedom, and large if the

@@ -63,12 +63,8 @@ def A2(log_z: Array, log_1_minus_z: Array) -> Values:
 def kolmogorov_smirnov(z: PITs) -> TestResult:
     r"""The largest gap :math:`D = \max |\hat F(u) - u|`, with SciPy's exact p-value.
 
-    Args:
-        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
-
-    Returns:
-        The test of uniformity, for independent PITs. D runs from 0 to 1, and large values reject.
-        There are no degrees of freedom or ``estimates``.
+    It tests that independent PITs are uniform. ``z`` is a forecast, its PITs or a batch of them. D
+    runs from 0 to 1, and large values reject. There are no degrees of freedom or ``estimates``.
 
     >>> round(kolmogorov_smirnov([0.1, 0.2, 0.3, 0.4, 0.5]).statistic, 3)
     0.5
@@ -81,13 +77,9 @@ def kolmogorov_smirnov(z: PITs) -> TestResult:
 def cramer_von_mises(z: PITs) -> TestResult:
     r"""The mean squared gap :math:`W^2 = T \int (\hat F(u) - u)^2 du`.
 
-    Args:
-        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
-
-    Returns:
-        The test of uniformity, for independent PITs; large values reject. The p-value is SciPy's
-        for the sample's length or, below 0.0001, that of the limit law. There are no degrees of
-        freedom or ``estimates``.
+    It tests that independent PITs are uniform. ``z`` is a forecast, its PITs or a batch of them.
+    Large values reject. The p-value is SciPy's for the sample's length or, below 0.0001, that of
+    the limit law. There are no degrees of freedom or ``estimates``.
 
     >>> round(cramer_von_mises([0.1, 0.3, 0.5, 0.7, 0.9]).statistic, 4)
     0.0167
@@ -104,13 +96,9 @@ def cramer_von_mises(z: PITs) -> TestResult:
 def watson(z: PITs) -> TestResult:
     r"""Watson's :math:`U^2 = W^2 - T (\bar z - 1/2)^2`, which reacts to spread more than to shift.
 
-    Args:
-        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
-
-    Returns:
-        The test of uniformity, for independent PITs; large values reject. The p-value uses
-        Stephens's modification for finite samples, but the statistic is unmodified. There are no
-        degrees of freedom or ``estimates``.
+    It tests that independent PITs are uniform. ``z`` is a forecast, its PITs or a batch of them.
+    Large values reject. The p-value uses Stephens's modification for finite samples, but the
+    statistic is unmodified. There are no degrees of freedom or ``estimates``.
 
     >>> watson(np.random.default_rng(0).beta(2, 2, 200)).rejects()
     True
@@ -176,12 +164,9 @@ def kuiper(z: PITs) -> TestResult:
     The statistic is V itself. With :math:`\lambda = V (\sqrt T + 0.155 + 0.24 / \sqrt T)` the
     p-value is :math:`2 \sum_j (4 j^2 \lambda^2 - 1) e^{-2 j^2 \lambda^2}` :cite:p:`lopez`.
 
-    Args:
-        z: A forecast, its PITs, or a batch of PITs with time along the last axis.
-
-    Returns:
-        The test of uniformity, for independent PITs; a large V rejects. ``estimates`` has ``D+``
-        and ``D-``, the largest gaps of the PITs' empirical CDF above and below the diagonal.
+    It tests that independent PITs are uniform. ``z`` is a forecast, its PITs or a batch of them. A
+    large V rejects. ``estimates`` has ``D+`` and ``D-``, the largest gaps of the PITs' empirical
+    CDF above and below the diagonal.
 
     >>> round(kuiper([0.1, 0.2, 0.3, 0.4, 0.5]).statistic, 3)
     0.6

@@ -87,15 +87,10 @@ def weighted_likelihood_ratio(
         standardise: The mean and standard deviation, in the outcomes' units, with which outcomes
             enter a named weight. By default those of the outcomes, whose sampling error the test
             ignores.
-        method: Where the p-value and the interval come from: ``"asymptotic"``, ``"bootstrap"`` (the
-            resampled mean) or ``"bootstrap-t"`` (the resampled statistic).
-        lags: Newey-West lags; by default 4 (n / 100)^(2/9), rounded down.
+        method, lags, block, resamples, seed: As for :func:`equal_score_test`.
         correct_for_estimation: Add the terms of the paper's Theorem 1 for estimated parameters to
             the asymptotic variance. With a weight and estimated models the test rejects far too
             often without them.
-        block: The stationary bootstrap's mean block length in days; by default n^(1/3), rounded.
-        resamples: The number of bootstrap samples; at least 39.
-        seed: Seeds the bootstrap.
 
     Returns:
         The two-sided test, whose statistic is standard normal in the limit. ``estimates`` has the

@@ -12,8 +12,7 @@ from densitylab.models.schedule import Span, windows_by_day
 
 
 def _lots(days: int, seed: int) -> Array:
-    # A stream of its own, unrelated to returns that were simulated with the same seed.
-    return np.random.default_rng([checks.seed(seed), 0x74696573]).random(days)
+    return checks.stream(seed, b"ties").random(days)
 
 
 def of_returns(returns: Array, spans: list[Span], in_sample: bool, seed: int) -> Empirical:

@@ -6,41 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-_MISSING = {
-    *(
-        "",
-        ".",
-        "..",
-        "...",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "?",
-        "*",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "nan",
-    ),
-    *(
-        "nd",
-        "n.d.",
-        "n/d",
-        "null",
-        "none",
-        "nil",
-        "missing",
-        "<na>",
-        "\\n",
-        "k.a.",
-        "k. a.",
-        "n.v.",
-    ),
-    *("closed", "holiday", "bank holiday", "no data", "feiertag"),
-}
+_MISSING = {"", ".", "..", "...", "-", "--", "---", "–", "—", "?", "*", "<na>", "\\n", "nan"}
+_MISSING |= {"na", "n/a", "n.a.", "n.a", "nd", "n.d.", "n/d", "k.a.", "k. a.", "n.v.", "none"}
+_MISSING |= {"null", "nil", "missing", "no data", "closed", "holiday", "bank holiday", "feiertag"}
 _UNIT = r"(?:[$€£¥₹]|[A-Z]{1,2}\$|USD|EUR|GBP|GBp|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|Pkt\.?|pts)?"
 _NUMBER = re.compile(
     rf"(?P<before>[-+(]?) ?{_UNIT} ?(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,' ]*?)"

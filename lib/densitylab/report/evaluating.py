@@ -88,11 +88,8 @@ def evaluate(
         ``notes``, such as that a model could not be fitted and is left out.
 
     Raises:
-        ValueError: If the source cannot be read or is not what it is given as; there are under 200
-            returns; ``start`` and ``window`` leave too little history, or under 20 days to assess;
-            the window is too short for ``historical`` to reach ``level``; no model can be fitted;
-            or an option is out of range or does not apply to the source.
-        TypeError: If an option for reading a file is unknown.
+        ValueError: If there are under 200 returns, or under 20 days to assess; the window is too
+            short for ``historical`` to reach ``level``; or no model can be fitted.
 
     >>> evaluate("dax", models=["ewma", "garch-t"]).ranking.index.tolist()
     ['garch-t', 'ewma']

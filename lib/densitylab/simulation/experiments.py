@@ -113,10 +113,7 @@ def experiment(
         days: One sample size or several.
         reps: Replications for each sample size.
         size: The nominal size of the tests. A p-value at or below it rejects.
-        seed: Fixes every random number. The result is the same for any number of workers.
-        jobs: Worker processes; None for all cores.
-        scheduler: The address of a Dask scheduler to use instead of local workers.
-        progress: Show a progress bar on standard error.
+        seed, jobs, scheduler, progress: Where and how they run, as for :class:`Runner`.
 
     Returns:
         A table indexed by ``days``, ``forecast`` and ``test``, with the share of paths rejected,
@@ -124,10 +121,7 @@ def experiment(
         gives their number.
 
     Raises:
-        ValueError: If ``forecasts`` or ``tests`` is not a dictionary of functions, a count or
-            ``size`` is out of range, a test does not give one p-value between 0 and 1 for each
-            path, or the Dask cluster cannot be used. A test that refuses every path of a forecast
-            raises its own error.
+        ValueError: If a test does not give one p-value for each path, or refuses every path.
 
     >>> import densitylab as dl
     >>> table = experiment(

@@ -57,12 +57,8 @@ class GarchProcess:
         beta: The weight of yesterday's variance.
         distribution: The law of e(t), which has variance 1; by default the normal.
         burn: Days simulated and discarded before the first one kept.
-        start_variance: h on the first day simulated; by default the unconditional variance.
-
-    Raises:
-        ValueError: If a parameter is not a finite number or ``distribution`` is no law; if
-            ``omega`` or ``start_variance`` is not positive; if ``alpha``, ``beta`` or ``burn`` is
-            negative; or if alpha + beta >= 1 and there is no ``start_variance``.
+        start_variance: h on the first day simulated; by default the unconditional variance, so
+            it must be given if alpha + beta >= 1.
 
     >>> GarchProcess(0.05, 0.05, 0.9).simulate(1000, paths=3, seed=0).returns.shape
     (3, 1000)

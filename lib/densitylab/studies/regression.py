@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -209,39 +211,29 @@ def _comparable(returns: pd.Series, period: str, model: str) -> bool:
     return short_memory or returns.index[0] <= pd.Timestamp(ESTIMATION_START)
 
 
+def _cells(settings: Settings, periods: Iterable[str]) -> Iterator[tuple[str, str, Cell]]:
+    """Each result's market and period, and its cell with the model as the column."""
+    for (market, returns), period in product(settings.returns.items(), periods):
+        for (model, variant), results in _batteries(returns, period, settings.runner).items():
+            whole = _comparable(returns, period, model)
+            for row, value in results.items():
+                yield market, period, Cell(row, model, _kind(row), value, variant, comparable=whole)
+
+
 def market_table(settings: Settings) -> pd.DataFrame:
     """Table 3, 4 or 5, for the one series in ``settings``."""
     return pd.DataFrame(
-        Cell(
-            f"{period} {row}",
-            model,
-            _kind(row),
-            value,
-            variant,
-            comparable=_comparable(returns, period, model),
-        )
-        for returns in settings.returns.values()
-        for period in PERIODS
-        for (model, variant), results in _batteries(returns, period, settings.runner).items()
-        for row, value in results.items()
-        if not row.startswith(_SHAPE_ROWS)
+        replace(cell, row=f"{period} {cell.row}")
+        for _, period, cell in _cells(settings, PERIODS)
+        if not cell.row.startswith(_SHAPE_ROWS)
     )
 
 
 def table_6(settings: Settings) -> pd.DataFrame:
     return pd.DataFrame(
-        Cell(
-            f"{market.upper()} {model}",
-            row,
-            _kind(row),
-            value,
-            variant,
-            comparable=_comparable(returns, "out", model),
-        )
-        for market, returns in settings.returns.items()
-        for (model, variant), results in _batteries(returns, "out", settings.runner).items()
-        for row, value in results.items()
-        if model in _FAT and row.startswith(_SHAPE_ROWS)
+        replace(cell, row=f"{market.upper()} {cell.column}", column=cell.row)
+        for market, _, cell in _cells(settings, ["out"])
+        if cell.column in _FAT and cell.row.startswith(_SHAPE_ROWS)
     )
 
 

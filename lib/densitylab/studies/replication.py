@@ -100,10 +100,7 @@ def replicate(
             to ``"klic-3"``, and ``"wlr-1"``.
         reps: Replications; by default the paper's own number, or 200 paths for ``klic``, whose
             paper has one. A table that simulates nothing ignores it.
-        seed: Fixes every random number. The result is the same for any number of workers.
-        jobs: Worker processes; None for all cores.
-        scheduler: The address of a Dask scheduler to use instead of local workers.
-        progress: Show a progress bar on standard error.
+        seed, jobs, scheduler, progress: Where and how they run, as for :class:`Runner`.
         data: The folder with ``dax.csv``, ``atx.csv`` and ``ftse100.csv``; by default
             ``DENSITYLAB_DATA`` or ``data/local``. Cells that need a missing file are left out, with
             a warning.
@@ -122,11 +119,6 @@ def replicate(
         is ``"rate"``, ``"percent"``, ``"statistic"``, ``"coefficient"`` or ``"pvalue"``. ``low``
         and ``high`` bound a printed value that is itself random, and are otherwise NaN. In the
         ``klic`` tables our value is the median over paths, and ``se`` their standard deviation.
-
-    Raises:
-        ValueError: If a table is unknown, the folder ``data`` does not exist, a price file in it
-            cannot be read, ``reps``, ``seed`` or ``jobs`` is out of range, or the Dask cluster
-            cannot be used.
 
     >>> len(replicate("lopez-1"))
     27

@@ -32,9 +32,7 @@ def model_confidence_set(
             series by name. Lower is better, so a log score needs a minus sign. No two columns may
             differ only by a constant.
         size: In large samples the set holds the best model with probability at least 1 - ``size``.
-        block: The stationary bootstrap's mean block length in days; by default n^(1/3), rounded.
-        resamples: The number of bootstrap samples; at least 39.
-        seed: Seeds the bootstrap.
+        block, resamples, seed: Those of the bootstrap, as for :func:`reality_check`.
 
     Returns:
         A row for each model, best first, with its mean ``loss``, its ``pvalue`` and whether it is

@@ -99,8 +99,7 @@ def fz_loss(outcomes: Numbers, var: PerDay, es: PerDay, level: float) -> pd.Seri
     differences between models do not depend on them.
 
     Args:
-        outcomes: One series of returns, or of profit and loss; the loss L is minus that.
-        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
+        outcomes, var: As for :func:`quantile_loss`: the VaR is a positive loss.
         es: The expected shortfall at the same level, likewise. It must be positive on every day.
         level: Their tail probability p, such as 0.025.
 
@@ -142,10 +141,7 @@ def acerbi_szekely(
     one-sided, and simulated with moderately fat-tailed losses beyond the VaR whose mean is the ES.
 
     Args:
-        outcomes: One series of returns, or of profit and loss; the loss L is minus that.
-        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
-        es: The expected shortfall at the same level, likewise. It must be positive on every day.
-        level: Their tail probability p, such as 0.025.
+        outcomes, var, es, level: As for :func:`fz_loss`, with the loss L minus the outcome.
         seed: Seeds the simulation.
 
     Returns:
@@ -181,10 +177,7 @@ def shortfall_calibration_test(
     mean zero for a correct forecast. The statistic is the Wald statistic of these two means.
 
     Args:
-        outcomes: One series of returns, or of profit and loss; the loss L is minus that.
-        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
-        es: The expected shortfall at the same level, likewise.
-        level: Their tail probability p, such as 0.025.
+        outcomes, var, es, level: As for :func:`fz_loss`, but the ES need not be positive.
         exact: Simulate the p-value, with moderately fat-tailed losses beyond the VaR whose mean is
             the ES. Otherwise it is from :math:`\chi^2(2)`, which rejects far too often unless there
             are hundreds of exceptions.

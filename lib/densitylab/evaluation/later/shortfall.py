@@ -27,8 +27,7 @@ def shortfall_test(z: PITs, level: float, *, exact: bool = False, seed: int = 0)
     Args:
         z: A forecast, its PITs, or a batch of PITs with time along the last axis.
         level: The tail probability p of the expected shortfall, such as 0.025.
-        exact: Simulate the p-value. With few days in the tail the statistic is skewed.
-        seed: Seeds that simulation.
+        exact, seed: Simulate the p-value, with that seed. A short tail skews the statistic.
 
     Returns:
         The two-sided test. The statistic is standard normal in the limit, and positive if the tail
@@ -112,8 +111,7 @@ def multinomial_test(
         z: A forecast, its PITs, or a batch of PITs with time along the last axis.
         level: The probability of the whole loss tail.
         cells: The number of its parts, and of degrees of freedom.
-        exact: Simulate the p-value. The chi-square is poor while a cell expects few days.
-        seed: Seeds that simulation.
+        exact, seed: Simulate the p-value, with that seed. The chi-square is poor in sparse cells.
 
     Returns:
         The test; too many days in a cell, or too few, make S large and reject. ``estimates`` has

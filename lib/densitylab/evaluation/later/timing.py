@@ -114,8 +114,7 @@ def dynamic_quantile_test(
     outcome, as in R's GAS, the statistic is :math:`\sum_t \hat h_t^2 / (p (1 - p))`.
 
     Args:
-        outcomes: One series of returns, or of profit and loss; a loss is negative.
-        var: The VaR as a positive loss in the outcomes' units: a number, or one a day.
+        outcomes, var: As for :func:`var_exceptions`: the VaR is a positive loss.
         level: Its tail probability p, such as 0.01.
         lags: The number of lags of h; at least 1. It needs ``3 * lags + 10`` days.
         exact: Take the p-value from simulated independent exceptions. It holds the VaR and the
