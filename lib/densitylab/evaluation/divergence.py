@@ -5,6 +5,7 @@ Symbols and the numbers of equations are those of the KLIC paper, whose z* is th
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -28,6 +29,16 @@ from densitylab.evaluation.tail import berkowitz_tail  # noqa: F401 (released he
 _COMFORTABLE_POINTS = 5
 
 
+def KLIC(ln_g: Callable[[float], Any], ln_f: Callable[[float], Any]) -> float:
+    """The integral (4), from the log densities of the truth g and the forecast f."""
+
+    def integrand(x: float) -> float:
+        g = np.exp(ln_g(x))
+        return np.asarray(g * (ln_g(x) - ln_f(x))).item() if g > 0 else 0.0
+
+    return integrate.quad(integrand, -np.inf, 0)[0] + integrate.quad(integrand, 0, np.inf)[0]
+
+
 def ln_p(epsilon: Array, P: HermiteE) -> Array:
     """The log of the SNP density (12), whose polynomial P is held in Hermite form."""
     integral = (P**2).coef[0]  # Against phi, every other Hermite polynomial integrates to 0.
@@ -42,7 +53,7 @@ def ln_p_above(epsilon: Array, P: HermiteE) -> Array:
 
 
 def d(z_star: Array, mean: Array, sigma: float, P: HermiteE, tau: float) -> Array:
-    """Each day's log ratio. ``mean`` is the autoregression (11), with a constant and more lags."""
+    """Each day's log ratio (8). ``mean`` is what the autoregression (11) predicts for the day."""
     below, ln_fitted, epsilon = z_star < tau, np.empty(len(z_star)), (z_star - mean) / sigma
     ln_fitted[below] = ln_p(epsilon[below], P) - np.log(sigma)  # (13)
     ln_fitted[~below] = ln_p_above((tau - mean[~below]) / sigma, P)  # (16), with the CDF of p.
@@ -169,16 +180,8 @@ def true_klic(truth: Distribution, forecast: Distribution) -> float:
     >>> round(true_klic(StudentT(6), Normal()), 5)
     0.02995
     """
-
     if not all(
         isinstance(law, Distribution) and law.days in (None, 1) for law in (truth, forecast)
     ):
         raise ValueError("give two distributions of one day, such as StudentT(6) and Normal()")
-
-    def integrand(x: float) -> float:
-        true = np.asarray(truth.logpdf(x)).item()
-        return (
-            np.exp(true) * (true - np.asarray(forecast.logpdf(x)).item()) if true > -np.inf else 0.0
-        )
-
-    return integrate.quad(integrand, -np.inf, 0)[0] + integrate.quad(integrand, 0, np.inf)[0]
+    return KLIC(truth.logpdf, forecast.logpdf)

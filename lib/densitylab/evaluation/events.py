@@ -15,7 +15,7 @@ from densitylab.evaluation.inputs import Flags, as_forecast, as_hits
 
 
 def CV(alpha: float, past: Array) -> Values:
-    """The first event's threshold: the lower critical value of the past outcomes' empirical CDF."""
+    """The first event's threshold: the past outcomes' alpha quantile, interpolated between two."""
     return np.quantile(past, alpha, axis=-1)
 
 
