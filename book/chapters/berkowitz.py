@@ -103,8 +103,8 @@ SEED = 0
 # ignore the type hints, such as `Array` and `Values`.
 #
 # `joint_lr` is $-2(L_0 - L_1)$, given the least squares estimates. We take the first score as
-# given, so `stationary` is false. A batch of series goes straight to {eq}`berkowitz-lr`. The
-# last function, from the paper of chapter 6, tests $\rho = 0$ alone and leaves the mean and the
+# given, so `stationary` is false; if it is true, that score's own density counts too. The last
+# function, from the paper of chapter 6, tests $\rho = 0$ alone and leaves the mean and the
 # variance free.
 # ```
 
@@ -334,7 +334,7 @@ quote(".0%", year=narrow[250], four=narrow[1000])
 # :of: moments.shape_moments moments.JB
 #
 # `m2`, `m3` and `m4` are the mean second, third and fourth powers of the scores about their own
-# mean.
+# mean. The paper of chapter 6 writes SK for the skewness `S`.
 # ```
 #
 # ### The ARCH test

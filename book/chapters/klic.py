@@ -70,6 +70,13 @@ SEED = 0
 # truth. Put another way, no forecast has a higher expected log score than the true one, and the
 # log score is a {term}`proper score`.
 #
+# ```{source} the KLIC of two known densities
+# :of: divergence.KLIC
+#
+# The paper's `g` is our $f^*$, so this is {eq}`klic` with the expectation written as an integral.
+# `quad` integrates numerically, over each half of the line in turn.
+# ```
+#
 # For a sense of scale, let the truth be $N(0, v)$ and the forecast $N(0,1)$. The difference of
 # the log densities is $-\frac12\log v - y^2/(2v) + y^2/2$, and $E\,y^2 = v$, so
 #
@@ -211,14 +218,20 @@ table(
 # :of: divergence.ln_p divergence.ln_p_above divergence.d divergence.D_KLIC
 #
 # The paper's density $p$ is our $k$, and its `z_star`, `epsilon` and `sigma` are our $n_t$,
-# $u_t$ and $s$. `ln_p` is the logarithm of {eq}`snp`, `d` is one day's term of
-# {eq}`klic-estimate`, and `D_KLIC` their mean. `tau` is the threshold $\Phi^{-1}(p)$, or
-# infinity for the whole density, and `ln_p_above` is the log probability that a censored day
-# contributes. `ndtr` is $\Phi$.
+# $u_t$ and $s$. `mean` is the rest of {eq}`snp-model`, the part that the lags predict. `ln_p` is
+# the logarithm of {eq}`snp`, and `d` is one day's term of {eq}`klic-estimate`. `D_KLIC` gives
+# their mean, over the days after the first three, and the statistic $LR$. (The paper also
+# sketches a $t$ test of that mean, but does not use it.)
 #
-# The polynomial is held as a sum of the *Hermite polynomials* $1$, $u$, $u^2 - 1$, and so on.
-# All but the first integrate to 0 against $\phi$, so the denominator of {eq}`snp` is just the
-# first coefficient of $P^2$, and nothing is integrated numerically.
+# `tau` is the threshold $\Phi^{-1}(p)$, where the paper writes $\alpha$ for our $p$, or infinity
+# for the whole density. `ln_p_above` is the log probability that a censored day contributes, and
+# `ndtr` is $\Phi$.
+#
+# Nothing is integrated numerically. The code holds $P^2$ as a sum of the *Hermite polynomials*
+# $\mathit{He}_0 = 1$, $\mathit{He}_1 = u$, $\mathit{He}_2 = u^2 - 1$ and so on, with coefficients
+# `c`. For $j \ge 1$, the integral of $\mathit{He}_j\,\phi$ above $u$ is $\mathit{He}_{j-1}(u)\,\phi(u)$.
+# So a tail takes the coefficients moved down by one place, which is `rest`. Over the whole line
+# these terms vanish, and the denominator of {eq}`snp` is just `c[0]`.
 # ```
 #
 # ### What the estimate can and cannot see
@@ -366,7 +379,8 @@ figure("PIT histograms of the six forecasts on one path.", name="histograms")
 # :of: uniformity.W2 uniformity.U2 uniformity.A2
 #
 # Between two sorted PITs the empirical CDF is flat, so each integral in {eq}`uniformity` can be
-# worked out piece by piece. What remains is a sum over the PITs `z` in rising order.
+# worked out piece by piece. The algebra is long, and you may take it on trust. What remains is a
+# sum over the PITs `z` in rising order.
 # ```
 
 # %%

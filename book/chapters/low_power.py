@@ -155,9 +155,10 @@ quote(".0%", mirror=chances_of_action(1 / 0.75)["Kupiec rejects, 500 days"])
 # probability moves.
 #
 # Lopez uses two kinds of event. The first takes $c$ from the past, as a low quantile of earlier
-# returns, so that every bank is asked about the same bad day. The second is the loss of a fixed
-# share of the portfolio, such as 1%. If the outcome is the change in the portfolio's value, and
-# that was 200 million last night, then today's threshold is $-2$ million. A normal forecast with
+# returns, so that every model of a portfolio is asked about the same loss. The second is the
+# loss of a fixed share of the portfolio, such as 1%. For log returns, that is simply
+# $c = \log 0.99$. If the outcome is the change in the portfolio's value, the threshold moves
+# with that value: at 200 million last night, today's is $-2$ million. A normal forecast with
 # mean 0 and a standard deviation of 1 million gives this event the probability
 # $\Phi(-2) = 0.023$.
 #
@@ -175,9 +176,12 @@ quote(".0%", mirror=chances_of_action(1 / 0.75)["Kupiec rejects, 500 days"])
 # ```{source} the two events, and the QPS
 # :of: events.CV events.fall events.P_and_R events.QPS
 #
-# `CV` and `fall` each give a threshold $c$, and `cdf` is the forecast's $F_t$. Lopez writes `y`
-# for the portfolio's value, `epsilon` for its change, which is our outcome, and `R` for our $I_t$.
-# His `alpha` and `p` are percentages, and shares here.
+# `CV` and `fall` each give a threshold $c$, and `cdf` is the forecast's $F_t$. Lopez writes `R`
+# for our $I_t$, and `epsilon` for the outcome. His `alpha` is the level of the quantile, and `p`
+# the share that is lost, not the level of a VaR. Both are 0.01 here where he would say 1%.
+#
+# In `fall`, the portfolio's value moves from `y_before` to `y_before + epsilon`. That is the case
+# which he simulates, where no change is expected.
 # ```
 #
 # ### Why the square?
@@ -275,8 +279,10 @@ slider(
 # ```{source} the three parts of the QPS
 # :of: events.murphy
 #
-# `QPS_R`, `LSB` and `RES` are Lopez's names for the three lines of {eq}`murphy`. Each day
-# carries the values of its own group, so a mean over days supplies the weights $w_k$.
+# `QPS_R`, `LSB` and `RES` are Lopez's names for the three lines of {eq}`murphy`, the last
+# without its minus sign. He gets the first as the score of always stating $\bar I$, and `R_k`
+# is our $\bar I_k$. Each day carries the values of its own group, so a mean over days supplies
+# the weights $w_k$.
 # ```
 #
 # ### On the S&P 500

@@ -324,7 +324,7 @@ table(
 #
 # Each row of `g` is one regressor times its equation's residual, day by day. The products of
 # the rows are our $\Omega$ for each equation, with cross terms that allow for a correlation
-# between the two. A batch of series takes a compiled copy of the same sums.
+# between the two.
 # ```
 
 # %% tags=["hide-input"]

@@ -100,7 +100,7 @@ START = "2005"  # the first year of the long backtest, 2021 at the latest
 # :of: basel.MRC
 #
 # Lopez calls the charge the *market risk capital*. His `VaR` is already for ten days, so it
-# includes our factor $\sqrt{10}$.
+# includes our factor $\sqrt{10}$. His SR is the further charge that we left out.
 # ```
 #
 # The multiplier is where the backtest comes in. It rises with the number of exceptions in the
@@ -138,7 +138,8 @@ quote(".0%", unlucky=1 - zones["probability"][4])
 # {eq}`binomial`. By bad luck alone, then, a correct model leaves the green zone in
 # {glue:text}`unlucky` of years, but it reaches the red only about once in four thousand. Such a
 # chance of *at least* $x$ exceptions is the p-value of the one-sided **binomial test**,
-# {py:obj}`dl.binomial_test <densitylab.binomial_test>`.
+# {py:obj}`dl.binomial_test <densitylab.binomial_test>`. For five exceptions it is 1 less the
+# table's entry for four, or 0.108. So the light turns yellow before a 5% test would reject.
 #
 # ```{source} the binomial probabilities
 # :of: counts.log_Pr counts.binomial_tails
@@ -235,7 +236,7 @@ dl.kupiec(ewma.exceptions(0.01), 0.01, exact=True)
 # Could another test make better use of the count? Lopez describes Kupiec's as *uniformly most
 # powerful*, meaning that no test of the same {term}`size` has more {term}`power` against any
 # alternative. Strictly, that is true only of the *one-sided* binomial test, against rates
-# above $p$. A two-sided test spends part of its 5% on counts that are too low, and so has less
+# above $p$. A two-sided test must also allow for counts that are too low, and so has less
 # power against high rates. And even the one-sided test is best only among those that see
 # nothing but independent exceptions. A test that also sees the sizes of the losses can do
 # better.
@@ -378,10 +379,11 @@ quote(
 # CDF steps from $(t-1)/T$ to $t/T$, so the largest gaps are found just after a step and just
 # before one.
 #
-# His `K` is our $V$. In large samples its p-value is
-# $2\sum_j (4j^2\lambda^2 - 1)e^{-2j^2\lambda^2}$, with $\lambda = \sqrt T\,V$; the terms 0.155
-# and 0.24 correct that for short ones. The paper's formula has a slip, which [its
-# page](../replication/lopez.ipynb) lists.
+# The code's `D` is Kolmogorov and Smirnov's statistic. (Lopez uses that letter for the empirical
+# CDF.) His `K` is our $V$, and `G` is its p-value, not our $\hat G$. In large samples that is
+# $2\sum_{j \ge 1} (4j^2\lambda^2 - 1)e^{-2j^2\lambda^2}$, with $\lambda = \sqrt T\,V$. Twenty terms
+# are enough, and 0.155 and 0.24 correct for short samples. The paper's formula has a slip, which
+# [its page](../replication/lopez.ipynb) lists.
 # ```
 #
 # **Independence.** The **BDS test** of {cite:t}`bds` can detect many kinds of dependence. Call

@@ -146,6 +146,7 @@ dl.weighted_likelihood_ratio(f, g)
 # (14) calls $\hat\sigma_n$. For a 95% interval, `u_low` and `u_high` are the 2.5% and 97.5%
 # quantiles of the draws, and take the place of −1.96 and 1.96. They change sides, because if
 # resampled means tend to overshoot $\bar d$, then $\bar d$ has probably overshot the truth.
+# With `lags=None` the draws are those of the plain bootstrap, and otherwise of the bootstrap-t.
 # ```
 
 # %% [markdown]
@@ -356,9 +357,9 @@ table(
 #
 # `theorem_1` is {eq}`west`, with a row of `u` and of `c` for each estimated model. `S` is the
 # Newey-West matrix of $d$ and those rows, so `S_qq`, `S_qa` and `S_aa` are $S_{dd}$, $S_{du}$
-# and $S_{uu}$, split by model. (The paper's $\iota$ takes $f$'s terms less $g$'s.) In place of
-# the formula for $\Pi$, `Pi` and `two_Pi` add up the weights `c` of step 4, for the windows
-# that were really used.
+# and $S_{uu}$, split by model. (The paper's $\iota$ takes $f$'s terms less $g$'s, and
+# `null_covariance` gives `n` times the matrix.) In place of the formula for $\Pi$, `Pi` and `two_Pi`
+# add up the weights `c` of step 4, for the windows that were really used.
 # ```
 #
 # We checked the correction on two regression forecasts that are equally good by symmetry.
