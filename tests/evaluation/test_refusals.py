@@ -51,6 +51,31 @@ def test_rounding_does_not_decide_whether_whites_covariance_is_singular(unit, ba
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("days", "usual", "moves"), [(40, 0.0, 3), (30, -0.2, 3)])
+def test_whites_test_is_refused_whenever_its_terms_lack_full_rank(days, usual, moves, rng):
+    refused = 0
+    for _ in range(100):
+        n = np.full(days, usual)
+        n[rng.choice(days, moves, replace=False)] = -rng.uniform(1, 2, moves).round(1)
+        terms = []
+        for y, lags in ((n, 1), (n**2, 6)):
+            X = np.array([[1, *y[t - lags : t]] for t in range(lags, days)])
+            errors = y[lags:] - X @ np.linalg.lstsq(X, y[lags:])[0]
+            terms.append(np.pad(X * errors[:, None], ((lags, 0), (0, 0))))
+        if np.linalg.matrix_rank(np.hstack(terms), tol=1e-12) < 9:
+            with pytest.raises(ValueError, match="singular"):
+                dl.wald(n, covariance="white")
+            refused += 1
+    assert refused > 10
+
+
+@pytest.mark.parametrize(("df", "shape"), [(3, 3), (3, 4), (5, 6), (3, 10)])
+def test_an_infinite_klic_is_refused(df, shape):
+    with pytest.raises(ValueError, match="infinite"):  # The t has no moment of that order.
+        dl.true_klic(dl.StudentT(df), dl.GED(shape))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_scores_that_barely_vary_are_not_lost_in_rounding(rng):
     noise = rng.standard_normal(500)
     assert dl.wald(3 + 1e-4 * noise).statistic > 1e10

@@ -36,7 +36,10 @@ def KLIC(ln_g: Callable[[float], Any], ln_f: Callable[[float], Any]) -> float:
         g = np.exp(ln_g(x))
         return np.asarray(g * (ln_g(x) - ln_f(x))).item() if g > 0 else 0.0
 
-    return integrate.quad(integrand, -np.inf, 0)[0] + integrate.quad(integrand, 0, np.inf)[0]
+    halves = [integrate.quad(integrand, *x, full_output=True) for x in ((-np.inf, 0), (0, np.inf))]
+    if any(len(half) > 3 for half in halves):  # A fourth item is quad's complaint.
+        raise ValueError("the KLIC is infinite, or nearly: the forecast's tails are far too thin")
+    return halves[0][0] + halves[1][0]
 
 
 def ln_p(epsilon: Array, P: HermiteE) -> Array:

@@ -101,14 +101,11 @@ def autoregress(values: Array, lags: int) -> Regression:
     return _solved(products, length - lags)
 
 
-def pivots(products: Array, usual: Array, if_singular: str) -> Array:
-    """What the earlier columns leave unexplained of each, unless that is only rounding error.
-
-    It is a Cholesky pivot, squared, and is held against the diagonal of a ``usual`` such matrix.
-    """
+def pivots(products: Array, if_singular: str) -> Array:
+    """What the earlier columns leave unexplained of each, unless that is only rounding error."""
     with suppress(np.linalg.LinAlgError):
         unexplained = _diagonal(np.linalg.cholesky(products)) ** 2
-        if (unexplained > 1e-12 * _diagonal(usual)).all():
+        if (unexplained > 1e-12 * _diagonal(products)).all():
             return unexplained
     raise ValueError(if_singular)
 
@@ -116,7 +113,7 @@ def pivots(products: Array, usual: Array, if_singular: str) -> Array:
 def _solved(products: Array, nobs: int) -> Regression:
     cause = "the series is constant in size or exactly predictable from its own past"
     # Taking the explained part from the total would lose every digit of a small remainder.
-    unexplained = pivots(products, products, f"{cause}, so the test regression is singular")
+    unexplained = pivots(products, f"{cause}, so the test regression is singular")
     return Regression(products, unexplained[..., -1], nobs)
 
 

@@ -62,8 +62,9 @@ def _white_S(n: Array, mean: Regression, variance: Regression) -> Array:
         from densitylab.kernels.batches import white_sums
 
         S = white_sums(n, mean.coefficients, n**2, variance.coefficients)
-    classical = block_diagonal(mean.classical_S, variance.classical_S)
-    pivots(S, classical, "White's covariance is singular: too few of the scores differ")
+    rounding = 1e-12 * block_diagonal(mean.classical_S, variance.classical_S) * np.eye(S.shape[-1])
+    cause = "too few of the scores differ, or one dwarfs the rest"
+    pivots(S - rounding, f"White's covariance is singular: {cause}")  # In any direction at all.
     return S
 
 
