@@ -10,7 +10,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -351,8 +351,8 @@ class GED(_Symmetric):
 class _TwoPiece(_Parametric):
     """A symmetric law, stretched by 1 - skew left of its mode and 1 + skew right; standardised."""
 
-    _law: _Symmetric
-    _skew: Values
+    _law: Any
+    _skew: Any
 
     @cached_property
     def _shift_and_spread(self) -> tuple[Values, Values]:
@@ -373,7 +373,7 @@ class _TwoPiece(_Parametric):
     def cdf(self, x: Values) -> Values:
         u, stretch = self._unstretch(x)
         tail = stretch * self._law.cdf(-np.abs(u))
-        return np.where(u < 0, tail, 1 - tail)
+        return np.where(u < 0, tail, 1 - tail)[()]
 
     def normal_score(self, x: Values) -> Values:
         u, stretch = self._unstretch(x)
@@ -426,7 +426,9 @@ class SkewedT(_TwoPiece):
     def __post_init__(self) -> None:
         self._require("df", 2)
         self._require("skew", -1, 1)
-        vars(self).update(_law=StudentT(self.df), _skew=self.skew)
+
+    _law = cached_property(lambda self: StudentT(self.df))
+    _skew = property(lambda self: self.skew)
 
     def mirrored(self) -> Self:
         return type(self)(self.df, -self.skew)
@@ -452,7 +454,9 @@ class TwoPieceNormal(_TwoPiece):
 
     def __post_init__(self) -> None:
         self._require("ratio", 0)
-        vars(self).update(_law=Normal(), _skew=(self.ratio - 1) / (self.ratio + 1))
+
+    _law = Normal()
+    _skew = property(lambda self: (self.ratio - 1) / (self.ratio + 1))
 
     def mirrored(self) -> Self:
         return type(self)(1 / self.ratio)
