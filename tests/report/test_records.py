@@ -1,10 +1,11 @@
 """Findings and doubts reach the decision as records, so its words cannot contradict them."""
 
 import json
+import pickle
 import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +58,16 @@ def test_a_wrong_mean_has_its_direction_at_any_length(days, shift, direction, ta
     assert flaws(judged(report).verdict)[0] == ("mean", direction)
     assert judged(report).verdict.findings[0].size == pytest.approx(shift, abs=0.15)
     assert direction in report.choices[-1].reasons
+
+
+@pytest.mark.parametrize("scale", [0.7, 5])
+def test_a_finding_is_plain_data_and_equals_its_copies(scale):
+    forecast = dl.DensityForecast(noise(500), scale=scale)
+    own = dl.backtest(outcomes=noise(500), var=2.33 * scale, es=2.67 * scale)
+    for finding in (*dl.diagnose(forecast).findings, *judged(own).verdict.findings):
+        assert json.loads(json.dumps(asdict(finding)))["kind"] == finding.kind
+        assert finding == pickle.loads(pickle.dumps(finding))
+        assert finding == replace(finding, remedies=(), details={})
 
 
 def test_every_action_has_its_words():

@@ -17,7 +17,7 @@ def _location(measures: dict[str, Any], index: pd.Index) -> Finding:
 def _scale(measures: dict[str, Any], index: pd.Index) -> Finding:
     sd = measures["sd"]
     understated = measures["hits"].mean() > measures["level"]  # A narrow centre need not mean that.
-    return flaw("width", "narrow" if sd > 1 else "wide", sd, understated=understated)
+    return flaw("width", "narrow" if sd > 1 else "wide", sd, understated=bool(understated))
 
 
 def _autocorrelation(measures: dict[str, Any], index: pd.Index) -> Finding:

@@ -70,10 +70,10 @@ class Finding:
         direction: How the forecast errs, or for a mean where the outcomes lie; None if unclear. A
             volatility may also be too low after ``"losses"`` or after ``"gains"``.
         size: The measure in the table, or None.
-        period: The days that it is about, with their ``first`` and ``last``; None for all. After a
+        period: From the ``first`` to the ``last`` day that it is about; None for all. After a
             width or an outlier with a period, the other findings leave that episode aside.
         remedies: The record behind the advice. Like ``details``, it may change between releases.
-        details: What else the problem quotes.
+        details: What else the problem quotes, as ``wording.py`` names it.
     """
 
     aspect: str
@@ -86,8 +86,8 @@ class Finding:
     direction: str | None = None
     size: float | None = None
     period: Period | None = None
-    remedies: tuple[Remedy, ...] = field(default=(), repr=False)
-    details: dict[str, Any] = field(default_factory=dict, repr=False, hash=False)
+    remedies: tuple[Remedy, ...] = field(default=(), repr=False, compare=False)
+    details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
 
 def flaw(

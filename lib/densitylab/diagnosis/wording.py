@@ -132,13 +132,13 @@ def listed(names: list[str], joint: str = "and") -> str:
 
 def _problem(f: Finding) -> str:
     size, direction, details = f.size or 0, f.direction or "", f.details
-    if "moments" in details:
+    if "moments" in details:  # A short sample, whose three moments were tested together.
         mean, sd, rho = details["moments"]
         return (
             f"the normal scores have mean {mean:.2f}, standard deviation {figure(sd, 3)} and "
             f"autocorrelation {rho:.2f}, where 0, 1 and 0 are expected"
         )
-    if explained := details.get("explains"):
+    if explained := details.get("explains"):  # An outlier, or a stretch of the wrong width.
         checks = f"checks of {listed(explained)}" if explained[1:] else f"{explained[0]} check"
         return f"{_episode(f)}. Apart from that the {checks} would pass"
     match f.kind:
@@ -154,8 +154,8 @@ def _problem(f: Finding) -> str:
                 f"normal scores have standard deviation {figure(size, 3)}, not 1"
             )
         case "autocorrelation":
-            unit, apart = details["unit"], details["horizon"]
-            gap = f"one {unit}" if apart == 1 else f"{apart} {unit}s, beyond the overlap"
+            unit, rows = details["unit"], details["horizon"]
+            gap = f"one {unit}" if rows == 1 else f"{rows} {unit}s, beyond the overlap"
             return f"past errors predict the next (correlation {size:.2f} at {gap})"
         case "skew":
             return _skew(size)
@@ -187,8 +187,10 @@ def _problem(f: Finding) -> str:
                 f"it gave no probability at all to {size:.0f} outcome(s), the first at "
                 f"{f.period.first}, whose PIT is exactly 0 or 1"
             )
-    rejection = "the {test} test clearly rejects that {null}".format(**details)
-    return f"{rejection}, though no check singles out a cause"
+        case "unexplained":
+            rejection = "the {test} test clearly rejects that {null}".format(**details)
+            return f"{rejection}, though no check singles out a cause"
+    raise NotImplementedError(f"a finding of the kind {f.kind!r} has no sentence")
 
 
 def _skew(skewness: float) -> str:

@@ -96,7 +96,7 @@ def _shortfall(
     hits: pd.Series, level: float, details: dict[str, pd.Series]
 ) -> tuple[Finding, Remedy]:
     loss, es = (details[name][hits].mean() for name in ("loss", "es"))
-    seen = {"number": hits.sum(), "expected": level * len(hits), "loss": loss, "es": es}
+    seen = {"number": int(hits.sum()), "expected": level * len(hits), "loss": loss, "es": es}
     apart, many = abs(loss - es) >= 0.05 * abs(es), hits.mean() > level
     if not hits.any() or ((loss > es) != many and not apart):  # Their number is the cause.
         remedy = Remedy("var-and-es", "higher" if many else "lower")
