@@ -50,6 +50,8 @@ def test_cells_saved_in_the_columns_of_the_csv_keep_their_causes(cells):
     saved = pd.read_csv(io.StringIO(described[verdicts.COLUMNS].to_csv()), index_col=0)
     assert verdicts.causes(saved).tolist() == verdicts.causes(described).tolist()
     assert verdicts.note_counts(saved) == verdicts.note_counts(described)
+    old_and_new = pd.concat([described[:10], saved[10:].assign(note=saved["note"][10:] + " ")])
+    assert verdicts.causes(old_and_new).tolist() == verdicts.causes(described).tolist()
 
 
 @pytest.mark.parametrize(

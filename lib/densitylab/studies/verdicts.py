@@ -22,7 +22,7 @@ from densitylab.simulation.runner import rate_error
 from densitylab.studies.design import Cell
 
 VERDICTS = ("agrees", "same conclusion", "differs", "not comparable")
-#: The columns of judged cells, in order. :func:`judge` adds four.
+#: The columns of judged cells, in order. :func:`judge` adds kind, low, high and cured.
 COLUMNS = ["table", "row", "column", "variant", "published", "replicated", "se", "verdict", "note"]
 UNEXPLAINED = "Unexplained."
 
@@ -64,21 +64,22 @@ def _matching(kind: str, **cell: str) -> list[dict[str, str]]:
 def _notes_on(cell: Any, cured: str) -> list[dict[str, str]]:
     place = {"table": cell.table, "row": cell.row, "column": cell.column}
     found = _matching("inference", **place) if cell.variant == "inferred" else []
+    # A miss that is partly cured gets a second note, on what remains.
     cures = [] if cell.verdict == "agrees" else ["partly", "no"] if cured == "partly" else [cured]
     return found + [[*_matching("difference", **place, cured=c), _NO_NOTE][0] for c in cures]
 
 
-def _text(cell: Any, cured: str) -> str:
-    return " ".join(note["text"] for note in _notes_on(cell, cured))
+def _cured(cell: Any) -> str:
+    """Cells saved by an earlier release, or as CSV, hold this only through the note it led to."""
+    if pd.notna(cured := getattr(cell, "cured", None)):
+        return str(cured)
+    cures = (note for note in notes()["difference"] if "cured" in note)
+    return next((note["cured"] for note in cures if note["text"] in str(cell.note)), "no")
 
 
 def notes_of(cells: pd.DataFrame) -> pd.Series:
     """The notes on each of the ``cells``, as records with a ``text`` and perhaps a ``cause``."""
-    if "cured" not in cells:  # Older tables, and the CSV, hold it only through the note.
-        rows = cells.itertuples()
-        cures = [next((c for c in ("yes", "partly") if _text(r, c) == r.note), "no") for r in rows]
-        cells = cells.assign(cured=cures)
-    return pd.Series([_notes_on(c, c.cured) for c in cells.itertuples()], cells.index, object)
+    return pd.Series([_notes_on(c, _cured(c)) for c in cells.itertuples()], cells.index, object)
 
 
 def note_counts(cells: pd.DataFrame) -> dict[str, int]:
@@ -192,7 +193,8 @@ def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFra
         return "yes" if found.get(twin) == "agrees" else "no"
 
     judged = merged.assign(verdict=list(found.values()), cured=[cured(*key) for key in found])
-    return judged.assign(note=[_text(c, c.cured) for c in judged.itertuples()])[_ALL_COLUMNS]
+    texts = [" ".join(note["text"] for note in found) for found in notes_of(judged)]
+    return judged.assign(note=texts)[_ALL_COLUMNS]
 
 
 def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
