@@ -20,7 +20,7 @@ def CV(alpha: float, past: Array) -> Values:
 
 
 def fall(p: float, y_before: Array) -> Array:
-    """The second event's: y < (1 - p) y_before, if the value y changes by the outcome alone."""
+    """The second event's threshold: y < (1 - p) y_before, if y changes by the outcome alone."""
     return -p * y_before
 
 

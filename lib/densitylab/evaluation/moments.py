@@ -45,7 +45,7 @@ def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
 
     Args:
         n: A forecast, its normal scores, or a batch of scores with time along the last axis.
-        exact, seed: Simulate the p-value, with that seed. The chi-square's is too small when low.
+        exact, seed: Simulate the p-value, with that seed. The chi-square makes small ones smaller.
 
     Returns:
         The test, with two degrees of freedom; large values reject. ``estimates`` has the scores'

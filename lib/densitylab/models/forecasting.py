@@ -74,9 +74,11 @@ def forecast(
         unstable fit, and a forecast out of all proportion to the returns before it.
 
     Raises:
-        ValueError: If the first fit fails; if ``start`` leaves too little history (the window, and
-            50 days for a fit); if the returns are all positive, as prices are; or if an option does
-            not apply to the model.
+        ValueError: If the first fit fails; if returns are missing, constant, out of order or all
+            positive, as prices are; if ``start`` leaves nothing to forecast, or too little history
+            (the window, and 50 days for a fit); if ``ma`` or ``ewma`` forecasts a variance of zero;
+            or if an option is out of range or does not apply, such as a ``window`` for ``ewma`` or
+            in sample, or a ``mean`` other than zero for a model that is not fitted.
 
     >>> import densitylab as dl
     >>> returns = dl.log_returns(dl.load_prices("sp500"))

@@ -198,6 +198,11 @@ def read_prices(
         ``attrs``, ``column`` is that heading, ``skipped`` has the lines left out for each reason,
         and ``notes`` say how the file was read.
 
+    Raises:
+        ValueError: If the file is missing, too large or of another format, has no dates, leaves
+            open what an option would settle, or has text in place of a price, a price that is not
+            positive, two prices for one date, or values that look like returns.
+
     Warns:
         UserWarning: Of skipped rows, doubtful readings, uneven dates and moves like a split's.
     """
@@ -267,7 +272,10 @@ def read_returns(path: str | Path, column: str | int | None = None, **options: A
         file was read.
 
     Raises:
-        ValueError: Also for 30 or more values that are all positive, as prices are.
+        ValueError: If the file is missing, too large or of another format, leaves open what an
+            option would settle, or has text in place of a return, two returns for one date, or 30
+            or more values that are all positive, as prices are.
+        TypeError: If an option is unknown, as ``skip_nonpositive`` is here.
 
     Warns:
         UserWarning: Of skipped rows, doubtful readings, implausible returns and uneven dates.

@@ -75,9 +75,11 @@ def backtest(
         Warnings are not shown, but go into its ``doubts`` and its ``notes``.
 
     Raises:
-        ValueError: If there are under 20 days, or under 4 that do not overlap; an ES is below its
-            VaR on over 5% of them; or no level is given, and a name such as ``"VAR(5)"`` may be
-            one.
+        ValueError: If there is no forecast, or only one of ``outcomes`` and ``var``; the series
+            have missing values, differ in their days, or have under 20 days or under 4 that do not
+            overlap; a PIT lies outside 0 to 1; an ES has no VaR, or is below it on over 5% of the
+            days; a level is not above 0 and at most 0.5; ``horizon`` contradicts a forecast's;
+            or no level is given, and a name such as ``"VAR(5)"`` may or may not state one.
 
     >>> report = backtest(outcomes=[0.01, -0.01] * 120 + [-0.03] * 10, var=0.02)
     >>> report.assessments["VaR"].zone

@@ -73,7 +73,10 @@ def backtest_file(
         under its heading. Its ``notes`` say how the file was read, and hold every warning.
 
     Raises:
-        ValueError: Also if a column's role, the level or the distribution is unclear.
+        ValueError: If the file is missing or cannot be read; a column's role, the level or the
+            distribution is unclear; ``distribution`` lacks its scale or a parameter; a value is out
+            of range, such as a PIT above 1 or a negative scale; or there are under 20 days.
+        TypeError: If an option is unknown.
     """
     given = {role: options.pop(role) for role in (*ROLES, "es", *FORMS) if role in options}
     chosen = {
