@@ -70,6 +70,12 @@ def test_a_finding_is_plain_data_and_equals_its_copies(scale):
         assert finding == replace(finding, remedies=(), details={})
 
 
+def test_each_note_is_printed_once_also_one_that_the_user_adds():
+    report = dl.backtest(outcomes=noise(500), var=0.0233)
+    text = " ".join(replace(report, notes=(*report.notes, "Desk 7.")).to_text().split())
+    assert report.doubts and all(text.count(note) == 1 for note in (*report.notes, "Desk 7."))
+
+
 def test_every_action_has_its_words():
     sources = [*PACKAGE.glob("diagnosis/*.py"), PACKAGE / "report" / "verdict.py"]
     code = "".join(path.read_text("utf-8") for path in sources if path.stem != "wording")

@@ -81,7 +81,6 @@ class Report:
             unless several forecasts share their outcomes and a score.
         doubts: Those warnings as records, each with a ``code``, a ``text`` and its ``subject``. If
             one ``overturns`` a verdict, the decision opens by saying so.
-        conventions: The notes that are no warnings.
     """
 
     title: str
@@ -90,7 +89,11 @@ class Report:
     ranking: pd.DataFrame | None = None
     _: KW_ONLY
     doubts: tuple[Doubt, ...] = ()
-    conventions: tuple[str, ...] = ()
+
+    @property
+    def conventions(self) -> tuple[str, ...]:
+        """The ``notes`` that are not already shown as ``doubts``."""
+        return tuple(note for note in self.notes if all(note != d.note for d in self.doubts))
 
     @property
     def pvalues(self) -> pd.DataFrame:
@@ -187,7 +190,7 @@ class Report:
         if zoned := [a for a in self.assessments.values() if a.zone]:
             parts += ["", "The zone's history"]
         parts += [bullet(f"{a.name}: {tables.zone_sentence(a)}.") for a in zoned]
-        parts += ["", "Details", *map(_wrapped, self.conventions or self.notes)]
+        parts += ["", "Details", *map(_wrapped, self.conventions)]
         for a in self.assessments.values():
             parts += ["", a.verdict.headline, *map(bullet, a.remarks)]
         pvalues = self.pvalues.to_string(float_format=tables.p_cell, na_rep="-")
@@ -276,9 +279,9 @@ def assembled(
         doubt if models.keys() == everyone else replace(doubt, subject=", ".join(models))
         for doubt, models in about.items()
     )
-    every, plain = tuple(raised(*own, *doubts)), tuple(dict.fromkeys(notes))
-    both = (*plain, *(doubt.note for doubt in every))
-    return Report(title, both, assessments, ranking, doubts=every, conventions=plain)
+    every = tuple(raised(*own, *doubts))
+    both = (*dict.fromkeys(notes), *(doubt.note for doubt in every))
+    return Report(title, both, assessments, ranking, doubts=every)
 
 
 def _diagnosis_json(diagnosis: Diagnosis) -> dict[str, Any]:
