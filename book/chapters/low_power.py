@@ -178,7 +178,7 @@ quote(".0%", mirror=chances_of_action(1 / 0.75)["Kupiec rejects, 500 days"])
 #
 # `CV` and `fall` each give a threshold $c$, and `cdf` is the forecast's $F_t$. Lopez writes `R`
 # for our $I_t$, and `epsilon` for the outcome. His `alpha` is the level of the quantile, and `p`
-# the share that is lost, not the level of a VaR. Both are 0.01 here where he would say 1%.
+# the share that is lost, not the level of a VaR. He gives both in percent, and we as shares.
 #
 # In `fall`, the portfolio's value moves from `y_before` to `y_before + epsilon`. That is the case
 # which he simulates, where no change is expected.

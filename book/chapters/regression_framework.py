@@ -270,7 +270,7 @@ print(f"library: {dl.wald(n).statistic:.2f}")
 # :of: regression.t_ratio moments.chi2
 #
 # The paper gives neither formula. We take the classical standard errors, and `s2` is the scores'
-# sample variance. It prints the smaller tail of `chi2`, which we double to get a p-value.
+# sample variance. Where the paper prints the smaller tail of `chi2`, we double it to get a p-value.
 #
 # Apart from W, the other tests reuse the code shown in [chapter 3](berkowitz.ipynb). Those of
 # skewness and kurtosis are the two terms of `JB`, and those on squares and cubes are `F`.

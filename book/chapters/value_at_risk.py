@@ -139,7 +139,8 @@ quote(".0%", unlucky=1 - zones["probability"][4])
 # {glue:text}`unlucky` of years, but it reaches the red only about once in four thousand. Such a
 # chance of *at least* $x$ exceptions is the p-value of the one-sided **binomial test**,
 # {py:obj}`dl.binomial_test <densitylab.binomial_test>`. For five exceptions it is 1 less the
-# table's entry for four, or 0.108. So the light turns yellow before a 5% test would reject.
+# table's entry for four, or 0.108, the chance that we just met. So the light turns yellow before
+# a 5% test would reject.
 #
 # ```{source} the binomial probabilities
 # :of: counts.log_Pr counts.binomial_tails
