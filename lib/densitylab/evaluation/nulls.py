@@ -82,3 +82,8 @@ def scattered_days(nobs: int, number: int, draws: int, rng: np.random.Generator)
             deck[place], deck[pick] = deck[pick], deck[place]
         hands.append(np.array(deck[:number], int))
     return np.array(hands)
+
+
+@lru_cache(maxsize=1)  # A report's two tests of timing reorder the same number of days.
+def seeded_days(nobs: int, number: int, draws: int, seed: int) -> Array:
+    return scattered_days(nobs, number, draws, generator(seed))

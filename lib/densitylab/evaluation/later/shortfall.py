@@ -94,7 +94,8 @@ def shortfall_independence_test(
         return result
     rng, pvalues = nulls.generator(seed), []
     for observed, row in zip(statistic, rows, strict=True):
-        days = nulls.scattered_days(nobs, int(np.count_nonzero(row)), nulls.draws_for(nobs), rng)
+        sizes = nobs, int(np.count_nonzero(row)), nulls.draws_for(nobs)
+        days = nulls.scattered_days(*sizes, rng) if batch else nulls.seeded_days(*sizes, seed)
         pvalues.append(nulls.share_as_large(observed, _box_pierce(row, days, level, lags)[0]))
     return nulls.with_pvalue(result, np.reshape(pvalues, batch), "permuted")
 

@@ -70,8 +70,7 @@ def duration_test(
 
 @lru_cache(maxsize=128)
 def _reordered_durations(nobs: int, number: int, draws: int, seed: int) -> Array:
-    days = nulls.scattered_days(nobs, number, draws, nulls.generator(seed))
-    return _weibull(np.sort(days), nobs)[0]
+    return _weibull(np.sort(nulls.seeded_days(nobs, number, draws, seed)), nobs)[0]
 
 
 def _weibull(days: Array, nobs: int) -> tuple[Array, Array]:
