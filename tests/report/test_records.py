@@ -203,6 +203,22 @@ def test_the_warning_can_be_filtered_by_its_class():
         assert codes(dl.diagnose(f)) == {"implausible-outcome"}
 
 
+def test_a_rule_about_outcomes_is_named_once_and_applied_to_all(monkeypatch):
+    monkeypatch.setattr(checklists, "about_outcomes", lambda *_: [Doubt("new", "a new doubt")])
+    y = noise(300)
+    assert "new" in codes(dl.backtest(outcomes=y, var=2.33))
+    assert "new" in codes(dl.backtest(dl.DensityForecast(y)))
+    assert "new" in codes(dl.evaluate(y, returns=True, models="ewma"))
+    with pytest.warns(dl.SuspectInput):
+        assert "new" in codes(dl.diagnose(dl.forecast(y, "ewma", start=50)))
+
+
+def test_a_rule_about_widths_is_named_once_for_a_scale_and_a_var(monkeypatch):
+    monkeypatch.setattr(checklists, "about_widths", lambda *_: [Doubt("new", "a new doubt")])
+    assert "new" in codes(dl.backtest(outcomes=noise(100), var=2.33))
+    assert "new" in codes(dl.backtest(dl.DensityForecast(noise(100))))
+
+
 def test_a_new_doubt_and_a_new_line_reach_the_text_and_the_page(monkeypatch):
     monkeypatch.setattr(checklists, "about_var", lambda *_, **__: [Doubt("new", "a new doubt")])
     monkeypatch.setattr(lines, "LINES", (*lines.LINES, lambda a: ["A new line."]))

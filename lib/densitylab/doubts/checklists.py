@@ -1,9 +1,9 @@
-"""Which rules are applied to what. To add a doubt, write its rule and name it in a list here.
+"""Which rules are applied to what. To add a doubt, write its rule and name it in one list here.
 
-A function's first list is always applied. ``first or second`` keeps the second rule quiet where
-the first explains what it would see.
+``first or second`` keeps the second rule quiet where the first explains what it would see.
 """
 
+import numpy as np
 import pandas as pd
 
 from densitylab.core import timeline
@@ -16,81 +16,71 @@ from densitylab.evaluation.inputs import not_pits, not_unit_scores, tied
 from densitylab.evaluation.later.risk_measures import odd_shortfall
 
 
-def about_returns(returns: pd.Series, *, vetted: bool = False) -> list[Doubt]:
-    """For ``evaluate``. The large moves of a ``vetted`` series are known to be real."""
+def about_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0) -> list[Doubt]:
+    """For all outcomes and returns, as given. A move up to the size ``foreseen`` is no surprise."""
     return raised(
-        timeline.counts_down(returns.index),
-        None if vetted else plausibility.implausible_outcomes(returns),
-        plausibility.uneven_dates(returns.index),
-        stale_outcomes(returns) or meaning.change_of_units(returns, None),
+        timeline.counts_down(outcomes.index),
+        plausibility.implausible_outcomes(outcomes, foreseen),
+        plausibility.uneven_dates(outcomes.index),
     )
+
+
+def about_widths(widths: pd.Series, errors: pd.Series, what: str, horizon: int) -> list[Doubt]:
+    """For a user's own scale or VaR. Overlapping errors share their news, and hide its dating."""
+    return raised(
+        dating.misdated(errors.to_numpy(), widths.to_numpy(), what) if horizon == 1 else None,
+        plausibility.implausible_widths(widths, errors, what),
+        frozen_widths(widths, what),
+    )
+
+
+def about_returns(returns: pd.Series, *, vetted: bool) -> list[Doubt]:
+    """For ``evaluate``. The large moves of a ``vetted`` series are known to be real."""
+    found = about_outcomes(returns, np.inf if vetted else 0.0)
+    return raised(*found, stale_outcomes(returns) or meaning.change_of_units(returns, None))
 
 
 def about_forecast(forecast: DensityForecast) -> list[Doubt]:
     """For ``backtest`` and ``diagnose``."""
-    outcomes, mean, scale = forecast.outcomes, forecast.mean, forecast.scale
-    errors, separate = outcomes - mean, slice(None, None, forecast.horizon)
+    outcomes, mean, scale, rows = forecast.outcomes, forecast.mean, forecast.scale, forecast.horizon
+    errors = outcomes - mean
     # A level is always close to the one before; its news is in the error.
     news = errors if errors.var() < outcomes.var() / 2 else outcomes
-    found = [
-        timeline.counts_down(outcomes.index),
-        plausibility.implausible_outcomes(outcomes, foreseen=4 * scale),
-        plausibility.uneven_dates(outcomes.index),
-        stale := stale_outcomes(news.iloc[separate]),
-    ]
+    found, stale = about_outcomes(outcomes, 4 * scale), stale_outcomes(news.iloc[::rows])
     if forecast.recipe:  # It was made here, so only its outcomes can be at fault.
-        return raised(*found)
-    if forecast.horizon == 1:  # Overlapping outcomes share their news, which hides the dating.
-        found += [
-            dating.misdated(errors.to_numpy(), scale.to_numpy(), "scale"),
-            dating.mean_knows_outcome(outcomes.to_numpy(), mean.to_numpy(), scale.to_numpy()),
-        ]
+        return raised(*found, stale)
     return raised(
         *found,
-        plausibility.implausible_widths(scale, errors, "scale"),
-        stale or meaning.change_of_units(outcomes.iloc[separate], scale.iloc[separate], "scale"),
+        stale or meaning.change_of_units(outcomes.iloc[::rows], scale.iloc[::rows], "scale"),
+        *about_widths(scale, errors, "scale", rows),
+        dating.mean_knows_outcome(forecast) if rows == 1 else None,
         meaning.units_of_mean(forecast),
         not_unit_scores((errors / scale).to_numpy()),
-        frozen_widths(scale, "scale"),
     )
 
 
 def about_var(
-    outcomes: pd.Series,
-    var: pd.Series,
-    es: pd.Series | None,
-    *,
-    level: float,
-    upper: bool,
-    tail: str | None,
-    horizon: int,
+    outcomes: pd.Series, var: pd.Series, *, upper: bool, tail: str | None, horizon: int
 ) -> list[Doubt]:
-    """For a VaR and an ES that are positive losses. ``upper`` says that the outcomes are losses."""
+    """For a VaR that is a positive loss. ``upper`` says that the outcomes are losses."""
     gains = -outcomes if upper else outcomes
-    found = [
-        timeline.counts_down(outcomes.index),
-        plausibility.implausible_outcomes(outcomes, foreseen=1.5 * var.abs()),
-        None if es is None else odd_shortfall(es, var),
-        None if es is None else meaning.level_of_shortfall(var, es, level),
-        mismatched(gains, var),
-        plausibility.implausible_widths(var, gains, "VaR"),
-    ]
     if kind := meaning.kind_of_outcomes(outcomes, var, horizon):
-        return raised(kind, *found)
-    if horizon == 1:
-        found += [
-            dating.misdated(gains.to_numpy(), var.to_numpy(), "VaR"),
-            meaning.side_guarded(gains, var, tail),
-            meaning.overlap(gains.to_numpy(), "outcome"),
-        ]
+        return raised(kind, mismatched(gains, var))
     separate = gains.iloc[::horizon]
     return raised(
-        *found,
+        mismatched(gains, var),
+        *about_widths(var, gains, "VaR", horizon),
+        meaning.side_guarded(gains, var, tail) if horizon == 1 else None,
+        meaning.overlap(gains.to_numpy(), "outcome") if horizon == 1 else None,
         stale_outcomes(separate) or meaning.change_of_units(separate, var.iloc[::horizon], "VaR"),
-        frozen_widths(var, "VaR"),
         meaning.measure_of_risk(var.name),
         meaning.no_losses(gains),
     )
+
+
+def about_shortfall(es: pd.Series, var: pd.Series, level: float) -> list[Doubt]:
+    """For a user's own ES, a positive loss like its VaR."""
+    return raised(odd_shortfall(es, var), meaning.level_of_shortfall(var, es, level))
 
 
 def about_pits(pit: pd.Series, horizon: int, *, bare: bool) -> list[Doubt]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from densitylab.core.arrays import Array
+from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt
 from densitylab.core.ranks import ranks
 
@@ -119,8 +120,9 @@ def _rises_with_records(shocks: Array, rose: Array) -> int:
     return together if together >= 0.4 * rises and chance < 1e-5 else 0
 
 
-def mean_knows_outcome(outcomes: Array, mean: Array, scale: Array) -> Doubt | None:
+def mean_knows_outcome(forecast: DensityForecast) -> Doubt | None:
     """Whether the mean is a function of the same day's outcome, as a misdated AR(1) is."""
+    outcomes, mean = forecast.outcomes.to_numpy(), forecast.mean.to_numpy()
     if len(outcomes) < _FEWEST_DAYS:
         return None
     steps, errors = np.diff(mean), outcomes - mean
@@ -129,7 +131,7 @@ def mean_knows_outcome(outcomes: Array, mean: Array, scale: Array) -> Doubt | No
     averaged = with_error and _correlation(outcomes, outcomes, 1) < 0.5
     # A sharp forecast moves in step too, but its errors are news, and as large as it says.
     in_step = abs(_rank_correlation(np.diff(outcomes), steps)) >= 0.995
-    no_news = abs(_rank_correlation(errors, mean)) > 0.9 or np.std(errors / scale) < 0.2
+    no_news = abs(_rank_correlation(errors, mean)) > 0.9 or np.std(forecast.residuals) < 0.2
     if not (averaged or (in_step and no_news)):
         return None
     return Doubt(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array, Values
-from densitylab.core.doubt import Doubt, raised
+from densitylab.core.doubt import Doubt
 
 _MISSING_CODES = (66, 77, 88, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99_999, 999_999)
 
@@ -40,7 +40,7 @@ def _stand_out(sizes: pd.Series, usual: float, standard: Values) -> Array:
     return (ratio > 25) | split | (sizes.isin(_MISSING_CODES).to_numpy() & (ratio > 6))
 
 
-def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0) -> Doubt | None:
+def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float) -> Doubt | None:
     """An outcome up to the size that was ``foreseen`` for its day comes from a larger position."""
     sizes = outcomes.abs()
     if np.count_nonzero(sizes) < 20:
@@ -104,7 +104,3 @@ def uneven_dates(index: pd.Index) -> Doubt | None:
         f"{checks.label(dates[at + 1])}. Each row counts as one period all the same",
         overturns=False,
     )
-
-
-def of_returns(returns: pd.Series) -> list[Doubt]:
-    return raised(implausible_outcomes(returns), uneven_dates(returns.index))

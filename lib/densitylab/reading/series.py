@@ -18,7 +18,7 @@ from densitylab.core import checks
 from densitylab.core.dates import MONTHS
 from densitylab.core.doubt import Doubt, raised, warn
 from densitylab.data.returns import resembles_gross_returns
-from densitylab.doubts import plausibility
+from densitylab.doubts import checklists
 from densitylab.doubts.headings import name_parts, shown, words
 from densitylab.reading import rows
 from densitylab.reading.grid import read_grid
@@ -209,7 +209,7 @@ def read_prices(
     cells = {"dayfirst": dayfirst, "decimal": decimal, "encoding": encoding, "sheet": sheet}
     lines = {"duplicates": duplicates, "date_column": date_column, "select": select}
     prices, doubts = prices_and_doubts(path, column, skip_nonpositive, **cells, **lines)
-    warn(*doubts, *plausibility.of_returns(np.log(prices).diff().iloc[1:]))
+    warn(*doubts, *checklists.about_outcomes(np.log(prices).diff().iloc[1:]))
     return prices
 
 
@@ -281,7 +281,7 @@ def read_returns(path: str | Path, column: str | int | None = None, **options: A
         UserWarning: Of skipped rows, doubtful readings, implausible returns and uneven dates.
     """
     returns, doubts = returns_and_doubts(path, column, **options)
-    warn(*doubts, *plausibility.of_returns(returns))
+    warn(*doubts, *checklists.about_outcomes(returns))
     return returns
 
 

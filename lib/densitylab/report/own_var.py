@@ -9,7 +9,7 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.doubt import Doubt, raised
-from densitylab.doubts import checklists, meaning, plausibility
+from densitylab.doubts import checklists, meaning
 from densitylab.doubts.headings import VarHeading, names_quantile, read_var_heading, shown
 from densitylab.evaluation.coverage import paired, var_exceptions
 from densitylab.evaluation.later.risk_measures import checked_shortfall
@@ -149,7 +149,7 @@ def assess_var(
     doubts = [
         *given.doubts,
         meaning.side_of_var(outcomes, var, tail),
-        plausibility.uneven_dates(outcomes.index),
+        *checklists.about_outcomes(outcomes, 1.5 * var.abs()),
     ]
     idle = (var == 0) & (outcomes == 0)
     if idle.any() and not idle.all():
@@ -175,10 +175,9 @@ def assess_var(
                 "The ES is negative, so it is read as a mean return: the loss is minus that."
             )
         es = checked_shortfall(es[kept] * (-1 if es.median() < 0 else 1), var)
+        doubts += checklists.about_shortfall(es, var, level)
     hits = var_exceptions(gains, var)
-    doubts += checklists.about_var(
-        outcomes, var, es, level=level, upper=upper, tail=tail, horizon=horizon
-    )
+    doubts += checklists.about_var(outcomes, var, upper=upper, tail=tail, horizon=horizon)
     assessment = Assessment(name, level, hits, outcomes=gains, var=var, es=es, horizon=horizon)
     assessment.model, assessment.mirrored = given.model, upper
     assessment._level_named = given.keyed or read_var_heading(given.model).level == level
