@@ -1,6 +1,7 @@
 """Tests read doubts and findings from their records, so that their words are free to change."""
 
 import re
+import warnings
 from contextlib import contextmanager
 
 import pytest
@@ -45,3 +46,15 @@ def warns_of(code, naming=""):
         yield
     doubts = [w.message.doubt for w in caught if hasattr(w.message, "doubt")]
     assert any(doubt.code == code and naming in doubt.text for doubt in doubts), doubts
+
+
+@contextmanager
+def allowing(*allowed):
+    """Hides warnings of these doubts, and fails on those of any other. It can decorate a test."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    for w in caught:
+        if hasattr(w.message, "doubt"):
+            assert w.message.doubt.code in allowed, w.message.doubt
+        else:
+            warnings.warn_explicit(w.message, w.category, w.filename, w.lineno)

@@ -150,7 +150,7 @@ def test_the_es_of_too_few_draws_is_not_judged(truth):
     with pytest.raises(NotInForecast, match="only one of 100"):
         as_draws(truth, 100).expected_shortfall(0.01)
     report = dl.backtest(as_draws(truth, 300))
-    assert "Nolde-Ziegel" in report.assessments["draws"].not_run
+    assert "too few" in report.assessments["draws"].not_run["Nolde-Ziegel"]
     assert [choice.use for choice in report.choices] == ["VaR", "distribution"]
 
 

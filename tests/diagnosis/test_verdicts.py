@@ -13,7 +13,16 @@ from densitylab.cli import main
 from densitylab.data.shipped import NAMES
 from densitylab.diagnosis import scans, symptoms
 from densitylab.report import lines
-from tests.helpers import codes, dates_in, first_remedy, flaws, numbers_in, remedies, warns_of
+from tests.helpers import (
+    allowing,
+    codes,
+    dates_in,
+    first_remedy,
+    flaws,
+    numbers_in,
+    remedies,
+    warns_of,
+)
 
 DAYS = pd.bdate_range("2015-01-01", periods=1000)
 GARCH = dl.GarchProcess(0.05, 0.1, 0.85)
@@ -158,7 +167,7 @@ def test_advice_on_losses_is_in_their_own_sign(rng):
 
 
 @pytest.mark.parametrize("options", [{"model": "ma", "window": 20}, {"model": "ewma", "start": 30}])
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@allowing("degenerate-fit")
 def test_advice_leaves_enough_days_for_a_fit(options, sp500):
     change = dl.diagnose(dl.forecast(sp500, **options)).findings[0].change
     assert len(dl.forecast(sp500, **options | change, end=200)) == 101
@@ -317,7 +326,7 @@ def test_a_verdict_on_doubted_input_opens_with_the_doubt():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@allowing("degenerate-fit")
 def test_the_advice_against_lasting_clusters_weakens_them():
     def clustering(**options):
         f = dl.forecast(dl.log_returns(dl.load_prices("ko")), start=1000, window=1000, **options)

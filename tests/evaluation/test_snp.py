@@ -6,6 +6,7 @@ import densitylab as dl
 from densitylab.evaluation import divergence, snp
 from densitylab.evaluation.snp_likelihood import Days, evaluate, hermite_products
 from densitylab.kernels import snp as kernel
+from tests.helpers import allowing
 
 
 def days(*rows, counts=1.0):
@@ -73,7 +74,7 @@ def test_rounding_does_not_choose_the_peak(tail, rng):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@allowing("wrong-quantity")
 @pytest.mark.parametrize(("shift", "scale"), [(0, 1e-3), (0, 50), (8, 1), (-8, 0.3)])
 def test_the_fit_follows_any_shift_and_scale(shift, scale, rng):
     n = dl.StudentT(6).sample(rng, 2000)

@@ -6,10 +6,8 @@ from arch import arch_model
 
 import densitylab as dl
 from densitylab.models import fitting, search
-from tests.helpers import warns_of
+from tests.helpers import allowing, warns_of
 from tools import sweep_models
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.mark.slow
@@ -29,6 +27,7 @@ def test_an_unstable_egarch_is_held_and_says_so(sp500):
 
 
 @pytest.mark.slow
+@allowing("unstable-fit")
 def test_a_rolling_egarch_scores_like_a_gjr(sp500):
     f, g = (dl.forecast(sp500[:"2007"], m, window=1000) for m in ("egarch-n", "gjr-n"))
     assert f.log_score.mean() == pytest.approx(g.log_score.mean(), abs=0.02)
@@ -44,13 +43,13 @@ def test_a_runaway_filter_is_replaced_without_looking_ahead(sp500):
     assert whole.scale.iloc[:56].equals(early.scale)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_giant_return_does_not_hide_the_highest_peak():
     returns = dl.log_returns(dl.load_prices("ftse100")).to_numpy()[690:1665].copy()
     returns[487] = -0.5
     assert dl.forecast(returns, "garch-n", in_sample=True).log_score.sum() > 2619
 
 
+@allowing("unstable-fit")
 def test_a_false_success_is_noticed(sp500):
     # On these days arch's own search can end at alpha = -17 and report success.
     fit = dl.forecast(sp500[:"1994"], "egarch-t", in_sample=True).fits.iloc[0]
@@ -59,6 +58,7 @@ def test_a_false_success_is_noticed(sp500):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 8000, 700))
+@allowing("degenerate-fit", "unstable-fit")
 def test_short_samples_reach_archs_likelihood(first, sp500):
     returns = sp500.iloc[first : first + 250]
     returns = returns / returns.std()
@@ -74,7 +74,6 @@ def test_a_t_fit_on_mostly_zeros_names_them(model, rng):
         dl.forecast(returns, model, start=750)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("model", "share"), [("garch-t", 0.4), ("garch-ged", 0.7), ("ewma", 0.7), ("historical", 0.99)]
 )

@@ -10,7 +10,7 @@ import pytest
 
 import densitylab as dl
 from densitylab.reading import grid
-from tests.helpers import warns_of
+from tests.helpers import allowing, warns_of
 
 DAYS = pd.bdate_range("2021-02-22", periods=30)
 PRICES = np.round(995 + np.cumsum(np.sin(np.arange(30.0)) * 9), 2)
@@ -147,7 +147,7 @@ def test_skipped_rows_are_reported(extra, save):
     assert list(prices.attrs["skipped"].values()) == [[6]]
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@allowing("skipped-rows")
 @pytest.mark.parametrize(
     ("rows", "message", "option", "expected"),
     [
@@ -350,7 +350,7 @@ def test_an_intraday_file_gives_the_latest_bar(heading, template, save):
     rows = [f"{heading},close", *(f"{template.format(t)},{t.day}.{t.hour:02}" for t in bars)]
     with pytest.raises(ValueError, match="intraday"):
         dl.read_prices(save(rows))
-    with warns_of("skipped-rows"):
+    with warns_of("skipped-rows", "intraday"):
         assert dl.read_prices(save(rows), duplicates="last").tolist() == [8.23, 9.23]
 
 

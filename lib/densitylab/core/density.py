@@ -250,7 +250,7 @@ class DensityForecast:
                 the first that ``fit(last_obs=...)`` left out; if there is none, the fitted days are
                 used, with a warning.
             horizon: The days over which each outcome is summed. A sum is dated by its first day.
-            draws: The number of simulated paths that give the law of a sum, if ``horizon`` > 1.
+            draws: The simulated paths that give the law of a sum, if ``horizon`` > 1; at least 9.
             seed: Seeds those paths, and the PITs' places among them.
             name: A label for tables and figures.
 

@@ -18,7 +18,8 @@ def log_returns(prices: Numbers, *, calendar: str = "trading") -> pd.Series:
     Args:
         prices: At least two positive prices, oldest first.
         calendar: ``"trading"`` uses the days as given. ``"weekdays"`` repeats the last price on
-            each missing weekday, so that a holiday has a return of zero.
+            each missing weekday, so that a holiday has a return of zero. It needs daily, dated
+            prices.
 
     Returns:
         The returns from the second day on, under the prices' name; 0.01 is a gain of about 1%. A

@@ -51,14 +51,14 @@ class GarchProcess:
     """r(t) = sqrt(h(t)) e(t) with h(t) = omega + alpha r(t-1)^2 + beta h(t-1).
 
     Attributes:
-        omega: The constant, in the returns' unit squared. The unconditional variance is omega / (1
-            - alpha - beta).
-        alpha: The weight of yesterday's squared return.
-        beta: The weight of yesterday's variance.
+        omega: The positive constant, in the returns' unit squared. The unconditional variance is
+            omega / (1 - alpha - beta).
+        alpha: The weight of yesterday's squared return; 0 or more.
+        beta: The weight of yesterday's variance, likewise.
         distribution: The law of e(t), which has variance 1; by default the normal.
         burn: Days simulated and discarded before the first one kept.
-        start_variance: h on the first day simulated; by default the unconditional variance, so
-            it must be given if alpha + beta >= 1.
+        start_variance: The positive h of the first day simulated; by default the unconditional
+            variance, so it must be given if alpha + beta >= 1.
 
     >>> GarchProcess(0.05, 0.05, 0.9).simulate(1000, paths=3, seed=0).returns.shape
     (3, 1000)
