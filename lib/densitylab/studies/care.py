@@ -19,7 +19,6 @@ from densitylab.evaluation.regression import arch_test
 from densitylab.models.forecasting import forecast
 from densitylab.simulation.cases import CASES
 from densitylab.simulation.processes import GarchProcess
-from densitylab.simulation.runner import with_errors
 from densitylab.studies import legacy_garch
 from densitylab.studies.design import Cell, Settings, Study
 from densitylab.studies.markets import pit_counts
@@ -63,8 +62,7 @@ def _block(days: int, rng: np.random.Generator, paths: int) -> dict[tuple[str, s
 
 
 def table_1(settings: Settings) -> pd.DataFrame:
-    tasks = {days: partial(_block, days) for days in DAYS}
-    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
+    rates = settings.rates({days: partial(_block, days) for days in DAYS})
     return pd.DataFrame(
         Cell(f"{case} T={days}", test, "rate", rate, variant, se)
         for (days, case, test, variant), rate, se in rates.itertuples()

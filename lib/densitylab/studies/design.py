@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from densitylab.simulation.runner import Runner
+from densitylab.simulation.runner import Runner, Task, with_errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +18,10 @@ class Settings:
     runner: Runner = field(default_factory=Runner)
     returns: Mapping[str, pd.Series] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    def rates(self, tasks: Mapping[Any, Task]) -> pd.DataFrame:
+        """How often each outcome of each task comes about: a row with its ``rate`` and ``se``."""
+        return with_errors(self.runner.means(tasks, self.reps), self.reps)
 
 
 @dataclass(frozen=True)

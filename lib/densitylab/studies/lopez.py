@@ -22,7 +22,7 @@ from densitylab.evaluation.events import CV, fall, qps
 from densitylab.evaluation.nulls import TIE
 from densitylab.evaluation.uniformity import kuiper, kuiper_critical_value
 from densitylab.simulation.processes import GarchProcess
-from densitylab.simulation.runner import rate_error, with_errors
+from densitylab.simulation.runner import rate_error
 from densitylab.studies.design import Cell, Settings, Study
 from densitylab.studies.verdicts import published
 
@@ -256,10 +256,10 @@ def _block(
 
 def segment_table(table: str, settings: Settings) -> pd.DataFrame:
     """One of Tables 2 to 5. The extra column ``model1`` holds the tests' true size."""
-    rates = settings.runner.means({table: partial(_block, SEGMENTS[table])}, settings.reps)
+    rates = settings.rates({table: partial(_block, SEGMENTS[table])})
     return pd.DataFrame(
         Cell(row, column, "percent", 100 * rate, variant, 100 * se)
-        for (_, row, column, variant), rate, se in with_errors(rates, settings.reps).itertuples()
+        for (_, row, column, variant), rate, se in rates.itertuples()
     )
 
 

@@ -22,7 +22,7 @@ from densitylab.models.forecasting import forecast
 from densitylab.simulation import cases
 from densitylab.simulation.experiments import Steps, rejections
 from densitylab.simulation.processes import GarchProcess
-from densitylab.simulation.runner import Runner, with_errors
+from densitylab.simulation.runner import Runner
 from densitylab.studies import regression_inferred
 from densitylab.studies.design import Cell, Settings, Study
 from densitylab.studies.markets import pit_counts
@@ -70,9 +70,8 @@ def table_1(settings: Settings, lengths: tuple[int, ...] = DAYS) -> pd.DataFrame
         for model, process in PROCESSES.items()
         for days in lengths
     }
-    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
     cells = []
-    for (model, days, scenario, test, size), rate, se in rates.itertuples():
+    for (model, days, scenario, test, size), rate, se in settings.rates(tasks).itertuples():
         row, column = f"{model} {scenario} T={days}", f"{test.split()[0]} {size:.0%}"
         cells.append(
             Cell(row, column, "rate", rate, "inferred" if test == "W" else "described", se)

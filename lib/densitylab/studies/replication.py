@@ -50,7 +50,8 @@ def run_study(
     for problem in markets.problems:
         kept = " and was not saved" if save else ""
         warn(Doubt("missing-file", f"{name} is incomplete{kept}, because {problem}", False))
-    for file in _other_inputs(name, markets.hashes):
+    stored = store.load(name).attrs["inputs"] if markets.hashes else {}
+    for file in (f for f, digest in markets.hashes.items() if stored.get(f, digest) != digest):
         text = (
             f"{file} is not the file behind the stored {name}, so its cells may differ from the "
             "book's: `densitylab fetch --papers` gets that one"
@@ -60,11 +61,6 @@ def run_study(
         random = {"seed": runner.seed, "reps": reps} if study.reps else {"seed": None, "reps": None}
         store.save(name, result, random | {"inputs": markets.hashes})
     return result
-
-
-def _other_inputs(name: str, hashes: dict[str, str]) -> list[str]:
-    stored = store.load(name).attrs["inputs"] if hashes else {}
-    return [file for file, digest in hashes.items() if stored.get(file, digest) != digest]
 
 
 def _judged(name: str, result: pd.DataFrame, all_variants: bool) -> pd.DataFrame:

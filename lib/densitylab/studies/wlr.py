@@ -15,7 +15,6 @@ from densitylab.core.density import DensityForecast, Estimation
 from densitylab.core.doubt import quietly
 from densitylab.evaluation.equal_scores import METHODS, equal_score_test
 from densitylab.evaluation.weighted import weighted_likelihood_ratio
-from densitylab.simulation.runner import with_errors
 from densitylab.studies.design import Cell, Settings, Study
 
 RHO, ALPHA = 0.5, 0.1
@@ -111,9 +110,8 @@ _USUAL = [(method, None) for method in METHODS]
 def table_1(settings: Settings) -> pd.DataFrame:
     tests = [*_USUAL, ("asymptotic", INFERRED_LAGS), ("bootstrap-t", INFERRED_LAGS)]
     tasks = {sample: partial(rejections, *sample, ALPHA, tests) for sample in SAMPLES}
-    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
     cells = []
-    for (fitted, days, method, lags), rate, se in rates.itertuples():
+    for (fitted, days, method, lags), rate, se in settings.rates(tasks).itertuples():
         variant = "described" if lags == "usual" else "inferred"
         cells.append(Cell(f"{method} R={fitted}", f"n={days}", "rate", rate, variant, se))
     return pd.DataFrame(cells)
@@ -125,16 +123,14 @@ def power_curves(settings: Settings, panels: Iterable[tuple[int, int]] = PANELS)
         for panel in panels
         for gap in GAPS
     }
-    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
-    return rates.droplevel(-1).reset_index(names=["R", "n", "gap", "method"])
+    return settings.rates(tasks).droplevel(-1).reset_index(names=["R", "n", "gap", "method"])
 
 
 def lag_effect(settings: Settings) -> pd.DataFrame:
     """The size of the asymptotic test by the number of Newey-West lags, at R = 100."""
     tests = [("asymptotic", lags) for lags in range(16)]
     tasks = {days: partial(rejections, 100, days, ALPHA, tests) for days in (25, 50, 75, 150)}
-    rates = with_errors(settings.runner.means(tasks, settings.reps), settings.reps)
-    return rates.droplevel(1).reset_index(names=["n", "lags"]).astype({"lags": int})
+    return settings.rates(tasks).droplevel(1).reset_index(names=["n", "lags"]).astype({"lags": int})
 
 
 def _regression_forecast(y: Array, mean: Array, design: Array) -> DensityForecast:

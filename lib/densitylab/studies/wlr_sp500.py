@@ -44,27 +44,19 @@ def comparisons(forecasts: dict[str, DensityForecast], sizes: Iterable[int]) -> 
         for name in ("t", "skewt"):
             rival = forecasts[name].between(first)
             for weight in WEIGHTS:
+                test = partial(weighted_likelihood_ratio, ged, rival, weight=weight)
+                # The paper's intervals are bootstrap-t ones for the uniform weight alone.
+                method = "bootstrap-t" if weight == "uniform" else "bootstrap"
                 with quietly():  # The paper's uncorrected test stands beside the corrected one.
-                    plain, corrected, resampled = (
-                        weighted_likelihood_ratio(ged, rival, weight=weight, **options)
-                        for options in _options(weight)
-                    )
+                    plain, corrected = test(), test(correct_for_estimation=True)
+                    interval = test(method=method).estimates
                 rows.append(
                     {"rival": name, "weight": weight, "n": days}
                     | {"statistic": plain.statistic, "pvalue": plain.pvalue}
                     | {"corrected statistic": corrected.statistic}
-                    | {key: resampled.estimates[key] for key in _INTERVAL}
+                    | {key: interval[key] for key in ("mean difference", "lower 95%", "upper 95%")}
                 )
     return pd.DataFrame(rows)
-
-
-_INTERVAL = ("mean difference", "lower 95%", "upper 95%")
-
-
-def _options(weight: str) -> list[dict]:
-    # The paper draws bootstrap-t intervals for the uniform weight, and plain ones for the others.
-    method = "bootstrap-t" if weight == "uniform" else "bootstrap"
-    return [{}, {"correct_for_estimation": True}, {"method": method}]
 
 
 def _daily(calendar: str, rng: np.random.Generator, size: int) -> pd.DataFrame:
