@@ -18,7 +18,7 @@ from densitylab.doubts import checklists, meaning
 from densitylab.evaluation.inputs import as_pits, by_name
 from densitylab.report.assessment import Assessment, assess_density
 from densitylab.report.document import Report, assembled
-from densitylab.report.notes import levels_of, losses_are_high, percent, zeros_note
+from densitylab.report.notes import levels_of, losses_are_high, named_at, percent, zeros_note
 from densitylab.report.own_var import OwnVar, assess_var, is_upper, own_vars
 from densitylab.report.ranking import ranking
 
@@ -130,7 +130,7 @@ def report_on(
         named[model] = forecast = forecast.mirrored() if turned[-1] else forecast
         reached = {reachable(forecast, level): level for level in reversed(levels)}
         for level, asked in sorted(reached.items()):
-            name = _at(model, level, len(reached))
+            name = named_at(model, level, len(reached))
             keep(model, assess_density(name, forecast, asked, turned[-1]), *own)
     uppers = [is_upper(one, tail, notes) for one in given]
     if pit is not None:  # PITs have no sign of their own, so they follow what came with them.
@@ -138,11 +138,11 @@ def report_on(
         as_pits(pit := checks.series(pit, "PITs"))
         upper = all(turned + uppers) if turned + uppers else losses_are_high(tail, "", notes)
         for level in levels:
-            name, source = _at(model, level, len(levels)), 1 - pit if upper else pit
+            name, source = named_at(model, level, len(levels)), 1 - pit if upper else pit
             keep(model, assess_density(name, source, level, upper, horizon=overlap))
     times = Counter(one.model for one in given)
     for one, upper in zip(given, uppers, strict=True):
-        name = _unique(_at(one.model, one.level, times[one.model]), "VaR", assessments)
+        name = _unique(named_at(one.model, one.level, times[one.model]), "VaR", assessments)
         try:
             keep(one.model, assess_var(name, one, upper, tail, overlap, notes))
         except ValueError as error:
@@ -161,10 +161,6 @@ def _densities(forecasts: Any, horizon: int | None) -> dict[str, DensityForecast
                 f"forecasts must be DensityForecast objects: {way}; pass PITs as pit=..."
             )
     return {name: with_horizon(forecast, horizon) for name, forecast in named.items()}
-
-
-def _at(model: str, level: float, levels: int) -> str:
-    return f"{model} at {percent(level)}" if levels > 1 else model
 
 
 def _unique(name: object, default: str, taken: Iterable[str]) -> str:

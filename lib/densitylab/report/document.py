@@ -23,19 +23,6 @@ from densitylab.report.contests import Contest, comparison, contests
 from densitylab.report.decision import Choice, caution, choices
 
 JSON_FORMAT = 1
-RANKING_NOTE = (
-    "Best first, by the mean log score (higher is better; for the CRPS lower is better). Models in "
-    "the 90% confidence set cannot be told from the best one; erratic scores can keep a poor "
-    "model in it."
-)
-CRPS_NOTE = (
-    "Best first, by the mean CRPS (lower is better), since not every forecast has a finite log "
-    "score. Models in the 90% confidence set cannot be told from the best one."
-)
-TESTS_NOTE = (
-    "P-values, each for one test alone. Of many tests, some reject a sound model by chance, "
-    "so the verdict above weighs them together."
-)
 
 
 def _wrapped(text: str) -> str:
@@ -164,11 +151,6 @@ class Report:
         """Those whose latest exceptions are shown before the details."""
         return [self.assessments[choice.name] for choice in self.choices if choice.use == "VaR"]
 
-    @property
-    def _ranking_note(self) -> str:
-        by_crps = self.ranking is not None and self.ranking.attrs.get("by") == "CRPS"
-        return CRPS_NOTE if by_crps else RANKING_NOTE
-
     @in_turn()
     def to_text(self) -> str:
         """The report as the terminal shows it, and as ``print(report)`` writes it."""
@@ -194,12 +176,12 @@ class Report:
         for a in self.assessments.values():
             parts += ["", a.verdict.headline, *map(bullet, a.remarks)]
         pvalues = self.pvalues.to_string(float_format=tables.p_cell, na_rep="-")
-        parts += ["", fill(TESTS_NOTE, 80), pvalues]
+        parts += ["", fill(tables.TESTS_NOTE, 80), pvalues]
         for contest in self.contests:
             if contest.losses.shape[1] > 1:
                 parts += ["", fill(" ".join(tables.contest_sentences(contest)), 80)]
         if self.ranking is not None:
-            parts += ["", fill(f"Ranking. {self._ranking_note}", 80)]
+            parts += ["", fill(f"Ranking. {tables.ranking_note(self.ranking)}", 80)]
             parts.append(self.ranking.to_string(float_format="{:.5g}".format, na_rep="-"))
         return "\n".join(parts)
 
@@ -246,9 +228,7 @@ class Report:
         """
         from densitylab.report.page import render  # Loads matplotlib.
 
-        html = render(
-            self, featured=self._featured, ranking_note=self._ranking_note, tests_note=TESTS_NOTE
-        )
+        html = render(self, self._featured)
         if path is not None:
             atomic.write_text(Path(path), html)
         return html

@@ -28,7 +28,7 @@ from densitylab.models.specification import MEANS, FitError
 from densitylab.reading.series import file_name, prices_and_doubts, returns_and_doubts
 from densitylab.report.assessment import assess_density
 from densitylab.report.document import Report, assembled
-from densitylab.report.notes import levels_of, losses_are_high, percent, zeros_note
+from densitylab.report.notes import levels_of, losses_are_high, named_at, percent, zeros_note
 from densitylab.report.ranking import ranking
 
 DEFAULT_MODELS = ("historical", "ewma", "garch-n", "garch-t", "gjr-skewt")
@@ -140,7 +140,7 @@ def evaluate(
         notes += [_design(forecasts), *zeros_note(next(iter(forecasts.values())).outcomes)]
         assessments = {}
         for (model, f), at in product(forecasts.items(), levels):
-            name = f"{model} at {percent(at)}" if levels[1:] else model
+            name = named_at(model, at, len(levels))
             assessments[name] = assessment = assess_density(name, f, at, upper, _spell)
             tomorrow = onward[model]._on_days(slice(len(f), None))
             bar.update()

@@ -17,6 +17,10 @@ def percent(level: float) -> str:
     return f"{100 * level:.4g}%"
 
 
+def named_at(model: str, level: float, levels: int) -> str:
+    return f"{model} at {percent(level)}" if levels > 1 else model
+
+
 def levels_of(level: Any) -> list[float]:
     """One tail probability or several, in rising order; 1% if none is given."""
     if level is None:

@@ -63,7 +63,7 @@ def _lead_figure(contest: Contest) -> str:
         return _encoded(figure)
 
 
-def render(report: Any, **wording: Any) -> str:
+def render(report: Any, featured: list[Assessment]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("densitylab.report", "."),
         autoescape=True,
@@ -76,5 +76,5 @@ def render(report: Any, **wording: Any) -> str:
         lead_figure=_lead_figure,
         tables=tables,
         caution=caution(report.assessments),
-        **wording,
+        featured=featured,
     )

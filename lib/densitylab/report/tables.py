@@ -13,6 +13,10 @@ from densitylab.report.contests import LOSSES, Contest
 from densitylab.report.notes import percent
 
 LATEST = 10
+TESTS_NOTE = (
+    "P-values, each for one test alone. Of many tests, some reject a sound model by chance, "
+    "so the verdict above weighs them together."
+)
 _EXPLAINED = {
     "Exceptions": "Exceptions are losses beyond the VaR, with the number expected in brackets.",
     "Zone": "The zone is Basel's traffic light for the last 250 days, with their exceptions.",
@@ -66,6 +70,17 @@ def comparison_note(table: pd.DataFrame, rows: pd.DataFrame) -> str:
     if rows[["in VaR set", "in ES set"]].notna().any(axis=None):
         parts.append("Lower is better, and a star marks those that may be the best (90% sure).")
     return " ".join([*parts, "The checks are those of the whole forecast, in the details."])
+
+
+def ranking_note(ranking: pd.DataFrame) -> str:
+    inside = "Models in the 90% confidence set cannot be told from the best one"
+    if ranking.attrs.get("by") == "CRPS":
+        why = "since not every forecast has a finite log score"
+        return f"Best first, by the mean CRPS (lower is better), {why}. {inside}."
+    return (
+        "Best first, by the mean log score (higher is better; for the CRPS lower is better). "
+        f"{inside}; erratic scores can keep a poor model in it."
+    )
 
 
 def next_day_table(rows: pd.DataFrame) -> pd.DataFrame:
