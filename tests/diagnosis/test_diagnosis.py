@@ -21,7 +21,8 @@ def test_false_alarms(days, rng):
 
 def test_holm_agrees_with_statsmodels(rng):
     pvalues = rng.random(5) ** 3
-    assert symptoms.holm(pvalues) == pytest.approx(multipletests(pvalues, method="holm")[1])
+    corrected = list(symptoms.holm(dict(enumerate(pvalues))).values())
+    assert corrected == pytest.approx(multipletests(pvalues, method="holm")[1])
 
 
 @pytest.mark.slow

@@ -113,6 +113,15 @@ def check_order(index: pd.Index, what: str) -> None:
         )
 
 
+def position(index: pd.Index, day: Any, what: str, *, after: bool = False) -> int:
+    """The position of ``day``, or just ``after`` it. A whole number is a position already."""
+    if isinstance(day, Integral):
+        return count(day, what, minimum=0) + after
+    if (dates := timeline.dates_of(index)) is None:
+        raise ValueError(f"{what} is a date, but the returns have no dates: give a position")
+    return timeline.position(dates, day, what, after=after)
+
+
 def series(source: Any, what: str, *, minimum: int = 1) -> pd.Series:
     """One finite series, with its index and name if it has them."""
     values = finite(source, what, minimum=minimum, single=True)

@@ -1,13 +1,12 @@
 """Check a forecast in another form, and give the arguments of its :class:`DensityForecast`."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from densitylab.core import checks, timeline
+from densitylab.core import checks
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import GED, Normal, SkewedT, StudentT, TwoPieceNormal
 from densitylab.core.doubt import Doubt, warn
@@ -254,13 +253,7 @@ def _first_day(index: pd.Index, start: Any, fitted: Array) -> int:
     earliest = int(fitted[0]) + 1
     if start is None:
         return int(fitted[-1]) + 1 if fitted[-1] + 1 < len(index) else earliest
-    if isinstance(start, Integral):
-        first = checks.count(start, "start", minimum=0)
-    elif (dates := timeline.dates_of(index)) is None:
-        raise ValueError("start is a date, but the model's data have no dates: give a position")
-    else:
-        first = timeline.position(dates, start, "start")
-    return max(first, earliest)
+    return max(checks.position(index, start, "start"), earliest)
 
 
 def _simulated_sums(

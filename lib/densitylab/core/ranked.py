@@ -116,17 +116,14 @@ class _Ranked(Distribution):
         lower = self._at(rank)
         return lower + share * (self._at(rank + 1) - lower) if share else lower
 
-    def _no_density(self) -> NoReturn:
+    def logpdf(self, x: Values) -> NoReturn:
         raise NotInForecast(
             f"{self.what} have no density, and so no log score or other score of the density: "
             "use crps or quantile_loss"
         )
 
-    def logpdf(self, x: Values) -> NoReturn:
-        self._no_density()
-
     def squared_integral(self) -> NoReturn:
-        self._no_density()
+        self.logpdf(0.0)
 
 
 @dataclass(frozen=True, eq=False)

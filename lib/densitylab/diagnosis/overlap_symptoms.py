@@ -57,8 +57,6 @@ def examine_overlapping(
         "volatility dynamics": volatility,
         "loss tail": tail,
     }
-    corrected = np.moveaxis(holm(np.stack(list(raw.values()), axis=-1)), -1, 0)
-    pvalues = dict(zip(raw, corrected, strict=True))
     measures: dict[str, Any] = symptoms(scores, level, hits)[1] | losses
     measures |= {
         "horizon": horizon,
@@ -71,5 +69,5 @@ def examine_overlapping(
         "tails off": tails <= np.maximum(skew, 0.01),
         "skewed": skew <= 0.01,
     }
-    never = np.zeros(scores.shape[:-1], bool)
+    pvalues, never = holm(raw), np.zeros(scores.shape[:-1], bool)
     return Examination(scores, size, pvalues, measures, never, never, lambda: (pvalues, measures))

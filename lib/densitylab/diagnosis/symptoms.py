@@ -154,11 +154,12 @@ def tail_checks(scores: Array, hits: Array | None, level: float, horizon: int = 
     return shared.min(axis=0), measures
 
 
-def holm(pvalues: Array) -> Array:
-    order = np.argsort(pvalues, axis=-1)
-    factors = np.arange(pvalues.shape[-1], 0, -1)
+def holm(raw: dict[str, PerSeries]) -> dict[str, PerSeries]:
+    pvalues = np.stack(list(raw.values()), axis=-1)
+    order, factors = np.argsort(pvalues), np.arange(len(raw), 0, -1)
     steps = np.maximum.accumulate(np.take_along_axis(pvalues, order, -1) * factors, axis=-1)
-    return np.minimum(np.take_along_axis(steps, np.argsort(order, axis=-1), -1), 1.0)
+    corrected = np.minimum(np.take_along_axis(steps, np.argsort(order), -1), 1.0)
+    return dict(zip(raw, np.moveaxis(corrected, -1, 0), strict=True))
 
 
 def checks_by_aspect(
@@ -182,5 +183,4 @@ def symptoms(
     for aspect, check in checks_by_aspect(level, hits).items():
         raw[aspect], found = check(scores)
         measures |= found
-    corrected = holm(np.stack(list(raw.values()), axis=-1))
-    return dict(zip(raw, np.moveaxis(corrected, -1, 0), strict=True)), measures
+    return holm(raw), measures

@@ -119,7 +119,7 @@ def weighted_likelihood_ratio(
     horizon = max(f.horizon, g.horizon)
     weights = _weights(f.outcomes.to_numpy(), weight, standardise)
     differences = checked_differences(wd(weights, f.log_score.to_numpy(), g.log_score.to_numpy()))
-    if _nests(f, g) or _nests(g, f):
+    if f.features and g.features and (f.features < g.features or g.features < f.features):
         text = (
             f"{f.name} and {g.name} are nested: if the smaller one is true, their scores "
             "coincide in the limit and the statistic is not standard normal"
@@ -166,12 +166,6 @@ def _weights(outcomes: Array, weight: Any, standardise: Any) -> Array:
         raise ValueError("the standard deviation that standardises the outcomes must be positive")
     name = checks.choice("centre" if weight == "center" else weight, WEIGHTS, "weight")
     return WEIGHTS[name]((outcomes - mean) / deviation)
-
-
-def _nests(large: DensityForecast, small: DensityForecast) -> bool:
-    if not (large.features and small.features):
-        return False
-    return small.features < large.features
 
 
 def _corrected_variance(

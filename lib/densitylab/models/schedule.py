@@ -35,15 +35,8 @@ def year_as_row(index: pd.Index, day: Any, what: str) -> Doubt | None:
 
 
 def position(index: pd.Index, day: Any, what: str, *, after: bool = False) -> int:
-    """The position of ``day``, or just ``after`` it. A whole number is a position already."""
-    dates = timeline.dates_of(index)
-    if isinstance(day, Integral):
-        row = checks.count(day, what, minimum=0)
-        warn(year_as_row(index, day, what))
-        return row + after
-    if dates is None:
-        raise ValueError(f"{what} is a date, but the returns have no dates: give a position")
-    return timeline.position(dates, day, what, after=after)
+    warn(year_as_row(index, day, what))
+    return checks.position(index, day, what, after=after)
 
 
 def out_of_sample(start: int, days: int, refit: int | None, window: int | None) -> list[Span]:

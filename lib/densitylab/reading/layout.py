@@ -152,9 +152,7 @@ def _check_other_row(line: int, cells: list[Any], table: Table, titles: list[lis
         raise ValueError(f"line {line}: {shown(text)} is not a date: mend or remove that line")
 
 
-def _has_mistyped_date(cells: list[Any], date_column: int | None) -> bool:
-    if date_column is None:
-        return False
+def _has_mistyped_date(cells: list[Any], date_column: int) -> bool:
     text = str(cell_at(cells, date_column))
     mostly_digits = 2 * sum(map(str.isdigit, text)) >= len(text) > 4
     return mostly_digits and any(

@@ -7,7 +7,6 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -99,7 +98,7 @@ def file_name(path: str | Path) -> str:
         return os.fsencode(name).decode("cp1252", errors="replace")
 
 
-def _price_columns(table: Table, numeric: list[int]) -> list[int]:
+def _prices(table: Table, numeric: list[int]) -> list[int]:
     """The adjusted closes, else the closes, else other prices. A heading may hold a ticker too."""
     parts = {c: words(table.label(c)) for c in numeric}
     closes = [c for c in numeric if _CLOSES & {*parts[c]} and not _NOT_THE_CLOSE & {*parts[c]}]
@@ -116,16 +115,8 @@ def _price_columns(table: Table, numeric: list[int]) -> list[int]:
     )
 
 
-def _return_columns(table: Table, numeric: list[int]) -> list[int]:
-    return table.named(RETURN_NAMES, numeric)
-
-
-def _choose(
-    table: Table,
-    column: str | int | None,
-    recognise: Callable[[Table, list[int]], list[int]],
-    what: str,
-) -> int:
+def _choose(table: Table, column: str | int | None, what: str) -> int:
+    """The column of the ``"price"`` or of the ``"return"``."""
     if table.date_column is None and what == "price":
         raise ValueError(
             "no column of dates was found: each row needs a date such as 2024-01-31; "
@@ -135,7 +126,8 @@ def _choose(
     if column is not None:
         return table.find(column)
     numeric = table.numeric_columns()
-    candidates = recognise(table, numeric) or [c for c in numeric if not _is_row_counter(table, c)]
+    known = _prices(table, numeric) if what == "price" else table.named(RETURN_NAMES, numeric)
+    candidates = known or [c for c in numeric if not _is_row_counter(table, c)]
     if len(candidates) == 1 and not table.named(_NOT_CLOSES, candidates):
         return candidates[0]
     if not candidates:
@@ -217,9 +209,8 @@ def prices_and_doubts(
     path: str | Path, column: str | int | None = None, skip_nonpositive: bool = False, **given: Any
 ) -> tuple[pd.Series, list[Doubt]]:
     options = ReadOptions(**given)
-    choose = partial(_choose, column=column, recognise=_price_columns, what="price")
-    with opened(path, options, lambda table: [choose(table)]) as table:
-        chosen = choose(table)
+    with opened(path, options, lambda table: [_choose(table, column, "price")]) as table:
+        chosen = _choose(table, column, "price")
         values = table.values([chosen], options.decimal)
         lines = values.index[values[chosen] <= 0]
         if _resembles_returns(values[chosen]) or (
@@ -289,9 +280,8 @@ def returns_and_doubts(
     path: str | Path, column: str | int | None = None, **options: Any
 ) -> tuple[pd.Series, list[Doubt]]:
     settled = ReadOptions(**options)
-    choose = partial(_choose, column=column, recognise=_return_columns, what="return")
-    with opened(path, settled, lambda table: [choose(table)]) as table:
-        chosen = choose(table)
+    with opened(path, settled, lambda table: [_choose(table, column, "return")]) as table:
+        chosen = _choose(table, column, "return")
         values = table.values([chosen], settled.decimal)
         if len(values) >= 30 and (values[chosen] > 0).all():
             raise ValueError(
