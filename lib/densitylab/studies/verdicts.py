@@ -17,10 +17,8 @@ import numpy as np
 import pandas as pd
 
 from densitylab.core import checks
-from densitylab.core.arrays import Array
 from densitylab.data.locations import SHIPPED
 from densitylab.simulation.runner import rate_error
-from densitylab.studies import store
 from densitylab.studies.design import Cell
 
 VERDICTS = ("agrees", "same conclusion", "differs", "not comparable")
@@ -29,7 +27,6 @@ COLUMNS = ["table", "row", "column", "variant", "published", "replicated", "se",
 UNEXPLAINED = "Unexplained."
 
 _ALL_COLUMNS = [*COLUMNS, "kind", "low", "high", "cured"]
-_PLACE = ["table", "row", "column"]
 _NO_NOTE = {"text": UNEXPLAINED, "cause": "unexplained"}
 _PAPER_REPS = {"care": 10_000, "regression": 10_000, "lopez": 1000, "wlr": 1000}
 _ABSOLUTE, _RELATIVE, _COEFFICIENT = 0.02, 0.02, 0.005
@@ -72,23 +69,17 @@ def _notes_on(cell: Any, cured: str) -> list[dict[str, str]]:
     return found + [[*_matching("difference", **place, cured=c), _NO_NOTE][0] for c in cures]
 
 
-def _cures(cells: pd.DataFrame, among: pd.DataFrame) -> Array:
-    """Whether the inferred variant of each of the ``cells`` agrees, halves its gap, or neither."""
-    twins = cells[_PLACE].merge(
-        among.query("variant == 'inferred'").drop_duplicates(_PLACE), "left"
-    )
-    gap, own = (np.abs(c["replicated"] - c["published"].astype(float)) for c in (twins, cells))
-    halved = twins["verdict"].isin(VERDICTS[1:3]) & (gap < own.to_numpy() / 2)
-    return np.select([twins["verdict"] == "agrees", halved], ["yes", "partly"], "no")
+def _cured(cell: Any) -> str:
+    """Cells saved by an earlier release, or as CSV, hold this only through the note it led to."""
+    if pd.notna(cured := getattr(cell, "cured", None)):
+        return str(cured)
+    cures = (note for note in notes()["difference"] if "cured" in note)
+    return next((note["cured"] for note in cures if note["text"] in str(cell.note)), "no")
 
 
 def notes_of(cells: pd.DataFrame) -> pd.Series:
     """The notes on each of the ``cells``, as records with a ``text`` and perhaps a ``cause``."""
-    cured = cells.get("cured", pd.Series(None, cells.index, object))
-    if cured.isna().any():  # The CSV and older tables lack it, and may lack the inferred variants.
-        stored = [judge(table, store.load(table)) for table in cells["table"].unique()]
-        cured = cured.where(cured.notna(), _cures(cells, pd.concat([cells, *stored])))
-    return pd.Series(map(_notes_on, cells.itertuples(), cured), cells.index, object)
+    return pd.Series([_notes_on(c, _cured(c)) for c in cells.itertuples()], cells.index, object)
 
 
 def note_counts(cells: pd.DataFrame) -> dict[str, int]:
@@ -191,8 +182,17 @@ def judge(table: str, cells: pd.DataFrame, *, strict: bool = True) -> pd.DataFra
         return pd.DataFrame(columns=_ALL_COLUMNS)
     merged = _printed().query("table == @table").merge(cells, on=["row", "column"])
     found = _verdicts(table.split("-")[0], merged, strict)
-    judged = merged.assign(verdict=list(found.values()))
-    judged["cured"] = _cures(judged, judged)
+    gaps = dict(
+        zip(found, (merged["replicated"] - merged["published"].astype(float)).abs(), strict=True)
+    )
+
+    def cured(row: str, column: str, variant: str) -> str:
+        twin = row, column, "inferred"
+        if found.get(twin) in VERDICTS[1:3] and gaps[twin] < gaps[row, column, variant] / 2:
+            return "partly"
+        return "yes" if found.get(twin) == "agrees" else "no"
+
+    judged = merged.assign(verdict=list(found.values()), cured=[cured(*key) for key in found])
     texts = [" ".join(note["text"] for note in found) for found in notes_of(judged)]
     return judged.assign(note=texts)[_ALL_COLUMNS]
 
@@ -203,7 +203,7 @@ def with_inferred(cells: pd.DataFrame) -> pd.DataFrame:
     Ask for ``all_variants`` when you get them. The rows are sorted by their index.
     """
     ordered = cells.sort_values("variant", kind="stable")
-    return ordered.drop_duplicates(_PLACE, keep="last").sort_index()
+    return ordered.drop_duplicates(["table", "row", "column"], keep="last").sort_index()
 
 
 def unexplained(cells: pd.DataFrame) -> pd.Series:
@@ -247,7 +247,7 @@ def either_variant(cells: pd.DataFrame) -> pd.DataFrame:
     ranked = cells.sort_values("variant").sort_values(
         "verdict", key=lambda verdicts: verdicts.map(VERDICTS.index), kind="stable"
     )
-    return ranked.drop_duplicates(_PLACE).sort_index()
+    return ranked.drop_duplicates(["table", "row", "column"]).sort_index()
 
 
 def tally(cells: pd.DataFrame) -> pd.DataFrame:
