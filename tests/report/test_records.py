@@ -213,6 +213,14 @@ def test_a_rule_about_outcomes_is_named_once_and_applied_to_all(monkeypatch):
         assert "new" in codes(dl.diagnose(dl.forecast(y, "ewma", start=50)))
 
 
+def test_idle_days_neither_hide_a_large_move_nor_make_the_dates_uneven():
+    y = pd.Series(0.01 * noise(500), pd.bdate_range("2020", periods=500))
+    var = pd.Series(0.0233, y.index)
+    y.iloc[200:260] = var.iloc[200:260] = 0
+    y.iloc[230], var.iloc[230] = -0.5, 0.0233
+    assert codes(dl.backtest(outcomes=y, var=var)) == {"implausible-outcome"}
+
+
 def test_a_rule_about_widths_is_named_once_for_a_scale_and_a_var(monkeypatch):
     monkeypatch.setattr(checklists, "about_widths", lambda *_: [Doubt("new", "a new doubt")])
     assert "new" in codes(dl.backtest(outcomes=noise(100), var=2.33))

@@ -123,7 +123,7 @@ class _Ranked(Distribution):
         )
 
     def squared_integral(self) -> NoReturn:
-        self.logpdf(0.0)
+        self.logpdf(0.0)  # Refuses, for the same reason.
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,12 +16,17 @@ from densitylab.evaluation.inputs import not_pits, not_unit_scores, tied
 from densitylab.evaluation.later.risk_measures import odd_shortfall
 
 
-def about_outcomes(outcomes: pd.Series, foreseen: pd.Series | float = 0.0) -> list[Doubt]:
-    """For all outcomes and returns, as given. A move up to the size ``foreseen`` is no surprise."""
+def about_outcomes(
+    outcomes: pd.Series, foreseen: pd.Series | float = 0.0, days: pd.Index | None = None
+) -> list[Doubt]:
+    """For all outcomes; prices come as their returns. A move of the size ``foreseen`` is no shock.
+
+    If rows were left out on purpose, ``days`` has those that there were before.
+    """
     return raised(
         timeline.counts_down(outcomes.index),
         plausibility.implausible_outcomes(outcomes, foreseen),
-        plausibility.uneven_dates(outcomes.index),
+        plausibility.uneven_dates(outcomes.index if days is None else days),
     )
 
 
@@ -42,33 +47,34 @@ def about_returns(returns: pd.Series, *, vetted: bool) -> list[Doubt]:
 
 def about_forecast(forecast: DensityForecast) -> list[Doubt]:
     """For ``backtest`` and ``diagnose``."""
-    outcomes, mean, scale, rows = forecast.outcomes, forecast.mean, forecast.scale, forecast.horizon
-    errors = outcomes - mean
+    outcomes, scale, horizon = forecast.outcomes, forecast.scale, forecast.horizon
+    errors, separate = outcomes - forecast.mean, slice(None, None, horizon)
     # A level is always close to the one before; its news is in the error.
     news = errors if errors.var() < outcomes.var() / 2 else outcomes
-    found, stale = about_outcomes(outcomes, 4 * scale), stale_outcomes(news.iloc[::rows])
+    found, stale = about_outcomes(outcomes, 4 * scale), stale_outcomes(news.iloc[separate])
     if forecast.recipe:  # It was made here, so only its outcomes can be at fault.
         return raised(*found, stale)
     return raised(
         *found,
-        stale or meaning.change_of_units(outcomes.iloc[::rows], scale.iloc[::rows], "scale"),
-        *about_widths(scale, errors, "scale", rows),
-        dating.mean_knows_outcome(forecast) if rows == 1 else None,
+        stale or meaning.change_of_units(outcomes.iloc[separate], scale.iloc[separate], "scale"),
+        *about_widths(scale, errors, "scale", horizon),
+        dating.mean_knows_outcome(forecast) if horizon == 1 else None,
         meaning.units_of_mean(forecast),
         not_unit_scores((errors / scale).to_numpy()),
     )
 
 
 def about_var(
-    outcomes: pd.Series, var: pd.Series, *, upper: bool, tail: str | None, horizon: int
+    gains: pd.Series, var: pd.Series, days: pd.Index, *, upper: bool, tail: str | None, horizon: int
 ) -> list[Doubt]:
-    """For a VaR that is a positive loss. ``upper`` says that the outcomes are losses."""
-    gains = -outcomes if upper else outcomes
+    """For a VaR that is a positive loss. ``upper`` says that the user's outcomes are losses."""
+    outcomes = -gains if upper else gains
+    found = [*about_outcomes(outcomes, 1.5 * var.abs(), days), mismatched(gains, var)]
     if kind := meaning.kind_of_outcomes(outcomes, var, horizon):
-        return raised(kind, mismatched(gains, var))
+        return raised(kind, *found)
     separate = gains.iloc[::horizon]
     return raised(
-        mismatched(gains, var),
+        *found,
         *about_widths(var, gains, "VaR", horizon),
         meaning.side_guarded(gains, var, tail) if horizon == 1 else None,
         meaning.overlap(gains.to_numpy(), "outcome") if horizon == 1 else None,

@@ -35,6 +35,7 @@ def year_as_row(index: pd.Index, day: Any, what: str) -> Doubt | None:
 
 
 def position(index: pd.Index, day: Any, what: str, *, after: bool = False) -> int:
+    """``checks.position``, with a warning if the number may be meant as a year."""
     warn(year_as_row(index, day, what))
     return checks.position(index, day, what, after=after)
 

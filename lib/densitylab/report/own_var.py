@@ -146,11 +146,7 @@ def assess_var(
     name: str, given: OwnVar, upper: bool, tail: str | None, horizon: int, notes: list[str]
 ) -> Assessment:
     outcomes, var, es, level = given.outcomes, given.var, given.es, given.level
-    doubts = [
-        *given.doubts,
-        meaning.side_of_var(outcomes, var, tail),
-        *checklists.about_outcomes(outcomes, 1.5 * var.abs()),
-    ]
+    doubts = [*given.doubts, meaning.side_of_var(outcomes, var, tail)]
     idle = (var == 0) & (outcomes == 0)
     if idle.any() and not idle.all():
         notes.append(
@@ -175,9 +171,9 @@ def assess_var(
                 "The ES is negative, so it is read as a mean return: the loss is minus that."
             )
         es = checked_shortfall(es[kept] * (-1 if es.median() < 0 else 1), var)
-        doubts += checklists.about_shortfall(es, var, level)
     hits = var_exceptions(gains, var)
-    doubts += checklists.about_var(outcomes, var, upper=upper, tail=tail, horizon=horizon)
+    doubts += checklists.about_var(gains, var, idle.index, upper=upper, tail=tail, horizon=horizon)
+    doubts += [] if es is None else checklists.about_shortfall(es, var, level)
     assessment = Assessment(name, level, hits, outcomes=gains, var=var, es=es, horizon=horizon)
     assessment.model, assessment.mirrored = given.model, upper
     assessment._level_named = given.keyed or read_var_heading(given.model).level == level
