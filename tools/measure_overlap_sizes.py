@@ -5,6 +5,7 @@ form, so the forecast is given as draws from the true process.
 """
 
 import warnings
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,12 +14,12 @@ import pandas as pd
 
 import densitylab as dl
 from densitylab.report.ranking import confidence_set
+from densitylab.report.reported_tests import allowed_by
 from densitylab.report.verdict import with_tests
 
 TABLE = Path(__file__).parents[1] / "book" / "tables" / "overlap_sizes.csv"
 PROCESS = dl.GarchProcess(0.05, 0.1, 0.85, distribution=dl.StudentT(5), burn=250)
 HORIZONS, DAYS, DRAWS, PATHS = (5, 10, 21), 1000, 199, 1000
-NEED_PITS = ("Shortfall", "Multinomial", "Kuiper", "Knueppel", "Berkowitz", "Jarque", "ARCH")
 
 
 def true_forecast(days: int, horizon: int, rng: np.random.Generator) -> dl.DensityForecast:
@@ -34,7 +35,8 @@ def true_forecast(days: int, horizon: int, rng: np.random.Generator) -> dl.Densi
 
 def pvalues(f: dl.DensityForecast) -> dict[str, float]:
     density = dl.backtest(f, level=0.025).assessments[f.name]
-    of_var = {name: test for name, test in density.tests.items() if not name.startswith(NEED_PITS)}
+    without_pits = [row[0] for row in allowed_by(replace(density, pit=None, scores=None), 0.0)]
+    of_var = {name: test for name, test in density.tests.items() if name in without_pits}
     # Two forecasts that err equally, one upwards and one downwards.
     rivals = [dl.DensityForecast(f.outcomes, mean=s * f.scale, scale=f.scale) for s in (0.2, -0.2)]
     losses = pd.DataFrame([dl.crps(rival) for rival in rivals], ["up", "down"]).T
