@@ -176,11 +176,32 @@ trials(
 )
 
 # %% [markdown]
+# ### The scale of the t
+#
+# In Table 2 the row of the $t$ bears the same mark, with $V$ almost twice $D$. We gave the $t$
+# the same factors, and each of them fits worse than none at all. If a wrong width is to blame, it
+# is a smaller error than a slip in scaling a $t(6)$ would make.
+
+# %% tags=["remove-input"]
+trials(
+    "klic-t-scale",
+    "The rows of the t: chosen on Table 2's statistics, with Table 1's and the two overall KLICs "
+    "held out.",
+)
+
+# %% [markdown]
 # ### The p-values of Table 3
 #
 # The printed p-values might simply follow from the printed KLICs, two of which are too small. To
 # see, we shifted each model's daily losses on our paths until their mean was the printed one. That
 # fits the p-values no better.
+#
+# Four of the printed p-values are exactly 1. A reality check in which ties count gives that
+# value if the benchmark is among its own rivals and has the lowest loss. With our own losses,
+# that convention does bring a few more cells within our range, but only because the range then
+# reaches up to 1. The printed table rules it out. It would give the best model a p-value of 1
+# under both checks in every region, yet the 10% and the 1% tails have no such value, and in
+# the 5% tail only White's check has. So we do not adopt it.
 
 # %% tags=["remove-input"]
 trials("klic-pvalues", "Chosen on White's p-values, with Hansen's held out.")

@@ -200,6 +200,11 @@ table(
 # test's size. The printed distortion is that of about ten lags, whatever the number of forecasts.
 # Two cells at $n = 50$ remain: there the printed size jumps from 0.095 to 0.160 as $R$ doubles,
 # although $R$ should hardly matter.
+#
+# The paper's references include Andrews's article on choosing the lags from the data, so we
+# tried his rule too, with an AR(1) fitted to each sample of score differences. It gives none
+# of the sizes printed for 25 forecasts. These differences are all but uncorrelated, so the
+# rule picks few lags.
 
 # %% tags=["remove-input"]
 trials(

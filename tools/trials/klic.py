@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -34,10 +35,10 @@ def _block(rng: np.random.Generator, _: int) -> dict[tuple[str, str, str], float
                 for tail in klic.TAILS.values()
             ]
         )
-        for model in ("GARCH normal", "EGARCH normal"):
+        for model in ("GARCH normal", "EGARCH normal", "GARCH t", "EGARCH t"):
             for name, factor in FACTORS.items():
                 wider = replace(forecasts[model], scale=factor * forecasts[model].scale)
-                case = f"the normal's scale times {name}"
+                case = f"the {model.split()[1]}'s scale times {name}"
                 values[case, model, "100% KLIC"] = dl.klic_losses(wider).mean()
                 for label, test in klic.UNIFORMITY_TESTS.items():
                     values[case, model, label] = test(wider).statistic
@@ -48,13 +49,15 @@ def _block(rng: np.random.Generator, _: int) -> dict[tuple[str, str, str], float
         "our losses": losses,
         "our losses, moved to the printed means": moved,
     }.items():
-        for check, pvalues in zip(
-            ("White", "Hansen"), reality_checks_in_turn(daily, 999, seed), strict=True
-        ):
-            for region, row in zip(klic.TAILS, pvalues, strict=True):
-                values |= {
-                    (case, m, f"{region} {check} p"): p for m, p in zip(forecasts, row, strict=True)
-                }
+        pvalues = np.array(reality_checks_in_turn(daily, 999, seed))
+        # As its own rival a benchmark leads by 0 in every resample. That ties with the statistic
+        # if no other leads it, and otherwise changes nothing.
+        best = daily.mean(axis=-1) == daily.mean(axis=-1).min(axis=-1, keepdims=True)
+        own_rival = f"{case}, with the benchmark among its rivals"
+        for name, found in {case: pvalues, own_rival: np.where(best, 1.0, pvalues)}.items():
+            cells = product(("White", "Hansen"), klic.TAILS, forecasts)
+            for (check, region, model), pvalue in zip(cells, found.ravel(), strict=True):
+                values[name, model, f"{region} {check} p"] = pvalue
     return values
 
 
@@ -76,5 +79,6 @@ def _trials(prefix: str, chosen_on: str, described: str) -> Iterator[Trial]:
 
 QUESTIONS = {
     "klic-scale": lambda: _trials("the normal", "klic-1", "the normal's scale times 1"),
+    "klic-t-scale": lambda: _trials("the t's", "klic-2", "the t's scale times 1"),
     "klic-pvalues": lambda: _trials("our losses", "White", "our losses"),
 }

@@ -2,8 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 import densitylab as dl
+from densitylab.evaluation.dependence import automatic_lags
 from densitylab.simulation.runner import with_errors
 from densitylab.studies import wlr
 from densitylab.studies.design import Cell
@@ -20,12 +24,21 @@ RULES: dict[str, Callable[[int, int], int | None]] = {
 }
 
 
+def _by_andrews(fitted: int, days: int, rng: np.random.Generator, paths: int) -> dict:
+    """Like ``wlr.rejections``, with the lags that Andrews's rule chooses for each path."""
+    differences = wlr.score_differences(fitted, days, paths=paths, seed=rng)
+    tests = (dl.equal_score_test(d, lags=automatic_lags(d[None] - d.mean())) for d in differences)
+    return {("asymptotic", "Andrews"): np.array([test.rejects() for test in tests])}
+
+
+def _by_rule(rule: Callable[[int, int], int | None], fitted: int, days: int, *block: Any) -> dict:
+    return wlr.rejections(fitted, days, wlr.ALPHA, [("asymptotic", rule(fitted, days))], *block)
+
+
 def lags() -> Iterator[Trial]:
-    for name, rule in RULES.items():
-        tasks = {
-            sample: partial(wlr.rejections, *sample, wlr.ALPHA, [("asymptotic", rule(*sample))])
-            for sample in wlr.SAMPLES
-        }
+    blocks = {name: partial(_by_rule, rule) for name, rule in RULES.items()}
+    for name, block in (blocks | {"Andrews's rule, from the data": _by_andrews}).items():
+        tasks = {sample: partial(block, *sample) for sample in wlr.SAMPLES}
         rates = with_errors(dl.Runner().means(tasks, REPS), REPS)
         cells = [
             Cell(f"{method} R={fitted}", f"n={days}", "rate", rate, se=se)
