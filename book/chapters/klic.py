@@ -284,6 +284,22 @@ quote(
 # The first column of {glue:text}`table-bound` shows that the moving average is at least
 # {glue:text}`ma_bound` from the truth. Its estimated KLIC is {glue:text}`ma_klic`, so the
 # estimate misses half of the distance or more.
+#
+# ### Another way to measure the distance
+#
+# The paper contrasts its method with that of {cite:t}`corradi-swanson`, who compare CDFs where
+# the KLIC compares densities. Their distance is the mean squared gap between the forecast's
+# CDF $F_t(c)$ and the true one, $F^*_t(c)$, integrated over the thresholds $c$ of interest.
+# The truth is again unknown, but the indicator $I_t$ of the event $y_t \le c$ can stand in for
+# it. That indicator has the mean $F^*_t(c)$, so the expected value of $(F_t(c) - I_t)^2$ is
+# the squared gap plus the indicator's variance. The variance is the same for every forecast,
+# and cancels when we compare two.
+#
+# The mean of $(F_t(c) - I_t)^2$ over the days is half the {term}`QPS` of the last chapter. Its
+# integral over all $c$ is called the *continuous ranked probability score* ({term}`CRPS`), and
+# [chapter 14](twenty_years_on.ipynb) takes it up. Like the log score, it tells us how much
+# further from the truth one forecast is than another, but not how far either is. The paper
+# prefers its own route, which estimates each forecast's distance from the PITs alone.
 
 # %% [markdown]
 # ## Ranking many models: the reality check

@@ -79,6 +79,25 @@ START = "2005"  # the first year of the long backtest, 2021 at the latest
 # left untouched. That is what the model forecast, so it is the fair test of the model, while
 # the actual figure is what threatens the bank. Lopez uses the hypothetical one, and so do we,
 # by simply holding the index.
+#
+# ### Two ways to do without a backtest
+#
+# Using the bank's own model is called the *internal models* approach, and Lopez mentions two
+# others. The 1996 rules also offer a *standardised* approach, in which the supervisor fixes
+# the capital to be held against each kind of asset, with a rough discount where one holding
+# tends to gain when another loses. There is then no model to check. But such a table knows
+# little of how a portfolio's parts move together, so it may ask the same capital of a risky
+# portfolio as of a safer one.
+#
+# The Federal Reserve Board proposed a third way, *pre-commitment* {cite:p}`kupiec-obrien`. The
+# bank chooses its own capital for the coming period, by whatever method it likes, and is
+# penalised if its trading losses turn out larger. A simple case of our own shows the idea.
+# Suppose that a unit of capital costs the bank $c$ for the period, and that each unit of loss
+# beyond its capital is fined $m$. One more unit of capital saves $m$ whenever the loss exceeds
+# the capital. So a bank that minimises its expected cost adds capital until the probability of
+# that has fallen to $c/m$. If the fine is 100 times the cost, it chooses to hold its own best
+# estimate of the period's 1% VaR. The supervisor then needs no statistical test, but would
+# have to collect a fine from a bank that has just made a large loss.
 
 # %% [markdown]
 # ## The 1996 rules

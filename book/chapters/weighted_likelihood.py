@@ -389,6 +389,34 @@ quote(
 # belong to this design, and the next chapter meets one in which the error is much larger.
 
 # %% [markdown]
+# ## What the theory assumes
+#
+# The steps above are approximations, and the paper lists five assumptions under which they
+# become exact in large samples. The first gathers what the expansions and the central limit
+# theorem need. Each log density must be twice differentiable in its parameters, and the
+# estimates must behave like an average, as in step 2. The log scores and their gradients must
+# keep the same means and covariances through time, and their dependence must fade as days lie
+# further apart. They must also have finite moments of some order above four. The second
+# assumption is that neither model contains the other, and that the two do not become the same
+# forecast; we return to it under *Pitfalls*. The third lets $R$ and $T$ both grow while $T/R$
+# settles at some finite number, which may be zero. These three give Theorem 1.
+#
+# The condition on moments is the one to worry about with returns. A normal forecast's log
+# score is quadratic in the error, so its fourth moment involves the error's eighth, which a
+# $t$ distribution has only if its degrees of freedom exceed eight. The EWMA of our first
+# example is such a forecast, and the jumps in {glue:text}`figure-differences` are a warning.
+# The assumptions are sufficient and not necessary, so the test need not fail there, but its
+# p-value is only a rough guide.
+#
+# The last two assumptions are for the bootstrap. One is technical, and bounds the error of the
+# estimates after $R$ days by a multiple of $\sqrt{(\log\log R)/R}$. The other asks that $T/R$
+# go to zero, fast enough to outweigh that slowly growing $\log\log R$. You can see from
+# {eq}`west` why $T/R$ must be small. The bootstrap reshuffles the $d_t$ and never refits a
+# model, so it recovers $S_{dd}$ and leaves out the other two terms. Without a weight they are
+# zero anyway. With one they fade only with $T/R$, and resampling is no substitute for the
+# correction.
+
+# %% [markdown]
 # ## The paper's simulation
 #
 # How many forecasts does the test need? To measure its size we need two different models that
@@ -467,6 +495,17 @@ quote(".0%", no_lags=lags.loc[0, 25], ten_lags=lags.loc[10, 25])
 # Then $d_t$ and its variance both shrink to zero, and their ratio is not normal. The library
 # warns when it can tell.
 #
+# **Overlapping models.** Two models *overlap* if neither contains the other, but they have a
+# special case in common. The two regressions of the simulation do: with $a = b = 0$ both
+# become the same autoregression, and the test breaks down as it does for nested models.
+# Giacomini's remedy is a *pre-test* that the variables which the models do not share matter at
+# all. Here that would be one $F$ test of $a = b = 0$, at 5%, and we would compare the models
+# only if it rejected. If the models coincide, the pre-test lets them through 5% of the time.
+# If they differ but are equally good, the comparison itself rejects 5% of the time. Either way
+# a false alarm needs both to reject, so in large samples the size is at most 5%. The price is
+# power when the coefficients are small: one of 0.1, estimated on 100 days, has a $t$ ratio of
+# only about 1. Neither the paper's simulation nor the library runs a pre-test.
+#
 # **Not significant does not mean equally good.** Score differences are very noisy. Report the
 # interval, which shows how large a difference the data still allow.
 
@@ -509,10 +548,16 @@ quote(".0%", no_lags=lags.loc[0, 25], ten_lags=lags.loc[10, 25])
 # %% [markdown]
 # ## Further reading
 #
-# Sections 3 to 6 of {cite:t}`wlr` give the tests and the simulation, and its section 2 the
-# assumptions: smooth densities, finite fourth moments of the scores, and dependence that fades.
-# The paper takes its scoring rules from {cite:t}`matheson-winkler`. {cite:t}`diks` discuss
-# proper scores for the tails.
+# Sections 3 to 6 of {cite:t}`wlr` give the tests and the simulation, and its sections 2 and
+# 4.2 the assumptions. The paper takes its scoring rules from {cite:t}`matheson-winkler`.
+# {cite:t}`diks` discuss proper scores for the tails.
+#
+# What we have followed is a working paper. Its published version is
+# {cite:t}`amisano-giacomini`, and you will meet the method in the literature as the
+# *Amisano-Giacomini test*. That article keeps the weighted log scores, but revises the theory
+# and applies it to US inflation. Its test is said to hold for nested models too, and for other
+# estimators than ours. Do not carry those claims over to this chapter, whose theorems are
+# those of the working paper.
 
 # %% [markdown]
 # ## Exercises

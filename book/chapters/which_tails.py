@@ -253,11 +253,17 @@ quote(".4f", left=-last["left"], right=-last["right"])
 # %% [markdown]
 # ## How firm is the result?
 #
-# Two choices deserve a check. The first is that these intervals ignore the error in the
-# estimated parameters. The theory allows that when the days forecast are few beside the days
-# fitted, but here we have 1,500 against about 1,400. The second is the calendar. We have used
-# trading days, but as we saw in [chapter 5](care_empirics.ipynb), many databases pad holidays
-# with the last price. {glue:text}`table-checks` changes one at a time.
+# Two choices deserve a check. The first is that the bootstrap intervals of
+# {glue:text}`figure-regions` ignore the error in the estimated parameters. That is harmless if
+# the $T$ days forecast are few beside the $R$ days first fitted, which is why the theory of
+# the bootstrap wants $T/R$ near zero. In the paper's shortest sample it is 100/2,828, or 0.04.
+# But the significant results come from the long samples, and in the longest it is 1,500/1,428,
+# or 1.05. The overall comparison should not suffer, since it has no weight. The findings by
+# region, however, rest on an assumption that is far from met.
+#
+# The second choice is the calendar. We have used trading days, but as we saw in [chapter
+# 5](care_empirics.ipynb), many databases pad holidays with the last price.
+# {glue:text}`table-checks` changes one at a time.
 
 # %% tags=["hide-input"]
 longest = stored.query("n == 1500 and rival == 't'").set_index(["calendar", "weight"])
