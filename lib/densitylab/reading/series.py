@@ -98,7 +98,7 @@ def file_name(path: str | Path) -> str:
         return os.fsencode(name).decode("cp1252", errors="replace")
 
 
-def _prices(table: Table, numeric: list[int]) -> list[int]:
+def _price_columns(table: Table, numeric: list[int]) -> list[int]:
     """The adjusted closes, else the closes, else other prices. A heading may hold a ticker too."""
     parts = {c: words(table.label(c)) for c in numeric}
     closes = [c for c in numeric if _CLOSES & {*parts[c]} and not _NOT_THE_CLOSE & {*parts[c]}]
@@ -125,8 +125,8 @@ def _choose(table: Table, column: str | int | None, what: str) -> int:
         )
     if column is not None:
         return table.find(column)
-    numeric = table.numeric_columns()
-    known = _prices(table, numeric) if what == "price" else table.named(RETURN_NAMES, numeric)
+    numeric, prices = table.numeric_columns(), what == "price"
+    known = _price_columns(table, numeric) if prices else table.named(RETURN_NAMES, numeric)
     candidates = known or [c for c in numeric if not _is_row_counter(table, c)]
     if len(candidates) == 1 and not table.named(_NOT_CLOSES, candidates):
         return candidates[0]
