@@ -221,6 +221,12 @@ def test_idle_days_neither_hide_a_large_move_nor_make_the_dates_uneven():
     assert codes(dl.backtest(outcomes=y, var=var)) == {"implausible-outcome"}
 
 
+def test_a_slipped_decimal_in_a_var_is_doubted_beside_outcomes_that_are_prices():
+    var = np.where(np.arange(300) == 100, 233, 2.33)
+    report = dl.backtest(outcomes=100 + noise(300).cumsum(), var=var)
+    assert {"levels", "implausible-width"} <= codes(report)
+
+
 def test_a_rule_about_widths_is_named_once_for_a_scale_and_a_var(monkeypatch):
     monkeypatch.setattr(checklists, "about_widths", lambda *_: [Doubt("new", "a new doubt")])
     assert "new" in codes(dl.backtest(outcomes=noise(100), var=2.33))

@@ -71,7 +71,8 @@ def about_var(
     outcomes = -gains if upper else gains
     found = [*about_outcomes(outcomes, 1.5 * var.abs(), days), mismatched(gains, var)]
     if kind := meaning.kind_of_outcomes(outcomes, var, horizon):
-        return raised(kind, *found)
+        # Of the rules on widths, only this one can still be trusted.
+        return raised(kind, *found, plausibility.implausible_widths(var, gains, "VaR"))
     separate = gains.iloc[::horizon]
     return raised(
         *found,
