@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import densitylab as dl
+from densitylab.evaluation import nulls
+from densitylab.kernels import batches
 
 TESTS = {
     "berkowitz": dl.berkowitz,
@@ -46,3 +48,9 @@ def test_a_process_draws_numpys_own_t(df):
     law = dl.StudentT(df)
     ours = dl.GarchProcess(1, 0, 0, distribution=law).simulate(5000, paths=3, seed=1).returns
     np.testing.assert_allclose(ours, law.sample(np.random.default_rng(1), (3, 5000)), rtol=1e-12)
+
+
+@pytest.mark.parametrize("number", [1, 7, 30])
+def test_the_compiled_shuffle_deals_the_same_days(number, rng):
+    picks = rng.integers(np.arange(number), 30, (200, number))
+    np.testing.assert_array_equal(batches.dealt(30, picks), nulls._dealt(30, picks))

@@ -4,6 +4,7 @@ With B draws under the null, of which k are at least as large as the statistic, 
 (k + 1) / (B + 1). That holds its size at every level, and is never below 1 / (B + 1).
 """
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -75,12 +76,21 @@ def tail_pits(nobs: int, level: float, seed: int) -> sparse.csr_array:
 
 def scattered_days(nobs: int, number: int, draws: int, rng: np.random.Generator) -> Array:
     """``number`` different days in each row, drawn at random and in random order."""
-    # The first steps of Fisher and Yates's shuffle, which is fair from any order of the deck.
+    picks = rng.integers(np.arange(number), nobs, (draws, number))
+    if "numba" not in sys.modules:  # Loading it would take longer than the loop does.
+        return _dealt(nobs, picks)
+    from densitylab.kernels.batches import dealt
+
+    return dealt(nobs, picks)
+
+
+def _dealt(nobs: int, picks: Array) -> Array:
+    """The first steps of Fisher and Yates's shuffle, which is fair from any order of the deck."""
     deck, hands = list(range(nobs)), []
-    for picks in rng.integers(np.arange(number), nobs, (draws, number)):
-        for place, pick in enumerate(picks.tolist()):
+    for row in picks:
+        for place, pick in enumerate(row.tolist()):
             deck[place], deck[pick] = deck[pick], deck[place]
-        hands.append(np.array(deck[:number], int))
+        hands.append(np.array(deck[: len(row)], int))
     return np.array(hands)
 
 

@@ -1,4 +1,4 @@
-"""Compiled twins for batches of series: of White's S, and of the bootstrap's loops."""
+"""Compiled twins for batches of series: of White's S, and of the loops that resample."""
 
 import numpy as np
 
@@ -83,3 +83,13 @@ def resampled_days(nobs: int, block: int, resamples: int, rng: np.random.Generat
             day = row[t - 1] + 1 if t and lots[t] > 1 / block else fresh[t]
             row[t] = day if day < nobs else 0
     return days
+
+
+@compiler()
+def dealt(nobs: int, picks: Array) -> Array:
+    deck, hands = np.arange(nobs), np.empty_like(picks)
+    for r in range(len(picks)):
+        for place, pick in enumerate(picks[r]):
+            deck[place], deck[pick] = deck[pick], deck[place]
+            hands[r, place] = deck[place]
+    return hands
