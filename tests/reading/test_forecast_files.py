@@ -350,7 +350,7 @@ def test_a_long_file_with_two_keys(tmp_path, capsys):
     table, path = pd.DataFrame({"return": Y, "VaR": VAR}, DAYS), tmp_path / "f.csv"
     keys = [{"model": model, "alpha": level} for model in "ab" for level in (0.05, 0.01)]
     pd.concat([table.assign(**key) for key in keys]).to_csv(path)
-    with pytest.raises(ValueError, match=r"--select 'model=a,alpha=0\.05'"):
+    with pytest.raises(ValueError, match=r"--select model=a,alpha=0\.05"):
         dl.backtest_file(path, select="a")
     assert (
         main(["backtest", str(path), "--select", "a", "--select", "alpha=0.05", "--format=json"])

@@ -393,7 +393,7 @@ def test_other_formats_are_named(name, write, kind, tmp_path):
 def test_too_many_rows_are_refused_before_any_is_parsed(save, monkeypatch):
     monkeypatch.setattr(grid, "_split", None)
     with pytest.raises(ValueError, match="limit of 500,000 rows"):
-        dl.read_prices(save(CLEAN[1:2] * 500_002))
+        dl.read_prices(save(CLEAN[1:2] * 501_000))
 
 
 def test_day_numbers_from_another_origin_are_doubted(save):

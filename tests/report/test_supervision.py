@@ -82,7 +82,9 @@ def test_a_forecast_that_is_blank_on_the_worst_days_does_not_pass(judged, foreca
 @pytest.mark.parametrize("missing", [1, 3, 20, 200])
 def test_days_that_are_missing_by_chance_draw_no_doubt(rng, missing):
     samples = (pd.Series(rng.standard_t(4, 500)) for _ in range(500))
-    assert np.mean([bool(skipped_extremes(y[missing:], y[:missing])) for y in samples]) < 0.02
+    assert (
+        np.mean([bool(skipped_extremes(y, rng.permutation(500) < missing)) for y in samples]) < 0.02
+    )
 
 
 @pytest.mark.parametrize("weekend", [(np.nan, 2.33), (0, np.nan), (np.nan, np.nan)])

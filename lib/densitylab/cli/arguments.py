@@ -106,6 +106,7 @@ def _backtest(parser: Any) -> None:
     add("source", metavar="FORECASTS", help="a CSV or xlsx file of outcomes and forecasts")
     add("--pit", metavar="COLUMN", help="PITs")
     add("--outcome", metavar="COLUMN", help="returns, or profit and loss")
+    add("--observed", metavar="FILE", help="a second file with the outcomes, joined by date")
     add(
         "--var",
         action=_Joined,
@@ -118,6 +119,8 @@ def _backtest(parser: Any) -> None:
     add("--es", action=_Joined, metavar="COLUMN", help="the expected shortfall of each --var")
     for form in ("draws", "quantiles"):
         add(f"--{form}", metavar="NAME", help="their column, or what their headings start with")
+    add("--coverage", type=float, metavar="P", help="of an interval whose headings state none")
+    add("--ignore", action=_Joined, metavar="COLUMN", help="columns that have no role")
     add(
         "--horizon",
         type=int,
@@ -126,6 +129,7 @@ def _backtest(parser: Any) -> None:
     )
     add("--mean", metavar="COLUMN", help="the forecast mean (default: 0)")
     add("--scale", metavar="COLUMN", help="the forecast standard deviation")
+    add("--variance", metavar="COLUMN", help="or else the forecast variance")
     add("--distribution", choices=["normal", "t", "ged", "skewt"], help="(default: by parameters)")
     for name, owner in (("df", "t and skewt"), ("shape", "ged"), ("skew", "skewt")):
         add(f"--{name}", metavar="X", help=f"for {owner}: a number or a column")

@@ -198,6 +198,18 @@ def tail_level(value: Any, what: str = "level") -> float:
     return level
 
 
+def rounded(p: float) -> float:
+    """A probability without the noise of arithmetic, or of single precision."""
+    return round(float(p), 4 if abs(p - round(p, 4)) < 1e-7 < p < 1 - 1e-7 else 12)
+
+
+def flag(value: Any, what: str) -> bool:
+    """True or False. The word "no" would count as true."""
+    if not isinstance(value, bool | np.bool_) and value not in (0, 1):
+        raise ValueError(f"{what} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def count(value: Any, what: str, *, minimum: int = 1) -> int:
     """A whole number that is at least ``minimum``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:

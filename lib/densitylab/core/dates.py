@@ -81,7 +81,7 @@ def spelling(cell: Any) -> Spelling | None:
         return make_date(int(text[:4]), int(text[5:7]), int(text[8:10]))
     if PACKED.fullmatch(text):
         return make_date(int(text[:4]), int(text[4:6]), int(text[6:8]))
-    if re.fullmatch(r"\d+([.,]\d+)?", text):
+    if re.fullmatch(r"-?\d+([.,]\d+)?", text):
         return None
     plain = _EARLIER_TIME.sub("", _TIME.sub("", plain_text(text)))
     words = re.findall(r"[^\W\d]+", unicodedata.normalize("NFC", plain))

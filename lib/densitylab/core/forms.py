@@ -104,7 +104,7 @@ def _probabilities(columns: pd.Index) -> Array:
         numbers = [float(c[:-1]) / 100 if str(c).endswith("%") else float(c) for c in columns]
     except (TypeError, ValueError):
         numbers = [np.nan]
-    probabilities = np.round(numbers, 12)
+    probabilities = np.array([checks.rounded(p) for p in numbers])
     if not ((probabilities > 0) & (probabilities < 1)).all():
         raise ValueError(
             "the columns of quantiles must be their probabilities, between 0 and 1 like 0.05, "

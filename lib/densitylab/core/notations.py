@@ -33,10 +33,12 @@ class Notation:
 
 def _period(cell: Any) -> date | None:
     """2022-12, Dec 2022, 2022M12, 2022Q4 or 2022-W52, as the first day of that period."""
+    if re.fullmatch(r"-?[\d.,]+", str(cell)):
+        return None
     text = plain_text(str(cell)[:40])
     parts = re.fullmatch(r"([^\W\d]*\.?\d{0,2})[-/ ,]*((?:18|19|20)\d\d)", text)
     parts = parts or re.fullmatch(r"(?P<year>\d{4})[-/ :年]*([^\W\d]*\d{0,2})月?", text)
-    if not parts or re.fullmatch(r"[\d.,]+|-\d+", text):
+    if not parts:
         return None
     year, rest = parts.groups() if parts.groupdict() else parts.groups()[::-1]
     if rest.rstrip(".") in MONTHS:

@@ -1,8 +1,10 @@
 """What a heading says: its words, a VaR's level and horizon, and whether it means losses."""
 
 import re
+import shlex
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 _USUAL_LEVELS = {0.1, 0.05, 0.04, 0.025, 0.02, 0.01, 0.005, 0.001, 0.0005, 0.0003}
@@ -32,7 +34,12 @@ _OF_THE_MODEL = re.compile(
     r"|(?<![a-z\d])([wmn]\d+|d1(?!\d))|(usd|eur|gbp|\$) ?\d+m"
 )
 #: The end of an interval, which leaves half of the rest in each tail.
-_INTERVAL_END = re.compile(r"(?<![a-z])(lo|hi|lwr|upr|lower|upper)(?![a-z])")
+_INTERVAL_END = re.compile(
+    r"(?i)(?:(?:^x|(?<![a-z\d.]))(\d+(?:\.\d+)?)[%. _-]*)?"
+    r"(?<![a-z])(?:lo|lwr|lower|(hi|upr|upper))(?![a-z])(?:[ _.(-]*(\d+(?:\.\d+)?) ?%?\)?)?"
+)
+ABOUT_A_VAR = {"breach", "exception", "exceptions", "hit", "violation", "flag", "level", "es"}
+ABOUT_A_VAR |= {"limit", "stop", "expected", "max", "cumulative"}
 _QUANTILE = re.compile(r"quantile|percentile|(?<![a-z])([qp]|perc|pct|tau|alpha)[ _(=.-]*\d")
 _UPPER = re.compile(
     r"\b(up|upper|upside|right|hi|high|gain"
@@ -50,6 +57,7 @@ _NEGATIVE_LOSSES = re.compile(r"(?i)loss(es)?[ =:(]*(are )?(negative|[-−]\))|n
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?<!Va)(?<!Pn)(?=[A-Z])|(?<=VaR)(?=[A-Z])")
 
 
+@lru_cache(maxsize=2**15, typed=True)
 def key(heading: Any) -> str:
     """A heading without case, accents, punctuation or a remark in brackets."""
     text = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", str(heading)[:200]) or str(heading)[:200]
@@ -69,6 +77,27 @@ def shown(cell: Any) -> str:
     """A cell for a message: on one line, and not too long."""
     text = str(cell)
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def option(name: str, value: str) -> str:
+    """An option for a message, as it is typed."""
+    return f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
+
+
+def is_var(heading: str) -> bool:
+    parts = name_parts(heading)
+    named = any(re.fullmatch(r"\d*d?var(\d.*)?", word) for word in parts)
+    named |= "valueatrisk" in key(heading) or bool(re.match(r"alpha[(.]\d", heading))
+    return named and not ABOUT_A_VAR & {*parts}
+
+
+def interval_end(heading: str) -> tuple[str, bool, float | None] | None:
+    """The model, whether it is the upper end, and any coverage, in "ETS-lo-80" or "80%_upper"."""
+    if not (end := _INTERVAL_END.search(heading)) or is_var(heading):
+        return None
+    model = (heading[: end.start()] + heading[end.end() :]).strip(" _.-")
+    coverage = float(end[3] or end[1] or 0)
+    return model, bool(end[2]), (coverage / 100 if coverage >= 1 else coverage) or None
 
 
 def means_losses(heading: Any) -> bool:

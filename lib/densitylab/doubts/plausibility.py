@@ -79,18 +79,20 @@ def implausible_widths(widths: pd.Series, outcomes: pd.Series, what: str) -> Dou
     )
 
 
-def skipped_extremes(judged: pd.Series, skipped: pd.Series) -> Doubt | None:
-    """Days that go missing by chance hold few of the most extreme 5% of all outcomes."""
-    every = np.r_[skipped, judged]
-    sizes = np.abs(every - np.median(every))
-    extremes = np.sum(sizes[: len(skipped)] > np.quantile(sizes, 0.95))
-    if not extremes or special.bdtrc(extremes - 1, len(skipped), 0.05) > 0.01:
-        return None
-    return Doubt(
-        "skipped-exceptions",
-        f"{extremes} of the {len(skipped)} outcomes that are skipped for want of a forecast are "
-        "among the most extreme 5%, so the days that are tested are no fair sample: fill them in",
-    )
+def skipped_extremes(outcomes: pd.Series, skipped: Array) -> Doubt | None:
+    """Days that go missing by chance are seldom the most extreme among their neighbours."""
+    sizes = (outcomes - outcomes.rolling(41, center=True, min_periods=1).median()).abs()
+    ranks = (sizes / sizes.rolling(41, center=True, min_periods=1).mean()).rank(pct=True)[skipped]
+    for share in (0.05, 0.01):
+        extremes = (ranks > 1 - share).sum()
+        if extremes and special.bdtrc(extremes - 1, len(ranks), share) < 0.005:
+            return Doubt(
+                "skipped-exceptions",
+                f"{extremes} of the {len(ranks)} outcomes that are skipped for want of a forecast "
+                f"are among the most extreme {share:.0%}, so the days that are tested are no fair "
+                "sample: fill them in",
+            )
+    return None
 
 
 def longest_zeros(outcomes: pd.Series | Array) -> tuple[int, int]:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice, pairwise
-from typing import Any
 
 from densitylab.core import notations
 from densitylab.core.notations import CALENDAR, NOTATIONS, Notation
 from densitylab.doubts.headings import key, shown, words
-from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
+from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at, outer_columns
+from densitylab.reading.numbers import looks_like_number
 
 DATE_NAMES = {
     *("date", "dates", "datum", "data", "fecha", "day", "tag", "time", "datetime", "timestamp"),
@@ -22,7 +22,9 @@ _TIME_WORDS = {
     *YEAR_NAMES,
 }
 _PERIOD_NAMES = {"month", "mon", "mm", "monat", "mois", "mes", "quarter", "qtr", "quartal"}
-_WIDEST = 50
+#: The date forecast, and the one on which that was done: in the hubs, statsforecast and Prophet.
+_TARGETS = {"targetenddate", "targetdate", "target", "ds"}
+ORIGINS = {"origindate", "referencedate", "forecastdate", "origin", "cutoff"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class DateColumn:
 
 
 def names_time(heading: object) -> bool:
-    parts = words(heading)
+    parts = [] if looks_like_number(heading) else words(heading)
     return key(heading) in DATE_NAMES or (len(parts) <= 3 and bool(_TIME_WORDS & {*parts}))
 
 
@@ -44,21 +46,20 @@ def find_dates(rows: list[Row], wanted: str | int | None) -> DateColumn | None:
     sample = rows[:SAMPLE_ROWS]
     if wanted is not None:
         return _wanted(rows, wanted)
+    outer = outer_columns(max((cells for _, cells in sample[-20:]), key=len))
+    narrow = [{c: cells[c] for c in outer if c < len(cells)} for cells in ([*r] for _, r in sample)]
+    top = {c: [row[c] for row in narrow[:50] if c in row] for c in outer}
     for notation in (n for n in NOTATIONS if n.evident):
-        found: dict[int, list[Any]] = {}
-        for _, cells in sample:
-            for column, cell in enumerate(cells[:_WIDEST]):
-                if day := notation.read(cell):
-                    found.setdefault(column, []).append(day)
-        spread = {c: len({*found[c]}) for c in sorted(found) if _enough(len(found[c]), sample)}
+        found = {c: [day for row in narrow if (day := notation.read(row.get(c)))] for c in outer}
+        spread = {c: len({*found[c]}) for c in outer if _enough(len(found[c]), sample)}
         if spread:  # A date of issue or expiry hardly changes from row to row.
             moving = [c for c in spread if 2 * spread[c] >= max(spread.values())]
-            named = (c for c in moving if _naming_rows(sample, c, notation))
-            column = next(named, max(moving, key=lambda c: len(found[c])))
+            named = [c for c in moving if _TARGETS & {*map(key, top[c])}]
+            named += [c for c in moving if _naming_rows(sample, c, notation)]
+            column = next(iter(named), max(moving, key=lambda c: len(found[c])))
             return _described(sample, column, notation, alone=len(spread) == 1)
-    top = [cells[:_WIDEST] for _, cells in sample[:50]]
-    for column in sorted({c for cells in top for c, cell in enumerate(cells) if names_time(cell)}):
-        best, names = _best_notation(sample, column), {key(cell_at(row, column)) for row in top}
+    for column in (c for c in outer if any(map(names_time, top[c]))):
+        best, names = _best_notation(sample, column), {*map(key, top[column])}
         if best and (best is not notations.YEARS or names & (YEAR_NAMES | {"date"})):
             return _described(sample, column, best)
     first = _best_notation(sample, 0)
@@ -80,7 +81,7 @@ def is_part_of_date(heading: str) -> bool:
 def with_joined_dates(grid: Grid) -> Grid | None:
     """The grid with a last column of dates, if year and month have a column each."""
     for row, (_, titles) in enumerate(grid.rows[:50]):
-        keys = [key(title) for title in titles]
+        keys = [key(title) for title in titles[:50]]
         year, period, day = (
             next((c for c, name in enumerate(keys) if name in names), None)
             for names in (YEAR_NAMES, _PERIOD_NAMES, _DAY_NAMES)

@@ -8,9 +8,9 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +20,9 @@ from densitylab.reading.formats import refuse_foreign
 from densitylab.reading.numbers import is_missing, looks_like_number
 
 SIZE_LIMIT = 100_000_000
-#: Every cell becomes a Python object, so these bound time and memory where the size does not.
+#: Of the data, without their headings. These bound the time where the size does not.
 ROW_LIMIT, CELL_LIMIT = 500_000, 10_000_000
-Row = tuple[int, list[Any]]
+Row = tuple[int, Sequence[Any]]
 
 _SEPARATORS = (";", "\t", "|", ",")
 SAMPLE_ROWS = 300
@@ -34,6 +34,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a]")
+_NEEDLESS_QUOTES = re.compile(r'(?<![^,;|\t ])"([^",;|\t ]*)"')
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,32 @@ class Grid:
     sheet: str = ""
 
 
-def cell_at(cells: list[Any], column: int) -> Any:
+class _Unsplit(Sequence[str]):
+    """A wide row, kept as one string: a list of its cells would take many times the memory."""
+
+    def __init__(self, text: str, separator: str) -> None:
+        self.text, self.separator, self.width = text, separator, text.count(separator) + 1
+
+    def __len__(self) -> int:
+        return self.width
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str.strip, self.text.split(self.separator))
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return [*islice(self, *at.indices(self.width))]
+        return self.text.split(self.separator, at + 1)[at].strip()
+
+
+def cell_at(cells: Sequence[Any], column: int) -> Any:
     return cells[column] if column < len(cells) else ""
+
+
+def outer_columns(cells: Sequence[Any]) -> list[int]:
+    """Those that may date or name this row: all but the numbers in the middle of a wide one."""
+    last = len(cells) - 1
+    return [c for c, cell in enumerate(cells) if min(c, last - c) < 50 or looks_like_date(cell)]
 
 
 def read_grid(path: Path, encoding: str | None, sheet: str | None) -> Grid:
@@ -68,7 +93,11 @@ def read_grid(path: Path, encoding: str | None, sheet: str | None) -> Grid:
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         raise ValueError(f"the file is damaged or locked ({error})") from None
     refuse_foreign(content, path)  # Again, now that it is unpacked.
-    return _resplit(_read_text(_decode(content, encoding)))
+    if sheet is not None:
+        raise ValueError("it is a text file, and has no sheets: leave out --sheet")
+    text = _decode(content, encoding)
+    del content
+    return _resplit(_read_text(text))
 
 
 def _check_size(size: int) -> None:
@@ -76,7 +105,7 @@ def _check_size(size: int) -> None:
         raise ValueError("it exceeds the limit of 100 MB (unpacked): keep only the columns needed")
 
 
-def _check_counts(rows: int, cells: int = 0) -> None:
+def check_counts(rows: int, cells: int = 0) -> None:
     if rows > ROW_LIMIT:
         raise ValueError(f"it exceeds the limit of {ROW_LIMIT:,} rows: keep one daily series")
     if cells > CELL_LIMIT:
@@ -105,7 +134,8 @@ def _decode(content: bytes, encoding: str | None) -> str:
             raise ValueError(f"it is not {encoding} text: name another --encoding") from None
         # A wrong code page can garble a heading, but digits are the same in all of them.
         text = content.decode("cp1252", errors="replace")
-    text = _INVISIBLE.sub("", text.rstrip("\0"))
+    text = text.rstrip("\0")
+    text = _INVISIBLE.sub("", text) if "\x1a" in text or not text.isascii() else text
     if "\0" in text:
         raise ValueError("it is not a text file: give CSV or xlsx")
     if re.match(r"(?i)\s*(<(!doctype|\?xml|html|head|meta|table)|[{\[]\s*[\"{\[])", text[:500]):
@@ -114,19 +144,20 @@ def _decode(content: bytes, encoding: str | None) -> str:
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
-    if separator == " ":
-        lines = (line.strip() for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            joined = "".join(cells)
-            cleaned = list(map(_clean if "'" in joined or '"' in joined else str.strip, cells))
-            if any(cleaned):
-                yield line, cleaned
-            line = reader.line_num + 1
-    except csv.Error:
-        raise ValueError(f"line {line} has a quote that never closes, or a huge cell") from None
+    remaining = enumerate((line.strip() if separator == " " else line for line in lines), start=1)
+    for number, line in remaining:
+        bare = _NEEDLESS_QUOTES.sub(r"\1", line) if '"' in line else line
+        if '"' in bare or "'" in bare or (separator == " " and "  " in bare):
+            following = (f"{text}\n" for _, text in chain([(number, line)], remaining))
+            try:  # A quoted cell may go on in the next lines.
+                quoted = next(csv.reader(following, delimiter=separator, skipinitialspace=True))
+            except csv.Error:
+                raise ValueError(f"line {number} has a quote that never closes") from None
+            cells: Sequence[str] = [*map(_clean, quoted)]
+        elif len(cells := _Unsplit(bare, separator)) < 100:
+            cells = [*cells]
+        if any(cells):
+            yield number, cells
 
 
 def _clean(cell: str) -> str:
@@ -142,8 +173,7 @@ def _fitness(rows: list[Row]) -> tuple[int, int, int]:
     for _, cells in rows:
         cells = cells[:50]
         numbers = [looks_like_number(cell) for cell in cells]
-        dates = [looks_like_date(cell) for cell in cells]
-        dated += len(cells) > 1 and any(dates) and any(numbers)
+        dated += len(cells) > 1 and any(numbers) and any(map(looks_like_date, cells))
         numeric += any(numbers) and all(
             n or is_missing(c) for n, c in zip(numbers, cells, strict=True)
         )
@@ -151,14 +181,13 @@ def _fitness(rows: list[Row]) -> tuple[int, int, int]:
     return dated, numeric, aligned
 
 
-def _lines(text: str) -> Iterator[str]:
-    """One at a time, with any line ending. A StringIO would take four bytes for each character."""
-    return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
-
-
 def _read_text(text: str) -> Grid:
-    _check_counts(max(text.count("\n"), text.count("\r")))
-    sample = [line[:5000] for line in islice(_lines(text), SAMPLE_ROWS)]
+    ending = "\n" if "\n" in text else "\r"
+    check_counts(text.count(ending) - SAMPLE_ROWS)  # Titles and headings do not count.
+    lines = text.split(ending)
+    if ending == "\n" and "\r" in text:
+        lines = [part for line in lines for part in line.removesuffix("\r").split("\r")]
+    sample = [line[:5000] for line in lines[:SAMPLE_ROWS]]
 
     def fitness(separator: str) -> tuple[int, ...]:
         try:
@@ -166,13 +195,21 @@ def _read_text(text: str) -> Grid:
         except ValueError:
             return 0, 0, 0
 
-    separator = max(_SEPARATORS, key=fitness)
+    fits = {separator: fitness(separator) for separator in _SEPARATORS}
+    separator = max(fits, key=fits.__getitem__)
     # Blanks also group digits and sit inside dates, so they separate only if nothing else does.
-    best, blanks = fitness(separator), fitness(" ")
+    best, blanks = fits[separator], fitness(" ")
     if blanks[0] > 2 * best[0] or (not best[0] and blanks[1] > 2 * best[1]):
         separator = " "
-    _check_counts(0, text.count(separator) if separator != " " else len(text) // 8)
-    return Grid(list(_split(_lines(text), separator)), separator)
+    blank = None if separator == " " else separator
+    check_counts(
+        0,
+        sum(
+            line.count(blank) + 1 if blank else len(line.split())
+            for line in filter(None, lines[1:])
+        ),
+    )
+    return Grid(list(_split(lines, separator)), separator)
 
 
 def _resplit(grid: Grid) -> Grid:
@@ -229,5 +266,5 @@ def _sheet_rows(page: Any) -> list[Row]:
         ]
         if any(cell != "" for cell in cells):
             rows.append((line, cells))
-            _check_counts(len(rows), kept := kept + width)
+            check_counts(len(rows) - SAMPLE_ROWS, (kept := kept + width) - len(rows[0][1]))
     return rows

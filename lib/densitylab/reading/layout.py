@@ -1,7 +1,7 @@
 """Find the headings and the data rows in a grid of cells."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -10,18 +10,18 @@ from densitylab.core.dates import spelling
 from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import DATE_NAMES, DateColumn, find_dates, with_joined_dates
-from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at
+from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at, check_counts
 from densitylab.reading.side_by_side import own_dates
 from densitylab.reading.table import Table
 
 _SUMMARIES = {"total", "grand total", "sum", "average", "mean", "min", "max", "summe", "gesamt"}
 
 
-def _filled_width(cells: list[Any]) -> int:
-    return max((i + 1 for i, cell in enumerate(cells) if cell != ""), default=0)
+def _filled_width(cells: Sequence[Any]) -> int:
+    return next((i + 1 for i in reversed(range(len(cells))) if cells[i] != ""), 0)
 
 
-def _is_data(cells: list[Any], dates: DateColumn | None) -> bool:
+def _is_data(cells: Sequence[Any], dates: DateColumn | None) -> bool:
     if dates is None:
         if isinstance(cells[0], str) and cells[0].lower().rstrip(":") in _SUMMARIES:
             return False
@@ -53,14 +53,16 @@ def find_table(
     table = Table([], headings, dates, grid.separator, preamble)
     if dates:
         table.dates = own_dates(replace(table, rows=body), choose, forced=wanted_dates is not None)
+    # Only a comma or a blank can split a number in two.
+    room = max(map(_filled_width, titles if grid.separator in (",", " ") else []), default=columns)
     for line, cells in body:
         if _is_data(cells, table.dates):
-            # Only a comma or a blank can split a number in two.
-            _check_row(line, cells, titles if grid.separator in (",", " ") else [])
+            _check_row(line, cells, room, titles)
             table.rows.append((line, cells))
         else:
-            _check_other_row(line, cells, table, titles)
+            _check_other_row(line, [*cells], table, titles)
             table.skip(line, "no date" if dates else "no numbers, or a total")
+    check_counts(len(table.rows))
     return table
 
 
@@ -75,7 +77,7 @@ def _split_at_data(grid: Grid, dates: DateColumn | None) -> tuple[list[list[Any]
     sample = grid.rows[:SAMPLE_ROWS]
     date_column, heading_row = (dates.column, dates.heading_row) if dates else (None, -1)
 
-    def starts_data(cells: list[Any]) -> bool:
+    def starts_data(cells: Sequence[Any]) -> bool:
         rest = [cell for i, cell in enumerate(cells) if i != date_column]
         fits = [numbers.looks_like_number(cell) or numbers.is_missing(cell) for cell in rest]
         return _is_data(cells, dates) and (
@@ -104,9 +106,17 @@ def _split_at_data(grid: Grid, dates: DateColumn | None) -> tuple[list[list[Any]
     body = grid.rows[first:]
     width = Counter(_filled_width(cells) for _, cells in body[:SAMPLE_ROWS]).most_common(1)[0][0]
     titles = _heading_rows(sample[:first], heading_row, width)
+    if not (titles or dates) and len(body) > 1 and _heads(body[0][1], body[1][1]):
+        titles, body = [[*body[0][1]]], body[1:]
     if titles and date_column == 0 and all(_lacks_date_heading(cells, body) for cells in titles):
         titles = [["", *cells] for cells in titles]  # R leaves its row names without a heading.
     return titles, body
+
+
+def _heads(first: Sequence[Any], second: Sequence[Any]) -> bool:
+    """Without dates, a heading row such as ``y, 0.05, 0.5, 0.95`` looks much like data."""
+    words = [c for c in first if not (numbers.looks_like_number(c) or numbers.is_missing(c))]
+    return bool(words) and len(first) > 2 and all(map(numbers.looks_like_number, second))
 
 
 def _lacks_date_heading(title: list[Any], body: list[Row]) -> bool:
@@ -119,30 +129,29 @@ def _heading_rows(above: list[Row], named_row: int, width: int) -> list[list[Any
     named = above[named_row][1] if named_row >= 0 else []
     filled = sum(cell != "" for cell in named)
     if filled > 1 and 2 * filled > width:  # yfinance names only the date in its last heading row.
-        return [cells for _, cells in above[named_row:] if len(cells) >= len(named) - 1]
-    rows = [cells for _, cells in above if _filled_width(cells) >= max(width - 1, min(width, 2))]
+        return [[*cells] for _, cells in above[named_row:] if len(cells) >= len(named) - 1]
+    rows = [[*cells] for _, cells in above if _filled_width(cells) >= max(width - 1, min(width, 2))]
     return rows[-6:]
 
 
-def _check_row(line: int, cells: list[Any], titles: list[list[Any]]) -> None:
-    if "\n" in "".join(map(str, cells)) and any(str(cell).count("\n") > 1 for cell in cells):
+def _check_row(line: int, cells: Sequence[Any], room: int, titles: list[list[Any]]) -> None:
+    if isinstance(cells, list) and any(str(cell).count("\n") > 1 for cell in cells):
         raise ValueError(f"line {line} has a quote that never closes")
-    room = max(map(_filled_width, titles), default=len(cells))
-    if not any(map(numbers.looks_like_number, cells[room:])):
+    if len(cells) <= room or not any(map(numbers.looks_like_number, cells[room:])):
         return
     # Calculations at the side of a table stand after a gap, or under headings left empty.
     spilled = len(cells) > max(map(len, titles)) and "" not in cells[1 : room + 1]
     pairs = pairwise(cells[: room + 1])
     if spilled or any(a and b and numbers.looks_like_number(f"{a},{b}") for a, b in pairs):
         raise ValueError(
-            f"line {line} has more cells than there are headings: a number that contains the "
-            "separator must stand in quotes"
+            f"line {line} has more cells than there are headings: a cell that contains the "
+            "separator must stand in quotes, or its column be left out"
         )
 
 
 def _check_other_row(line: int, cells: list[Any], table: Table, titles: list[list[Any]]) -> None:
     """Totals, remarks and repeated headings may be skipped; a mistyped date may not."""
-    _check_row(line, cells[:1], [])
+    _check_row(line, cells[:1], 1, [])
     if table.date_column is None:
         return
     text = str(cell_at(cells, table.date_column))
@@ -152,9 +161,9 @@ def _check_other_row(line: int, cells: list[Any], table: Table, titles: list[lis
         raise ValueError(f"line {line}: {shown(text)} is not a date: mend or remove that line")
 
 
-def _has_mistyped_date(cells: list[Any], date_column: int) -> bool:
+def _has_mistyped_date(cells: Sequence[Any], date_column: int) -> bool:
     text = str(cell_at(cells, date_column))
     mostly_digits = 2 * sum(map(str.isdigit, text)) >= len(text) > 4
     return mostly_digits and any(
-        map(numbers.looks_like_number, cells[:date_column] + cells[date_column + 1 :])
+        map(numbers.looks_like_number, (*cells[:date_column], *cells[date_column + 1 :]))
     )

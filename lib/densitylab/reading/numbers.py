@@ -14,7 +14,7 @@ _NUMBER = re.compile(
     rf"(?P<before>[-+(]?) ?{_UNIT} ?(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,' ]*?)"
     rf"(?P<power>[eE][-+]?\d{{1,3}})? ?(?P<percent>%?){_UNIT}(?P<after>[-)]?)"
 )
-_BARE = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?")
+_BARE = {mark: re.compile(rf"-?[0-9]{{1,20}}([{mark}][0-9]{{1,30}})?") for mark in ".,"}
 _PLAIN = str.maketrans("−–’", "--'")
 #: A whole number, bare or in groups; the groups of two are India's.
 _WHOLE = {
@@ -41,21 +41,21 @@ def _magnitude(digits: str, decimal: str) -> str | None:
     return re.sub(r"\D", "", whole) + "." + fraction
 
 
-def _possible_marks(cell: Any) -> list[str]:
+def _marks(cell: Any) -> list[str]:
     parts = _parts(cell)
     return [mark for mark in ".," if parts and _magnitude(parts["digits"], mark)]
 
 
 def looks_like_number(cell: Any) -> bool:
-    return type(cell) in (int, float) or bool(_possible_marks(cell))
+    return type(cell) in (int, float) or bool(_BARE["."].fullmatch(str(cell)) or _marks(cell))
 
 
 def to_number(cell: Any, decimal: str) -> float | None:
     """The cell's value, with a percentage as a fraction; None if it is no finite number."""
     if type(cell) in (int, float):
         return float(cell)
-    if decimal == "." and isinstance(cell, str) and _BARE.fullmatch(cell):  # Most are, so be quick.
-        return float(cell)
+    if isinstance(cell, str) and _BARE[decimal].fullmatch(cell):  # Most are, so be quick.
+        return float(cell.replace(",", "."))
     parts = _parts(cell)
     magnitude = parts and _magnitude(parts["digits"], decimal)
     if not parts or not magnitude or (parts["before"] == "(") != (parts["after"] == ")"):
@@ -67,9 +67,4 @@ def to_number(cell: Any, decimal: str) -> float | None:
 
 def evident_mark(cells: Iterable[Any]) -> str | None:
     """The decimal mark of the first cell that can be read in only one way."""
-    return next((marks[0] for cell in cells if len(marks := _possible_marks(cell)) == 1), None)
-
-
-def is_ambiguous(cell: Any) -> bool:
-    """True for a cell such as 1.234, whose value depends on the decimal mark."""
-    return to_number(cell, ".") != to_number(cell, ",")
+    return next((marks[0] for cell in cells if len(marks := _marks(cell)) == 1), None)

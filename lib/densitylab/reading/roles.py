@@ -1,156 +1,215 @@
-"""Which columns of a file of forecasts hold what."""
+"""Give each column of a file of forecasts its role: by the options, and then by its heading."""
 
-import re
 from collections.abc import Mapping
 
 from densitylab.doubts.headings import (
-    key,
+    is_var,
     means_losses,
-    name_parts,
     names_shortfall,
     names_upper_tail,
+    option,
     read_var_heading,
     words,
 )
-from densitylab.reading.form_files import FORMS, Layout, find_layout
-from densitylab.reading.pnl_columns import (
-    check_desks,
-    counterpart,
-    doubt_second_pnl,
-    is_hypothetical,
-    names_a_kind,
-    names_pnl,
-)
-from densitylab.reading.series import RETURN_NAMES
+from densitylab.reading import form_columns, pnl_columns
+from densitylab.reading.account import FORMS, Account
+from densitylab.reading.series import RETURN_NAMES, is_row_counter
 from densitylab.reading.shortfall_columns import shortfall_of
 from densitylab.reading.table import Table
 
-_LEVELS = (
-    "",
-    "1",
-    "5",
-    "01",
-    "05",
-    "001",
-    "005",
-    "025",
-    "0025",
-    "90",
-    "95",
-    "975",
-    "99",
-    "1pct",
-    "5pct",
-)
+_LEVELS = ",1,5,01,05,001,005,025,0025,90,95,975,99,1pct,5pct"
 ROLES = {
     "pit": {"pit", "pits", "z", "u"},
     "outcome": RETURN_NAMES
     | {"outcome", "outcomes", "y", "actual", "realized", "realised", "pnl", "pl"}
     | {"profitloss", "profitandloss", "apl"},
-    "var": {stem + level for stem in ("var", "valueatrisk") for level in _LEVELS},
+    "var": {stem + level for stem in ("var", "valueatrisk") for level in _LEVELS.split(",")},
     "mean": {"mean", "mu", "loc", "location", "muhat"},
     "scale": {"scale", "sigma", "sd", "std", "stdev", "volatility", "vol", "sigmahat"},
     "df": {"df", "nu", "dof", "eta", "degreesoffreedom"},
     "shape": {"shape"},
     "skew": {"skew", "lambda", "xi"},
 }
-_OBSERVED = {"observed", "observation", "obs", "truth", "ytrue", "target"}
-_NO_SECOND = {("hypothetical", "none")}
+OPTIONS = (*ROLES, "variance", "es", "hypothetical", *FORMS, "ignore")
+OTHER_LAWS = (
+    "only normal, t, ged and skewt are known here, so give its PITs, quantiles or VaR instead. "
+    "In Python, DensityForecast.from_fan_chart takes a fan chart, and from_quantiles the points "
+    "of a histogram's CDF"
+)
+_OBSERVED = {"observed", "observation", "obs", "truth", "ytrue", "target", "oraclevalue"}
 _KINDS = {"pit", "var", "scale"}
-_ABOUT_A_VAR = {"breach", "exception", "exceptions", "hit", "violation", "flag", "level", "es"}
-_ABOUT_A_VAR |= {"limit", "stop", "expected", "max", "cumulative"}
-_NO_OUTCOME = {"ytd", "mtd", "qtd", "cum", "stress", "stressed", "tail", "forecast", "mean"}
 
 
-def contents(
-    table: Table, chosen: Mapping[str, str], level: float | None
-) -> list[dict[str, int]] | tuple[Layout, int]:
-    """Each forecast's columns by role; or else those of draws or quantiles, and the outcome."""
-    if not chosen.keys() & FORMS:
-        try:
-            return _forecasts_by_role(table, chosen, level)
-        except ValueError:
-            if chosen.keys() - {"outcome"} or not find_layout(table, {}, table.numeric_columns()):
-                raise
-    elif others := sorted(chosen.keys() - {"outcome", *FORMS}):
-        raise ValueError(f"draws and quantiles are judged alone: leave out --{others[0]}")
-    free = table.numeric_columns()
-    outcomes = [table.find(chosen["outcome"])] if "outcome" in chosen else []
-    layout = find_layout(table, chosen, [column for column in free if column not in outcomes])
-    assert layout
-    free = [column for column in free if column not in {*layout.columns, layout.labels}]
-    outcomes = outcomes or table.named(ROLES["outcome"] | _OBSERVED, free)
-    outcomes = outcomes or [column for column in free if _may_be_outcome(table.label(column))]
-    if len(outcomes) != 1:
-        raise ValueError(
-            f"beside the {layout.form}, it is unclear which column holds the outcomes"
-            f"{(free and f' among {table.listing(free)}') or ''}: name it with --outcome"
-        )
-    return layout, outcomes[0]
-
-
-def _listed(table: Table, wanted: str) -> list[int]:
-    """One heading, which may have a comma in it, or several joined by commas."""
-    try:
-        return [table.find(wanted)]
-    except ValueError:
-        if "," not in wanted:
-            raise
-    return [table.find(part.strip()) for part in wanted.split(",")]
-
-
-def _forecasts_by_role(
-    table: Table, chosen: Mapping[str, str], level: float | None
-) -> list[dict[str, int]]:
-    columns, all_vars = _assign_roles(table, chosen, level)
-    found = [columns, *({"outcome": columns["outcome"], "var": var} for var in all_vars[1:])]
-    if "es" in chosen:
-        shortfalls: list[int | None] = [*_listed(table, chosen["es"])]
-        if len(shortfalls) != len(all_vars):
-            raise ValueError(
-                f"--es names {len(shortfalls)} column(s) for {len(all_vars)} of VaR: an ES is "
-                "judged with its VaR, so name them in the same order with --var and --es"
+def account_of(
+    table: Table, chosen: Mapping[str, str], level: float | None, outcome: int | None = None
+) -> Account:
+    """``outcome`` is a column that came from another file. Draws and quantiles come last."""
+    chosen = {role: name for role, name in chosen.items() if role != "ignore"}
+    given = {} if outcome is None else {"outcome": [outcome]}
+    for role in chosen.keys() - {*given, *FORMS}:
+        if (role, chosen[role]) != ("hypothetical", "none"):
+            found = (
+                table.listed(chosen[role]) if role in ("var", "es") else [table.find(chosen[role])]
             )
+            given["scale" if role == "variance" else role] = found
+    if {"scale", "variance"} <= chosen.keys():
+        raise ValueError("give --scale or --variance, not both")
+    account, others = Account(table, {*chosen, *given}, given), sorted(given.keys() - {"outcome"})
+    if chosen.keys() & FORMS:
+        if others:
+            raise ValueError(f"draws and quantiles are judged alone: leave out --{others[0]}")
+        return _with_outcome(account, form_columns.named_layout(table, chosen, account.free))
+    wide = form_columns.wide_layouts(table, account.free)
+    rivals = {choice: columns for choice, own in wide.items() for columns in own.values()}
+    try:
+        return _by_headings(Account(table, account.named, {**given}, rivals=rivals), level)
+    except ValueError:
+        layouts = (
+            [] if others else [*wide.values()] or [form_columns.long_layout(table, account.free)]
+        )
+        if not any(layouts):
+            raise
+    if layouts[1:]:
+        raise ValueError(f"it holds several forecasts: choose with {' or '.join(wide)}")
+    return _with_outcome(account, layouts[0])
+
+
+def _with_outcome(account: Account, layout: form_columns.Layout) -> Account:
+    account.roles |= layout
+    if "outcome" not in account.roles:
+        account.roles["outcome"] = [outcome_among(account.table, account.free)]
+    return account
+
+
+def outcome_among(table: Table, free: list[int], *, alone: bool = False) -> int:
+    """Beside draws or quantiles, or ``alone`` in a file of their own."""
+    free = [c for c in free if not is_row_counter(table, c) and table.cells(c).nunique() > 1]
+    found = table.named(ROLES["outcome"] | _OBSERVED, free)
+    found = found or [c for c in free if pnl_columns.may_be_outcome(table.label(c))]
+    if len(found := found or (table.named({"value"}, free) or free if alone else [])) == 1:
+        return found[0]
+    named = f"name the one among {table.listing(found or free)} with --outcome"
+    added = "" if alone or found else "add them to the file, or give a file of them with --observed"
+    remedies = filter(None, [added, named if free or not added else ""])
+    raise ValueError(f"no single column is headed as the outcomes: {'; or '.join(remedies)}")
+
+
+def forecasts_of(account: Account) -> list[dict[str, int]]:
+    """The columns of each VaR on each P&L, by role. The first has any other forecast too."""
+    roles = account.roles
+    first = {role: roles[role][0] for role in ROLES if role in roles}
+    found = [
+        {"outcome": outcome, "var": var}
+        | ({"es": account.shortfalls[var]} if var in account.shortfalls else {})
+        for var in roles.get("var", [])
+        for outcome in roles["outcome"] + roles.get("hypothetical", [])
+    ]
+    return [first | found[0], *found[1:]] if found else [first]
+
+
+def _by_headings(account: Account, level: float | None) -> Account:
+    table, roles, named, free = account.table, account.roles, account.named, account.free
+    # Whoever names a kind of forecast wants that one, not the others that the file may hold.
+    for role in (r for r in ROLES if r not in named and not (r in _KINDS and _KINDS & {*named})):
+        matches = table.named(ROLES[role], free)
+        if role == "outcome":
+            matches = _outcome_columns(account, free, matches)
+        if role == "var":
+            matches = _var_columns(table, free, matches, level)
+        if role == "shape":  # Beside rugarch's Shape stands its Shape(GIG).
+            matches = [c for c in matches if "gig" not in words(table.label(c))]
+        if matches[1:] and not (role == "var" and _are_rivals(table, matches, level)):
+            example = option(role, table.label(matches[0]))
+            raise ValueError(
+                f"{table.listing(matches)} could each be the {role}: choose, as in {example}"
+            )
+        roles |= {role: matches} if matches else {}
+    _refuse_incomplete(account)
+    _question_var(account)
+    needs = {"outcome": {"pit"}, "scale": {"pit", "outcome", "var", "es", "hypothetical"}}
+    for kept in (kept for needed, kept in needs.items() if needed not in roles):
+        if unused := sorted({*named} & roles.keys() - kept):
+            raise ValueError(f"--{unused[0]} has no use without outcomes and --scale or --var")
+        roles = account.roles = {role: roles[role] for role in roles if role in kept}
+    all_vars = roles["var"] = [*dict.fromkeys(roles["var"])] if "var" in roles else []
+    if not all_vars:
+        del roles["var"]
+    if "es" not in named:
+        free = account.free
+        pairs = {var: shortfall_of(table, var, all_vars, free) for var in all_vars}
+        account.shortfalls = {var: es for var, es in pairs.items() if es is not None}
+    elif len(roles["es"]) == len(all_vars):
+        account.shortfalls = dict(zip(all_vars, roles.pop("es"), strict=True))
     else:
-        free = [c for c in table.numeric_columns() if c not in [*columns.values(), *all_vars]]
-        shortfalls = [shortfall_of(table, var, all_vars, free) for var in all_vars]
-    for roles, es in zip(found, shortfalls, strict=False):
-        roles |= {} if es is None else {"es": es}
-    if (second := _second_pnl(table, chosen, columns, all_vars)) is None:
-        return found
-    both = []
-    for roles in found:
-        risks: dict[str, int] = {role: roles[role] for role in ("var", "es") if role in roles}
-        both += [roles, {"outcome": second} | risks]
-    return both
+        raise ValueError(
+            f"--es names {len(roles['es'])} column(s) for {len(all_vars)} of VaR: an ES is "
+            "judged with its VaR, so name them in the same order with --var and --es"
+        )
+    if "outcome" in roles:
+        pnl_columns.add_second_pnl(account)
+    return account
 
 
-def _second_pnl(
-    table: Table, chosen: Mapping[str, str], columns: dict[str, int], all_vars: list[int]
-) -> int | None:
-    """The hypothetical P&L beside the actual one, or the other way round."""
-    if "outcome" not in columns:
-        return None
-    outcome, named = columns["outcome"], chosen.get("hypothetical")
-    free = [c for c in table.numeric_columns() if c not in [*columns.values(), *all_vars]]
-    others = [c for c in free if _may_be_outcome(table.label(c)) or names_a_kind(table, c)]
-    others = [c for c in others if not is_var(table.label(c))]
-    if named is None:
-        if (second := counterpart(table, outcome, others) if all_vars else None) is None:
-            unchecked = bool(all_vars) and "var" not in chosen  # Whoever names it knows the desks.
-            doubt_second_pnl(table, outcome, others, of_var=bool(all_vars), any_pnl=unchecked)
-    elif _NO_SECOND & chosen.items():
-        second = None
-    elif not all_vars:
-        raise ValueError("--hypothetical is for a column of VaRs: name one with --var, or say none")
-    elif (second := table.find(named)) not in free:
-        raise ValueError(f"--hypothetical names {table.shown(second)}, which is no other P&L")
-    if "var" not in chosen:
-        same_kind = [
-            c for c in others if is_hypothetical(table, c) == is_hypothetical(table, outcome)
-        ]
-        check_desks(table, outcome, [c for c in same_kind if c != second], all_vars)
-    return second
+def _outcome_columns(account: Account, free: list[int], plain: list[int]) -> list[int]:
+    table = account.table
+    loose = [c for c in free if pnl_columns.may_be_outcome(table.label(c))]
+    if "pit" in account.roles or len(table.numeric_columns()) == 1:  # PITs need no outcomes.
+        loose = [c for c in loose if means_losses(table.label(c))]
+    found = plain or loose
+    of_var = "var" in account.named or any(is_var(table.label(c)) for c in free)
+    if (
+        len(found) == 2
+        and of_var
+        and pnl_columns.counterpart(table, found[0], found[1:]) is not None
+    ):
+        return [c for c in found if not pnl_columns.is_hypothetical(table, c)]
+    return found
+
+
+def _refuse_incomplete(account: Account) -> None:
+    table, roles = account.table, account.roles
+    if "pit" in roles or ("outcome" in roles and roles.keys() & _KINDS):
+        return
+    for column in table.outer:
+        names = [str(cell) for cell in table.cells(column).unique()[:20]]
+        if any(map(is_var, names)) and any(map(pnl_columns.may_be_outcome, names)):
+            raise ValueError(
+                f"the outcomes and the VaR are stacked under {table.shown(column)}: give each a "
+                "column of its own, as a pivot table does"
+            )
+    if roles and (empty := [c for c in empty_columns(table) if table.cells(c).nunique() == 1]):
+        raise ValueError(table.no_numbers(empty))
+    if not roles and not account.rivals and len(account.free) == 1:
+        roles["pit"] = account.free
+        return
+    among = table.listing(table.numeric_columns())
+    if roles.keys() & _KINDS:
+        raise ValueError(
+            f"no outcomes were recognised among {among}: name them with --outcome, or give a file "
+            "of them with --observed"
+        )
+    raise ValueError(
+        f"no forecasts were recognised among {among}: name them with --pit, or with --outcome and "
+        f"one of --var, --scale, --variance, --draws or --quantiles. "
+        f"An interval needs a column for each end. Of laws with parameters, {OTHER_LAWS}"
+    )
+
+
+def _question_var(account: Account) -> None:
+    """A bare "var" is also a variance: beside a mean, or if the errors have about that variance."""
+    table, roles = account.table, account.roles
+    bare = [c for c in roles.get("var", []) if table.label(c) in ("var", "Var", "VAR")]
+    if not bare or "var" in account.named or "scale" in roles or "outcome" not in roles:
+        return
+    mean = table.rough_values(roles["mean"][0]) if "mean" in roles else 0
+    squares = (table.rough_values(roles["outcome"][0]) - mean) ** 2 / table.rough_values(bare[0])
+    signs = ("mean" in roles) + int(0.7 < squares.mean() < 1.4)
+    choices = " or ".join(option(role, table.label(bare[0])) for role in ("variance", "var"))
+    text = f"{table.shown(bare[0])} may be a variance or a Value-at-Risk: say {choices}"
+    if signs == 2:
+        raise ValueError(text)
+    if signs and squares.mean() > 0:
+        table.doubt("two-meanings", text)
 
 
 def _are_rivals(table: Table, columns: list[int], level: float | None) -> bool:
@@ -169,95 +228,9 @@ def _are_rivals(table: Table, columns: list[int], level: float | None) -> bool:
 
 def empty_columns(table: Table) -> list[int]:
     """Those whose heading gives them a role, but which hold no numbers."""
-    columns = sorted({*range(len(table.headings))} - {*table.numeric_columns()})
-    named = table.named(set().union(*ROLES.values()), columns)
+    columns = sorted({*table.outer} - {*table.numeric_columns()})
+    named = table.named(set().union(*ROLES.values()) - {"location"}, columns)
     return [c for c in columns if c in named or is_var(table.label(c))]
-
-
-def _assign_roles(
-    table: Table, chosen: Mapping[str, str], level: float | None
-) -> tuple[dict[str, int], list[int]]:
-    """The column of each role, and all those of VaRs, of which the first has the role."""
-    named = {role: _listed(table, chosen[role]) for role in ("var", "es") if role in chosen}
-    single = {role: chosen[role] for role in chosen.keys() - named.keys()}.items() - _NO_SECOND
-    columns = {role: table.find(heading) for role, heading in single}
-    taken = [*columns.values(), *(column for listed in named.values() for column in listed)]
-    free = [column for column in table.numeric_columns() if column not in taken]
-    if all_vars := list(dict.fromkeys(named.get("var", []))):
-        columns["var"] = all_vars[0]
-    for role in (role for role in ROLES if role not in chosen):
-        # Whoever names a kind of forecast wants that one, not the others that the file may hold.
-        if role in _KINDS and chosen.keys() & _KINDS:
-            continue
-        matches = table.named(ROLES[role], free)
-        if role == "outcome":
-            loose = [c for c in free if _may_be_outcome(table.label(c))]
-            if "pit" in columns or len(free) + len(columns) == 1:  # PITs need no outcomes.
-                loose = [c for c in loose if means_losses(table.label(c))]
-            matches = matches or loose
-            if len(matches) == 2 and ("var" in chosen or any(is_var(table.label(c)) for c in free)):
-                paired = counterpart(table, matches[0], matches[1:]) is not None
-                matches = [c for c in matches if not (paired and is_hypothetical(table, c))]
-        if role == "var":
-            all_vars = matches = _var_columns(table, free, matches, level)
-            matches = matches[:1] if _are_rivals(table, matches, level) else matches
-        if role == "shape":  # Beside rugarch's Shape stands its Shape(GIG).
-            matches = [c for c in matches if "gig" not in words(table.label(c))]
-        if len(matches) > 1:
-            raise ValueError(
-                f"{table.listing(matches)} could each be the {role}: choose with --{role}"
-            )
-        columns |= dict.fromkeys([role], matches[0]) if matches else {}
-    if "pit" not in columns and not ("outcome" in columns and columns.keys() & _KINDS):
-        _refuse_stacked_measures(table)
-        if columns and (empty := empty_columns(table)):
-            raise ValueError(table.no_numbers(empty))
-    if not columns and len(free) == 1:
-        columns["pit"] = free[0]
-    if "outcome" not in columns and "pit" not in columns and columns.keys() & _KINDS:
-        raise ValueError(
-            f"no outcomes were recognised among {table.listing(table.numeric_columns())}: name the "
-            "returns or the profit and loss with --outcome"
-        )
-    if "outcome" not in columns:
-        columns = {role: column for role, column in columns.items() if role == "pit"}
-    if "scale" not in columns:
-        columns = {r: column for r, column in columns.items() if r in ("pit", "outcome", "var")}
-    if not columns.keys() & _KINDS:
-        raise ValueError(
-            f"no forecasts were recognised among {table.listing(table.numeric_columns())}: name "
-            "them with --pit, or with --outcome and one of --var, --scale, --draws or --quantiles"
-        )
-    ordered = {role: columns[role] for role in ROLES if role in columns}
-    return ordered, all_vars if "var" in columns else []
-
-
-def _refuse_stacked_measures(table: Table) -> None:
-    for column in range(min(len(table.headings), 50)):
-        names = [str(cell) for cell in table.cells(column).unique()[:20]]
-        if any(map(is_var, names)) and any(map(_may_be_outcome, names)):
-            raise ValueError(
-                f"the outcomes and the VaR are stacked under {table.shown(column)}: give each a "
-                "column of its own, as a pivot table does"
-            )
-
-
-def _may_be_outcome(heading: str) -> bool:
-    """A loss, a return or a profit and loss of some kind, such as "Actual P&L"."""
-    parts = {*name_parts(heading)}
-    named = means_losses(heading) or parts & {"loss", "pl", "return", "returns"}
-    return (
-        bool(named or names_pnl(heading))
-        and not is_var(heading)
-        and not parts & (_ABOUT_A_VAR | _NO_OUTCOME)
-    )
-
-
-def is_var(heading: str) -> bool:
-    parts = name_parts(heading)
-    named = any(re.fullmatch(r"\d*d?var(\d.*)?", word) for word in parts)
-    named |= "valueatrisk" in key(heading) or bool(re.match(r"alpha[(.]\d", heading))
-    return named and not _ABOUT_A_VAR & {*parts}
 
 
 def _var_columns(table: Table, free: list[int], plain: list[int], level: float | None) -> list[int]:

@@ -1,12 +1,13 @@
 """Put a table's rows in the order of time, as one series with one row for each date."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
 from densitylab.core import checks, notations
-from densitylab.doubts.headings import key, shown
+from densitylab.doubts.headings import key, option, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import names_time
 from densitylab.reading.grid import cell_at
@@ -24,50 +25,74 @@ _MANY_REPEATS = (
 )
 
 
-def select(table: Table, wanted: str) -> None:
+def select(table: Table, wanted: str | None) -> None:
     """Keep the rows of one series in a long file: "AAA", "TICKER=AAA", or several with commas."""
-    cells = {c: table.cells(c).map(_text) for c in range(len(table.headings))}
-    whole = any((column == _text(wanted)).any() for column in cells.values())
-    keep = pd.Series(True, cells[0].index)
-    for condition in [wanted] if whole else wanted.split(","):
+    if wanted is None:
+        return
+    wanted, cells = str(wanted), {c: table.cells(c, as_text) for c in table.outer}
+    known = {text for column in cells.values() for text in column.unique()}
+    whole = as_text(wanted) in known
+    alone = whole or as_text(wanted.partition("=")[2]) in known - {""}
+    keep = pd.Series(True, table.lines)
+    for condition in [wanted] if alone else re.split(r",(?![^()]*\))", wanted):
         heading, _, value = ("", "", wanted) if whole else condition.partition("=")
         heading, value = (heading, value) if value else ("", heading)
-        among = [table.find(heading.strip())] if heading else list(cells)
-        counts = {c: (cells[c] == _text(value)).sum() for c in among}
-        column = max(counts, key=lambda c: counts[c])
-        if not (keep := keep & (cells[column] == _text(value))).any():
-            known = among if heading else varying_identifiers(table, [])
-            hint = f": there are {series_under(table, known[0])}" if known else ""
+        among = {(c := table.find(heading.strip())): table.cells(c, as_text)} if heading else cells
+        matches = {c: texts == as_text(value) for c, texts in among.items()}
+        column = max(matches, key=lambda c: matches[c].sum())
+        if not (keep := keep & matches[column]).any():
+            named = [*among] if heading else _identifiers(table, [])
+            hint = f": there are {_series_under(table, named[0])}" if named else ""
             raise ValueError(f"no row matches {shown(condition)}{hint}")
         table.selected[column] = value
         table.notes.append(
             f"Only the rows with {shown(value)} under {table.shown(column)} are used."
         )
-    table.rows = [row for row, kept in zip(table.rows, keep, strict=True) if kept]
+    table.keep(keep)
 
 
-def _text(cell: Any) -> str:
+def as_text(cell: Any) -> str:
     return str(cell).strip().lower()
 
 
+def moments_of(table: Table, dayfirst: bool | None) -> pd.Series:
+    """Each line's date and time of day."""
+    return (days := table.read_dates(dayfirst)) + _times(table).loc[days.index]
+
+
+def is_intraday(moments: pd.Series) -> bool:
+    """Whether most days have several times. A few would be corrections."""
+    return moments.drop_duplicates().dt.normalize().value_counts().median() > 1
+
+
 def in_order(
-    table: Table, values: pd.DataFrame, dayfirst: bool | None, duplicates: str | None
+    table: Table,
+    values: pd.DataFrame,
+    used: Collection[int],
+    dayfirst: bool | None,
+    duplicates: str | None,
+    *,
+    by_time: bool = False,
 ) -> pd.DataFrame:
-    """``values``, whose rows are lines and whose columns are the table's, oldest first."""
+    """``values``, by line from the columns ``used``, oldest first.
+
+    There is one row for each date, or ``by_time`` for each time of day.
+    """
     if table.dates is None:
-        _doubt_one_series(table, values)
-        _doubt_order(table, values)
+        _doubt_one_series(table, used)
+        _doubt_order(table, used, values.index)
         return values.reset_index(drop=True)
     days = table.read_dates(dayfirst).loc[values.index]
     moments = days + _times(table).loc[values.index] if days.duplicated().any() else days
-    _refuse_several_series(table, values, moments)
-    _doubt_one_series(table, values)
+    refuse_several_series(table, used, moments)
+    _doubt_one_series(table, used)
     _refuse_swapped_dates(days)
     _note_dates(table, moments)
-    days = days.loc[moments.sort_values(kind="stable").index]
-    values, intraday = values.loc[days.index], moments.nunique() > days.nunique()
-    repeated = days.duplicated(duplicates or "first")
-    conflicts = repeated & ~values.assign(day=days).duplicated()
+    days = (moments if by_time else days).loc[moments.sort_values(kind="stable").index]
+    intraday, repeated = moments.nunique() > days.nunique(), days.duplicated(duplicates or "first")
+    shared = days[days.duplicated(keep=False)]
+    copies = values.loc[shared.index].assign(day=shared).duplicated()
+    conflicts = repeated & ~copies.reindex(days.index, fill_value=False).astype(bool)
     many = not intraday and conflicts.sum() > max(10, len(days) / 10)
     if many:
         table.doubt(
@@ -81,8 +106,8 @@ def in_order(
             remedy = "a second table starts there, so keep the first with --duplicates first"
         if intraday:
             remedy = (
-                "the file is intraday. For prices, --duplicates last keeps each day's last row; "
-                "to use every row, as returns and forecasts need, remove the column of times"
+                "the file is intraday. --duplicates last keeps each day's last row; "
+                "to use every row of returns, remove the column of times"
             )
         raise ValueError(
             f"line {line} repeats the date {checks.label(days[line])} of line "
@@ -91,7 +116,8 @@ def in_order(
     reason = "another time of the same day, as the file is intraday" if intraday else None
     for line in sorted(days.index[repeated]):
         table.skip(line, reason or "a repeated date")
-    return values[~repeated].set_axis(pd.DatetimeIndex(days[~repeated], name="date"))
+    days = days[~repeated]
+    return values.loc[days.index].set_axis(pd.DatetimeIndex(days, name="date"))
 
 
 def _refuse_swapped_dates(days: pd.Series) -> None:
@@ -138,87 +164,81 @@ def _note_dates(table: Table, moments: pd.Series) -> None:
 def _times(table: Table) -> pd.Series:
     """Each line's time of day, from the date's own cell or from a column of times."""
     assert table.dates
-    own, seconds = table.dates.column, 0.0
-    for column in [own, *(c for c in range(len(table.headings)) if c != own)]:
-        cells = table.cells(column)
+    own, first, seconds = table.dates.column, [*table.rows[0][1]], pd.Series(0.0)
+    for column in [own, *(c for c in table.outer if c != own)]:
+        cell = cell_at(first, column)
         counted = column != own and table.named({"time", "hour", "uhrzeit", "heure"}, [column])
-        if counted and numbers.looks_like_number(cells.iloc[0]):  # Only the order of 93000 matters.
-            seconds = cells.map(lambda cell: numbers.to_number(cell, ".")).astype(float) / 10
-        elif column == own or counted or re.match(r"\d\d?:\d\d", str(cells.iloc[0])):
-            seconds = cells.map(notations.seconds_into_day).astype(float)
-        else:
-            continue
-        if pd.Series(seconds).nunique() > 1:
+        if counted and numbers.looks_like_number(cell):  # Only the order of 93000 matters.
+            seconds = table.rough_values(column) / 10
+        elif column == own or counted or re.match(r"\d\d?:\d\d", str(cell)):
+            seconds = table.cells(column, notations.seconds_into_day).astype(float)
+        if seconds.nunique() > 1:
             break
-    return pd.to_timedelta(pd.Series(seconds).fillna(0), unit="s")
+    return pd.to_timedelta(seconds.fillna(0), unit="s")
 
 
 def _is_identifier(table: Table, column: int) -> bool:
-    heading, cells = key(table.label(column)), table.rows[0][1]
-    numeric = numbers.looks_like_number(cell_at(cells, column))
+    heading = key(table.label(column))
+    numeric = numbers.looks_like_number(cell_at(table.rows[0][1], column))
     return heading in _NUMBERED or (
         (heading.removesuffix("name") or heading) in _IDENTIFIERS and not numeric
     )
 
 
-def varying_identifiers(table: Table, used: list[int]) -> list[int]:
-    columns = [c for c in range(len(table.headings)) if c not in used and _is_identifier(table, c)]
-    return _few_valued(table, columns)
+def _identifiers(table: Table, used: Collection[int]) -> list[int]:
+    """The columns whose heading says that they name a series, if they name several."""
+    columns = [c for c in table.outer if c not in used and _is_identifier(table, c)]
+    return [c for c in columns if 1 < table.cells(c).nunique() <= len(table.rows) / 2]
 
 
-def _few_valued(table: Table, columns: list[int]) -> list[int]:
-    """Those that could tell series apart, words before numbers."""
-    few = [c for c in columns if 1 < table.cells(c).nunique() <= len(table.rows) / 2]
-    return sorted(few, key=lambda c: numbers.looks_like_number(table.cells(c).iloc[0]))
-
-
-def series_under(table: Table, column: int) -> str:
+def _series_under(table: Table, column: int) -> str:
     names = [shown(name) for name in table.cells(column).unique()]
     listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
     return f"{len(names)} series under {table.shown(column)} ({listed})"
 
 
-def _refuse_several_series(table: Table, values: pd.DataFrame, moments: pd.Series) -> None:
-    assert table.dates
-    repeats = moments.duplicated().sum()
-    if not repeats:
+def refuse_several_series(
+    table: Table, used: Collection[int], days: pd.Series, rows_each: int = 1
+) -> None:
+    """Name every column that divides a day's rows into groups of at least ``rows_each``."""
+    if not (repeats := days.duplicated().sum()):
         return
-    used = [*values.columns, table.dates.column]
-    named = varying_identifiers(table, used)
-    others = [c for c in range(min(len(table.headings), 50)) if c not in [*used, *named]]
-    for column in named + (_few_valued(table, others) if repeats > len(moments) / 10 else []):
-        pairs = pd.DataFrame({"moment": moments, "series": table.cells(column).loc[moments.index]})
-        # Rounded returns tell rows apart too, but have far more values than a date has rows.
-        few = column in named or pairs["series"].nunique() <= 5 * moments.value_counts().max()
-        if few and pairs.duplicated().sum() < 0.9 * repeats:
-            example = str(pairs["series"].iloc[0])[:40]
-            if numbers.looks_like_number(example):  # Other columns may hold that number too.
-                example = f"{table.label(column)}={example}"
-            example = ",".join(
-                [*(f"{table.label(c)}={v}" for c, v in table.selected.items()), example]
-            )
-            raise ValueError(
-                f"it holds {series_under(table, column)}: choose one, as in --select {example!r}"
-            )
+    named = _identifiers(table, used)
+    others = [c for c in table.outer if c not in used and c != table.date_column]
+    cells = {c: table.cells(c) for c in (others if repeats > len(days) / 10 else named)}
+    most, keys = days.value_counts().max(), {}
+    # Rounded numbers tell rows apart too, but have far more values than a date has rows.
+    few = [c for c in cells if c in named or cells[c].nunique() <= 5 * most]
+    for column in sorted(few, key=lambda c: (c not in named, cells[c].nunique())):
+        own = cells[column].loc[days.index]
+        if 1 < own.groupby(days).nunique().max() <= most / rows_each:
+            keys[column], days = own.iloc[0], days[own == own.iloc[0]]
+    if keys:
+        held = " and ".join(_series_under(table, column) for column in keys)
+        raise ValueError(f"it holds {held}: choose one, as in {selection(table, keys)}")
 
 
-def _doubt_one_series(table: Table, values: pd.DataFrame) -> None:
+def selection(table: Table, keys: dict[int, Any]) -> str:
+    """The option that adds these values to those selected already."""
+    conditions = (f"{table.label(c)}={value}" for c, value in (table.selected | keys).items())
+    return option("select", ",".join(conditions))
+
+
+def _doubt_one_series(table: Table, used: Collection[int]) -> None:
     """Names that follow one another may be several series, or one that was renamed."""
-    numbered = table.named(_NUMBERED - {"id"}, list(range(len(table.headings))))
-    if any(table.cells(column).nunique() == 1 for column in numbered):
+    if any(table.cells(c).nunique() == 1 for c in table.named(_NUMBERED - {"id"}, table.outer)):
         return
-    for column in varying_identifiers(table, list(values.columns))[:1]:
+    for column in _identifiers(table, used)[:1]:
         table.doubt(
             "joined-series",
-            f"the {series_under(table, column)} are joined into one: to keep one, see --select",
+            f"the {_series_under(table, column)} are joined into one: to keep one, see --select",
         )
 
 
-def _doubt_order(table: Table, values: pd.DataFrame) -> None:
+def _doubt_order(table: Table, used: Collection[int], lines: pd.Index) -> None:
     """Rows count as oldest first, but never in silence beside a column that may say otherwise."""
-    for column in (c for c in range(len(table.headings)) if c not in values.columns):
-        cells = table.cells(column).loc[values.index]
-        counted = cells.map(lambda cell: numbers.to_number(cell, ".")).astype(float)
+    for column in (c for c in table.outer if c not in used):
+        cells, counted = table.cells(column).loc[lines], table.rough_values(column).loc[lines]
         named = any(map(names_time, table.headings[column]))
         if counted.notna().all():
             falling = counted.is_monotonic_decreasing and counted.nunique() > len(counted) / 2

@@ -58,6 +58,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.decimal is not None:
             checks.choice(self.decimal, (".", ","), "decimal mark")
+        if self.dayfirst is not None:
+            checks.flag(self.dayfirst, "dayfirst")
         if self.duplicates is not None:
             checks.choice(self.duplicates, ("first", "last"), "rule for duplicates")
 
@@ -73,8 +75,7 @@ def opened(
     try:
         grid = read_grid(Path(path).expanduser(), options.encoding, options.sheet)
         table = find_table(grid, options.date_column, choose)
-        if options.select is not None:
-            rows.select(table, str(options.select))
+        rows.select(table, options.select)
         yield table
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
@@ -127,7 +128,7 @@ def _choose(table: Table, column: str | int | None, what: str) -> int:
         return table.find(column)
     numeric, prices = table.numeric_columns(), what == "price"
     known = _price_columns(table, numeric) if prices else table.named(RETURN_NAMES, numeric)
-    candidates = known or [c for c in numeric if not _is_row_counter(table, c)]
+    candidates = known or [c for c in numeric if not is_row_counter(table, c)]
     if len(candidates) == 1 and not table.named(_NOT_CLOSES, candidates):
         return candidates[0]
     if not candidates:
@@ -140,13 +141,15 @@ def _choose(table: Table, column: str | int | None, what: str) -> int:
     )
 
 
-def _is_row_counter(table: Table, column: int) -> bool:
+def is_row_counter(table: Table, column: int) -> bool:
     cells = [str(cells[column]) for _, cells in table.rows[:5] if column < len(cells)]
     return cells in (list("01234"), list("12345"))
 
 
 def _series(table: Table, values: pd.DataFrame, options: ReadOptions) -> pd.Series:
-    series = rows.in_order(table, values, options.dayfirst, options.duplicates).iloc[:, 0]
+    series = rows.in_order(table, values, [*values], options.dayfirst, options.duplicates).iloc[
+        :, 0
+    ]
     series = series.rename(table.label(values.columns[0]))
     series.attrs = {"column": series.name, "skipped": table.skipped, "notes": table.notes}
     return series

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from densitylab.core.notations import CALENDAR, Notation
 from densitylab.doubts.headings import key, words
-from densitylab.reading.date_columns import DateColumn, names_time, notation_of
+from densitylab.reading.date_columns import ORIGINS, DateColumn, names_time, notation_of
 from densitylab.reading.grid import cell_at
 from densitylab.reading.table import Table
 
@@ -17,7 +17,8 @@ def own_dates(table: Table, choose: Callable[[Table], list[int]], *, forced: boo
     dated = _date_columns(table)
     if len(dated) < 2:
         return table.dates
-    column, *rest = sorted({_dates_for(table, chosen, list(dated)) for chosen in choose(table)})
+    owners = {_dates_for(table, chosen, list(dated)) for chosen in choose(table)}
+    column, *rest = sorted(owners or {table.dates.column})
     for other in rest:
         if not table.cells(other).equals(table.cells(column)):
             raise ValueError(
@@ -38,7 +39,7 @@ def _stem(table: Table, column: int) -> str:
 def _date_columns(table: Table) -> dict[int, Notation]:
     assert table.dates
     found = {table.dates.column: table.dates.notation}
-    for column in (c for c in range(len(table.headings)) if c not in found):
+    for column in (c for c in table.outer if c not in found and key(table.label(c)) not in ORIGINS):
         first = next((cell for _, cells in table.rows if (cell := cell_at(cells, column))), "")
         named = any(map(names_time, table.headings[column]))
         if (named or CALENDAR.read(first)) and (notation := notation_of(table.rows, column)):

@@ -1,9 +1,12 @@
 """A file's data rows under their headings, and the numbers and dates in them."""
 
 import re
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from densitylab.core import dates
@@ -11,7 +14,7 @@ from densitylab.core.doubt import Doubt
 from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import DateColumn
-from densitylab.reading.grid import SAMPLE_ROWS, Row, cell_at
+from densitylab.reading.grid import SAMPLE_ROWS, Row, cell_at, outer_columns
 
 #: Such as CRSP's B and C, and SAS's .A, which say why a value is missing.
 _CODE = re.compile(r"\.?[A-Za-z]")
@@ -35,10 +38,32 @@ class Table:
     doubts: list[Doubt] = field(default_factory=list)
     #: The columns that chose the rows, with the value kept.
     selected: dict[int, str] = field(default_factory=dict)
+    #: Columns that the user has set aside, and those that are not in the file, by line.
+    ignored: Collection[int] = ()
+    added: dict[int, pd.Series] = field(default_factory=dict)
 
     @property
     def date_column(self) -> int | None:
         return self.dates.column if self.dates else None
+
+    @property
+    def lines(self) -> pd.Index:
+        return pd.Index(np.fromiter(map(itemgetter(0), self.rows), int))
+
+    @property
+    def outer(self) -> list[int]:
+        """The columns that may date a row, or tell series apart."""
+        first = [*self.rows[0][1]]
+        padded = [cell_at(first, c) for c in range(len(self.headings))]
+        return [c for c in outer_columns(padded) if c not in self.ignored]
+
+    def keep(self, flags: pd.Series) -> None:
+        self.rows = [row for row, kept in zip(self.rows, flags, strict=True) if kept]
+
+    def add(self, heading: str, cells: pd.Series) -> int:
+        self.added[column := len(self.headings)] = cells
+        self.headings.append([heading])
+        return column
 
     def skip(self, line: int, reason: str) -> None:
         self.skipped.setdefault(reason, []).append(line)
@@ -52,22 +77,32 @@ class Table:
     def shown(self, column: int) -> str:
         return shown(self.label(column))
 
-    def cells(self, column: int) -> pd.Series:
-        """A column's cells by line."""
-        return pd.Series({line: cell_at(cells, column) for line, cells in self.rows}, dtype=object)
+    def cells(self, column: int, read: Callable[[Any], Any] | None = None) -> pd.Series:
+        """A column's cells by line, or what ``read`` makes of them."""
+        if column in self.added:
+            cells = self.added[column].loc[self.lines].tolist()
+        else:
+            cells = [cell_at(cells, column) for _, cells in self.rows]
+        meanings = {cell: read(cell) if read else cell for cell in {*cells}}
+        return pd.Series([meanings[cell] for cell in cells], self.lines, object)
+
+    def rough_values(self, column: int) -> pd.Series:
+        """The numbers by line, with NaN for anything else, in a column that is not judged."""
+        number = self.cells(
+            column, lambda cell: numbers.to_number(str(cell).replace(",", "."), ".")
+        )
+        return number.astype(float)
 
     def listing(self, columns: list[int]) -> str:
         more = ", ..." if len(columns) > 12 else ""
         return ", ".join(map(self.shown, columns[:12])) + more
 
     def numeric_columns(self) -> list[int]:
-        step = max(1, len(self.rows) // SAMPLE_ROWS)
-        found = {
-            column
-            for _, cells in self.rows[::step]
-            for column, cell in enumerate(cells)
-            if column != self.date_column and numbers.looks_like_number(cell)
-        }
+        wanted = {*range(len(self.headings))} - {self.date_column, *self.ignored}
+        found: set[int] = set()
+        for _, cells in self.rows[:: max(1, len(self.rows) // SAMPLE_ROWS)]:
+            row = [*cells]
+            found |= {c for c in wanted - found if numbers.looks_like_number(cell_at(row, c))}
         return sorted(found)
 
     def named(self, names: Any, among: list[int]) -> list[int]:
@@ -93,23 +128,43 @@ class Table:
             )
         return matches[0]
 
+    def listed(self, wanted: str) -> list[int]:
+        """One heading, which may have a comma in it, or several joined by commas."""
+        try:
+            return [self.find(wanted)]
+        except ValueError:
+            if "," not in wanted:
+                raise
+        return [self.find(part.strip()) for part in wanted.split(",")]
+
     def values(self, columns: list[int], decimal: str | None) -> pd.DataFrame:
         """The numbers in ``columns`` by line. A row with one of them missing is skipped."""
-        marks = [decimal or self._decimal_mark(column) for column in columns]
-        kept = {}
-        for line, cells in self.rows:
-            chosen = [cell_at(cells, column) for column in columns]
-            if any(map(numbers.is_missing, chosen)):
-                self.skip(line, "a missing value")
-                continue
-            kept[line] = [numbers.to_number(c, mark) for c, mark in zip(chosen, marks, strict=True)]
-            if None in kept[line]:
-                at = kept.pop(line).index(None)
-                self._skip_code(line, chosen[at], columns[at], marks[at])
-        if not kept:
-            empty = [c for c in columns if self.cells(c).map(numbers.is_missing).all()]
+        own = [c for c in columns if c not in self.added]
+        blocks = [own] if len(own) > 20 else [[c] for c in own]  # Draws are all written alike.
+        marks = [m for block in blocks for m in [decimal or self._decimal_mark(block)] * len(block)]
+        plain, found = self.separator and "," not in marks, np.empty((len(self.rows), len(own)))
+        for row, (line, chosen) in zip(found, self._picked(own), strict=True):
+            try:
+                row[:] = [*map(float, chosen)] if plain else np.nan
+            except ValueError:
+                row[:] = np.nan
+            if not np.isfinite(row).all():
+                row[:] = self._numbers(line, chosen, own, marks)
+        values = pd.DataFrame(found, self.lines, own, copy=False)
+        for column in {*columns} - {*own}:
+            values.insert(columns.index(column), column, self.added[column])
+            for line in values.index[values[column].isna()]:
+                self.skip(line, "no outcome in the other file")
+        if (lacking := values.isna().any(axis=1)).all():
+            empty = [c for c in columns[:50] if self.cells(c, numbers.is_missing).all()]
             raise ValueError(self.no_numbers(empty or columns))
-        return pd.DataFrame(list(kept.values()), list(kept), columns)
+        return values[~lacking] if lacking.any() else values
+
+    def _picked(self, columns: list[int]) -> Iterator[tuple[int, list[Any]]]:
+        blanks = [""] * (max(columns, default=0) + 1)
+        for line, cells in self.rows:
+            row = [*cells, *blanks[len(cells) :]]
+            yield line, [row[column] for column in columns]
 
     def no_numbers(self, columns: list[int]) -> str:
         formulas = ": if those are formulas, open the workbook and save it, to calculate them"
@@ -117,8 +172,14 @@ class Table:
             f"no row has a number under {self.listing(columns)}{'' if self.separator else formulas}"
         )
 
-    def _skip_code(self, line: int, cell: Any, column: int, mark: str) -> None:
-        """Skip a row whose cell is a code for a missing value; refuse any other text."""
+    def _numbers(self, line: int, cells: list[Any], columns: list[int], marks: list[str]) -> Any:
+        """A row's numbers, or NaN if it is skipped. Text is refused, unless it is a code."""
+        if any(map(numbers.is_missing, cells)):
+            self.skip(line, "a missing value")
+            return np.nan
+        if None not in (found := [*map(numbers.to_number, cells, marks)]):
+            return found
+        cell, column, mark = [*zip(cells, columns, marks, strict=True)][found.index(None)]
         if not _CODE.fullmatch(str(cell)):
             other_mark = f" with decimal mark {mark!r}: mend it, or see --decimal"
             remedy = (
@@ -128,12 +189,17 @@ class Table:
                 f"line {line}: {shown(cell)} under {self.shown(column)} is not a number{remedy}"
             )
         self.skip(line, "a letter code in place of a number")
+        return np.nan
 
-    def _decimal_mark(self, column: int) -> str:
-        own = [(line, cell_at(cells, column)) for line, cells in self.rows]
-        if mark := numbers.evident_mark(cell for _, cell in own):
-            return mark
-        doubtful = next((entry for entry in own if numbers.is_ambiguous(entry[1])), None)
+    def _decimal_mark(self, columns: list[int]) -> str:
+        doubtful = None
+        for line, cells in self._picked(columns):
+            marked = [c for c in cells if isinstance(c, str) and ("." in c or "," in c)]
+            if mark := numbers.evident_mark(marked):
+                return mark
+            doubtful = doubtful or next(
+                ((line, c) for c in marked if numbers.looks_like_number(c)), None
+            )
         if doubtful is None:
             return "."
         others = (
@@ -151,9 +217,9 @@ class Table:
         return mark
 
     def read_dates(self, dayfirst: bool | None) -> pd.Series:
-        """The date of each line."""
+        """The date of each line that has one."""
         assert self.dates
-        lines = [line for line, _ in self.rows]
-        found = (self.dates.notation.read(cells[self.dates.column]) for _, cells in self.rows)
-        days = dates.settle([spelling for spelling in found if spelling], lines, dayfirst)
-        return pd.Series(pd.DatetimeIndex(days).as_unit("us"), lines)
+        found = self.cells(self.dates.column, self.dates.notation.read).dropna()
+        distinct = found.drop_duplicates()
+        days = pd.DatetimeIndex(dates.settle([*distinct], [*distinct.index], dayfirst))
+        return pd.Series(days.as_unit("us")[found.factorize()[0]], found.index)

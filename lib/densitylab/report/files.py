@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,10 @@ from densitylab.core.forms import sorted_draws
 from densitylab.core.threads import in_turn
 from densitylab.doubts import meaning
 from densitylab.doubts.headings import key, means_losses, read_var_heading, shown, stray_number
-from densitylab.doubts.plausibility import skipped_extremes
-from densitylab.reading.forecast_files import read_forecasts
-from densitylab.reading.form_files import FORMS
+from densitylab.reading.forecast_files import Contents, Forecast, ForecastOptions, read_forecasts
 from densitylab.reading.numbers import to_number
-from densitylab.reading.period import in_period
-from densitylab.reading.roles import ROLES
-from densitylab.reading.series import ReadOptions, file_name
+from densitylab.reading.roles import OPTIONS
+from densitylab.reading.series import file_name
 from densitylab.reading.var_terms import VarTerms
 from densitylab.report import filing
 from densitylab.report.backtesting import filed, report_on
@@ -49,6 +47,8 @@ def backtest_file(
     start: Day | None = None,
     end: Day | None = None,
     material: Material = None,
+    observed: str | Path | None = None,
+    coverage: float | None = None,
     **options: Any,
 ) -> Report:
     """Diagnose, backtest and compare the forecasts in a CSV or xlsx file.
@@ -71,15 +71,17 @@ def backtest_file(
         start, end: The first and the last day judged, such as ``"2024-01-31"``, or ``"2024"`` for
             a whole year. The file needs dates.
         material: As for :func:`backtest`.
+        observed: A second file that holds the outcomes, joined by date.
+        coverage: That of a central interval whose headings state none, such as 0.8.
         **options: Columns, by heading or by number from 1: ``pit``; ``outcome`` (gains are
             positive) and its ``hypothetical`` counterpart; ``var`` and ``es`` (positive losses in
             the outcomes' units, or negative quantiles and tail means; lists for several); ``mean``;
-            and ``scale`` (a standard deviation). ``df``, ``shape`` and ``skew`` are a heading, or
-            the parameter's value.
-            ``draws`` or ``quantiles`` names a long file's column of values, or the start of a wide
-            file's headings. For an ambiguous file there are ``dayfirst``, ``decimal``,
-            ``encoding``, ``sheet``, ``duplicates``, ``date_column`` and ``select``, which
-            :func:`read_prices` describes.
+            and ``scale`` (a standard deviation) or ``variance``. ``df``, ``shape`` and ``skew`` are
+            a heading, or the parameter's value. ``draws`` or ``quantiles`` names a long file's
+            column of values, or the start of a wide file's headings. ``ignore`` lists columns that
+            have no role. For an ambiguous file there are ``dayfirst``, ``decimal``, ``encoding``,
+            ``sheet``, ``duplicates``, ``date_column`` and ``select``, which :func:`read_prices`
+            describes.
 
     Returns:
         A report that opens with the decision. A VaR or a column of PITs is in its ``assessments``
@@ -93,118 +95,119 @@ def backtest_file(
         TypeError: If an option is unknown.
     """
     settings: dict[str, Any] = {"distribution": distribution, "tail": tail, "skew_form": skew_form}
-    settings |= {"horizon": horizon, "start": start, "end": end, **options}
-    material, roles = material_of(material), (*ROLES, "es", "hypothetical", *FORMS)
-    given = {role: options.pop(role) for role in roles if role in options}
+    settings |= {"horizon": horizon, "start": start, "end": end, "coverage": coverage, **options}
+    material, levels = material_of(material), levels_of(level)
     chosen = {
         role: ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-        for role, value in given.items()
+        for role in OPTIONS
+        if (value := options.pop(role, None)) is not None
     }
     numbers = {role: to_number(chosen[role], ".") for role in _SHAPES if role in chosen}
     fixed = {role: number for role, number in numbers.items() if number is not None}
-    levels = levels_of(level)
     one_level = levels[0] if level is not None and len(levels) == 1 else None
-    notes: list[str] = []
-    named = {role: heading for role, heading in chosen.items() if role not in fixed}
-    whole, doubts, skipped = read_forecasts(path, named, ReadOptions(**options), one_level)
+    if any(isinstance(day, Real) for day in (start, end)):
+        raise ValueError("start and end are dates, such as '2024-01-31' or '2024', in quotes")
     start, odd_start = timeline.settled(start, "start", options.get("dayfirst"))
     end, odd_end = timeline.settled(end, "end", options.get("dayfirst"))
-    doubts += raised(odd_start, odd_end)
-    tables = [in_period(path, table, start, end) for table in whole]
-    doubts += raised(*(_doubt_gaps(one, kind) for one in tables for kind in one.attrs["gaps"]))
-    data, forecast = tables[0], None
+    how = ForecastOptions(
+        **options,
+        level=one_level,
+        law_stated=bool(distribution or "skew" in fixed),
+        start=start,
+        end=end,
+        observed=observed,
+        coverage=None if coverage is None else checks.probability(coverage, "coverage", 0.8),
+    )
+    contents = read_forecasts(path, {r: h for r, h in chosen.items() if r not in fixed}, how)
+    data, forecast = contents.forecasts[0], None
+    notes = _columns_used(contents, fixed, distribution) + contents.notes
+    doubts = raised(*contents.doubts, odd_start, odd_end, _doubt_overlap(contents, horizon))
     own: list[OwnVar] = []
-    if "form" in data.attrs:
-        notes += data.attrs["notes"]
-        forecast = getattr(DensityForecast, f"from_{data.attrs['form']}")(
-            data.iloc[:, 0], data.iloc[:, 1:], horizon=horizon or 1
+    for one in (one for one in contents.forecasts if one.terms):
+        var = _own_var(path, one, one_level, tail, "es" in chosen, notes)
+        own += own.pop().on_second_pnl(var) if one.second else [var]
+    if data.form:
+        outcomes, values = data.values.iloc[:, 0], data.values.iloc[:, 1:]
+        forecast = getattr(DensityForecast, f"from_{data.form}")(
+            outcomes, values, horizon=horizon or 1
         )
-        if data.attrs["form"] == "draws":
-            doubts += raised(sorted_draws(data.iloc[:, 1:].to_numpy()))
-    else:
-        notes += _columns_used(tables, fixed, distribution)
-        for one in (one for one in tables if one.attrs["terms"]):
-            var = _own_var(path, one, one_level, tail, "es" in chosen, notes)
-            own += own.pop().on_second_pnl(var) if one.attrs["second"] else [var]
-        if "scale" in data.attrs["columns"]:
-            how = {"name": distribution, "skew_form": skew_form}
-            forecast = _density(data, fixed, how, horizon or 1, notes)
-    if (distribution or fixed) and "scale" not in data.attrs.get("columns", ()):
+        doubts += raised(sorted_draws(values.to_numpy()) if data.form == "draws" else None)
+    if "scale" in data.headings:
+        forecast = _density(data, fixed, distribution, skew_form, horizon or 1, notes)
+    elif distribution or fixed or skew_form:
         raise ValueError(f"{path}: a distribution needs a column of scales: name it with --scale")
     if own and levels[1:] and {one.level for one in own} != {*levels}:
         raise ValueError(
             f"{path}: a VaR has one level, so several must stand in the headings, as in 'VaR 99%'"
         )
     levels = levels_of([one.level for one in own]) if own else levels
-    pit = _series(data, "pit") if "pit" in data.attrs.get("columns", ()) else None
+    pit = _series(data, "pit") if "pit" in data.headings else None
     title = f"Backtest of {file_name(path)}"
     report = report_on(title, forecast, pit, own, levels, tail, horizon, notes, doubts)
-    if (gaps := _gaps(data, "density")) is not None:
+    if (gaps := data.gaps.get("density")) is not None:
         for a in (a for a in report.assessments.values() if a.pit is not None):
             a._gaps = gaps["forecast"][gaps.isna().any(axis=1)] * np.nan
-    outside = filing.LeftOut("a date outside the period", len(whole[0]) - len(data))
+    outside = filing.LeftOut("a date outside the period", int(contents.outside))
     settings = {"level": level, **settings, "material": material}
-    return filed(report, path, own, settings, [*filing.skipped(skipped), outside])
+    if observed is not None:
+        settings["observed"] = f"{file_name(observed)} (SHA-256 {filing.checksum(observed)})"
+    return filed(report, path, own, settings, [*filing.skipped(contents.skipped), outside])
 
 
-def _gaps(data: pd.DataFrame, kind: str) -> pd.DataFrame | None:
-    if not (rows := data.attrs["gaps"].get(kind)):
+def _doubt_overlap(contents: Contents, horizon: int | None) -> Doubt | None:
+    stated = (one.terms.horizon for one in contents.forecasts if one.terms)
+    if horizon is not None or contents.overlap <= max(stated, default=1):
         return None
-    return pd.DataFrame(rows, columns=["day", "outcome", "forecast"]).set_index("day")
+    text = f"the forecasts look up to {contents.overlap} rows ahead, so their errors overlap"
+    return Doubt("other-horizon", f"{text}: say --horizon {contents.overlap}")
 
 
-def _doubt_gaps(data: pd.DataFrame, kind: str) -> Doubt | None:
-    if (gaps := _gaps(data, kind)) is None:
-        return None
-    outcomes = data.iloc[:, 0] if "form" in data.attrs else data["outcome"]
-    return skipped_extremes(outcomes, gaps["outcome"].dropna())
-
-
-def _series(data: pd.DataFrame, role: str) -> pd.Series:
-    return pd.Series(data[role].to_numpy(), data.index, name=data.attrs["columns"][role])
+def _series(data: Forecast, role: str) -> pd.Series:
+    return data.values[role].rename(data.headings[role])
 
 
 def _columns_used(
-    tables: list[pd.DataFrame], fixed: dict[str, float], distribution: str | None
+    contents: Contents, fixed: dict[str, float], distribution: str | None
 ) -> list[str]:
-    data, headings = tables[0], tables[0].attrs["columns"]
-    used = [role for role in headings if role not in _SHAPES or data[role].any()]
+    data, *others = contents.forecasts
+    used = [role for role in data.headings if role not in _SHAPES or data.values[role].any()]
     used = [role for role in used if role not in _SHAPES or distribution != "normal"]
-    pairs = [(role, headings[role]) for role in used if role not in fixed]
-    pairs += [pair for one in tables[1:] for pair in one.attrs["columns"].items()]
+    pairs = [(role, data.headings[role]) for role in used if role not in fixed]
+    pairs += [pair for one in others for pair in one.headings.items()]
     listed = ", ".join(f"'{heading}' as {role}" for role, heading in dict.fromkeys(pairs))
     overruled = [
-        f"The {role} is {fixed[role]:g}, as given, and not that under '{headings[role]}'."
+        f"The {role} is {fixed[role]:g}, as given, and not that under '{data.headings[role]}'."
         for role in used
         if role in fixed
     ]
-    return [f"Columns: {listed}.", *data.attrs["notes"], *overruled]
+    return [f"Columns: {listed}.", *overruled] if pairs else []
 
 
 def _own_var(
     path: str | Path,
-    data: pd.DataFrame,
+    data: Forecast,
     level: float | None,
     tail: str | None,
     es_named: bool,
     notes: list[str],
 ) -> OwnVar:
     outcomes, var = _series(data, "outcome"), _series(data, "var")
-    terms, heading = data.attrs["terms"], str(var.name)
+    terms, heading = data.terms, str(var.name)
+    assert terms
     doubts = [_doubt_level(path, level, terms, heading)]
     assumed = level is None and not terms.level
     level = checks.tail_level(level or _level(path, terms, notes))
     if not means_losses(outcomes.name):
         _check_tail(path, heading, tail)
-        if data.attrs["upper"] and tail is None:  # Something else in the file speaks for it.
-            doubts.append(meaning.upper_tail(heading, f"{data.attrs['upper']}, "))
-    es = _series(data, "es") if "es" in data else None
+        if data.upper and tail is None:  # Something else in the file speaks for it.
+            doubts.append(meaning.upper_tail(heading, f"{data.upper}, "))
+    es = _series(data, "es") if "es" in data.headings else None
     if es is not None and not es_named and (es.abs() < var.abs()).mean() > 0.05:
         text = f"{shown(es.name)} is left out: it is below {shown(var.name)}, so it is not its ES"
         doubts.append(Doubt("es-left-out", text, overturns=False))
         es = None
     stated = terms.horizon, assumed, (*raised(*doubts),)
-    return OwnVar(heading, level, outcomes, var, es, *stated, gaps=_gaps(data, "var"))
+    return OwnVar(heading, level, outcomes, var, es, *stated, gaps=data.gaps.get("var"))
 
 
 def _level(path: str | Path, terms: VarTerms, notes: list[str]) -> float:
@@ -263,13 +266,26 @@ def _check_tail(path: str | Path, heading: str, tail: str | None) -> None:
 
 
 def _density(
-    data: pd.DataFrame, fixed: dict[str, float], how: dict[str, Any], horizon: int, notes: list[str]
+    data: Forecast,
+    fixed: dict[str, float],
+    law_name: str | None,
+    skew_form: str | None,
+    horizon: int,
+    notes: list[str],
 ) -> DensityForecast:
-    series = {role: _series(data, role) for role in data}
+    series = {role: _series(data, role) for role in data.headings}
     outcomes, mean, scale = series["outcome"], series.get("mean", 0.0), series["scale"]
     columns = {role: series[role].to_numpy() for role in _SHAPES if role in series}
     residuals = ((outcomes - mean) / scale).to_numpy()
-    name, law = law_of(columns, fixed, residuals, notes=notes, rugarch=data.attrs["rugarch"], **how)
+    name, law = law_of(
+        columns,
+        fixed,
+        residuals,
+        name=law_name,
+        skew_form=skew_form,
+        rugarch=data.rugarch,
+        notes=notes,
+    )
     centre = "" if "mean" in series else " with mean 0"
     notes.append(f"The scale is read as the standard deviation of a {name} distribution{centre}.")
     return DensityForecast(

@@ -54,16 +54,22 @@ def provenance(
 ) -> Provenance:
     """The ``series`` stand in for a ``path`` that there is not, or that cannot be read twice."""
     if path is not None and (file := Path(path).expanduser()).is_file():
-        name, digest = file_name(file), hashlib.sha256(file.read_bytes())
+        name, sha256 = file_name(file), checksum(file)
     else:
-        name, digest = None, hashlib.sha256()
+        digest = hashlib.sha256()
         for one in (one for one in series if one is not None):
             for labels in map(one.index.get_level_values, range(one.index.nlevels)):
                 digest.update(np.asarray(labels).astype(str).astype("<U19").tobytes())
             digest.update(one.to_numpy("<f4").tobytes())
+        name, sha256 = None, digest.hexdigest()
     given = {option: _plain(value) for option, value in options.items() if value is not None}
     reasons = tuple(one for one in dict.fromkeys(left_out) if one.rows)
-    return Provenance(name, digest.hexdigest(), given, reasons)
+    return Provenance(name, sha256, given, reasons)
+
+
+def checksum(path: str | Path) -> str:
+    with Path(path).expanduser().open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def skipped(lines: Mapping[str, list[int]]) -> list[LeftOut]:

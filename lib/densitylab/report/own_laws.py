@@ -8,7 +8,7 @@ import numpy as np
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.distributions import GED, Distribution, Normal, SkewedT, StudentT, hansen_skew
-from densitylab.reading.forecast_files import OTHER_LAWS
+from densitylab.reading.roles import OTHER_LAWS
 
 LAWS: dict[str, Any] = {"normal": Normal, "t": StudentT, "ged": GED, "skewt": SkewedT}
 SKEW_FORMS = ("hansen", "xi")

@@ -6,14 +6,21 @@ from numbers import Real
 from typing import Any
 
 import pandas as pd
+from scipy import special
 
 from densitylab.core import checks
 from densitylab.core.doubt import Doubt, raised
 from densitylab.doubts import checklists, meaning
-from densitylab.doubts.headings import VarHeading, names_quantile, read_var_heading, shown
+from densitylab.doubts.headings import (
+    VarHeading,
+    interval_end,
+    is_var,
+    names_quantile,
+    read_var_heading,
+    shown,
+)
 from densitylab.evaluation.coverage import paired, var_exceptions
 from densitylab.evaluation.later.risk_measures import checked_shortfall
-from densitylab.reading.roles import is_var
 from densitylab.report.assessment import Assessment
 from densitylab.report.notes import losses_are_high, zeros_note
 
@@ -164,10 +171,12 @@ def is_upper(given: OwnVar, tail: str | None, notes: list[str]) -> bool:
 def _refuse_positive_quantile(outcomes: pd.Series, var: pd.Series) -> None:
     """A VaR lies above most outcomes. A lower quantile lies below them, even if it is positive."""
     lower = names_quantile(var.name) and (read_var_heading(var.name).probability or 1) < 0.5
+    lower |= (end := interval_end(str(var.name))) is not None and not end[1]
     if lower and var.median() > 0 and (outcomes < var).mean() < 0.25:
         raise ValueError(
             f"{shown(var.name)} is a lower quantile, but mostly above 0, so it marks no loss: "
-            "subtract the expected outcome from it and from the outcomes"
+            "judge it with the other quantiles (--quantiles in place of --var, or from_quantiles), "
+            "or subtract the expected outcome from it and from the outcomes"
         )
 
 
@@ -213,7 +222,9 @@ def assess_var(
         assessment._gaps = (beyond > 0).astype(float).where(beyond.notna())
         if unseen := (beyond > 0).sum():
             text = f"{unseen} exception(s) are not tested, as their rows lack another number"
-            doubts.append(Doubt("skipped-exceptions", f"{text}: fill it in, or remove its column"))
+            unlikely = special.bdtrc(unseen - 1, beyond.count(), level) < 0.02
+            text += ": fill it in, or leave its column out with --ignore"
+            doubts.append(Doubt("skipped-exceptions", text, overturns=bool(unlikely)))
     assessment.run()
     stated = _stated(heading)
     if stated.level not in (None, level):

@@ -1,0 +1,58 @@
+"""Outcomes from a second file, joined by date and by any other column that both files have."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from densitylab.core import checks
+from densitylab.doubts.headings import key
+from densitylab.reading import rows
+from densitylab.reading.date_columns import ORIGINS
+from densitylab.reading.roles import outcome_among
+from densitylab.reading.series import ReadOptions, opened
+from densitylab.reading.table import Table
+
+
+def join_outcomes(table: Table, path: str | Path, wanted: str | None, options: ReadOptions) -> int:
+    """The new column. Forecasts beyond the last outcome are dropped."""
+    if table.date_column is None:
+        raise ValueError("--observed joins by date, but this file has none: see --date-column")
+    if table.named(ORIGINS, [table.date_column]) and options.date_column is None:
+        raise ValueError(
+            f"{table.shown(table.date_column)} is the day on which a forecast was made: add the "
+            "day forecast as target_end_date, or if this is it, name it with --date-column"
+        )
+    own = replace(options, select=None, date_column=None, sheet=None)
+    with opened(path, own, lambda other: other.numeric_columns()[:1]) as other:
+        if not other.dates:
+            raise ValueError("no dates were found: give it a column headed 'date'")
+        free = other.numeric_columns()
+        column = other.find(wanted) if wanted else outcome_among(other, free, alone=True)
+        # An oracle's output_type_id is blank for the quantiles and samples of a hub.
+        names = {key(other.label(c)): c for c in other.outer if other.headings[c]}
+        names = {n: c for n, c in names.items() if c not in (column, other.date_column)}
+        shared = [n for n in names if table.named({n} - {"outputtypeid"}, table.outer)]
+        moments = [rows.moments_of(one, options.dayfirst) for one in (table, other)]
+        if not any(map(rows.is_intraday, moments)):
+            moments = [one.dt.normalize() for one in moments]
+        ours, theirs = (
+            pd.MultiIndex.from_arrays(
+                [when, *(one.cells(one.named({n}, one.outer)[0], rows.as_text) for n in shared)]
+            )
+            for one, when in zip((table, other), moments, strict=True)
+        )
+        found = (
+            other.values([column], options.decimal)[column].reindex(other.lines).set_axis(theirs)
+        )
+        found = found[theirs.isin(ours)].dropna()
+        if found.empty:
+            raise ValueError(f"no row has the {' and '.join(['date', *shared])} of a forecast")
+        each = found.groupby(level=[*range(theirs.nlevels)])
+        if (several := each.transform("nunique") > 1).any():
+            day = checks.label(several.idxmax()[0])
+            raise ValueError(f"it has several outcomes for {day}: keep one series, in one version")
+    outcomes = found[~found.index.duplicated()].reindex(ours).set_axis(table.lines)
+    table.keep(moments[0] <= moments[0][outcomes.notna()].max())
+    table.notes.append(f"The outcomes are joined by {' and '.join(['date', *shared])}.")
+    return table.add(other.label(column), outcomes)

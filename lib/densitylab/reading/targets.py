@@ -1,0 +1,67 @@
+"""What other tools' tables say of each row: its kind, the date forecast, and when that was done."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from densitylab.core import checks, timeline
+from densitylab.reading import rows
+from densitylab.reading.date_columns import ORIGINS, DateColumn, notation_of
+from densitylab.reading.table import Table
+
+
+def keep_distributions(table: Table) -> None:
+    """Of a hubverse table's output types, ``quantile`` and ``sample`` give a distribution."""
+    if not table.named({"outputtypeid"}, table.outer):
+        return
+    for column in table.named({"outputtype"}, table.outer):
+        kinds = {*table.cells(column, rows.as_text)}
+        if not (usable := sorted(kinds & {"quantile", "sample"})):
+            raise ValueError(
+                f"the output type is {' and '.join(sorted(kinds))}, but only quantile and sample "
+                "are read: for a cdf or a pmf, give draws from it or its PITs"
+            )
+        choices = [rows.selection(table, {column: kind}) for kind in usable]
+        if choices[1:]:
+            raise ValueError(f"it holds quantiles and samples: choose {' or '.join(choices)}")
+        if len(kinds) > 1:
+            table.keep(table.cells(column, rows.as_text) == usable[0])
+            table.notes.append(f"Only the rows of the output type {usable[0]} are used.")
+
+
+def origins(table: Table, dayfirst: bool | None) -> pd.Series | None:
+    """When each line's forecast was made. That also gives the table a ``horizon``, in steps."""
+    for column in table.named(ORIGINS, table.outer) if table.dates else []:
+        if column != table.date_column and (notation := notation_of(table.rows, column)):
+            made = rows.moments_of(replace(table, dates=DateColumn(column, notation, -1)), dayfirst)
+            steps = rows.moments_of(table, dayfirst).groupby(made).rank("dense").fillna(0)
+            if steps.max() > 1 and not table.named({"horizon"}, table.outer):
+                table.add("horizon", steps.astype(int).astype(str))
+            return made
+    return None
+
+
+def overlap(table: Table, made: pd.Series | None, when: pd.Series) -> int:
+    """The most outcomes from after a forecast's origin up to its target."""
+    if made is None:
+        stated = [table.rough_values(c).max() for c in table.named({"horizon"}, table.outer)]
+        return int(np.nanmax([1, *stated]))
+    targets, made = pd.Index(when.unique()).sort_values(), made.reindex(when.index).fillna(when)
+    return int(max(targets.searchsorted(when, "right") - targets.searchsorted(made, "right")))
+
+
+def in_period(when: pd.Series, start: Any, end: Any) -> pd.Series:
+    """Which lines lie from ``start`` to ``end``."""
+    if start is None and end is None:
+        return when.notna()
+    if when.dtype.kind != "M":
+        raise ValueError("--start and --end need dates in the file: see --date-column")
+    days = pd.DatetimeIndex(when.unique()).sort_values()
+    first = 0 if start is None else timeline.position(days, start, "start")
+    kept = days[first : None if end is None else timeline.position(days, end, "end", after=True)]
+    if kept.empty:
+        span = " to ".join(checks.label(days[row]) for row in (0, -1))
+        raise ValueError(f"no day lies between --start and --end; the file runs from {span}")
+    return when.isin(kept)
