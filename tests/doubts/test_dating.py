@@ -27,7 +27,6 @@ def test_a_forecast_dated_by_its_origin_draws_a_warning(options, sp500):
     assert "same-day" in codes(dl.backtest(f))
     assert "same-day" in codes(dl.backtest(outcomes=y, var=2.33 * scale))
     assert not codes(dl.backtest(dl.DensityForecast(y[1:], scale=scale.shift()[1:])))
-    assert "shifted-twice" in codes(dl.backtest(outcomes=y[2:], var=2.33 * scale.shift(2)[2:]))
 
 
 @pytest.mark.slow
@@ -126,8 +125,8 @@ def test_spacing_is_named():
 
 @pytest.mark.parametrize("daily", [-0.09, -0.115, -0.13])
 @pytest.mark.parametrize("power", [1, 2])
-def test_a_har_that_hardly_weighs_yesterday_is_not_called_stale(daily, power, sp500):
+def test_a_har_that_hardly_weighs_yesterday_is_not_doubted(daily, power, sp500):
     size = sp500.abs() ** power
     har = daily * size + 0.48 * size.rolling(5).mean() + 0.43 * size.rolling(22).mean()
     scale = ((har + (0.09 - daily) * size.mean()) ** (1 / power)).shift()["2003":"2007"]
-    assert "shifted-twice" not in codes(dl.backtest(outcomes=sp500[scale.index], var=2.8 * scale))
+    assert not codes(dl.backtest(outcomes=sp500[scale.index], var=2.8 * scale))

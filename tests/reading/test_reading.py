@@ -291,7 +291,7 @@ def test_the_date_column_can_be_named(save):
     rows = ["Date,Close,Traded", *lines("2021-01-04,{p},{d:%Y-%m-%d}")]
     assert_clean(dl.read_prices(save(rows), date_column="traded"))
     assert_clean(dl.read_prices(save(rows), date_column=3))
-    with pytest.raises(ValueError, match="not understood as dates"):
+    with pytest.raises(ValueError, match="no dates"):
         dl.read_prices(save(rows), date_column="Close")
 
 

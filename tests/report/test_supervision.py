@@ -110,7 +110,7 @@ def test_a_second_pnl_counts_even_for_part_of_the_year(judged):
 
 def test_any_second_pnl_beside_a_var_is_a_doubt(judged):
     table = pd.concat([pnl(), pnl()], axis=1, keys=["PnL", "Theoretical PnL"]).assign(var=2.33)
-    assert "second-pnl" in codes(judged(table))
+    assert "other-desk" in codes(judged(table))
     assert not codes(judged(table.rename(columns={"Theoretical PnL": "PnL YTD"})))
 
 

@@ -13,7 +13,6 @@ from densitylab.doubts import dating, meaning, plausibility
 from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
 from densitylab.evaluation.coverage import mismatched
 from densitylab.evaluation.inputs import not_pits, not_unit_scores, tied
-from densitylab.evaluation.later.risk_measures import odd_shortfall
 
 
 def about_outcomes(
@@ -30,19 +29,16 @@ def about_outcomes(
     )
 
 
-def about_widths(widths: pd.Series, errors: pd.Series, what: str, horizon: int) -> list[Doubt]:
-    """For a user's own scale or VaR. Overlapping errors share their news, and hide its dating."""
-    return raised(
-        dating.misdated(errors.to_numpy(), widths.to_numpy(), what) if horizon == 1 else None,
-        plausibility.implausible_widths(widths, errors, what),
-        frozen_widths(widths, what),
-    )
+def about_widths(widths: pd.Series, errors: pd.Series, what: str) -> list[Doubt]:
+    """For a user's own scale or VaR."""
+    frozen = frozen_widths(widths, what)
+    return raised(plausibility.implausible_widths(widths, errors, what), frozen)
 
 
 def about_returns(returns: pd.Series, *, vetted: bool) -> list[Doubt]:
     """For ``evaluate``. The large moves of a ``vetted`` series are known to be real."""
     found = about_outcomes(returns, np.inf if vetted else 0.0)
-    return raised(*found, stale_outcomes(returns) or meaning.change_of_units(returns, None))
+    return raised(*found, stale_outcomes(returns) or meaning.change_of_units(returns))
 
 
 def about_forecast(forecast: DensityForecast) -> list[Doubt]:
@@ -51,43 +47,44 @@ def about_forecast(forecast: DensityForecast) -> list[Doubt]:
     errors, separate = outcomes - forecast.mean, slice(None, None, horizon)
     # A level is always close to the one before; its news is in the error.
     news = errors if errors.var() < outcomes.var() / 2 else outcomes
-    found, stale = about_outcomes(outcomes, 4 * scale), stale_outcomes(news.iloc[separate])
+    # Draws and quantiles allow for ties, and their mean and scale are only a description.
+    stated = not forecast.distribution.reach
+    foreseen = (forecast.mean.abs() + 8 * scale).max() if not stated else 4 * scale
+    if stated and not forecast.recipe:  # Its own law knows how far an outcome can go.
+        foreseen = foreseen.mask(forecast.normal_scores.abs() < 4.4, np.inf)
+    found = about_outcomes(outcomes, foreseen)
+    stale = stale_outcomes(news.iloc[separate]) if stated else None
     if forecast.recipe:  # It was made here, so only its outcomes can be at fault.
         return raised(*found, stale)
-    return raised(
-        *found,
-        stale or meaning.change_of_units(outcomes.iloc[separate], scale.iloc[separate], "scale"),
-        *about_widths(scale, errors, "scale", horizon),
-        dating.mean_knows_outcome(forecast) if horizon == 1 else None,
-        meaning.units_of_mean(forecast),
-        not_unit_scores((errors / scale).to_numpy()),
-    )
+    if horizon == 1:  # Overlapping errors share their news, and hide its dating.
+        shocks = errors / scale if stated else forecast.normal_scores
+        found += raised(dating.misdated(shocks.to_numpy(), scale.to_numpy(), "scale"))
+        found += raised(dating.mean_knows_outcome(forecast))
+    if stated:
+        found += about_widths(scale, errors, "scale") + raised(meaning.units_of_mean(forecast))
+        found += raised(stale or meaning.change_of_units(forecast.normal_scores.iloc[separate]))
+    return raised(*found, not_unit_scores((errors / scale).to_numpy()))
 
 
 def about_var(
-    gains: pd.Series, var: pd.Series, days: pd.Index, *, upper: bool, tail: str | None, horizon: int
+    gains: pd.Series, var: pd.Series, days: pd.Index, *, upper: bool, horizon: int
 ) -> list[Doubt]:
     """For a VaR that is a positive loss. ``upper`` says that the user's outcomes are losses."""
     outcomes = -gains if upper else gains
-    found = [*about_outcomes(outcomes, 1.5 * var.abs(), days), mismatched(gains, var)]
-    if kind := meaning.kind_of_outcomes(outcomes, var, horizon):
-        # Of the rules on widths, only this one can still be trusted.
-        return raised(kind, *found, plausibility.implausible_widths(var, gains, "VaR"))
-    separate = gains.iloc[::horizon]
-    return raised(
-        *found,
-        *about_widths(var, gains, "VaR", horizon),
-        meaning.side_guarded(gains, var, tail) if horizon == 1 else None,
-        meaning.overlap(gains.to_numpy(), "outcome") if horizon == 1 else None,
-        stale_outcomes(separate) or meaning.change_of_units(separate, var.iloc[::horizon], "VaR"),
-        meaning.measure_of_risk(var.name),
-        meaning.no_losses(gains),
-    )
-
-
-def about_shortfall(es: pd.Series, var: pd.Series, level: float) -> list[Doubt]:
-    """For a user's own ES, a positive loss like its VaR."""
-    return raised(odd_shortfall(es, var), meaning.level_of_shortfall(var, es, level))
+    found = [*about_outcomes(outcomes, 3 * var.abs(), days), mismatched(gains, var)]
+    found += about_widths(var, gains, "VaR")
+    if kind := meaning.kind_of_outcomes(outcomes, var, horizon):  # No other rule can be trusted.
+        return raised(kind, *found)
+    if horizon == 1:
+        # What the VaR foresaw of an outcome is no sign of overlap.
+        known = np.c_[var / (var.abs().max() or 1), np.ones(len(var))]
+        news = gains.to_numpy() - known @ np.linalg.lstsq(known, gains)[0]
+        found.append(meaning.overlap(news, "outcome"))
+        found.append(dating.misdated((gains / var).to_numpy(), var.to_numpy(), "VaR"))
+        found.append(meaning.side_guarded(gains, var))
+    shocks = (gains / var).iloc[::horizon]
+    found.append(stale_outcomes(gains.iloc[::horizon]) or meaning.change_of_units(shocks))
+    return raised(*found, meaning.measure_of_risk(var.name), meaning.no_losses(gains))
 
 
 def about_pits(pit: pd.Series, horizon: int, *, bare: bool) -> list[Doubt]:

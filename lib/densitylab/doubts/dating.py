@@ -1,7 +1,9 @@
 """Is a forecast dated by the day that it forecasts?
 
 Volatility forecasts rise on the day *after* a large move. One that rises on the same day has seen
-the outcome, as when it is dated by its origin; one that rises two days later is stale.
+the outcome, as when it is dated by its origin. The evidence is a right forecast's shocks, which
+are independent of all that was known before: for a density its normal scores, so that this holds
+for counts and zeros too.
 """
 
 import numpy as np
@@ -32,18 +34,17 @@ def _rank_correlation(first: Array, second: Array) -> float:
     return _correlation(ranks(first), ranks(second))
 
 
-def misdated(errors: Array, width: Array, what: str) -> Doubt | None:
-    """Whether ``width``, a scale or a VaR, answers these errors on the wrong day."""
-    if len(errors) < _FEWEST_DAYS or (width <= 0).any() or not np.ptp(width):
+def misdated(shocks: Array, width: Array, what: str) -> Doubt | None:
+    """Whether ``width``, a scale or a VaR, answers these shocks on the wrong day."""
+    if len(shocks) < _FEWEST_DAYS or (width <= 0).any() or not np.ptp(width):
         return None
-    # A correct forecast's shocks are independent of its width, even if that is set by a calendar.
-    change, shocks = np.diff(np.log(width)), (errors / width)[1:]
+    change, shocks = np.diff(np.log(width)), shocks[1:]
     steps, sizes, losses = map(ranks, (change, np.abs(shocks), -shocks))
 
     def answer(lag: int) -> float:
         return max(_correlation(steps, sizes, lag), _correlation(steps, losses, lag))
 
-    same_day, next_day, later = map(answer, range(3))
+    same_day, next_day = answer(0), answer(1)
     clear = max(0.25, 4.5 / np.sqrt(len(change)))
     if same_day > max(clear, next_day):
         return Doubt(
@@ -55,25 +56,13 @@ def misdated(errors: Array, width: Array, what: str) -> Doubt | None:
     # In a crisis one record follows another, so a sound quantile also rises on and before some.
     follows = _rises_with_records(shocks[:-1], change[1:] > 0)
     if _rises_with_records(shocks, change > 0) > follows:
-        return Doubt(
-            "same-day",
-            f"the {what} rises on the very days of the largest losses, so its window seems to "
-            f"include the day forecast, which hides exceptions: {_SHIFT}",
-        )
-    if later > max(clear, 2 * next_day) and not _weighs_yesterday(errors, width):
-        return Doubt(
-            "shifted-twice",
-            f"the {what} answers large moves after two days, not one (rank correlation "
-            f"{later:.2f}): was it shifted once too often?",
-        )
+        text = f"the {what} rises on the very days of the largest losses, which hides exceptions"
+        return Doubt("same-day", f"{text}. If its window includes the day, {_SHIFT}")
     # Any narrowing makes a shock larger, so the move itself must be large too.
-    falls = max(_correlation(steps, sizes), _correlation(steps, ranks(np.abs(errors[1:]))))
+    falls = max(_correlation(steps, sizes), _correlation(steps, ranks(np.abs(shocks * width[1:]))))
     if falls < -max(clear, 2 * next_day) or _rises_with_records(shocks, change < 0):
-        return Doubt(
-            "time-reversed",
-            f"the {what} falls on the days of large moves, as it would if time ran backwards: "
-            "are the rows newest first?",
-        )
+        text = f"the {what} falls on the days of large moves, as it would if time ran backwards"
+        return Doubt("time-reversed", f"{text}: are the rows newest first?")
     ahead = max(range(1, min(_FURTHEST, len(change) // 5)), key=lambda days: answer(-days))
     if answer(-ahead) > max(1.15 * clear, next_day):
         return Doubt(
@@ -83,29 +72,9 @@ def misdated(errors: Array, width: Array, what: str) -> Doubt | None:
             "or is its window centred?",
         )
     if _rises_with_records(shocks[1:], change[:-1] > 0) > follows:
-        return Doubt(
-            "sees-future",
-            f"the {what} rises a day before the largest losses: was it shifted the wrong way?",
-        )
+        text = f"the {what} rises a day before the largest losses: was it shifted the wrong way?"
+        return Doubt("sees-future", text)
     return None
-
-
-def _weighs_yesterday(errors: Array, width: Array) -> bool:
-    """Whether yesterday's move explains any of the width's change, given the moves before it.
-
-    A sound model, such as a HAR, may weigh yesterday very little. A stale one does not at all.
-    """
-    lags, clear = min(_FURTHEST, len(errors) // 5), max(0.1, 4.5 / np.sqrt(len(errors)))
-    sizes = np.maximum(np.abs(errors[:-1]), 1e-9 * width[1:])  # Zero has no logarithm.
-    for power in (0, 1, 2):  # It may be linear in the logarithms, the sizes or their squares.
-        moves, widths = (special.boxcox(x / width.mean(), power) for x in (sizes, width))
-        earlier = np.lib.stride_tricks.sliding_window_view(moves, lags)[:, ::-1]
-        rows = np.c_[np.diff(widths)[lags - 1 :], earlier, np.ones(len(earlier))]
-        # The partial correlation of the first two columns, with each day at the same scale.
-        pair, rest = np.split(rows / width[lags:, None] ** power, [2], axis=1)
-        if abs(_correlation(*(pair - rest @ np.linalg.lstsq(rest, pair)[0]).T)) > clear:
-            return True
-    return False
 
 
 def guards_other_tail(outcomes: Array, var: Array) -> bool:
@@ -115,13 +84,6 @@ def guards_other_tail(outcomes: Array, var: Array) -> bool:
     shocks, rose = (outcomes / var)[:-1], np.diff(var) > 0
     losses, gains = ((rose & beyond).sum() for beyond in (shocks < 0, shocks > 0))
     return bool(gains > 4 * losses and _rises_with_records(-shocks, rose))
-
-
-def answers_gains(outcomes: Array, var: Array) -> bool:
-    """Whether a VaR reacts to rises much as one for shares does to falls."""
-    if len(outcomes) < 200 or (var <= 0).any():
-        return False
-    return _rank_correlation(np.diff(np.log(var)), (outcomes / var)[:-1]) > 0.55
 
 
 def _rises_with_records(shocks: Array, rose: Array) -> int:
@@ -152,7 +114,5 @@ def mean_knows_outcome(forecast: DensityForecast) -> Doubt | None:
     no_news = abs(_rank_correlation(errors, mean)) > 0.9 or np.std(forecast.residuals) < 0.2
     if not (averaged or (in_step and no_news)):
         return None
-    return Doubt(
-        "same-day",
-        f"the mean moves in step with the same day's outcome. If it knew that outcome, {_SHIFT}",
-    )
+    text = "the mean moves in step with the same day's outcome. If it knew that outcome"
+    return Doubt("same-day", f"{text}, {_SHIFT}")

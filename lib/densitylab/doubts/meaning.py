@@ -9,17 +9,9 @@ from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt
 from densitylab.data.returns import resembles_gross_returns
-from densitylab.doubts import dating
-from densitylab.doubts.headings import (
-    hints_at_losses,
-    means_losses,
-    names_shortfall,
-    names_upper_tail,
-    shown,
-)
+from densitylab.doubts import dating, headings
+from densitylab.doubts.headings import means_losses, shown
 
-#: A crash can make the outcomes ten times as large against a fixed VaR; percent make them 100.
-_OTHER_UNITS = 25
 #: In typical errors, how far a mean must go astray in all; chance hardly ever comes near.
 _ASTRAY = 15
 #: Two-day outcomes have a correlation of 0.5, which a mere flaw in a daily model hardly reaches.
@@ -42,7 +34,7 @@ def side_of_var(outcomes: pd.Series, var: pd.Series, tail: str | None) -> Doubt 
                 "a negative VaR is a quantile in the lower tail, but the upper one is tested. That "
                 "is right if the outcomes are losses; a short position needs the upper quantile",
             )
-    elif tail is None and not losses and names_upper_tail(heading):
+    elif tail is None and not losses and headings.names_upper_tail(heading):
         return upper_tail(heading)
     return side_of_outcomes(outcomes.name, tail)
 
@@ -68,7 +60,7 @@ def sign_of_var(gains: pd.Series, var: pd.Series, level: float) -> Doubt | None:
 
 
 def side_of_outcomes(heading: object, tail: str | None) -> Doubt | None:
-    if tail is not None or means_losses(heading) or not hints_at_losses(heading):
+    if tail is not None or means_losses(heading) or not headings.hints_at_losses(heading):
         return None
     return Doubt(
         "sign-of-outcomes",
@@ -77,42 +69,24 @@ def side_of_outcomes(heading: object, tail: str | None) -> Doubt | None:
     )
 
 
-def side_guarded(gains: pd.Series, var: pd.Series, tail: str | None) -> Doubt | None:
+def side_guarded(gains: pd.Series, var: pd.Series) -> Doubt | None:
     """What the numbers say of the tail, whatever the headings do."""
-    pair = gains.to_numpy(), var.to_numpy()
-    if dating.guards_other_tail(*pair):
-        return Doubt(
-            "other-tail",
-            "the VaR rises after the largest gains, not after the largest losses, so it seems to "
-            "be for the other tail than the one tested: check the outcomes' sign, and see tail "
-            "(--tail)",
-        )
-    if tail is None and dating.answers_gains(*pair):
-        return Doubt(
-            "other-tail",
-            "the VaR rises more after gains than after losses. That suits a short position; but if "
-            "the outcomes' sign is the other way round, or to confirm it, give tail (--tail)",
-        )
-    return None
+    if not dating.guards_other_tail(gains.to_numpy(), var.to_numpy()):
+        return None
+    text = "the VaR rises after the largest gains, not losses, so it seems to be for the other tail"
+    return Doubt("other-tail", f"{text}: check the outcomes' sign, and see tail (--tail)")
 
 
 def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int = 1) -> Doubt | None:
     """Whether they are not each period's gain at all. Other doubts would then only mislead."""
     if 0.2 < (var < 0).mean() < 0.8 and outcomes.min() * outcomes.max() > 0:
-        return Doubt(
-            "swapped",
-            "the VaR keeps changing sign, and the outcomes never do: are the two swapped?",
-        )
+        return Doubt("swapped", "only the VaR changes sign, never the outcomes: are they swapped?")
     if resembles_gross_returns(outcomes):
-        return Doubt(
-            "gross-returns", "the outcomes hover around 1: if they are gross returns, subtract 1"
-        )
+        return Doubt("gross-returns", "the outcomes are near 1: from gross returns, subtract 1")
     if len(outcomes) < 50 or outcomes.diff().var() >= 0.15 * outcomes.var() / horizon:
         return None
     if any(o.is_monotonic_increasing for o in (outcomes, -outcomes)) and outcomes.min() < 0:
-        return Doubt(
-            "sorted-outcomes", "the rows are sorted by their outcome: put them in the order of time"
-        )
+        return Doubt("sorted-outcomes", "the rows are sorted by their outcome: sort them by time")
     return Doubt(
         "levels",
         "each outcome is almost the one before. If these are prices or a running total, give their "
@@ -141,32 +115,15 @@ def overlap(errors: Array, what: str) -> Doubt | None:
 def no_losses(gains: pd.Series) -> Doubt | None:
     if (gains < 0).any():
         return None
-    text = (
-        "no outcome is a loss. If these are losses, pass tail='upper' (--tail upper); if they "
-        "are prices or values, give their changes"
-    )
-    return Doubt("no-losses", text)
+    remedy = "for losses pass tail='upper' (--tail upper), and of prices give their changes"
+    return Doubt("no-losses", f"no outcome is a loss: {remedy}")
 
 
 def measure_of_risk(heading: object) -> Doubt | None:
-    if not names_shortfall(heading):
+    if not headings.names_shortfall(heading):
         return None
-    return Doubt(
-        "es-as-var",
-        f"{shown(heading)} is tested as a VaR, but may be an expected shortfall. That lies "
-        "beyond the VaR, and so is exceeded less often than the level says",
-    )
-
-
-def level_of_shortfall(var: pd.Series, es: pd.Series, level: float) -> Doubt | None:
-    """Even a normal's 1% ES is 15% above its VaR, but its 2.5% ES is almost that VaR."""
-    if not 0.005 <= level < 0.025 or (ratio := (es / var)[var > 0].median()) > 1.07:
-        return None
-    return Doubt(
-        "es-level",
-        f"the ES is only {ratio:.2f} times the {100 * level:g}% VaR, which is what a 2.5% ES would "
-        "be. It is judged at the VaR's level: an ES at another level needs the VaR at that one",
-    )
+    text = "is tested as a VaR, but may be an expected shortfall, which is exceeded less often"
+    return Doubt("es-as-var", f"{shown(heading)} {text}")
 
 
 def upper_tail(heading: str, context: str = "") -> Doubt:
@@ -178,43 +135,14 @@ def upper_tail(heading: str, context: str = "") -> Doubt:
     )
 
 
-def change_of_units(outcomes: pd.Series, widths: pd.Series | None, what: str = "") -> Doubt | None:
-    """A leap in the size of the outcomes, against their scale or VaR if there is one."""
-    widths = 0 * outcomes + 1 if widths is None else widths.abs()
-    usable = (outcomes != 0) & (widths != 0)
-    sizes = np.log(outcomes[usable].abs() / widths[usable])
-
-    def leap(days: int, average: str = "median") -> pd.Series:
-        fewest = max(10, days // 4)
-        before = sizes.rolling(days, min_periods=fewest).agg(average).shift()
-        return sizes[::-1].rolling(days, min_periods=fewest).agg(average)[::-1] - before
-
-    # A scale or a VaR has little noise, so a smaller leap of its own is enough, if the outcomes
-    # do not follow it and no large move led to it.
-    steps = np.log(widths[usable]).diff()
-    if (steps.abs() > np.log(2.5)).any():
-        brief, lasting = (-np.sign(steps) * leap(days) for days in (10, 160))
-        steps, unprovoked = steps.abs(), sizes.shift() < sizes.median() + np.log(5)
-        abrupt = (steps > np.log(10)) & (brief > np.maximum(np.log(7), 0.7 * steps))
-        kept = (steps > np.log(2.5)) & (lasting > np.maximum(np.log(2.2), 0.7 * steps))
-        steps = steps[abrupt | (kept & unprovoked)]
-    else:
-        steps = steps.iloc[:0]
-    long, short = leap(40).abs(), leap(10).abs()
-    large = (long > np.log(_OTHER_UNITS)) | (short > np.log(2 * _OTHER_UNITS))
-    if len(steps):
-        day, size = steps.index[0], steps.iloc[0]
-    elif large.any():
-        day = leap(10, "mean").abs().where(large).idxmax()  # Means place it more sharply.
-        size = long[day] if long[day] > np.log(_OTHER_UNITS) else short[day]
-    else:
+def change_of_units(shocks: pd.Series) -> Doubt | None:
+    """A stretch in which every shock is tiny. If a VaR is to blame, it hides all exceptions."""
+    sizes = shocks[np.isfinite(shocks) & (shocks != 0)].abs()
+    if not (ends := np.flatnonzero(sizes.rolling(15).max() < sizes.quantile(0.9) / 20)).size:
         return None
-    return Doubt(
-        "change-of-units",
-        f"around {checks.label(day)} the outcomes' size{what and f' against the {what}'} changes "
-        f"{float(f'{np.exp(size):.1g}'):,.0f}-fold or so: do the units change there, "
-        "or the horizon?",
-    )
+    first, final = (checks.label(day) for day in sizes.index[[ends[0] - 14, ends[-1]]])
+    text = f"from {first} to {final}, runs of outcomes are far smaller than is usual or forecast"
+    return Doubt("change-of-units", f"{text}: do the units change?")
 
 
 def units_of_mean(forecast: DensityForecast) -> Doubt | None:

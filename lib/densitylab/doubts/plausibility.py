@@ -63,8 +63,9 @@ def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float) -> Do
 def implausible_widths(widths: pd.Series, outcomes: pd.Series, what: str) -> Doubt | None:
     """A scale or a VaR that is out of all proportion to its neighbours."""
     usual = _without_codes(widths.abs()).median()
-    ratio = widths.to_numpy() / np.nan_to_num(_typical(widths.abs(), 21), nan=usual)
-    flags = ~((ratio > 1 / 8) & (ratio < 8))
+    typical = np.nan_to_num(_typical(widths.abs(), 21), nan=usual)
+    ratio, gaps = widths.to_numpy() / typical, np.abs(widths.to_numpy() - typical)
+    flags = ~((ratio > 1 / 8) & (ratio < 8)) & (gaps > 8 * np.median(gaps))
     if not flags.any():
         return None
     if flags.sum() >= 3 and (widths > 0).all():  # If the outcomes follow, the position changed.

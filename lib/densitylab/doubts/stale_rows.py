@@ -11,13 +11,11 @@ from densitylab.doubts import plausibility
 
 #: A pattern is named only if chance gives it less often than this.
 _RARE = 1e-4
-#: Markets that never close still move about half as much on a Saturday as on other days.
-_QUIET = 0.3
 
 
 def stale_outcomes(outcomes: pd.Series) -> Doubt | None:
     """Outcomes that are zeros, copies or interpolations."""
-    signs = (_closed_days, _repeats, _near_repeats, _quiet_days, _frozen_outcomes)
+    signs = (_closed_days, _repeats, _near_repeats, _frozen_outcomes)
     return next(filter(None, (sign(outcomes) for sign in signs)), None)
 
 
@@ -27,60 +25,32 @@ def frozen_widths(widths: pd.Series, what: str) -> Doubt | None:
     held = widths.iloc[plausibility.longest_zeros(widths.diff())[0]]
     # One that rests at its lowest or its highest value has a floor or a cap.
     if stretch and len(widths) - stretch[0] >= 20 and widths.min() < held < widths.max():
-        return Doubt(
-            "frozen-width",
-            f"the {what} changes almost daily, but not {stretch[1]}: was it not updated then?",
-        )
+        text = f"the {what} changes almost daily, but not {stretch[1]}: was it not updated then?"
+        return Doubt("frozen-width", text)
     return None
-
-
-def _weekdays(outcomes: pd.Series) -> pd.Series:
-    """Each row's day of the week. Without dates, a padded week still has seven rows."""
-    dates = timeline.dates_of(outcomes.index)
-    return pd.Series(np.arange(len(outcomes)) % 7 if dates is None else dates.day_of_week)
-
-
-def _rows(outcomes: pd.Series, flags: pd.Series) -> str:
-    dates = timeline.dates_of(outcomes.index)
-    if dates is None:
-        where = f"that recur in every seven, the first {checks.locate(outcomes, flags.to_numpy())},"
-    else:
-        where = f"on a {' or '.join(dates[flags].day_name().unique())}"
-    return f"the {flags.sum():,} rows {where}"
 
 
 def _closed_days(outcomes: pd.Series) -> Doubt | None:
     filled = pd.Series(((outcomes == 0) | (outcomes.diff() == 0)).to_numpy())
-    # Not every market rests on Saturday and Sunday.
-    closed = filled.groupby(_weekdays(outcomes)).transform("mean") > 0.9
+    # Not every market rests on Saturday and Sunday. Without dates, a week still has seven rows.
+    dates = timeline.dates_of(outcomes.index)
+    weekdays = np.arange(len(outcomes)) % 7 if dates is None else dates.day_of_week
+    closed = (filled.groupby(weekdays).transform("mean") > 0.9).to_numpy()
     if len(outcomes) < 28 or closed.sum() < 8 or not filled[~closed].mean() < 0.45:
         return None
-    return Doubt(
-        "closed-days",
-        f"{_rows(outcomes, closed)} are 0 or repeat the row before, and yet count as days: "
-        "remove them",
+    if dates is None:
+        where = f"that recur in every seven, the first {checks.locate(outcomes, closed)},"
+    else:
+        where = f"on a {' or '.join(dates[closed].day_name().unique())}"
+    text = (
+        f"the {closed.sum():,} rows {where} are 0 or repeat the row before, and yet count as days"
     )
-
-
-def _quiet_days(outcomes: pd.Series) -> Doubt | None:
-    sizes = pd.Series(outcomes.abs().to_numpy())
-    by_day = sizes.groupby(_weekdays(outcomes))
-    typical = by_day.transform("median")
-    quiet = (typical < _QUIET * typical.median()) & (by_day.transform("size") >= 20)
-    # A median of coarsely rounded outcomes can be 0 by chance.
-    if not quiet.any() or stats.mannwhitneyu(sizes[quiet], sizes[~quiet]).pvalue > _RARE / 100:
-        return None
-    return Doubt(
-        "quiet-days",
-        f"{_rows(outcomes, quiet)} move far less than the others. If the market was closed, or "
-        "open for only a few hours, merge them into the next day",
-    )
+    return Doubt("closed-days", f"{text}: remove them")
 
 
 def _too_many(flags: Array, by_chance: float) -> bool:
-    return bool(
-        flags.sum() > 3 * by_chance and stats.poisson.sf(flags.sum() - 1, by_chance) < _RARE
-    )
+    chance = stats.poisson.sf(flags.sum() - 1, by_chance)
+    return bool(flags.sum() > 3 * by_chance and chance < _RARE)
 
 
 def _repeats(outcomes: pd.Series) -> Doubt | None:
@@ -90,16 +60,12 @@ def _repeats(outcomes: pd.Series) -> Doubt | None:
     nearby = np.mean([((outcomes.diff(lag) == 0) & (outcomes != 0)).sum() for lag in range(8, 13)])
     if not _too_many(repeat, max(by_chance, nearby)):
         return None
-    return Doubt(
-        "repeats",
-        f"{repeat.sum():,} outcomes repeat the one before, the first "
-        f"{checks.locate(outcomes, repeat)}. If they were filled in, remove those rows",
-    )
+    text = f"{repeat.sum():,} outcomes repeat the one before, the first "
+    return Doubt("repeats", f"{text}{checks.locate(outcomes, repeat)}: were they filled in?")
 
 
 def _near_repeats(outcomes: pd.Series) -> Doubt | None:
     """A straight line between two prices gives three or more returns that are almost equal."""
-
     values, spread = outcomes.to_numpy(), outcomes.std()
 
     def alike(x: Array) -> Array:
@@ -107,9 +73,8 @@ def _near_repeats(outcomes: pd.Series) -> Doubt | None:
         return near & np.r_[False, near[:-1]]
 
     flags = alike(values)
-    by_chance = np.mean(
-        [alike(np.random.RandomState(k).permutation(values)).sum() for k in range(5)]
-    )
+    shuffled = (np.random.RandomState(k).permutation(values) for k in range(5))
+    by_chance = np.mean([alike(one).sum() for one in shuffled])
     # Prices that move by one tick give short runs too, and more in some years than in others.
     few = len(flags) / 200
     long_run = by_chance < 2 * few and np.ptp(plausibility.longest_zeros(~flags)) >= 5

@@ -1,6 +1,6 @@
 """Which column of a grid holds the dates, and in which notation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice, pairwise
 
@@ -57,7 +57,7 @@ def find_dates(rows: list[Row], wanted: str | int | None) -> DateColumn | None:
             named = [c for c in moving if _TARGETS & {*map(key, top[c])}]
             named += [c for c in moving if _naming_rows(sample, c, notation)]
             column = next(iter(named), max(moving, key=lambda c: len(found[c])))
-            return _described(sample, column, notation, alone=len(spread) == 1)
+            return replace(_described(sample, column, notation), alone=len(spread) == 1)
     for column in (c for c in outer if any(map(names_time, top[c]))):
         best, names = _best_notation(sample, column), {*map(key, top[column])}
         if best and (best is not notations.YEARS or names & (YEAR_NAMES | {"date"})):
@@ -88,10 +88,7 @@ def with_joined_dates(grid: Grid) -> Grid | None:
         )
         if year is None or period is None:
             continue
-        width, prefix = (
-            max(len(cells) for _, cells in grid.rows),
-            "Q" if keys[period][0] == "q" else "",
-        )
+        width, prefix = max(len(r) for _, r in grid.rows), "Q" if keys[period][0] == "q" else ""
         rows = grid.rows[:row]
         for line, cells in grid.rows[row:]:
             parts = [str(cell_at(cells, c)) for c in (year, period, day) if c is not None]
@@ -144,10 +141,7 @@ def _wanted(rows: list[Row], wanted: str | int) -> DateColumn:
     if len(columns) > 1 or (column := columns.pop()) < 0:
         raise ValueError(f"no single column is called {shown(wanted)}: give its number")
     if not (notation := notation_of(rows, column)):
-        raise ValueError(
-            f"the cells of the date column {shown(wanted)} are not understood as dates: "
-            "write them like 2024-01-31"
-        )
+        raise ValueError(f"the cells of {shown(wanted)} are no dates: write them like 2024-01-31")
     return _described(sample, column, notation)
 
 
@@ -157,12 +151,10 @@ def _naming_rows(sample: list[Row], column: int, notation: Notation) -> list[int
     return [row for row, (_, cells) in enumerate(sample[:50]) if fits(cell_at(cells, column))]
 
 
-def _described(
-    sample: list[Row], column: int, notation: Notation, *, alone: bool = True
-) -> DateColumn:
+def _described(sample: list[Row], column: int, notation: Notation) -> DateColumn:
     """Of the rows that name the column, the last one above the data heads it, not a repeat."""
     rows = _naming_rows(sample, column, notation)
     dated = (i for i, (_, cells) in enumerate(sample) if notation.read(cell_at(cells, column)))
     below = next((i for i in dated if i > rows[0]), None) if rows else None
     heading_row = max(row for row in rows if row < below) if below else -1
-    return DateColumn(column, notation, heading_row, alone)
+    return DateColumn(column, notation, heading_row)

@@ -7,11 +7,8 @@ import numpy as np
 import pandas as pd
 
 from densitylab.doubts.headings import interval_end, is_var, key, option, shown
-from densitylab.reading.account import FORMS
+from densitylab.reading.account import FORMS, Roles
 from densitylab.reading.table import Table
-
-#: The columns of a form, and in a long file those of its ``labels``.
-Layout = dict[str, list[int]]
 
 _DRAWS = {"draw", "sample", "sim", "simulation", "path", "scenario", "member", "iteration", "rep"}
 _DRAW_STEMS = _DRAWS | {f"{name}s" for name in _DRAWS} | {"", "v", "x", "d", "s", "yrep", "ypred"}
@@ -37,21 +34,21 @@ def _heading(table: Table, column: int) -> str:
     return rows[0] if rows[1:] and not re.search(r"\d", "".join(rows[1:])) else " ".join(rows)
 
 
-def _intervals(table: Table, free: list[int]) -> dict[str, list[int]]:
+def _intervals(table: Table, free: list[int]) -> Roles:
     """By model, the ends of central intervals. Those come in pairs, with the same coverage."""
     ends = {c: end for c in free if (end := interval_end(_heading(table, c)))}
-    found: dict[str, list[int]] = {}
+    found: Roles = {}
     for column, (model, upper, coverage) in ends.items():
         if (model, not upper, coverage) in ends.values():
             found.setdefault(model, []).append(column)
     return found
 
 
-def wide_layouts(table: Table, free: list[int]) -> dict[str, Layout]:
+def wide_layouts(table: Table, free: list[int]) -> dict[str, Roles]:
     """Every set of columns that is headed like draws or quantiles, by the option for it."""
     intervals = _intervals(table, free)
     found = {option("quantiles", model): {"quantiles": own} for model, own in intervals.items()}
-    groups: dict[str, list[int]] = {}
+    groups: Roles = {}
     for column in sorted({*free}.difference(*intervals.values())):
         if parts := _numbered(_heading(table, column)):
             groups.setdefault(parts[1], []).append(column)
@@ -75,7 +72,7 @@ def _rise(table: Table, columns: list[int]) -> bool:
     return bool(len(first) and (np.diff(first) >= 0).all())
 
 
-def named_layout(table: Table, chosen: Mapping[str, str], free: list[int]) -> Layout:
+def named_layout(table: Table, chosen: Mapping[str, str], free: list[int]) -> Roles:
     """An option names a model's intervals, a long file's column, or how headings start."""
     form, *more = (form for form in FORMS if form in chosen)
     if more:
@@ -87,15 +84,13 @@ def named_layout(table: Table, chosen: Mapping[str, str], free: list[int]) -> La
     exact = [c for c in starting if headings[c] == wanted]
     if len(fitting := fitting or [own for own in models.values() if {*own} & {*starting}]) == 1:
         return {form: fitting[0]}
-    if exact and (layout := long_layout(table, free, form, exact[0])):
-        return layout
+    if exact:
+        return long_layout(table, free, form, exact[0])
     stems = {c: parts[1] for c in starting if (parts := _numbered(headings[c]))}
     columns = [c for c in stems if stems[c] == wanted] or [*stems]
     if len(columns) < 2 or fitting:
-        raise ValueError(
-            f"no column is called {shown(chosen[form])}, and no one set of numbered ones starts "
-            f"with it: there are {table.listing(free)}"
-        )
+        problem = f"no column is called {shown(chosen[form])}, and no one set starts with it"
+        raise ValueError(f"{problem}: there are {table.listing(free)}")
     return {form: columns}
 
 
@@ -105,49 +100,30 @@ def day_column(table: Table) -> int | None:
     return next(iter(counters), table.date_column)
 
 
-def varying_in_a_day(table: Table, columns: list[int]) -> list[int]:
-    if (day := day_column(table)) is None:
-        return columns
-    days = table.cells(day)
-    return [c for c in columns if table.cells(c).groupby(days).nunique().max() > 1]
-
-
-def long_layout(
-    table: Table, free: list[int], form: str | None = None, values: int | None = None
-) -> Layout:
-    """A column that counts the draws holds no fractions; a hub's may hold names."""
+def long_layout(table: Table, free: list[int], form: str = "", values: int | None = None) -> Roles:
+    """Its ``labels`` are probabilities, or count the draws: with whole numbers, or with names."""
     counting = [c for c in table.named(_COUNTERS | {"outputtypeid"}, table.outer) if c != values]
     counters = [c for c in counting if not (table.rough_values(c) % 1).any()]
-    probabilities = [c for c in table.named(_PROBABILITIES, free) if c not in (values, *counters)]
+    labels = [c for c in table.named(_PROBABILITIES, free) if c != values]
+    form = form or ("draws" if counters or table.named(_DRAWS, free) else "quantiles")
     if values is None:
-        if not (drawn := bool(counters or table.named(_DRAWS, free))) and not probabilities:
+        if form == "quantiles" and not labels:
             return {}
-        varying = varying_in_a_day(table, [c for c in free if c not in counters])
-        own = table.named(_DRAWS, varying) or table.named(
-            {"quantile"}, probabilities[1:] and varying
-        )
-        found = table.named(_VALUES, varying) or own
-        if drawn and not found:  # Draws of counts may be headed like a counter, and be alone.
-            found = varying or [c for c in table.named(_DRAWS, counters)[-1:] if _repeats(table, c)]
+        days = table.lines * 0 if (day := day_column(table)) is None else table.cells(day)
+        each = {c: table.rough_values(c).groupby(days) for c in free}
+        varying = [c for c in free if c not in counters and each[c].nunique().max() > 1]
+        found = table.named(_VALUES, varying) or table.named(_DRAWS, varying)
+        if form == "quantiles":
+            found = found or (table.named({"quantile"}, varying) if labels[1:] else [])
+        elif not (found := found or varying):  # Draws of counts may be headed like their counter.
+            found = [c for c in table.named(_DRAWS, free) if each[c].sum().nunique() > 1][-1:]
         if found[1:]:
-            remedy = option("draws" if drawn else "quantiles", table.label(found[0]))
-            raise ValueError(
-                f"{table.listing(found)} could each be the forecast: choose, as in {remedy}"
-            )
-        form = "draws" if drawn else "quantiles"
+            remedy = f"choose, as in {option(form, table.label(found[0]))}"
+            raise ValueError(f"{table.listing(found)} could each be the {form}: {remedy}")
         return long_layout(table, free, form, found[0]) if found else {}
-    if form == "draws":
-        return {form: [values], "labels": counters}
-    if len(probabilities := probabilities or table.named(_PROBABILITIES, counters)) != 1:
-        raise ValueError(
-            "quantiles in one column need one other column with their probabilities, headed "
-            "'probability' or 'quantile'"
-        )
-    return {"quantiles": [values], "labels": probabilities}
-
-
-def _repeats(table: Table, column: int) -> bool:
-    return table.cells(column).value_counts().nunique() > 2
+    if form == "quantiles" and len(labels) != 1:
+        raise ValueError("quantiles in one column need one other, headed 'probability'")
+    return {form: [values], "labels": labels if form == "quantiles" else counters}
 
 
 def probabilities_of(table: Table, columns: list[int], coverage: float | None) -> list[float]:
@@ -155,13 +131,11 @@ def probabilities_of(table: Table, columns: list[int], coverage: float | None) -
     headings = [_heading(table, column) for column in columns]
     ends = [end for heading in headings if (end := interval_end(heading))]
     central = bool(_intervals(table, columns))
-    if (coverage is None) == (central and not all(end[2] for end in ends)):
-        raise ValueError(
-            f"the headings {table.listing(columns)} say what they cover: leave out --coverage"
-            if coverage
-            else f"{table.listing(columns)} do not say how often the interval should hold the "
-            "outcome: give that, as in --coverage 0.8 for Prophet's default"
-        )
+    if (unstated := central and not all(end[2] for end in ends)) and not coverage:
+        remedy = "give it, as in --coverage 0.8 for Prophet's default"
+        raise ValueError(f"{table.listing(columns)} do not state their coverage: {remedy}")
+    if coverage and not unstated:
+        raise ValueError(f"{table.listing(columns)} state their levels: leave out --coverage")
     if central:
         return [0.5 + (0.5 if upper else -0.5) * (own or coverage or 0) for _, upper, own in ends]
     parts = [match for heading in headings if (match := _numbered(heading))]
@@ -170,14 +144,10 @@ def probabilities_of(table: Table, columns: list[int], coverage: float | None) -
     if not marked and max(given) <= 1 and any("." in text for text in digits):
         return given
     # In q025 and q975 the decimal point is left out.
-    run_together = [text.isdigit() and len(text) > 2 and text != "100" for text in digits]
-    found = [
-        float(f"0.{text}") if joined else float(text) / 100
-        for text, joined in zip(digits, run_together, strict=True)
-    ]
+    joined = [t.isdigit() and len(t) > 2 and (t != "100" or max(given) > 100) for t in digits]
+    found = [float(f"0.{t}") if j else float(t) / 100 for t, j in zip(digits, joined, strict=True)]
     counts_up = sorted(given) == list(range(1, len(given) + 1)) and len(given) < 50
-    unclear = counts_up or (any(run_together) and (max(found) < 0.1 or max(given) > 100 in given))
-    if not marked and unclear:
+    if not marked and (counts_up or (any(joined) and max(found) < 0.1)):
         raise ValueError(
             f"the headings {shown(headings[0])} to {shown(headings[-1])} do not say clearly which "
             "probabilities they stand for: write them like q0.05 or 5%"

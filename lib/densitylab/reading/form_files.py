@@ -12,7 +12,7 @@ def read_form(
     account: Account, when: pd.Series, decimal: str | None, coverage: float | None
 ) -> pd.DataFrame:
     """By line: the outcome, then the draws, or the quantiles under their probabilities."""
-    table, form, (outcome,) = account.table, str(account.form), account.roles["outcome"]
+    table, form, (outcome,) = account.table, account.form, account.roles["outcome"]
     columns = account.roles[form]
     if columns[1:]:
         values = table.values([outcome, *columns], decimal)
@@ -23,10 +23,7 @@ def read_form(
     source = " to ".join(table.shown(column) for column in dict.fromkeys([columns[0], columns[-1]]))
     values, at = values.set_axis([table.label(outcome), *labels], axis=1), ""
     if form == "quantiles":
-        if ends := [p for p in labels if p in (0, 1)]:
-            table.notes.append(
-                "The quantiles at 0 and 100% only bound the range, and are not used."
-            )
+        ends = [p for p in labels if p in (0, 1)]  # They only bound the range.
         values, labels = values.drop(columns=ends), sorted({*labels} - {*ends})
         shown = labels if len(labels) < 10 else [labels[0], labels[-1]]
         at = " at " + (", " if shown == labels else " to ").join(f"{100 * p:.6g}%" for p in shown)
@@ -38,13 +35,10 @@ def read_form(
 
 def _widened(account: Account, when: pd.Series, decimal: str | None) -> pd.DataFrame:
     """A long file's days, each on the first of its lines."""
-    table, form, roles = account.table, str(account.form), account.roles
+    table, form, roles = account.table, account.form, account.roles
     (outcome,), (column,), labels = roles["outcome"], roles[form], roles["labels"]
     if day_column(table) is None:
-        raise ValueError(
-            f"{form} in one column need a column of dates, or of numbers headed 'day', "
-            "that says which rows belong together"
-        )
+        raise ValueError(f"{form} in one column need one of dates, or of numbers headed 'day'")
     long = table.values([outcome, column, *(labels if form == "quantiles" else [])], decimal)
     day = when.loc[long.index]
     rows.refuse_several_series(table, account.used, day, rows_each=2)
@@ -54,10 +48,8 @@ def _widened(account: Account, when: pd.Series, decimal: str | None) -> pd.DataF
         label = long.groupby(day).cumcount()
     marks = [table.cells(c).loc[long.index] for c in labels if form == "draws"] or [label]
     if (repeated := pd.concat([day, *marks], axis=1, ignore_index=True).duplicated()).any():
-        raise ValueError(
-            f"line {repeated.idxmax()} repeats an entry of its day: remove it, or if the file "
-            "holds several series, add a column that names them"
-        )
+        remedy = "remove it, or add a column that names its series"
+        raise ValueError(f"line {repeated.idxmax()} repeats an entry of its day: {remedy}")
     if (differs := long[outcome] != long[outcome].groupby(day).transform("first")).any():
         raise ValueError(f"line {differs.idxmax()} has another outcome than its day's first row")
     wide = long[column].set_axis(pd.MultiIndex.from_arrays([day, label])).unstack()

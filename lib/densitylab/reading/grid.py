@@ -16,7 +16,6 @@ from typing import Any
 
 from densitylab.core.notations import looks_like_date
 from densitylab.core.threads import in_turn
-from densitylab.reading.formats import refuse_foreign
 from densitylab.reading.numbers import is_missing, looks_like_number
 
 SIZE_LIMIT = 100_000_000
@@ -27,11 +26,15 @@ Row = tuple[int, Sequence[Any]]
 _SEPARATORS = (";", "\t", "|", ",")
 SAMPLE_ROWS = 300
 _SCAN_LIMIT = 500_000_000
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+#: How files that are not read begin, or their names end.
+_FOREIGN = {
+    "an old or a locked Excel file": (b"\xd0\xcf\x11\xe0", ".xlsb"),
+    "a Stata file": (b"<stata_dta>", ".dta"),
+    "a Parquet file": (b"PAR1", ".parquet"),
+    "a Python pickle": (b"\x80\x05\x95", ".pkl"),
+    "a PDF": (b"%PDF", ".pdf"),
 }
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a]")
 _NEEDLESS_QUOTES = re.compile(r'(?<![^,;|\t ])"([^",;|\t ]*)"')
@@ -77,22 +80,23 @@ def outer_columns(cells: Sequence[Any]) -> list[int]:
 def read_grid(path: Path, encoding: str | None, sheet: str | None) -> Grid:
     if not path.is_file():
         raise ValueError("it is a folder, not a file" if path.is_dir() else "there is no such file")
-    _check_size(path.stat().st_size)
+    check_limits(size=path.stat().st_size)
     content = path.read_bytes()
-    refuse_foreign(content, path)
     try:
         if content.startswith(b"\x1f\x8b"):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(SIZE_LIMIT + 1)
-            _check_size(len(content))
+            check_limits(size=len(content))
         if content.startswith(b"PK\x03\x04"):
             archive = zipfile.ZipFile(io.BytesIO(content))
-            _check_size(sum(member.file_size for member in archive.infolist()))
+            check_limits(size=sum(member.file_size for member in archive.infolist()))
             if "[Content_Types].xml" in archive.namelist():
                 return _read_workbook(content, sheet)
             content = _only_member(archive)
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         raise ValueError(f"the file is damaged or locked ({error})") from None
-    refuse_foreign(content, path)  # Again, now that it is unpacked.
+    for kind, (mark, suffix) in _FOREIGN.items():
+        if content.startswith(mark) or (path.suffix.lower() == suffix and b"\0" in content[:2000]):
+            raise ValueError(f"this is {kind}: save the table as xlsx or CSV")
     if sheet is not None:
         raise ValueError("it is a text file, and has no sheets: leave out --sheet")
     text = _decode(content, encoding)
@@ -100,14 +104,11 @@ def read_grid(path: Path, encoding: str | None, sheet: str | None) -> Grid:
     return _resplit(_read_text(text))
 
 
-def _check_size(size: int) -> None:
+def check_limits(*, size: int = 0, rows: int = 0, cells: int = 0) -> None:
     if size > SIZE_LIMIT:
         raise ValueError("it exceeds the limit of 100 MB (unpacked): keep only the columns needed")
-
-
-def check_counts(rows: int, cells: int = 0) -> None:
     if rows > ROW_LIMIT:
-        raise ValueError(f"it exceeds the limit of {ROW_LIMIT:,} rows: keep one daily series")
+        raise ValueError(f"it exceeds the limit of {ROW_LIMIT:,} rows: keep one series")
     if cells > CELL_LIMIT:
         raise ValueError(f"it exceeds the limit of {CELL_LIMIT:,} cells: keep the columns needed")
 
@@ -137,7 +138,7 @@ def _decode(content: bytes, encoding: str | None) -> str:
     text = text.rstrip("\0")
     text = _INVISIBLE.sub("", text) if "\x1a" in text or not text.isascii() else text
     if "\0" in text:
-        raise ValueError("it is not a text file: give CSV or xlsx")
+        raise ValueError("it is not a text file: save the table as xlsx or CSV")
     if re.match(r"(?i)\s*(<(!doctype|\?xml|html|head|meta|table)|[{\[]\s*[\"{\[])", text[:500]):
         raise ValueError("it holds a web page, XML or JSON, not a table: give CSV or xlsx")
     return text
@@ -174,16 +175,15 @@ def _fitness(rows: list[Row]) -> tuple[int, int, int]:
         cells = cells[:50]
         numbers = [looks_like_number(cell) for cell in cells]
         dated += len(cells) > 1 and any(numbers) and any(map(looks_like_date, cells))
-        numeric += any(numbers) and all(
-            n or is_missing(c) for n, c in zip(numbers, cells, strict=True)
-        )
+        blanks = sum(map(is_missing, cells))
+        numeric += any(numbers) and sum(numbers) + blanks == len(cells)
         aligned += len(cells) > 1 and not any(numbers) and len(cells) == len(rows[-1][1][:50])
     return dated, numeric, aligned
 
 
 def _read_text(text: str) -> Grid:
     ending = "\n" if "\n" in text else "\r"
-    check_counts(text.count(ending) - SAMPLE_ROWS)  # Titles and headings do not count.
+    check_limits(rows=text.count(ending) - SAMPLE_ROWS)  # Titles and headings do not count.
     lines = text.split(ending)
     if ending == "\n" and "\r" in text:
         lines = [part for line in lines for part in line.removesuffix("\r").split("\r")]
@@ -201,24 +201,15 @@ def _read_text(text: str) -> Grid:
     best, blanks = fits[separator], fitness(" ")
     if blanks[0] > 2 * best[0] or (not best[0] and blanks[1] > 2 * best[1]):
         separator = " "
-    blank = None if separator == " " else separator
-    check_counts(
-        0,
-        sum(
-            line.count(blank) + 1 if blank else len(line.split())
-            for line in filter(None, lines[1:])
-        ),
-    )
+    filled = (" ".join(line.split()) if separator == " " else line for line in lines[1:] if line)
+    check_limits(cells=sum(line.count(separator) + 1 for line in filled))
     return Grid(list(_split(lines, separator)), separator)
 
 
 def _resplit(grid: Grid) -> Grid:
     """A spreadsheet that did not recognise the separator keeps each whole line in one cell."""
-    whole_lines = all(
-        isinstance(cells[0], str) and not any(cell != "" for cell in cells[1:])
-        for _, cells in grid.rows
-    )
-    if not grid.rows or not whole_lines:
+    whole = (isinstance(row[0], str) and all(c == "" for c in row[1:]) for _, row in grid.rows)
+    if not grid.rows or not all(whole):
         return grid
     lines = [""] * grid.rows[-1][0]
     for number, cells in grid.rows:
@@ -241,9 +232,7 @@ def _read_workbook(content: bytes, sheet: str | None) -> Grid:
     if not tables:
         raise ValueError(f"there is no sheet {sheet!r}, only {', '.join(book.sheetnames)}")
     grids = {name: _resplit(Grid(rows, None)) for name, rows in tables.items()}
-    filled = [
-        name for name, grid in grids.items() if max(_fitness(grid.rows[:SAMPLE_ROWS])[:2]) > 1
-    ]
+    filled = [name for name, one in grids.items() if max(_fitness(one.rows[:SAMPLE_ROWS])[:2]) > 1]
     if len(filled) > 1:
         raise ValueError(f"several sheets hold data ({', '.join(filled)}): choose one with --sheet")
     name = (filled or list(grids))[0]
@@ -260,11 +249,10 @@ def _sheet_rows(page: Any) -> list[Row]:
             raise ValueError("the sheet is formatted far beyond its data: copy those to a new one")
         filled = (i for i, value in enumerate(values, start=1) if value is not None)
         width = max(islice(filled, len(values) - values.count(None)), default=0)
-        cells = [
-            "" if v is None else _clean(_INVISIBLE.sub("", v)) if isinstance(v, str) else v
-            for v in values[:width]
-        ]
+        texts = ("" if value is None else value for value in values[:width])
+        cells = [_clean(_INVISIBLE.sub("", v)) if isinstance(v, str) else v for v in texts]
         if any(cell != "" for cell in cells):
             rows.append((line, cells))
-            check_counts(len(rows) - SAMPLE_ROWS, (kept := kept + width) - len(rows[0][1]))
+            kept += width if rows[1:] else 0
+            check_limits(rows=len(rows) - SAMPLE_ROWS, cells=kept)
     return rows

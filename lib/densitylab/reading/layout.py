@@ -10,7 +10,7 @@ from densitylab.core.dates import spelling
 from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import DATE_NAMES, DateColumn, find_dates, with_joined_dates
-from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at, check_counts
+from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at, check_limits
 from densitylab.reading.side_by_side import own_dates
 from densitylab.reading.table import Table
 
@@ -61,8 +61,8 @@ def find_table(
             table.rows.append((line, cells))
         else:
             _check_other_row(line, [*cells], table, titles)
-            table.skip(line, "no date" if dates else "no numbers, or a total")
-    check_counts(len(table.rows))
+            table.skip("no date" if dates else "no numbers, or a total", line)
+    check_limits(rows=len(table.rows))
     return table
 
 
@@ -80,27 +80,19 @@ def _split_at_data(grid: Grid, dates: DateColumn | None) -> tuple[list[list[Any]
     def starts_data(cells: Sequence[Any]) -> bool:
         rest = [cell for i, cell in enumerate(cells) if i != date_column]
         fits = [numbers.looks_like_number(cell) or numbers.is_missing(cell) for cell in rest]
-        return _is_data(cells, dates) and (
-            any(fits) if date_column is not None else 2 * sum(fits) >= len(fits)
-        )
+        enough = any(fits) if dates else 2 * sum(fits) >= len(fits)
+        return enough and _is_data(cells, dates)
 
-    first = next(
-        (i for i, row in enumerate(sample) if i > heading_row and starts_data(row[1])), None
-    )
-    if first is None and dates is None:  # Most of its columns hold words.
+    found = (i for i, (_, cells) in enumerate(sample) if i > heading_row and starts_data(cells))
+    if (first := next(found, None)) is None and dates is None:  # Most of its columns hold words.
         first = next((i for i, row in enumerate(sample) if _is_data(row[1], None)), None)
     if first is None:
-        raise ValueError(
-            "no rows of data were found: the file needs a row for each date, with a number in it "
-            "(not a formula without its value)"
-        )
+        raise ValueError("no rows of data were found: each needs a number, and not only a formula")
     # Damaged rows at the top are data too, to be reported, not headings to be passed over.
     while date_column is not None and first - 1 > heading_row:
         cells = sample[first - 1][1]
-        dated = _is_data(cells, dates) and (
-            heading_row >= 0 or _filled_width(cells) > date_column + 1
-        )
-        if not (dated or _has_mistyped_date(cells, date_column)):
+        filled = heading_row >= 0 or _filled_width(cells) > date_column + 1
+        if not ((filled and _is_data(cells, dates)) or _has_mistyped_date(cells, date_column)):
             break
         first -= 1
     body = grid.rows[first:]
@@ -164,6 +156,5 @@ def _check_other_row(line: int, cells: list[Any], table: Table, titles: list[lis
 def _has_mistyped_date(cells: Sequence[Any], date_column: int) -> bool:
     text = str(cell_at(cells, date_column))
     mostly_digits = 2 * sum(map(str.isdigit, text)) >= len(text) > 4
-    return mostly_digits and any(
-        map(numbers.looks_like_number, (*cells[:date_column], *cells[date_column + 1 :]))
-    )
+    others = (cell for column, cell in enumerate(cells) if column != date_column)
+    return mostly_digits and any(map(numbers.looks_like_number, others))

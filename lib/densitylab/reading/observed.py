@@ -10,8 +10,8 @@ from densitylab.doubts.headings import key
 from densitylab.reading import rows
 from densitylab.reading.date_columns import ORIGINS
 from densitylab.reading.roles import outcome_among
-from densitylab.reading.series import ReadOptions, opened
-from densitylab.reading.table import Table
+from densitylab.reading.series import opened
+from densitylab.reading.table import ReadOptions, Table
 
 
 def join_outcomes(table: Table, path: str | Path, wanted: str | None, options: ReadOptions) -> int:

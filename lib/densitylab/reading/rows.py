@@ -11,7 +11,7 @@ from densitylab.doubts.headings import key, option, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import names_time
 from densitylab.reading.grid import cell_at
-from densitylab.reading.table import Table
+from densitylab.reading.table import ReadOptions, Table
 
 _NUMBERED = {"permno", "gvkey", "cusip", "wkn", "id"}
 _IDENTIFIERS = {
@@ -19,7 +19,7 @@ _IDENTIFIERS = {
     *("security", "series", "model", "portfolio", "desk", "book", "fund", "index", "currency"),
     *("contract", "contractmonth", "expiry", "expiration", "maturity", "delivery", "future"),
 }
-_MANY_REPEATS = (
+_REPEATS = (
     "so many repeats suggest several series, which need a column that names them (see --select), "
     "or the wrong column of dates (see --date-column)"
 )
@@ -32,7 +32,7 @@ def select(table: Table, wanted: str | None) -> None:
     wanted, cells = str(wanted), {c: table.cells(c, as_text) for c in table.outer}
     known = {text for column in cells.values() for text in column.unique()}
     whole = as_text(wanted) in known
-    alone = whole or as_text(wanted.partition("=")[2]) in known - {""}
+    alone = whole or as_text(wanted.partition("=")[2]) in {text for text in known if "," in text}
     keep = pd.Series(True, table.lines)
     for condition in [wanted] if alone else re.split(r",(?![^()]*\))", wanted):
         heading, _, value = ("", "", wanted) if whole else condition.partition("=")
@@ -66,56 +66,43 @@ def is_intraday(moments: pd.Series) -> bool:
 
 
 def in_order(
-    table: Table,
-    values: pd.DataFrame,
-    used: Collection[int],
-    dayfirst: bool | None,
-    duplicates: str | None,
-    *,
-    by_time: bool = False,
+    table: Table, values: pd.DataFrame, used: Collection[int], how: ReadOptions, *, by_time: bool
 ) -> pd.DataFrame:
-    """``values``, by line from the columns ``used``, oldest first.
-
-    There is one row for each date, or ``by_time`` for each time of day.
-    """
+    """``values`` by line from the columns ``used``, oldest first. With ``by_time``, each time of an
+    intraday file keeps its row."""
     if table.dates is None:
         _doubt_one_series(table, used)
         _doubt_order(table, used, values.index)
         return values.reset_index(drop=True)
-    days = table.read_dates(dayfirst).loc[values.index]
+    days = table.read_dates(how.dayfirst).loc[values.index]
     moments = days + _times(table).loc[values.index] if days.duplicated().any() else days
     refuse_several_series(table, used, moments)
     _doubt_one_series(table, used)
     _refuse_swapped_dates(days)
     _note_dates(table, moments)
+    if by_time := by_time and not how.duplicates and is_intraday(moments):
+        table.notes.append("The file is intraday, and each of its times is judged.")
     days = (moments if by_time else days).loc[moments.sort_values(kind="stable").index]
-    intraday, repeated = moments.nunique() > days.nunique(), days.duplicated(duplicates or "first")
-    shared = days[days.duplicated(keep=False)]
+    intraday, shared = moments.nunique() > days.nunique(), days[days.duplicated(keep=False)]
+    repeated = days.duplicated(how.duplicates or "first")
     copies = values.loc[shared.index].assign(day=shared).duplicated()
     conflicts = repeated & ~copies.reindex(days.index, fill_value=False).astype(bool)
     many = not intraday and conflicts.sum() > max(10, len(days) / 10)
     if many:
-        table.doubt(
-            "several-values", f"{conflicts.sum()} dates have several values: {_MANY_REPEATS}"
-        )
-    if duplicates is None and conflicts.any():
+        table.doubt("several-values", f"{conflicts.sum()} dates have several values: {_REPEATS}")
+    if how.duplicates is None and conflicts.any():
         line = conflicts.idxmax()
-        remedy = "remove one, or choose with --duplicates first or last"
-        remedy = _MANY_REPEATS if many else remedy
+        remedy = _REPEATS if many else "remove one, or choose with --duplicates first or last"
         if many and conflicts.index[conflicts].min() - 1 in table.skipped.get("no date", []):
             remedy = "a second table starts there, so keep the first with --duplicates first"
         if intraday:
-            remedy = (
-                "the file is intraday. --duplicates last keeps each day's last row; "
-                "to use every row of returns, remove the column of times"
-            )
+            remedy = "the file is intraday, so say --duplicates last, or remove the column of times"
         raise ValueError(
             f"line {line} repeats the date {checks.label(days[line])} of line "
             f"{(days == days[line]).idxmax()} with another value: {remedy}"
         )
     reason = "another time of the same day, as the file is intraday" if intraday else None
-    for line in sorted(days.index[repeated]):
-        table.skip(line, reason or "a repeated date")
+    table.skip(reason or "a repeated date", *sorted(days.index[repeated]))
     days = days[~repeated]
     return values.loc[days.index].set_axis(pd.DatetimeIndex(days, name="date"))
 
@@ -143,19 +130,13 @@ def _refuse_swapped_dates(days: pd.Series) -> None:
 def _note_dates(table: Table, moments: pd.Series) -> None:
     assert table.dates
     if not table.dates.alone or table.dates.notation is not notations.CALENDAR:
-        column = table.dates.column
-        heading = f" ({table.shown(column)})" if table.headings[column] else ""
-        table.notes.append(
-            f"Time is from column {column + 1}{heading}, read as {table.dates.notation.name}."
-        )
+        source = f"column {table.dates.column + 1} ({table.shown(table.dates.column)})"
+        table.notes.append(f"Time is from {source}, read as {table.dates.notation.name}.")
     early = table.dates.notation is notations.SERIAL and moments.max().year < 1975
     if early and (moments.dt.day_of_week >= 5).any():
-        table.doubt(
-            "day-numbers",
-            f"its day numbers are read as a spreadsheet's, which ends it in {moments.max().year}: "
-            "those of R and Stata count from another day, so write them as dates",
-            overturns=False,
-        )
+        text = f"its day numbers are read as a spreadsheet's, and end in {moments.max().year}"
+        remedy = "those of R and Stata count from another day, so write them as dates"
+        table.doubt("day-numbers", f"{text}: {remedy}", overturns=False)
     if not moments.is_monotonic_increasing:
         order = "newest first" if moments.is_monotonic_decreasing else "not in date order"
         table.notes.append(f"The rows were {order}, and are sorted oldest first.")
@@ -177,18 +158,13 @@ def _times(table: Table) -> pd.Series:
     return pd.to_timedelta(seconds.fillna(0), unit="s")
 
 
-def _is_identifier(table: Table, column: int) -> bool:
-    heading = key(table.label(column))
-    numeric = numbers.looks_like_number(cell_at(table.rows[0][1], column))
-    return heading in _NUMBERED or (
-        (heading.removesuffix("name") or heading) in _IDENTIFIERS and not numeric
-    )
-
-
 def _identifiers(table: Table, used: Collection[int]) -> list[int]:
     """The columns whose heading says that they name a series, if they name several."""
-    columns = [c for c in table.outer if c not in used and _is_identifier(table, c)]
-    return [c for c in columns if 1 < table.cells(c).nunique() <= len(table.rows) / 2]
+    first, names = table.rows[0][1], {c: key(table.label(c)) for c in table.outer if c not in used}
+    found = [c for c, name in names.items() if (name.removesuffix("name") or name) in _IDENTIFIERS]
+    found = [c for c in found if not numbers.looks_like_number(cell_at(first, c))]
+    found += [c for c, name in names.items() if name in _NUMBERED]
+    return [c for c in found if 1 < table.cells(c).nunique() <= len(table.rows) / 2]
 
 
 def _series_under(table: Table, column: int) -> str:
@@ -229,10 +205,8 @@ def _doubt_one_series(table: Table, used: Collection[int]) -> None:
     if any(table.cells(c).nunique() == 1 for c in table.named(_NUMBERED - {"id"}, table.outer)):
         return
     for column in _identifiers(table, used)[:1]:
-        table.doubt(
-            "joined-series",
-            f"the {_series_under(table, column)} are joined into one: to keep one, see --select",
-        )
+        text = f"the {_series_under(table, column)} are joined into one: to keep one, see --select"
+        table.doubt("joined-series", text)
 
 
 def _doubt_order(table: Table, used: Collection[int], lines: pd.Index) -> None:
@@ -247,11 +221,7 @@ def _doubt_order(table: Table, used: Collection[int], lines: pd.Index) -> None:
             digits = cells.head(50).map(lambda cell: bool(re.search(r"\d", str(cell))))
             suspect = named or (digits.all() and counted.isna().all() and cells.is_unique)
         if suspect:
-            table.doubt(
-                "unread-dates",
-                f"{table.shown(column)} may hold dates, but {shown(cells.iloc[0])} is not taken "
-                "for one, so the rows count as days, oldest first: see --date-column, or write "
-                "dates like 2024-01-31",
-            )
-            return
+            text = f"{table.shown(column)} may hold dates, but {shown(cells.iloc[0])} is not taken "
+            text += "for one, so the rows count as days, oldest first: see --date-column, or write "
+            return table.doubt("unread-dates", f"{text}dates like 2024-01-31")
     table.notes.append("No dates were found: the rows count as days, oldest first.")

@@ -1,12 +1,10 @@
 """Read prices, returns or forecasts from a file as people save it."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +16,11 @@ from densitylab.core.dates import MONTHS
 from densitylab.core.doubt import Doubt, raised, warn
 from densitylab.data.returns import resembles_gross_returns
 from densitylab.doubts import checklists
-from densitylab.doubts.headings import name_parts, shown, words
+from densitylab.doubts.headings import name_parts, words
 from densitylab.reading import rows
 from densitylab.reading.grid import read_grid
 from densitylab.reading.layout import find_table
-from densitylab.reading.table import Table
+from densitylab.reading.table import ReadOptions, Table
 
 _CLOSES = {
     *("close", "closelast", "lastclose", "closeprice", "closingprice", "closing", "pxlast"),
@@ -37,31 +35,7 @@ _OTHER_PRICES = {
 }
 _LOGGED = re.compile(r"(.* )?(ln|log)(p|price|prices|close|index)?\b(?! (equity|px))")
 RETURN_NAMES = {"return", "returns", "ret", "logreturn", "logreturns", "rendite", "r"}
-_NOT_CLOSES = {
-    *("open", "high", "low", "volume", "vol"),
-    *("volumen", "erster", "hoch", "tief", "umsatz"),
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """The options that settle what a file leaves ambiguous; see :func:`read_prices`."""
-
-    dayfirst: bool | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    duplicates: str | None = None
-    date_column: str | int | None = None
-    select: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal is not None:
-            checks.choice(self.decimal, (".", ","), "decimal mark")
-        if self.dayfirst is not None:
-            checks.flag(self.dayfirst, "dayfirst")
-        if self.duplicates is not None:
-            checks.choice(self.duplicates, ("first", "last"), "rule for duplicates")
+_NO_CLOSE = {"open", "high", "low", "volume", "vol", "volumen", "erster", "hoch", "tief", "umsatz"}
 
 
 @contextmanager
@@ -82,11 +56,9 @@ def opened(
     for reason, repeated in table.skipped.items():
         lines = sorted(set(repeated))  # Each of several forecasts may have skipped the same line.
         listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
-        table.doubt(
-            "skipped-rows",
-            f"skipped {len(lines)} row(s) with {reason} (line {listed})",
-            overturns=False,
-        )
+        text = f"skipped {len(lines)} row(s) with {reason} (line {listed})"
+        table.doubt("skipped-rows", text, overturns=False)
+    table.rows = []  # They can be large.
     table.doubts = [replace(doubt, subject=file_name(path)) for doubt in raised(*table.doubts)]
 
 
@@ -129,7 +101,7 @@ def _choose(table: Table, column: str | int | None, what: str) -> int:
     numeric, prices = table.numeric_columns(), what == "price"
     known = _price_columns(table, numeric) if prices else table.named(RETURN_NAMES, numeric)
     candidates = known or [c for c in numeric if not is_row_counter(table, c)]
-    if len(candidates) == 1 and not table.named(_NOT_CLOSES, candidates):
+    if len(candidates) == 1 and not table.named(_NO_CLOSE, candidates):
         return candidates[0]
     if not candidates:
         raise ValueError(f"line {table.rows[0][0]}: no column of numbers was found")
@@ -147,9 +119,7 @@ def is_row_counter(table: Table, column: int) -> bool:
 
 
 def _series(table: Table, values: pd.DataFrame, options: ReadOptions) -> pd.Series:
-    series = rows.in_order(table, values, [*values], options.dayfirst, options.duplicates).iloc[
-        :, 0
-    ]
+    series = rows.in_order(table, values, [*values], options, by_time=False).iloc[:, 0]
     series = series.rename(table.label(values.columns[0]))
     series.attrs = {"column": series.name, "skipped": table.skipped, "notes": table.notes}
     return series
@@ -216,63 +186,43 @@ def prices_and_doubts(
         chosen = _choose(table, column, "price")
         values = table.values([chosen], options.decimal)
         lines = values.index[values[chosen] <= 0]
-        if _resembles_returns(values[chosen]) or (
-            column is None and table.named(RETURN_NAMES, [chosen])
-        ):
+        signed = (values[chosen] < 0).mean() > 0.2 or len(lines) == len(values)
+        named = column is None and table.named(RETURN_NAMES, [chosen])
+        if signed or named or resembles_gross_returns(values[chosen]):
             raise ValueError(
                 f"line {(lines if len(lines) else values.index)[0]}: the values under "
-                f"{shown(table.label(chosen))} look like returns, not prices: "
-                "use --returns, or read_returns"
+                f"{table.shown(chosen)} look like returns: use --returns, or read_returns"
             )
-        if len(lines) and not skip_nonpositive:
+        if len(lines) and not checks.flag(skip_nonpositive, "skip_nonpositive"):
             raise ValueError(
-                f"line {lines[0]}: the price {values[chosen][lines[0]]:g} is not positive: "
-                "mend it (CRSP's minus only marks a bid-ask midpoint), or leave such rows out with "
-                "--skip-nonpositive"
+                f"line {lines[0]}: the price {values[chosen][lines[0]]:g} is not positive: mend it "
+                "(CRSP's minus marks a bid-ask midpoint), or leave it out with --skip-nonpositive"
             )
         if _LOGGED.match(" ".join(name_parts(table.label(chosen)))):
-            table.doubt(
-                "log-prices",
-                f"{table.shown(chosen)} is read as prices. If it holds their logarithms, give its "
-                "differences, with --returns",
-            )
-        for line in lines:
-            table.skip(line, "a price that is not positive")
+            remedy = "If it holds their logarithms, give its differences, with --returns"
+            table.doubt("log-prices", f"{table.shown(chosen)} is read as prices. {remedy}")
+        table.skip("a price that is not positive", *lines)
         prices = _series(table, values.drop(lines), options)
     return prices, table.doubts
-
-
-def _resembles_returns(values: pd.Series) -> bool:
-    signed = (values < 0).mean() > 0.2 or not (values > 0).any()
-    return signed or resembles_gross_returns(values)
 
 
 def read_returns(path: str | Path, column: str | int | None = None, **options: Any) -> pd.Series:
     """Returns from a CSV or xlsx file, oldest first. Dates are optional.
 
     Args:
-        path: The file, of up to 100 MB and 500,000 rows. It may be packed with gzip or zip.
+        path: The file, as for :func:`read_prices`.
         column: The heading of the column of returns, or its number counted from 1. By default it is
             the one headed like ``return``, or else the only column of numbers.
-        **options: For an ambiguous file, ``dayfirst`` (whether 01/02/2024 is in February),
-            ``decimal`` (the mark), ``encoding``, ``sheet``, ``duplicates`` (``"first"`` or
-            ``"last"``), ``date_column`` and ``select`` (one series of several).
-            :func:`read_prices` describes each.
+        **options: For an ambiguous file, those of :func:`read_prices` but ``skip_nonpositive``.
 
     Returns:
-        The returns in the file's own units, except that 1.5% becomes 0.015. They are named after
-        their column, and indexed by ``date`` or, without dates, from 0. In ``attrs``, ``column`` is
-        that heading, ``skipped`` has the lines left out for each reason, and ``notes`` say how the
-        file was read.
+        The returns in the file's own units, except that 1.5% becomes 0.015. They are named and
+        dated like prices, with the same ``attrs`` and warnings, or without dates counted from 0.
 
     Raises:
-        ValueError: If the file is missing, too large or of another format, leaves open what an
-            option would settle, or has text in place of a return, two returns for one date, or 30
-            or more values that are all positive, as prices are.
-        TypeError: If an option is unknown, as ``skip_nonpositive`` is here.
-
-    Warns:
-        UserWarning: Of skipped rows, doubtful readings, implausible returns and uneven dates.
+        ValueError: If the file cannot be read as for prices, or has 30 or more values that are all
+            positive, as prices are.
+        TypeError: If an option is unknown.
     """
     returns, doubts = returns_and_doubts(path, column, **options)
     warn(*doubts, *checklists.about_outcomes(returns))
@@ -288,7 +238,7 @@ def returns_and_doubts(
         values = table.values([chosen], settled.decimal)
         if len(values) >= 30 and (values[chosen] > 0).all():
             raise ValueError(
-                f"every value under {shown(table.label(chosen))} is positive, so these are prices "
+                f"every value under {table.shown(chosen)} is positive, so these are prices "
                 "(leave out --returns) or gross returns (subtract 1)"
             )
         returns = _series(table, values, settled)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from densitylab.core import dates
+from densitylab.core import checks, dates
 from densitylab.core.doubt import Doubt
 from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers
@@ -18,6 +18,25 @@ from densitylab.reading.grid import SAMPLE_ROWS, Row, cell_at, outer_columns
 
 #: Such as CRSP's B and C, and SAS's .A, which say why a value is missing.
 _CODE = re.compile(r"\.?[A-Za-z]")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The options that settle what a file leaves ambiguous; see :func:`read_prices`."""
+
+    dayfirst: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    duplicates: str | None = None
+    date_column: str | int | None = None
+    select: str | None = None
+
+    def __post_init__(self) -> None:
+        checks.flag(self.dayfirst is not None and self.dayfirst, "dayfirst")
+        checks.choice("." if self.decimal is None else self.decimal, (".", ","), "decimal mark")
+        if self.duplicates is not None:
+            checks.choice(self.duplicates, ("first", "last"), "rule for duplicates")
 
 
 @dataclass
@@ -65,8 +84,9 @@ class Table:
         self.headings.append([heading])
         return column
 
-    def skip(self, line: int, reason: str) -> None:
-        self.skipped.setdefault(reason, []).append(line)
+    def skip(self, reason: str, *lines: int) -> None:
+        if lines:
+            self.skipped.setdefault(reason, []).extend(lines)
 
     def doubt(self, code: str, text: str, *, overturns: bool = True) -> None:
         self.doubts.append(Doubt(code, text, overturns))
@@ -88,10 +108,8 @@ class Table:
 
     def rough_values(self, column: int) -> pd.Series:
         """The numbers by line, with NaN for anything else, in a column that is not judged."""
-        number = self.cells(
-            column, lambda cell: numbers.to_number(str(cell).replace(",", "."), ".")
-        )
-        return number.astype(float)
+        texts = self.cells(column, lambda cell: str(cell).replace(",", "."))
+        return texts.map({text: numbers.to_number(text, ".") for text in {*texts}}).astype(float)
 
     def listing(self, columns: list[int]) -> str:
         more = ", ..." if len(columns) > 12 else ""
@@ -122,10 +140,8 @@ class Table:
         )
         if len(matches) != 1:
             problem = "several columns are" if matches else "no column is"
-            raise ValueError(
-                f"{problem} called {shown(wanted)}: give one of "
-                f"{self.listing(matches or columns)}, or its number"
-            )
+            remedy = f"give one of {self.listing(matches or columns)}, or its number"
+            raise ValueError(f"{problem} called {shown(wanted)}: {remedy}")
         return matches[0]
 
     def listed(self, wanted: str) -> list[int]:
@@ -153,8 +169,7 @@ class Table:
         values = pd.DataFrame(found, self.lines, own, copy=False)
         for column in {*columns} - {*own}:
             values.insert(columns.index(column), column, self.added[column])
-            for line in values.index[values[column].isna()]:
-                self.skip(line, "no outcome in the other file")
+            self.skip("no outcome in the other file", *values.index[values[column].isna()])
         if (lacking := values.isna().any(axis=1)).all():
             empty = [c for c in columns[:50] if self.cells(c, numbers.is_missing).all()]
             raise ValueError(self.no_numbers(empty or columns))
@@ -167,28 +182,24 @@ class Table:
             yield line, [row[column] for column in columns]
 
     def no_numbers(self, columns: list[int]) -> str:
-        formulas = ": if those are formulas, open the workbook and save it, to calculate them"
-        return (
-            f"no row has a number under {self.listing(columns)}{'' if self.separator else formulas}"
-        )
+        text = f"no row has a number under {self.listing(columns)}"
+        return text if self.separator else f"{text}: if those are formulas, open and save the file"
 
     def _numbers(self, line: int, cells: list[Any], columns: list[int], marks: list[str]) -> Any:
         """A row's numbers, or NaN if it is skipped. Text is refused, unless it is a code."""
         if any(map(numbers.is_missing, cells)):
-            self.skip(line, "a missing value")
+            self.skip("a missing value", line)
             return np.nan
         if None not in (found := [*map(numbers.to_number, cells, marks)]):
             return found
         cell, column, mark = [*zip(cells, columns, marks, strict=True)][found.index(None)]
         if not _CODE.fullmatch(str(cell)):
-            other_mark = f" with decimal mark {mark!r}: mend it, or see --decimal"
-            remedy = (
-                other_mark if numbers.looks_like_number(cell) else ": mend it, or leave it empty"
-            )
-            raise ValueError(
-                f"line {line}: {shown(cell)} under {self.shown(column)} is not a number{remedy}"
-            )
-        self.skip(line, "a letter code in place of a number")
+            remedy = "mend it, or leave it empty"
+            if numbers.looks_like_number(cell):
+                remedy = f"the decimal mark is {mark!r}, so mend it, or see --decimal"
+            where = f"line {line}: {shown(cell)} under {self.shown(column)}"
+            raise ValueError(f"{where} is not a number: {remedy}")
+        self.skip("a letter code in place of a number", line)
         return np.nan
 
     def _decimal_mark(self, columns: list[int]) -> str:
@@ -197,17 +208,12 @@ class Table:
             marked = [c for c in cells if isinstance(c, str) and ("." in c or "," in c)]
             if mark := numbers.evident_mark(marked):
                 return mark
-            doubtful = doubtful or next(
-                ((line, c) for c in marked if numbers.looks_like_number(c)), None
-            )
+            open_cells = ((line, cell) for cell in marked if numbers.looks_like_number(cell))
+            doubtful = doubtful or next(open_cells, None)
         if doubtful is None:
             return "."
-        others = (
-            cell
-            for _, cells in self.rows[:SAMPLE_ROWS]
-            for i, cell in enumerate(cells)
-            if i != self.date_column
-        )
+        sample = (enumerate(cells) for _, cells in self.rows[:SAMPLE_ROWS])
+        others = (cell for row in sample for c, cell in row if c != self.date_column)
         mark = numbers.evident_mark(others) or ("." if self.separator == "," else None)
         if mark is None:
             raise ValueError(

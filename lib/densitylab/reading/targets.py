@@ -43,13 +43,15 @@ def origins(table: Table, dayfirst: bool | None) -> pd.Series | None:
     return None
 
 
-def overlap(table: Table, made: pd.Series | None, when: pd.Series) -> int:
-    """The most outcomes from after a forecast's origin up to its target."""
-    if made is None:
-        stated = [table.rough_values(c).max() for c in table.named({"horizon"}, table.outer)]
-        return int(np.nanmax([1, *stated]))
-    targets, made = pd.Index(when.unique()).sort_values(), made.reindex(when.index).fillna(when)
-    return int(max(targets.searchsorted(when, "right") - targets.searchsorted(made, "right")))
+def doubt_overlap(table: Table, made: pd.Series | None, when: pd.Series) -> None:
+    """Forecasts overlap if other outcomes lie between an origin and its target."""
+    ahead = [table.rough_values(c).max() for c in table.named({"horizon"}, table.outer)]
+    if made is not None:
+        days, made = pd.Index(when.unique()).sort_values(), made.reindex(when.index).fillna(when)
+        ahead = days.searchsorted(when, "right") - days.searchsorted(made, "right")
+    if (most := int(np.nanmax([1, *ahead]))) > 1:
+        text = f"the forecasts look up to {most} rows ahead, so they overlap: say --horizon {most}"
+        table.doubt("other-horizon", text)
 
 
 def in_period(when: pd.Series, start: Any, end: Any) -> pd.Series:

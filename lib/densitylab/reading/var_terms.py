@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from densitylab.doubts import headings
 from densitylab.doubts.headings import key, read_var_heading, shown, tail_of, words
 from densitylab.reading import numbers
+from densitylab.reading.account import Account
 from densitylab.reading.table import Table
 
 _CONFIDENCE = {"confidence", "conf", "cl", "konfidenzniveau", "varlevel"}
@@ -15,53 +17,66 @@ _HORIZONS = {"horizon", "holdingperiod", "haltedauer", "varhorizon"}
 
 @dataclass(frozen=True)
 class VarTerms:
-    """``source`` says where the level stands; ``unclear`` where a number may be one."""
+    """Where the level stands, where a number may be one, and what hints at the upper tail."""
 
     level: float | None
     source: str
     unclear: str
     horizon: int
-    #: The other columns that state the level or the horizon.
-    columns: tuple[int, ...] = ()
+    upper: str | None
 
 
-def var_terms(table: Table, column: int) -> VarTerms:
+def var_terms(account: Account, column: int) -> VarTerms:
     """From the VaR's own heading, else from a column, else from the rows above the table."""
-    heading = read_var_heading(table.label(column))
+    table, heading = account.table, read_var_heading(account.table.label(column))
     remarks = [
         (read_var_heading(row), row)
         for row in table.preamble
         if {*words(row)} & (_CONFIDENCE | _HORIZONS | {"var", "holding"})
         and not all(titles[-1] in " ".join(row.split()) for titles in table.headings if titles)
     ]
+    spans = table.named(_HORIZONS, table.numeric_columns())
     horizons = [heading.horizon, *(stated.horizon for stated, _ in remarks)]
-    used = table.named(_HORIZONS, table.numeric_columns())
-    for other in used:
-        horizons.append(int(numbers.to_number(table.cells(other).iloc[0], ".") or 1))
+    horizons += [int(table.rough_values(other).fillna(1).iloc[0]) for other in spans]
     columns = {} if heading.level else _in_columns(table)
-    used += columns.values()
+    account.roles["terms"] += [*spans, *columns.values()]
+    rest = max(horizons), _sign_of_upper_tail(account, column)
     candidates = (
         {heading.level: f"the heading {table.shown(column)}"} if heading.level else None,
         {level: f"the column {table.shown(other)}" for level, other in columns.items()},
         {
             level: f"the rows selected, {shown(value)}"
             for other, value in table.selected.items()
-            if (level := read_var_heading(selection(table, other)).level)
+            if (level := read_var_heading(_selection(table, other)).level)
         },
         {stated.level: f"the line {shown(row)}" for stated, row in remarks if stated.level},
     )
     found: dict[float, str] = next(filter(None, candidates), {})
     if len(found) == 1:
-        return VarTerms(*found.popitem(), "", max(horizons), tuple(used))
+        return VarTerms(*found.popitem(), "", *rest)
     unclear = [f"the heading {table.shown(column)}"] if heading.unclear else []
     unclear += found.values()
-    unclear += [
-        f"the line {shown(row)}" for stated, row in remarks if stated.unclear and "%" in row
-    ]
-    return VarTerms(None, "", next(iter(unclear), ""), max(horizons), tuple(used))
+    unclear += [f"the line {shown(row)}" for said, row in remarks if said.unclear and "%" in row]
+    return VarTerms(None, "", next(iter(unclear), ""), *rest)
 
 
-def selection(table: Table, column: int) -> str:
+def _sign_of_upper_tail(account: Account, var: int) -> str | None:
+    """VaR_0.99 is ordinarily a loss, but beside VaR_0.01 it is the upper end of a pair."""
+    table, own = account.table, read_var_heading(account.table.label(var))
+    for column, value in table.selected.items():
+        if headings.names_upper_tail(_selection(table, column)):
+            return f"in the rows with {shown(value)}"
+    others = sorted({*table.numeric_columns()} - account.used)
+    for label in map(table.label, others if own.probability != own.level else []):
+        alike = headings.is_var(label) or headings.names_quantile(label)
+        if (alike or label.lower() == label.upper()) and read_var_heading(
+            label
+        ).probability == own.level:
+            return f"beside {shown(label)}"
+    return None
+
+
+def _selection(table: Table, column: int) -> str:
     """The value selected in a column, worded as a heading. A bare number may just name a desk."""
     value, heading = table.selected[column], key(table.label(column))
     if heading in _QUANTILES:
@@ -78,7 +93,7 @@ def _in_columns(table: Table) -> dict[float, int]:
         surely = key(heading) in _CONFIDENCE or bool(_CONFIDENCE & {*words(heading)[:1]})
         if not surely and key(heading) not in ("level", "alpha", "quantile"):
             continue
-        values = {numbers.to_number(str(c).replace(",", "."), ".") for c in table.cells(column)}
+        values = {*table.rough_values(column).dropna()}
         shares = {v / 100 if v >= 80 or (surely and v >= 1) else v for v in values if v}
         if not all(0 < share < 1 and tail_of(share) <= 0.2 for share in shares) or len(shares) > 5:
             continue

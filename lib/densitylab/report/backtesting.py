@@ -156,7 +156,7 @@ def report_on(
     for model, forecast in named.items():
         heading = forecast.outcomes.name
         own = [*checklists.about_forecast(forecast), meaning.side_of_outcomes(heading, tail)]
-        notes += zeros_note(forecast.outcomes)
+        notes += [] if forecast.distribution.reach else zeros_note(forecast.outcomes)
         turned.append(losses_are_high(tail, heading, notes))
         named[model] = forecast = forecast.mirrored() if turned[-1] else forecast
         reached = {reachable(forecast, level): level for level in reversed(levels)}

@@ -17,8 +17,15 @@ from densitylab.core.doubt import Doubt, quietly, raised
 from densitylab.core.forms import sorted_draws
 from densitylab.core.threads import in_turn
 from densitylab.doubts import meaning
-from densitylab.doubts.headings import key, means_losses, read_var_heading, shown, stray_number
-from densitylab.reading.forecast_files import Contents, Forecast, ForecastOptions, read_forecasts
+from densitylab.doubts.headings import (
+    key,
+    means_losses,
+    names_upper_tail,
+    read_var_heading,
+    shown,
+    stray_number,
+)
+from densitylab.reading.forecast_files import Forecast, ForecastOptions, read_forecasts
 from densitylab.reading.numbers import to_number
 from densitylab.reading.roles import OPTIONS
 from densitylab.reading.series import file_name
@@ -113,17 +120,18 @@ def backtest_file(
         **options,
         level=one_level,
         law_stated=bool(distribution or "skew" in fixed),
-        start=start,
-        end=end,
+        period=(start, end),
+        horizon=horizon,
         observed=observed,
         coverage=None if coverage is None else checks.probability(coverage, "coverage", 0.8),
     )
-    contents = read_forecasts(path, {r: h for r, h in chosen.items() if r not in fixed}, how)
-    data, forecast = contents.forecasts[0], None
-    notes = _columns_used(contents, fixed, distribution) + contents.notes
-    doubts = raised(*contents.doubts, odd_start, odd_end, _doubt_overlap(contents, horizon))
+    named = {role: heading for role, heading in chosen.items() if role not in fixed}
+    found, table, outside = read_forecasts(path, named, how)
+    data, forecast = found[0], None
+    notes = _columns_used(found, fixed, distribution) + table.notes
+    doubts = raised(*table.doubts, odd_start, odd_end)
     own: list[OwnVar] = []
-    for one in (one for one in contents.forecasts if one.terms):
+    for one in (one for one in found if one.terms):
         var = _own_var(path, one, one_level, tail, "es" in chosen, notes)
         own += own.pop().on_second_pnl(var) if one.second else [var]
     if data.form:
@@ -147,19 +155,11 @@ def backtest_file(
     if (gaps := data.gaps.get("density")) is not None:
         for a in (a for a in report.assessments.values() if a.pit is not None):
             a._gaps = gaps["forecast"][gaps.isna().any(axis=1)] * np.nan
-    outside = filing.LeftOut("a date outside the period", int(contents.outside))
+    beyond = filing.LeftOut("a date outside the period", outside)
     settings = {"level": level, **settings, "material": material}
     if observed is not None:
         settings["observed"] = f"{file_name(observed)} (SHA-256 {filing.checksum(observed)})"
-    return filed(report, path, own, settings, [*filing.skipped(contents.skipped), outside])
-
-
-def _doubt_overlap(contents: Contents, horizon: int | None) -> Doubt | None:
-    stated = (one.terms.horizon for one in contents.forecasts if one.terms)
-    if horizon is not None or contents.overlap <= max(stated, default=1):
-        return None
-    text = f"the forecasts look up to {contents.overlap} rows ahead, so their errors overlap"
-    return Doubt("other-horizon", f"{text}: say --horizon {contents.overlap}")
+    return filed(report, path, own, settings, [*filing.skipped(table.skipped), beyond])
 
 
 def _series(data: Forecast, role: str) -> pd.Series:
@@ -167,9 +167,9 @@ def _series(data: Forecast, role: str) -> pd.Series:
 
 
 def _columns_used(
-    contents: Contents, fixed: dict[str, float], distribution: str | None
+    found: list[Forecast], fixed: dict[str, float], distribution: str | None
 ) -> list[str]:
-    data, *others = contents.forecasts
+    data, *others = found
     used = [role for role in data.headings if role not in _SHAPES or data.values[role].any()]
     used = [role for role in used if role not in _SHAPES or distribution != "normal"]
     pairs = [(role, data.headings[role]) for role in used if role not in fixed]
@@ -199,8 +199,8 @@ def _own_var(
     level = checks.tail_level(level or _level(path, terms, notes))
     if not means_losses(outcomes.name):
         _check_tail(path, heading, tail)
-        if data.upper and tail is None:  # Something else in the file speaks for it.
-            doubts.append(meaning.upper_tail(heading, f"{data.upper}, "))
+        if terms.upper and tail is None and not names_upper_tail(heading):
+            doubts.append(meaning.upper_tail(heading, f"{terms.upper}, "))
     es = _series(data, "es") if "es" in data.headings else None
     if es is not None and not es_named and (es.abs() < var.abs()).mean() > 0.05:
         text = f"{shown(es.name)} is left out: it is below {shown(var.name)}, so it is not its ES"

@@ -20,7 +20,7 @@ from densitylab.doubts.headings import (
     shown,
 )
 from densitylab.evaluation.coverage import paired, var_exceptions
-from densitylab.evaluation.later.risk_measures import checked_shortfall
+from densitylab.evaluation.later.risk_measures import checked_shortfall, odd_shortfall
 from densitylab.report.assessment import Assessment
 from densitylab.report.notes import losses_are_high, zeros_note
 
@@ -210,8 +210,8 @@ def assess_var(
             )
         es = checked_shortfall(es[kept] * (-1 if es.median() < 0 else 1), var).rename(es.name)
     hits = var_exceptions(gains, var)
-    doubts += checklists.about_var(gains, var, idle.index, upper=upper, tail=tail, horizon=horizon)
-    doubts += [] if es is None else checklists.about_shortfall(es, var, level)
+    doubts += checklists.about_var(gains, var, idle.index, upper=upper, horizon=horizon)
+    doubts.append(None if es is None else odd_shortfall(es, var))
     assessment = Assessment(name, level, hits, outcomes=gains, var=var, es=es, horizon=horizon)
     assessment.model, assessment.mirrored = given.model, upper
     assessment._same_var_as, heading = given.twin, given.twin or given.model

@@ -1,0 +1,61 @@
+"""Where another account of a table would fit too, doubt this one and name the deciding option."""
+
+from densitylab.doubts.headings import is_var, names_shortfall, option, read_var_heading
+from densitylab.reading.account import Account
+from densitylab.reading.roles import empty_columns
+
+
+def question(account: Account, level: float | None, *, law_stated: bool) -> None:
+    """A column without a role is doubted if it would fit one that no option has settled."""
+    table, roles, spare = account.table, account.roles, account.spare
+
+    def naming(role: str, columns: list[int]) -> str:
+        return option(role, ",".join(map(table.label, columns)))
+
+    def doubt(columns: list[int], what: str, remedy: str, otherwise: str = "") -> None:
+        if columns:
+            text = f"{table.listing(columns)} is left out, but may be {what}: say {remedy}"
+            table.doubt("left-out", f"{text}, or {otherwise or naming('ignore', columns)}")
+
+    shortfalls = [c for c in spare if names_shortfall(table.label(c))]
+    risks = [c for c in spare if is_var(table.label(c)) and c not in shortfalls]
+    if not account.form and not {"pit", "var", "scale"} & {*account.named}:
+        kind = next(kind for kind in ("var", "scale", "pit") if roles[kind])
+        for choice, columns in account.sets.items():
+            doubt(columns, "the forecast", choice, naming(kind, roles[kind]))
+        more = [c for c in risks if read_var_heading(table.label(c)).level in (None, level)]
+        more = more if level else risks
+        doubt(more, "a VaR too", naming("var", roles["var"] + more))
+    if roles["scale"]:
+        y = table.rough_values(roles["outcome"][0])
+        others = {c: table.rough_values(c) for c in spare[:50] if c not in risks + shortfalls}
+        others = {c: x for c, x in others.items() if x.any() and x.diff().ne(1).sum() > 1}
+        near = [c for c, x in others.items() if 0.01 < ((y - x) ** 2).mean() / (y**2).mean() < 1.2]
+        shapes = [c for c, x in others.items() if x.abs().max() < 1 or x.between(0, 50).all()]
+        if near and not roles["mean"]:
+            doubt(near, "the mean, which is taken for 0", naming("mean", near[:1]))
+        elif not (law_stated or roles["skew"]):
+            doubt(shapes, "a parameter", "which law it is with --distribution")
+    if spare:
+        table.notes.append(f"Not used: {table.listing(spare)}.")
+    if shortfalls and "es" not in account.named:
+        remedy = "to judge it, pair it with the VaR of its model and level, by --var and --es"
+        table.notes.append(f"{table.listing(shortfalls)} seems to be an ES: {remedy}.")
+    if not account.form and (empty := empty_columns(table)):
+        table.doubt("empty-columns", f"left out, as {table.no_numbers(empty)}", overturns=False)
+
+
+def question_var(account: Account) -> None:
+    """A bare "var" may be a variance: beside a mean, or if the errors have about that variance."""
+    table, roles = account.table, account.roles
+    bare = [c for c in roles["var"] if table.label(c) in ("var", "Var", "VAR")]
+    if not bare or "var" in account.named or roles["scale"]:
+        return
+    y, var, *mean = map(table.rough_values, [*roles["outcome"], bare[0], *roles["mean"]])
+    square = ((y - sum(mean)) ** 2 / var).mean()
+    choices = " or ".join(option(role, table.label(bare[0])) for role in ("variance", "var"))
+    text = f"{table.shown(bare[0])} may be a variance or a Value-at-Risk: say {choices}"
+    if (fits := 0.7 < square < 1.4) and mean:
+        raise ValueError(text)
+    if fits or (mean and square > 0):
+        table.doubt("two-meanings", text)
