@@ -56,6 +56,8 @@ STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
 }
+_ABOVE: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.97), "borderaxespad": 0}
+_ABOVE |= {"ncols": 2, "fontsize": 8}
 
 
 def _axes(ax: Axes | None) -> Axes:
@@ -167,7 +169,7 @@ def _outcomes(ax: Axes, outcomes: pd.Series, marked: pd.Series, label: str) -> N
     ax.plot(outcomes[marked], "x", color=RED, markersize=3.5, label=f"{label} ({marked.sum()})")
     ax.set_ylabel("Return")
     _time_axis(ax, outcomes.index)
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, fontsize=8, borderaxespad=0)
+    ax.legend(**_ABOVE)
 
 
 def forecast_bands(
@@ -238,13 +240,17 @@ def fluctuation(
     """
     path, ax = _dated(fluctuations(differences, share, lags)[0]), _axes(ax)
     test = fluctuation_test(differences, share, lags).estimates
+    areas = []
     for sign, colour, label in zip((1, -1), (BLUE, ORANGE), leaders, strict=True):
         lead = sign * (sign * path).clip(lower=0)
-        ax.fill_between(path.index, lead, color=colour, alpha=0.6, linewidth=0, label=label)
+        areas += [ax.fill_between(path.index, lead, color=colour, alpha=0.6, lw=0, label=label)]
         ax.axhline(sign * test["critical value"], color="black", linestyle="--", linewidth=0.8)
     ax.set_ylabel(f"$F$ over the last {test['window']:,}")
     _time_axis(ax, path.index)
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, fontsize=8, borderaxespad=0)
+    # Matplotlib would hide a name that starts with "_", and read "$" as a formula.
+    legend = ax.legend(areas, ["", ""], **_ABOVE)
+    for text, label in zip(legend.get_texts(), leaders, strict=True):
+        text.set(text=label, parse_math=False)
     return ax
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 import densitylab as dl
 from densitylab.core import checks
-from densitylab.data import download, paper_series
+from densitylab.data import atomic, download, paper_series
 
 #: 1 and 2 are taken, by an error and by a wrong option.
 _STATUS = {"pass": 0, "inconclusive": 3, "fail": 4}
@@ -93,10 +93,10 @@ def _report(
     exit_status: bool = False,
     **options: Any,
 ) -> int:
-    if html and Path(html).is_dir():
-        raise ValueError(f"--html names the folder {html}: give a file name")
-    if html and Path(html).exists() and Path(source).exists() and Path(html).samefile(source):
-        raise ValueError("--html would overwrite the input file: give another name")
+    page = None if html is None else atomic.file_path(html)
+    for read in filter(None, [source, options.get("observed")]):
+        if page and page.exists() and Path(read).exists() and page.samefile(read):
+            raise ValueError("--html would overwrite the input file: give another name")
     report = make(source, **options)
     if html:
         report.to_html(html)

@@ -10,6 +10,7 @@ import pandas as pd
 from densitylab.core import timeline
 from densitylab.core.arrays import Array, Values  # noqa: F401 (released here)
 from densitylab.core.doubt import Doubt, SuspectInput, warn  # noqa: F401 (likewise)
+from densitylab.core.labelled import as_pandas
 
 
 class NotInForecast(ValueError):
@@ -49,6 +50,10 @@ def finite(
 
     A large batch of series with fewer than ``short`` days is probably transposed.
     """
+    given, source = source, as_pandas(source)
+    if isinstance(source, pd.DataFrame) and hasattr(given, "dims") and not single:
+        check_order(source.index, what)  # A batch with named dimensions has time wherever it says.
+        source = np.moveaxis(source.to_numpy(), 0, -1)
     if isinstance(source, pd.DataFrame):
         raise ValueError(f"{what} must be one series, not a DataFrame: select a column")
     if isinstance(source, pd.Series):
@@ -124,7 +129,7 @@ def position(index: pd.Index, day: Any, what: str, *, after: bool = False) -> in
 
 def series(source: Any, what: str, *, minimum: int = 1) -> pd.Series:
     """One finite series, with its index and name if it has them."""
-    values = finite(source, what, minimum=minimum, single=True)
+    values = finite(source := as_pandas(source), what, minimum=minimum, single=True)
     if isinstance(source, pd.Series):
         return pd.Series(values, index=source.index, name=source.name)
     return pd.Series(values)
@@ -138,10 +143,19 @@ def varying(values: Array, what: str) -> Array:
     return values
 
 
+def _same_labels(first: pd.Index, second: pd.Index) -> bool:
+    """Dates are the same however they are written."""
+    if first.equals(second):
+        return True
+    dates = timeline.dates_of(first)
+    return dates is not None and dates.equals(timeline.dates_of(second))
+
+
 def same_days(first: Any, second: Any, what: str) -> None:
     """Refuse two series that differ in their dates or their length."""
+    first, second = as_pandas(first), as_pandas(second)
     both_dated = isinstance(first, pd.Series) and isinstance(second, pd.Series)
-    if both_dated and not first.index.equals(second.index):
+    if both_dated and not _same_labels(first.index, second.index):
         zones = [str(getattr(one.index, "tz", None) or "none") for one in (first, second)]
         if zones[0] != zones[1]:
             raise ValueError(
@@ -205,7 +219,9 @@ def rounded(p: float) -> float:
 
 def flag(value: Any, what: str) -> bool:
     """True or False. The word "no" would count as true."""
-    if not isinstance(value, bool | np.bool_) and value not in (0, 1):
+    if not isinstance(value, bool | np.bool_) and not (
+        value is None or isinstance(value, Integral)
+    ):
         raise ValueError(f"{what} must be True or False, not {value!r}")
     return bool(value)
 

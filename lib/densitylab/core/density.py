@@ -117,7 +117,7 @@ class DensityForecast:
             distribution=distribution,
             name=name,
             horizon=checks.count(horizon, "horizon"),
-            in_sample=in_sample,
+            in_sample=checks.flag(in_sample, "in_sample"),
             fits=fits,
             estimation=estimation,
             features=features,

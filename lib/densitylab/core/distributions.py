@@ -18,6 +18,7 @@ from scipy import integrate, special
 
 from densitylab.core.arrays import Array, Values
 from densitylab.core.doubt import Doubt
+from densitylab.core.labelled import as_pandas
 
 _SMALLEST_TAIL = 1e-290
 
@@ -129,7 +130,7 @@ class _Parametric(Distribution):
         return [getattr(self, shape.name) for shape in fields(self)]
 
     def _require(self, name: str, low: float, high: float = np.inf) -> None:
-        given = getattr(self, name)
+        given = as_pandas(getattr(self, name))
         if isinstance(given, pd.Series):
             object.__setattr__(self, "_dated", self.dated_parameters() | {name: given})
         try:

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from densitylab.core import checks
+from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import TwoPieceNormal
 from densitylab.core.doubt import Doubt, warn
+from densitylab.core.labelled import as_pandas
 from densitylab.core.ranked import Draws, Quantiles, by_blocks
 from densitylab.core.scipy_law import NewerFamily, SciPyLaw
 
@@ -22,8 +23,8 @@ _DISCRETE = (
 
 def _dated_outcomes(outcomes: Any, *companions: Any) -> pd.Series:
     """Bare outcomes take the dates of what comes with them."""
-    series = checks.series(outcomes, "outcomes")
-    for companion in () if isinstance(outcomes, pd.Series) else companions:
+    series = checks.series(outcomes := as_pandas(outcomes), "outcomes")
+    for companion in () if isinstance(outcomes, pd.Series) else map(as_pandas, companions):
         if isinstance(companion, pd.Series | pd.DataFrame) and len(companion) == len(series):
             return checks.series(series.set_axis(companion.index), "outcomes")
     return series
@@ -45,8 +46,13 @@ def _rows(outcomes: pd.Series, source: Any, what: str) -> Array:
             f"{what} need one row for each of the {len(outcomes):,} outcomes, but have the shape "
             f"{values.shape}{': transpose them' if turned else ''}"
         )
-    if isinstance(source, pd.DataFrame) and not source.index.equals(pd.RangeIndex(len(source))):
-        checks.same_days(outcomes, pd.Series(0, source.index), f"outcomes and {what}")
+    if isinstance(source, pd.DataFrame):
+        unlabelled = source.index.equals(pd.RangeIndex(len(source)))
+        if unlabelled and timeline.dates_of(source.columns) is not None:
+            raise ValueError(f"the dates of the {what} run across: transpose them")
+        renumbered = outcomes.index.dtype.kind == "i" and outcomes.index.isin(source.index).all()
+        if not unlabelled or renumbered:
+            checks.same_days(outcomes, pd.Series(0, source.index), f"outcomes and {what}")
     if not values.size:
         raise ValueError(f"there are no {what}")
     if (bad := by_blocks(lambda rows, _: (~np.isfinite(rows)).sum(axis=1) > 0, values)).any():
@@ -83,7 +89,7 @@ def sorted_draws(draws: Array) -> Doubt | None:
 
 
 def of_draws(outcomes: Any, draws: Any, seed: int) -> dict[str, Any]:
-    outcomes = _dated_outcomes(outcomes, draws)
+    outcomes = _dated_outcomes(outcomes, draws := as_pandas(draws))
     values = _rows(outcomes, draws, "draws")
     if (size := values.shape[1]) < _FEWEST_DRAWS:
         raise ValueError(f"too few draws a day: {size}, at least {_FEWEST_DRAWS} needed")
@@ -120,7 +126,7 @@ def _probabilities(columns: pd.Index) -> Array:
 
 
 def of_quantiles(outcomes: Any, quantiles: Any, seed: int) -> dict[str, Any]:
-    if not isinstance(quantiles, pd.DataFrame):
+    if not isinstance(quantiles := as_pandas(quantiles), pd.DataFrame):
         raise ValueError(
             "quantiles must be a DataFrame whose columns are their probabilities, such as "
             "pd.DataFrame(values, columns=[0.05, 0.5, 0.95])"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from densitylab.core.dates import (
@@ -123,6 +124,7 @@ NOTATIONS = (
 )
 
 
+@lru_cache(maxsize=2**13, typed=True)
 def looks_like_date(cell: Any) -> bool:
     return bool(spelling(cell) or _period(cell))
 

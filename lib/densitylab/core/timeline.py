@@ -103,15 +103,14 @@ def position(dates: pd.DatetimeIndex, day: Any, what: str, *, after: bool = Fals
         warn(doubt)
         if isinstance(bound, pd.Period):
             bound = bound.end_time if after else bound.start_time
-        moment = pd.Timestamp(bound)
+        if pd.isna(moment := pd.Timestamp(bound)):
+            raise ValueError
         if moment.tz is not None and dates.tz is not None:
             bound = moment
         else:  # A date without a time zone means that date where the series is.
             dates, moment = dates.tz_localize(None), moment.tz_localize(None)
             if not isinstance(bound, str) or pd.Timestamp(bound).tz is not None:
                 bound = str(moment.date()) if moment == moment.normalize() else moment
-        if pd.isna(moment):
-            raise ValueError
         return int(dates.slice_locs(bound, bound)[after])
     except (KeyError, TypeError, ValueError):
         raise ValueError(f"{what} must be a date such as '2010-01-31', not {day!r}") from None

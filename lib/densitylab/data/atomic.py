@@ -5,6 +5,13 @@ import uuid
 from pathlib import Path
 
 
+def file_path(path: str | Path) -> Path:
+    """Refuses a folder, also one that is only meant, as in "reports/"."""
+    if str(path).endswith(("/", os.sep)) or Path(path).is_dir():
+        raise ValueError(f"{str(path)!r} names no file: give a file name, such as report.html")
+    return Path(path)
+
+
 def write_text(path: Path, text: str, *, overwrite: bool = True) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")

@@ -184,7 +184,7 @@ def critical_value(
     4.813
     """
     size = checks.probability(size, "size")
-    if not exact:
+    if not checks.flag(exact, "exact"):
         df = 2 if checks.choice(test, TESTS, "test") == "christoffersen" else 1
         return float(special.chdtri(df, size))
     chances = null_distribution(test, nobs, level)

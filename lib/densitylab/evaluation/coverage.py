@@ -14,6 +14,7 @@ from scipy import special
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers, PerDay, Values
 from densitylab.core.doubt import Doubt, warn
+from densitylab.core.labelled import as_pandas
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import counts, nulls
 from densitylab.evaluation.inputs import Flags, as_hits
@@ -21,6 +22,7 @@ from densitylab.evaluation.inputs import Flags, as_hits
 
 def paired(outcomes: Any, var: Any) -> tuple[pd.Series, pd.Series]:
     """Both as series on the same days, which either may supply."""
+    outcomes, var = as_pandas(outcomes), as_pandas(var)
     returns = checks.series(outcomes, "outcomes")
     if isinstance(var, pd.Series) and not isinstance(outcomes, pd.Series):
         checks.same_days(outcomes, var, "outcomes and VaR values")
@@ -107,7 +109,7 @@ def binomial_test(
     level, values = checks.tail_level(level), as_hits(hits)
     nobs, number = values.shape[-1], values.sum(axis=-1)
     above, below = np.minimum(counts.binomial_tails(level, nobs), 1.0)
-    if not exact:
+    if not checks.flag(exact, "exact"):
         gaps = (np.arange(nobs + 1) - nobs * level) / np.sqrt(nobs * level * (1 - level))
         above, below = special.ndtr(-gaps), special.ndtr(gaps)
     both = np.minimum(2 * np.minimum(above, below), 1.0)
@@ -153,7 +155,7 @@ def kupiec(hits: Flags, level: float, *, exact: bool = False) -> TestResult:
         nobs,
         _tally(values, level),
     )
-    return _made_exact(result, "kupiec", level) if exact else result
+    return _made_exact(result, "kupiec", level) if checks.flag(exact, "exact") else result
 
 
 def christoffersen_independence(
@@ -189,7 +191,7 @@ def christoffersen_independence(
         values.shape[-1],
         transitions,
     )
-    if not exact:
+    if not checks.flag(exact, "exact"):
         return result
     pvalue = counts.conditional_pvalue(result.statistic, values.sum(axis=-1), result.nobs)
     return nulls.with_pvalue(result, pvalue, "exact")
@@ -221,7 +223,7 @@ def christoffersen(hits: Flags, level: float, *, exact: bool = False) -> TestRes
     name = "Christoffersen test of conditional coverage"
     null = f"exceptions are independent, each with probability {level:g}"
     result = chi_square_result(name, null, counts.LR_cc(uc, ind), 2, T, estimates)
-    return _made_exact(result, "christoffersen", level) if exact else result
+    return _made_exact(result, "christoffersen", level) if checks.flag(exact, "exact") else result
 
 
 def _tally(values: Array, level: float) -> dict[str, Values]:

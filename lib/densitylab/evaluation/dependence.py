@@ -37,8 +37,12 @@ def default_lags(nobs: int, horizon: int = 1) -> int:
 
 
 def checked_lags(lags: int, nobs: int) -> int:
-    if checks.count(lags, "lags", minimum=0) >= nobs:
-        raise ValueError(f"lags must be fewer than the {nobs} days of the sample")
+    """With a tenth of the sample a 5% test rejects 8% of true nulls, and with a fifth 12%."""
+    if checks.count(lags, "lags", minimum=0) > max(default_lags(nobs), nobs / 5):
+        raise ValueError(f"lags must be at most a fifth of the {nobs} days, or the test misleads")
+    if lags > max(default_lags(nobs), nobs / 10):
+        text = f"{lags} lags are many for {nobs} days, so p-values come out too small"
+        warn(Doubt("many-lags", text, overturns=False))
     return lags
 
 

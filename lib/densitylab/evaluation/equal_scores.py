@@ -97,6 +97,8 @@ def checked_differences(differences: Any) -> Array:
 
 
 def chosen_lags(nobs: int, lags: int | None, horizon: int) -> int:
+    if nobs < 4 * horizon:
+        raise ValueError(f"a horizon of {horizon} needs {4 * horizon} days or more, not {nobs}")
     if lags is None:
         return dependence.default_lags(nobs, horizon)
     return dependence.checked_lags(lags, nobs)
@@ -115,7 +117,8 @@ def mean_difference_test(
     horizon: int,
 ) -> TestResult:
     checks.choice(method, METHODS, "method")
-    nobs = values.shape[-1]
+    nobs, block = values.shape[-1], block if block is None else checks.count(block, "block")
+    resamples, seed = checks.count(resamples, "resamples", minimum=39), checks.seed(seed)
     variance = dependence.long_run_variance(values, lags) if variance is None else variance
     statistic, mean, error = standardised_mean(values, variance)
     if method == "asymptotic" and horizon > 1:
@@ -126,7 +129,6 @@ def mean_difference_test(
         pvalue, (low, high) = two_sided_normal(statistic), special.ndtri([0.025, 0.975])
     else:
         block = dependence.block_length(nobs, block, horizon)
-        resamples, seed = checks.count(resamples, "resamples", minimum=39), checks.seed(seed)
         days = resampling.resampled_days(nobs, block, resamples, seed, values.ndim > 1)
         draws = bootstrap_draws(values, error, days, lags if method != "bootstrap" else None)
         observed = np.asarray(statistic)[..., None]

@@ -22,7 +22,7 @@ def bds(z: DensityForecast | Numbers, *, dimension: int = 2, distance: float = 1
 
     Args:
         z: A forecast, or one series of its PITs: from ``50 + dimension`` days to 20,000.
-        dimension: The number of days in a stretch; at least 2.
+        dimension: The number of days in a stretch: from 2 to 5, or up to 10 with 100 days for each.
         distance: What counts as close, in standard deviations of the PITs; between 0 and 3.
 
     Returns:
@@ -36,6 +36,8 @@ def bds(z: DensityForecast | Numbers, *, dimension: int = 2, distance: float = 1
 
     dimension = checks.count(dimension, "dimension", minimum=2)
     values = as_pits(z, 50 + dimension, single=True)
+    if dimension > (most := min(max(len(values) // 100, 5), 10)):
+        raise ValueError(f"dimension must be at most {most} here: a higher one rejects too often")
     if not 0 < checks.number(distance, "distance") < 3:
         raise ValueError(f"distance must lie between 0 and 3 standard deviations, not {distance!r}")
     if len(values) > _LONGEST:

@@ -6,7 +6,7 @@ exceptions. Most also take a batch of series, with time along the last axis.
 It raises a ``ValueError`` that names the cause if:
 
 - an option is unknown or out of range: a ``level`` lies in (0, 0.5], a ``size`` in (0, 1), and
-  ``lags`` and a ``block`` below the number of days;
+  ``lags`` and a ``block`` below the number of days, and Newey-West lags within a fifth of it;
 - values are missing, infinite, constant or exactly predictable, or two series are on other days;
 - they are too few: 10 days, or 5 PITs, unless the test says otherwise;
 - they are of another kind, as are scores that all lie from 0 to 1, PITs outside that range, flags
@@ -29,6 +29,7 @@ from densitylab.core import checks
 from densitylab.core.arrays import Array, Batch
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt, warn
+from densitylab.core.labelled import as_pandas
 
 FEWEST = 10
 
@@ -51,7 +52,7 @@ def as_forecast(source: Any) -> DensityForecast:
 
 def by_name(forecasts: Mapping[str, Any] | Iterable[DensityForecast] | Any) -> dict[str, Any]:
     """A mapping, a list of forecasts or one forecast, as a dictionary by name."""
-    if isinstance(forecasts, Mapping | pd.DataFrame):
+    if isinstance(forecasts := as_pandas(forecasts), Mapping | pd.DataFrame):
         return dict(forecasts.items())
     listed: list[Any] = (
         list(forecasts) if isinstance(forecasts, Iterable) else [as_forecast(forecasts)]

@@ -1,5 +1,6 @@
 """Checks of a table of daily losses, with a column for each model."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,14 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.doubt import Doubt, warn
+from densitylab.core.labelled import as_pandas
 
 
 def checked_losses(losses: Any, resamples: int, seed: int) -> pd.DataFrame:
     checks.count(resamples, "resamples", minimum=39)
     checks.seed(seed)
+    if isinstance(losses := as_pandas(losses), Mapping):
+        losses = {name: as_pandas(series) for name, series in losses.items()}
     table = pd.DataFrame(losses)
     if table.shape[1] < 2 or not table.columns.is_unique:
         raise ValueError("losses need one column for each of at least two distinctly named models")

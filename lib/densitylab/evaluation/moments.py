@@ -59,7 +59,11 @@ def jarque_bera(n: Scores, *, exact: bool = False, seed: int = 0) -> TestResult:
     null, statistic = "normal scores have skewness 0 and kurtosis 3", JB(nobs, skewness, kurtosis)
     estimates = {"skewness": skewness, "kurtosis": kurtosis}
     result = chi_square_result("Jarque-Bera test", null, statistic, 2, nobs, estimates)
-    return nulls.against_normal_scores(result, jarque_bera, nobs, seed) if exact else result
+    return (
+        nulls.against_normal_scores(result, jarque_bera, nobs, seed)
+        if checks.flag(exact, "exact")
+        else result
+    )
 
 
 def skewness_test(n: Scores) -> TestResult:

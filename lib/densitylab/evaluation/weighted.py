@@ -121,7 +121,7 @@ def weighted_likelihood_ratio(
     weights = _weights(f.outcomes.to_numpy(), weight, standardise)
     differences = checked_differences(wd(weights, f.log_score.to_numpy(), g.log_score.to_numpy()))
     lags, variance = chosen_lags(len(differences), lags, horizon), None
-    if correct_for_estimation:
+    if checks.flag(correct_for_estimation, "correct_for_estimation"):
         if method != "asymptotic":
             raise ValueError("the correction for estimation applies to the asymptotic method only")
         variance = _corrected_variance(differences, weights, f, g, lags)

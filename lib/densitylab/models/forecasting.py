@@ -91,6 +91,8 @@ def forecast(
     if not callable(model):
         checks.choice(model, MODELS, "model")
     series = _checked_returns(returns, end)
+    decay, seed = checks.probability(decay, "decay", like=0.94), checks.seed(seed)
+    in_sample = checks.flag(in_sample, "in_sample")
     if window is not None:
         window = checks.count(window, "window", minimum=2)
     if callable(model):
@@ -191,7 +193,7 @@ def _smoothed(returns: pd.Series, recipe: Recipe, decay: float) -> DensityForeca
         variance = moving_average_variance(data, window)[begin - window :]
     else:
         start_variance = np.mean(data[: min(begin, _EWMA_START_DAYS)] ** 2)
-        if (decay := checks.probability(decay, "decay", like=0.94)) < 0.5:
+        if decay < 0.5:
             text = (
                 f"decay is the weight of yesterday's variance, usually 0.94. If {decay:g} is that "
                 f"of the latest return, as pandas' alpha is, pass decay={1 - decay:g}"

@@ -265,7 +265,7 @@ class Report:
 
         html = render(self, self._featured)
         if path is not None:
-            atomic.write_text(Path(path), html)
+            atomic.write_text(atomic.file_path(path), html)
         return html
 
     def __repr__(self) -> str:

@@ -113,7 +113,9 @@ def evaluate(
         end, odd_end = timeline.settled(end, "end", reading.get("dayfirst"))
         vetted = _is_shipped(source)
         left_out: list[LeftOut] = []
-        title, series, doubts = _returns_of(source, returns, calendar, {**reading}, notes, left_out)
+        title, series, doubts = _returns_of(
+            source, checks.flag(returns, "returns"), calendar, {**reading}, notes, left_out
+        )
         whole = series
         doubts += raised(
             odd_start or schedule.year_as_row(series.index, start, "start"),

@@ -10,6 +10,7 @@ from scipy import special
 
 from densitylab.core import checks
 from densitylab.core.doubt import Doubt, raised
+from densitylab.core.labelled import as_pandas
 from densitylab.doubts import checklists, meaning
 from densitylab.doubts.headings import (
     VarHeading,
@@ -68,7 +69,7 @@ class OwnVar:
 
 def _by_model_and_level(given: Any) -> dict[tuple[str | None, float | None], Any]:
     """Keys are names, levels or both, nested or in pairs; one series alone has neither."""
-    if not isinstance(given, Mapping | pd.DataFrame):
+    if not isinstance(given := as_pandas(given), Mapping | pd.DataFrame):
         return {(None, None): given}
     if isinstance(given, pd.DataFrame) and not given.columns.is_unique:
         raise ValueError("two columns share a name: give each VaR or ES its own")

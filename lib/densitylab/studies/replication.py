@@ -170,9 +170,10 @@ def replicate(
     >>> len(replicate("lopez-1"))
     27
     """
-    all_variants = all_variants or tables is None
+    all_variants = checks.flag(all_variants, "all_variants") or tables is None
     runner = Runner(seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)
-    if (overwrite or supporting) and not save:
+    save, overwrite = checks.flag(save, "save"), checks.flag(overwrite, "overwrite")
+    if (checks.flag(supporting, "supporting") or overwrite) and not save:
         raise ValueError("overwrite and supporting are about saving, so they need save (--save)")
     names = [*_table_names(tables), *(SUPPORTING if supporting else ())]
     if save:
@@ -202,7 +203,7 @@ def stored_cells(
     >>> len(stored_cells("care-1")), len(stored_cells("care-1", all_variants=True))
     (48, 56)
     """
-    all_variants = all_variants or tables is None
+    all_variants = checks.flag(all_variants, "all_variants") or tables is None
     judged = [_judged(name, store.load(name), all_variants) for name in _table_names(tables)]
     return pd.concat(judged, ignore_index=True)
 

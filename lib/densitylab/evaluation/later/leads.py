@@ -10,6 +10,7 @@ import pandas as pd
 
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers
+from densitylab.core.labelled import as_pandas
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.evaluation import dependence, nulls
 from densitylab.evaluation.equal_scores import checked_differences
@@ -60,6 +61,7 @@ def conditional_score_test(
     if given is None:
         values, known = values[horizon:], {"latest difference": values[:-horizon]}
     else:
+        given = as_pandas(given)
         named = given if isinstance(given, pd.DataFrame | dict) else {"given": given}
         known = {}
         for name, column in named.items():

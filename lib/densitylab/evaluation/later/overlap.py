@@ -37,12 +37,13 @@ def knueppel(z: PITs, lags: int | None = None) -> TestResult:
     """
     pits = as_pits(z.pit if isinstance(z, DensityForecast) else z, 10)
     nobs = pits.shape[-1]
+    lags = lags if lags is None else dependence.checked_lags(lags, nobs)
 
     def parts(row: Array) -> list[float]:
         x, found = np.sqrt(12) * (row - 0.5), []
         for moments in (np.array([x, x**3]), np.array([x**2 - 1, x**4 - 1.8])):
             used = dependence.automatic_lags(moments) if lags is None else lags
-            statistic, _ = dependence.wald_statistic(moments, dependence.checked_lags(used, nobs))
+            statistic, _ = dependence.wald_statistic(moments, used)
             found += [statistic * (nobs - 1) / nobs, used]
         return found
 

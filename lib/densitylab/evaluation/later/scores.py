@@ -37,7 +37,7 @@ def crps(forecast: DensityForecast, *, fair: bool = False) -> pd.Series:
     """
     forecast = as_forecast(forecast)
     standard = forecast.distribution.crps(forecast._for_distribution(forecast.outcomes))
-    if fair and isinstance(forecast.distribution, Draws):
+    if checks.flag(fair, "fair") and isinstance(forecast.distribution, Draws):
         standard = standard - forecast.distribution.noise()
     return forecast._dated(forecast._unit * standard)
 

@@ -44,7 +44,7 @@ def shortfall_test(z: PITs, level: float, *, exact: bool = False, seed: int = 0)
     null = f"losses reach into the {100 * level:g}% tail as often and as far as forecast"
     estimates = {"mean violation": mean, "expected": level / 2}
     result = TestResult(name, null, statistic, two_sided_normal(statistic), None, nobs, estimates)
-    if not exact:
+    if not checks.flag(exact, "exact"):
         return result
     tails = nulls.tail_pits(nobs, level, checks.seed(seed))
     sums = np.diff(tails.indptr) - tails.sum(axis=1) / level
@@ -90,7 +90,7 @@ def shortfall_independence_test(
     null = f"losses in the {100 * level:g}% tail do not cluster"
     estimates = {"first autocorrelation": first.reshape(batch)}
     result = chi_square_result(name, null, statistic.reshape(batch), lags, nobs, estimates)
-    if not exact:
+    if not checks.flag(exact, "exact"):
         return result
     rng, pvalues = nulls.generator(seed), []
     for observed, row in zip(statistic, rows, strict=True):
@@ -141,7 +141,7 @@ def multinomial_test(
         {f"cell {cell + 1}": counts[..., cell] for cell in range(cells)}
         | {"above": counts[..., -1], "expected in a cell": expected[0]},
     )
-    if not exact:
+    if not checks.flag(exact, "exact"):
         return result
     draws = pearson(nulls.generator(seed).multinomial(nobs, np.diff(edges), 9999))
     return nulls.with_pvalue(result, nulls.share_as_large(result.statistic, draws))

@@ -50,7 +50,7 @@ def duration_test(
     nobs, numbers = values.shape[-1], values.sum(axis=-1)
     if (fewest := numbers.min()) < 3:
         raise ValueError(f"too few exceptions for the duration test: {fewest}, at least 3 needed")
-    draws = nulls.draws_for(nobs) if exact else 0
+    draws = nulls.draws_for(nobs) if checks.flag(exact, "exact") else 0
     if resamples is not None:
         draws = checks.count(resamples, "resamples", minimum=19)
     statistic, shape, pvalue = (np.empty(np.shape(numbers)) for _ in range(3))
@@ -133,7 +133,9 @@ def dynamic_quantile_test(
     level, lags = checks.tail_level(level), checks.count(lags, "lags")
     hits = var_exceptions(outcomes, var)
     var = checked_var(var, hits)
-    return dynamic_quantile_of_hits(hits, outcomes, var, level, lags=lags, exact=exact, seed=seed)
+    return dynamic_quantile_of_hits(
+        hits, outcomes, var, level, lags=lags, exact=checks.flag(exact, "exact"), seed=seed
+    )
 
 
 def dynamic_quantile_of_hits(
