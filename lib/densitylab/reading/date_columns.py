@@ -5,7 +5,7 @@ from datetime import date
 from itertools import islice, pairwise
 
 from densitylab.core import notations
-from densitylab.core.notations import CALENDAR, NOTATIONS, Notation
+from densitylab.core.notations import CALENDAR, NOTATIONS, Notation, looks_like_date
 from densitylab.doubts.headings import key, shown, words
 from densitylab.reading.grid import SAMPLE_ROWS, Grid, Row, cell_at, outer_columns
 from densitylab.reading.numbers import looks_like_number
@@ -49,9 +49,10 @@ def find_dates(rows: list[Row], wanted: str | int | None) -> DateColumn | None:
     outer = outer_columns(max((cells for _, cells in sample[-20:]), key=len))
     narrow = [{c: cells[c] for c in outer if c < len(cells)} for cells in ([*r] for _, r in sample)]
     top = {c: [row[c] for row in narrow[:50] if c in row] for c in outer}
+    likely = [c for c in outer if any(looks_like_date(r.get(c)) for r in narrow[-9:] + narrow[::9])]
     for notation in (n for n in NOTATIONS if n.evident):
-        found = {c: [day for row in narrow if (day := notation.read(row.get(c)))] for c in outer}
-        spread = {c: len({*found[c]}) for c in outer if _enough(len(found[c]), sample)}
+        found = {c: [day for row in narrow if (day := notation.read(row.get(c)))] for c in likely}
+        spread = {c: len({*found[c]}) for c in likely if _enough(len(found[c]), sample)}
         if spread:  # A date of issue or expiry hardly changes from row to row.
             moving = [c for c in spread if 2 * spread[c] >= max(spread.values())]
             named = [c for c in moving if _TARGETS & {*map(key, top[c])}]

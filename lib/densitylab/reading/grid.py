@@ -9,11 +9,16 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from densitylab.core.arrays import Array
 from densitylab.core.notations import looks_like_date
 from densitylab.core.threads import in_turn
 from densitylab.reading.numbers import is_missing, looks_like_number
@@ -59,12 +64,32 @@ class _Unsplit(Sequence[str]):
         return self.width
 
     def __iter__(self) -> Iterator[str]:
-        return map(str.strip, self.text.split(self.separator))
+        cells = self.text.split(self.separator)
+        return map(str.strip, cells) if " " in self.text or "\t" in self.text else iter(cells)
 
     def __getitem__(self, at: Any) -> Any:
         if isinstance(at, slice):
             return [*islice(self, *at.indices(self.width))]
+        if 2 * at > self.width:
+            return self.text.rsplit(self.separator, self.width - at)[1].strip()
         return self.text.split(self.separator, at + 1)[at].strip()
+
+
+def wide_numbers(rows: list[Row], columns: list[int], decimal: str) -> Array:
+    """Wide rows of plain numbers, which pandas parses quickest as one column. Others are NaN."""
+    found, step = np.full((len(rows), len(columns)), np.nan), 250_000 // len(rows[0][1]) + 1
+    first, last = min(columns, default=0), max(columns, default=0)
+    how: dict[str, Any] = {"sep": "\a", "header": None, "dtype": float, "skip_blank_lines": False}
+    for at in range(0, len(rows), step):
+        block = [c for _, c in rows[at : at + step] if isinstance(c, _Unsplit) and len(c) > last]
+        if len(block) == len(part := found[at : at + step]):
+            end = block[0].separator
+            spans = (r.text.rsplit(end, len(r) - 1 - last)[0].split(end, first)[-1] for r in block)
+            with suppress(ValueError):
+                text = io.BytesIO(end.join(spans).encode())
+                cells = pd.read_csv(text, lineterminator=end, decimal=decimal, **how).to_numpy()
+                part[:] = cells.reshape(len(part), last + 1 - first)[:, np.subtract(columns, first)]
+    return found
 
 
 def cell_at(cells: Sequence[Any], column: int) -> Any:
@@ -157,7 +182,7 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
             cells: Sequence[str] = [*map(_clean, quoted)]
         elif len(cells := _Unsplit(bare, separator)) < 100:
             cells = [*cells]
-        if any(cells):
+        if (cells and cells[0]) or any(cells):  # A wide row is not split to find that out.
             yield number, cells
 
 

@@ -27,10 +27,13 @@ def question(account: Account, level: float | None, *, law_stated: bool) -> None
         more = more if level else risks
         doubt(more, "a VaR too", naming("var", roles["var"] + more))
     if roles["scale"]:
-        y = table.rough_values(roles["outcome"][0])
+        y, scale = map(table.rough_values, roles["outcome"] + roles["scale"])
+        scale = scale.where(scale > 0) ** (0.5 if "variance" in account.named else 1)
         others = {c: table.rough_values(c) for c in spare[:50] if c not in risks + shortfalls}
         others = {c: x for c, x in others.items() if x.any() and x.diff().ne(1).sum() > 1}
-        near = [c for c, x in others.items() if 0.01 < ((y - x) ** 2).mean() / (y**2).mean() < 1.2]
+        # A mean is about as near the outcomes as 0 is, or nearer, and yet no copy of them.
+        misses = {c: ((y - x) / scale).abs().mean() for c, x in others.items()}
+        near = [c for c in others if 0.2 < misses[c] < 1.1 * (y / scale).abs().mean()]
         shapes = [c for c, x in others.items() if x.abs().max() < 1 or x.between(0, 50).all()]
         if near and not roles["mean"]:
             doubt(near, "the mean, which is taken for 0", naming("mean", near[:1]))

@@ -124,7 +124,7 @@ def _outcome_columns(account: Account, plain: list[int]) -> list[int]:
 def _only_column(account: Account) -> list[int]:
     """A file with one column of numbers has PITs. Any other lacks something."""
     table, numeric = account.table, account.table.numeric_columns()
-    for column in table.outer:
+    for column in {*table.outer} - {*numeric}:
         names = [str(cell) for cell in table.cells(column).unique()[:20]]
         if any(map(is_var, names)) and any(map(may_be_outcome, names)):
             remedy = "give each a column of its own, as a pivot table does"

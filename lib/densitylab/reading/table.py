@@ -1,7 +1,8 @@
 """A file's data rows under their headings, and the numbers and dates in them."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any
@@ -14,7 +15,7 @@ from densitylab.core.doubt import Doubt
 from densitylab.doubts.headings import key, shown
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import DateColumn
-from densitylab.reading.grid import SAMPLE_ROWS, Row, cell_at, outer_columns
+from densitylab.reading.grid import SAMPLE_ROWS, Row, cell_at, outer_columns, wide_numbers
 
 #: Such as CRSP's B and C, and SAS's .A, which say why a value is missing.
 _CODE = re.compile(r"\.?[A-Za-z]")
@@ -33,7 +34,7 @@ class ReadOptions:
     select: str | None = None
 
     def __post_init__(self) -> None:
-        checks.flag(self.dayfirst is not None and self.dayfirst, "dayfirst")
+        checks.flag(self.dayfirst, "dayfirst")
         checks.choice("." if self.decimal is None else self.decimal, (".", ","), "decimal mark")
         if self.duplicates is not None:
             checks.choice(self.duplicates, ("first", "last"), "rule for duplicates")
@@ -117,9 +118,9 @@ class Table:
 
     def numeric_columns(self) -> list[int]:
         wanted = {*range(len(self.headings))} - {self.date_column, *self.ignored}
-        found: set[int] = set()
+        found = {*self.added} & wanted
         for _, cells in self.rows[:: max(1, len(self.rows) // SAMPLE_ROWS)]:
-            row = [*cells]
+            row = [*cells] if len(found) < len(wanted) else []
             found |= {c for c in wanted - found if numbers.looks_like_number(cell_at(row, c))}
         return sorted(found)
 
@@ -158,14 +159,14 @@ class Table:
         own = [c for c in columns if c not in self.added]
         blocks = [own] if len(own) > 20 else [[c] for c in own]  # Draws are all written alike.
         marks = [m for block in blocks for m in [decimal or self._decimal_mark(block)] * len(block)]
-        plain, found = self.separator and "," not in marks, np.empty((len(self.rows), len(own)))
-        for row, (line, chosen) in zip(found, self._picked(own), strict=True):
-            try:
-                row[:] = [*map(float, chosen)] if plain else np.nan
-            except ValueError:
-                row[:] = np.nan
-            if not np.isfinite(row).all():
-                row[:] = self._numbers(line, chosen, own, marks)
+        found = wide_numbers(self.rows, own, marks[0] if marks else ".")
+        found[:, [mark != marks[0] for mark in marks]] = np.nan
+        rest = np.flatnonzero(~np.isfinite(found).all(axis=1))
+        for at, (line, chosen) in zip(rest, self._picked(own, rest), strict=True):
+            with suppress(ValueError):
+                found[at] = [*map(float, chosen)] if self.separator and "," not in marks else np.nan
+            if not np.isfinite(found[at]).all():
+                found[at] = self._numbers(line, chosen, own, marks)
         values = pd.DataFrame(found, self.lines, own, copy=False)
         for column in {*columns} - {*own}:
             values.insert(columns.index(column), column, self.added[column])
@@ -175,11 +176,11 @@ class Table:
             raise ValueError(self.no_numbers(empty or columns))
         return values[~lacking] if lacking.any() else values
 
-    def _picked(self, columns: list[int]) -> Iterator[tuple[int, list[Any]]]:
+    def _picked(self, columns: list[int], at: Iterable[int]) -> Iterator[tuple[int, list[Any]]]:
         blanks = [""] * (max(columns, default=0) + 1)
-        for line, cells in self.rows:
+        for line, cells in map(self.rows.__getitem__, at):
             row = [*cells, *blanks[len(cells) :]]
-            yield line, [row[column] for column in columns]
+            yield line, [*map(row.__getitem__, columns)]
 
     def no_numbers(self, columns: list[int]) -> str:
         text = f"no row has a number under {self.listing(columns)}"
@@ -204,7 +205,7 @@ class Table:
 
     def _decimal_mark(self, columns: list[int]) -> str:
         doubtful = None
-        for line, cells in self._picked(columns):
+        for line, cells in self._picked(columns, range(len(self.rows))):
             marked = [c for c in cells if isinstance(c, str) and ("." in c or "," in c)]
             if mark := numbers.evident_mark(marked):
                 return mark

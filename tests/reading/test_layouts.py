@@ -1,0 +1,309 @@
+"""Right forecasts as other tools lay them out. Each is read as it is meant, or after the advice.
+
+The headings follow the hubverse's "Model output" and "Target data" pages, and files written by
+statsforecast 2.1, forecast 9.0, fable 0.5, Prophet 1.6 and PyMC 5.28. The numbers are made up.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import densitylab as dl
+from densitylab.cli.arguments import build_parser
+from densitylab.reading import grid
+from tests.helpers import codes
+
+DAYS = pd.date_range("2021-01-02", periods=60, freq="7D", name="date")
+MEAN = pd.Series(60 + 5 * np.sin(np.arange(60) / 5), DAYS)
+SAMPLE = MEAN.to_numpy()[:, None] + 2 * np.random.default_rng(0).standard_normal((60, 121))
+Y, DRAWS = pd.Series(SAMPLE[:, 0], DAYS, name="y"), pd.DataFrame(SAMPLE[:, 1:], DAYS)
+LEVELS = [0.025, 0.1, 0.9, 0.975]
+
+
+def quantiles(levels=LEVELS, headings=None):
+    table = pd.DataFrame({p: MEAN + 2 * stats.norm.ppf(p) for p in levels})
+    return table.set_axis(headings or levels, axis=1)
+
+
+def pits(form, table):
+    return getattr(dl.DensityForecast, f"from_{form}")(Y, table).pit.to_numpy()
+
+
+OF_QUANTILES, OF_DRAWS = pits("quantiles", quantiles()), pits("draws", DRAWS)
+OF_NORMAL = stats.norm.cdf(Y, MEAN, 2)
+
+
+def long(table, label, value="value"):
+    return table.melt(var_name=label, value_name=value, ignore_index=False).sort_index(
+        kind="stable"
+    )
+
+
+def hub(kind, table, horizon=1, location="06"):
+    rows = long(table, "output_type_id").rename_axis("target_end_date").reset_index()
+    rows.insert(0, "reference_date", rows["target_end_date"] - pd.Timedelta(weeks=horizon))
+    tasks = {"horizon": horizon, "location": location, "target": "wk inc", "output_type": kind}
+    return rows.assign(**tasks).set_index("reference_date")
+
+
+def observed(rows):
+    return rows.assign(observed=Y.loc[rows["target_end_date"]].to_numpy())
+
+
+def statsforecast(model="ETS", steps=1):
+    ends = [f"{model}-{end}" for end in ("lo-95", "lo-80", "hi-80", "hi-95")]
+    table = quantiles(headings=ends).assign(**{model: MEAN}).rename_axis("ds")
+    return table.assign(unique_id="a", cutoff=DAYS - pd.Timedelta(weeks=steps), y=Y)
+
+
+PYMC = long(DRAWS, "n", "y").assign(chain=lambda t: t["n"] // 60, draw=lambda t: t["n"] % 60)
+PYMC = PYMC.reset_index().set_index(["chain", "draw", "date"])[["y"]].sort_index()
+MEAN_ROWS = hub("mean", MEAN.to_frame("NA"))
+TWO_PLACES = pd.concat(
+    [hub("quantile", quantiles() + k, location=at) for k, at in ((0, "06"), (9, "US"))]
+)
+TRUTH = pd.concat(
+    [(Y + k).to_frame("observation").assign(location=at) for k, at in ((9, "US"), (0, "06"))]
+)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """As the command reads its options. Y is in a second file, unless another ``truth`` is."""
+
+    def backtest(table, options="", truth=Y):
+        table.to_csv(tmp_path / "f.csv")
+        truth.to_csv(tmp_path / "y.csv")
+        words = [str(tmp_path / w) if w == "y.csv" else w for w in shlex.split(options)]
+        given = vars(build_parser().parse_args(["backtest", str(tmp_path / "f.csv"), *words]))
+        del given["command"]
+        return dl.backtest_file(given.pop("source"), **given)
+
+    return backtest
+
+
+def assert_right(report, expected):
+    (found,) = report.assessments.values()
+    assert found.pit.to_numpy() == pytest.approx(expected) and not codes(report)
+    assert found.pit.index[0] == DAYS[0]
+
+
+READ = {
+    "statsforecast": (statsforecast(), OF_QUANTILES),
+    "a hub's quantiles, after its means": (
+        observed(pd.concat([MEAN_ROWS, hub("quantile", quantiles())])),
+        OF_QUANTILES,
+    ),
+    "a hub's named samples": (observed(hub("sample", DRAWS.add_prefix("s"))), OF_DRAWS),
+    "a counter called draw": (PYMC.rename(columns={"y": "y_rep"}).join(Y), OF_DRAWS),
+    "counts headed draw": (
+        long(DRAWS.round(), "n", "draw").drop(columns="n").join(Y),
+        pits("draws", DRAWS.round()),
+    ),
+    "levels with noise": (
+        long(quantiles(), "quantile_level")
+        .join(Y)
+        .assign(quantile_level=lambda t: t["quantile_level"] + np.arange(240) % 3 * 1e-16),
+        OF_QUANTILES,
+    ),
+    "the ends of the range": (quantiles().assign(**{"0": 0, "1": 99}).join(Y), OF_QUANTILES),
+    "the date last, newest first": (
+        DRAWS.add_prefix("draw_").join(Y).assign(day=DAYS).set_index("y")[::-1],
+        OF_DRAWS,
+    ),
+    "a row of units": (
+        pd.concat([quantiles().add_prefix("q").join(Y)], keys=["%"], axis=1).swaplevel(axis=1),
+        OF_QUANTILES,
+    ),
+}
+for spelled in ("Lo {}|Hi {}", "Lo.{}|Hi.{}", "{}%_lower|{}%_upper", "X{}._lower|X{}._upper"):
+    low, high = spelled.split("|")
+    names = [low.format(95), low.format(80), high.format(80), high.format(95)]
+    READ[f"R's {names[0]}"] = quantiles(headings=names).join(Y), OF_QUANTILES
+
+
+@pytest.mark.parametrize("layout", READ)
+def test_it_is_read_as_it_is_meant(layout, run):
+    assert_right(run(READ[layout][0]), READ[layout][1])
+
+
+PROPHET = quantiles([0.1, 0.9], ["yhat_lower", "yhat_upper"]).assign(yhat=MEAN, y=Y)
+#: The table, the options that the first message must advise, and the PITs that they lead to.
+ADVISED = {
+    "no coverage": (PROPHET, "--coverage 0.8", pits("quantiles", quantiles([0.1, 0.9]))),
+    "two models": (
+        statsforecast().join(statsforecast("Naive").filter(like="Naive") + 3),
+        "--quantiles ETS",
+        OF_QUANTILES,
+    ),
+    "two steps, with no column for them": (
+        pd.concat([statsforecast(), statsforecast(steps=2)[1:]]),
+        "--select horizon=1",
+        OF_QUANTILES,
+    ),
+    "two horizons and two places": (
+        observed(pd.concat([TWO_PLACES, TWO_PLACES.assign(horizon=2)])),
+        "--select horizon=1,location=06",
+        OF_QUANTILES,
+    ),
+    "samples that are numbered on across horizons": (
+        observed(pd.concat([hub("sample", DRAWS), hub("sample", DRAWS.add_prefix("9"), 2)])),
+        "--select horizon=1",
+        OF_DRAWS,
+    ),
+    "quantiles and samples": (
+        observed(pd.concat([hub("sample", DRAWS), hub("quantile", quantiles())])),
+        "--select output_type=sample",
+        OF_DRAWS,
+    ),
+    "a name with a comma": (
+        pd.concat([quantiles().join(Y).assign(model=name) for name in ("AR(1,0)", "b")]),
+        "--select 'model=AR(1,0)'",
+        OF_QUANTILES,
+    ),
+    "a hub without outcomes": (hub("quantile", quantiles()), "--observed y.csv", OF_QUANTILES),
+    "PyMC's draws, headed y": (PYMC, "--observed y.csv", OF_DRAWS),
+    "two variables of draws": (
+        PYMC.assign(y_rep=PYMC["y"], y=PYMC["y"] / 2).rename(columns={"y": "mu"}).join(Y),
+        "--draws y_rep",
+        OF_DRAWS,
+    ),
+    "outcomes of another name": (quantiles().assign(sales=Y), "--outcome sales", OF_QUANTILES),
+    "a point forecast": (Y.to_frame().assign(forecast=MEAN, sigma=2), "--mean forecast", OF_NORMAL),
+    "a variance": (Y.to_frame().assign(mean=MEAN, var=4), "--variance var", OF_NORMAL),
+    "a scale of another name": (Y.to_frame().assign(mean=MEAN, se=2), "--scale se", OF_NORMAL),
+    "a column that is no parameter": (
+        Y.to_frame().assign(mean=MEAN, sd=2, weight=0.3),
+        "--ignore weight",
+        OF_NORMAL,
+    ),
+    "a parameter of another name": (
+        Y.to_frame().assign(mean=MEAN, sd=2, tail=5),
+        "--distribution t --df tail",
+        dl.StudentT(5).cdf((Y - MEAN) / 2),
+    ),
+    "draws beside their summary": (
+        DRAWS.add_prefix("draw_").assign(y=Y, mean=MEAN, sd=2),
+        "--draws draw",
+        OF_DRAWS,
+    ),
+    "an interval's end as a VaR": (
+        statsforecast(),
+        "--var ETS-lo-80 --level 0.1 => --quantiles ETS-lo-80",
+        OF_QUANTILES,
+    ),
+}
+
+
+def messages(run, table, options):
+    try:
+        return [doubt.text for doubt in run(table, options).doubts if doubt.overturns]
+    except ValueError as error:
+        return [str(error)]
+
+
+@pytest.mark.parametrize("case", ADVISED)
+def test_the_advice_leads_to_the_right_result_in_one_step(case, run):
+    table, options, expected = ADVISED[case]
+    before, _, advice = options.rpartition(" => ")
+    assert advice.split()[0] in " ".join(messages(run, table, before))
+    assert_right(run(table, advice), expected)
+
+
+@pytest.mark.parametrize("case", ADVISED)
+def test_every_option_that_is_spelled_out_can_be_typed_and_settles_the_question(case, run):
+    table, options, _ = ADVISED[case]
+    for text in messages(run, table, options.rpartition(" => ")[0]):
+        for advice in re.findall(r"(?:say|as in|choose|or) (--\w+ (?!or )(?:'[^']*'|\S*\w))", text):
+            assert text not in messages(run, table, advice), advice
+
+
+def test_no_message_advises_an_option_that_does_not_exist():
+    commands = [build_parser(), *build_parser()._subparsers._group_actions[0].choices.values()]
+    known = {flag for command in commands for flag in command._option_string_actions}
+    for path in Path(dl.__file__).parent.rglob("*.py"):
+        assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z]", path.read_text("utf-8"))) <= known
+
+
+def test_a_doubt_about_the_account_reaches_the_decision(run):
+    pnl = (Y - MEAN).to_frame("pnl").assign(**{"VaR 99%": 4.65, "B VaR 99%": 5.0})
+    report = run(pnl)
+    assert codes(report) == {"left-out"} and report.assessments["VaR 99%"].doubted
+    assert len(run(pnl, "--var 'VaR 99%,B VaR 99%'").assessments) == 2
+    assert not codes(run(pnl.rename(columns={"B VaR 99%": "notional"})))
+    bare = pnl[["pnl"]].assign(var=4.0)
+    assert "two-meanings" in codes(run(bare)) and "two-meanings" not in codes(
+        run(bare, "--var var")
+    )
+
+
+def test_a_hubs_other_types_are_refused_by_name(run):
+    with pytest.raises(ValueError, match="output type is cdf"):
+        run(observed(hub("cdf", quantiles() / 100)))
+
+
+def test_forecasts_are_dated_by_their_target_and_their_overlap_is_named(run):
+    table = observed(hub("quantile", quantiles(), horizon=4))
+    assert "--horizon 4" in messages(run, table, "")[0]
+    assert_right(run(table, "--horizon 4"), OF_QUANTILES)
+    with pytest.raises(ValueError, match="target_end_date"):
+        run(table.drop(columns=["target_end_date", "observed"]), "--observed y.csv")
+
+
+def test_outcomes_are_joined_by_date_and_by_what_both_files_have(run):
+    options = "--observed y.csv --select location=06"
+    assert_right(run(TWO_PLACES, options, TRUTH[::-1]), OF_QUANTILES)
+    report = run(TWO_PLACES, options, Y.drop(DAYS[[5, 58, 59]]))
+    assert len(report.assessments["quantiles"].pit) == 57 and "skipped-rows" in codes(report)
+    assert "SHA-256" in report.provenance.options["observed"]
+    for truth, cause in ((Y.shift(1, "D"), "no row has"), (TRUTH[["observation"]], "several")):
+        with pytest.raises(ValueError, match=cause):
+            run(TWO_PLACES, options, truth)
+
+
+@pytest.mark.parametrize("shape", [lambda table: table, lambda table: long(table, "quantile")])
+def test_each_time_of_an_intraday_file_is_judged(run, shape):
+    hours = pd.date_range(DAYS[0], periods=60, freq="h", name="date")
+    table = shape(quantiles().set_axis(hours))
+    assert_right(run(table.join(Y.set_axis(hours))), OF_QUANTILES)
+    assert_right(run(table, "--observed y.csv", Y.set_axis(hours)), OF_QUANTILES)
+
+
+@pytest.mark.parametrize(
+    "how", [{"sep": ";", "decimal": ","}, {"sep": " "}, {"quoting": 1}, {"lineterminator": "\r\n"}]
+)
+def test_a_wide_file_is_read_however_it_is_written(how, tmp_path):
+    table = DRAWS.add_prefix("draw_").join(Y)
+    table.iloc[7, 100] = np.nan
+    table.to_csv(tmp_path / "f.csv", na_rep="NA", **how)
+    found = dl.backtest_file(tmp_path / "f.csv").assessments["draws"].pit
+    kept = Y.index != DAYS[7]
+    assert found.tolist() == dl.DensityForecast.from_draws(Y[kept], DRAWS[kept]).pit.tolist()
+
+
+@pytest.mark.parametrize("separator", [",", "\t"])
+def test_an_odd_row_of_a_wide_file_shifts_no_other(separator, tmp_path):
+    table = pd.concat([Y, DRAWS.add_prefix("draw_")], axis=1)
+    lines = [line.split(",") for line in table.to_csv().splitlines()]
+    lines[8], lines[-1][-1], lines[20] = lines[8][:-3], "", [*lines[20], "", ""]
+    kept = ~Y.index.isin(DAYS[[7, -1]])
+    right = dl.DensityForecast.from_draws(Y[kept], DRAWS[kept]).pit.tolist()
+    for text in (lines, [[*cells[:30], "text", *cells[30:]] for cells in lines]):
+        (tmp_path / "f.csv").write_text("\n".join(map(separator.join, text)), encoding="utf-8")
+        assert dl.backtest_file(tmp_path / "f.csv").assessments["draws"].pit.tolist() == right
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+@pytest.mark.parametrize(("limit", "most"), [("ROW_LIMIT", 60), ("CELL_LIMIT", 120)])
+def test_the_limits_are_those_of_the_data(separator, limit, most, tmp_path, monkeypatch):
+    Y.to_csv(tmp_path / "f.csv", sep=separator)
+    monkeypatch.setattr(grid, limit, most)
+    assert len(dl.read_prices(tmp_path / "f.csv")) == 60
+    monkeypatch.setattr(grid, limit, most - 1)
+    with pytest.raises(ValueError, match="limit"):
+        dl.read_prices(tmp_path / "f.csv")
