@@ -79,6 +79,33 @@ def test_a_forecast_that_is_blank_on_the_worst_days_does_not_pass(judged, foreca
         assert "skipped-exceptions" not in codes(judged(table, start="2017-10"))
 
 
+def test_bad_days_of_a_calm_spell_are_extreme_among_their_neighbours(judged):
+    hidden, scale = list(range(100, 600, 60)), np.repeat([1, 5], [700, 300])
+    table = (scale * pnl(1000, hidden)).to_frame().assign(var=2.33 * scale)
+    table.iloc[hidden, 1] = np.nan
+    assert "skipped-exceptions" in codes(judged(table))
+
+
+def test_draws_without_dates_that_are_blank_on_the_worst_days(judged, rng):
+    hidden = list(range(20, 300, 30))
+    draws = pd.DataFrame(rng.standard_normal((300, 99)), pnl().index).add_prefix("draw_")
+    draws.iloc[hidden] = np.nan
+    assert "skipped-exceptions" in codes(judged(draws.join(pnl(300, hidden)), index=False))
+
+
+def test_blanks_at_the_start_of_a_chosen_period_are_missing_days(judged):
+    table = pnl(250, [70, 133]).to_frame().assign(var=2.33)
+    table.iloc[:6, 1] = np.nan
+    assert frtb(judged(table))[2] == 0 and frtb(judged(table, start="2015"))[2:4] == [6, 8]
+
+
+def test_an_empty_line_without_dates_is_a_blank_day(tmp_path):
+    lines = pnl().to_frame().assign(var=2.33).to_csv(index=False).splitlines()
+    lines[50] = lines[90] = ","
+    (tmp_path / "f.csv").write_text("\n".join(lines), encoding="utf-8")
+    assert "blank-days" in codes(dl.backtest_file(tmp_path / "f.csv"))
+
+
 @pytest.mark.parametrize("missing", [1, 3, 20, 200])
 def test_days_that_are_missing_by_chance_draw_no_doubt(rng, missing):
     samples = (pd.Series(rng.standard_t(4, 500)) for _ in range(500))
