@@ -59,6 +59,7 @@ parts:
       - file: book/reference/conventions
       - file: book/reference/data
       - file: book/reference/commands
+      - file: book/reference/forecast_files
       - file: book/reference/api
         sections:
           - file: book/reference/api_forecasts
