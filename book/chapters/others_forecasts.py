@@ -545,8 +545,8 @@ quote(".0%", as_tiny=np.mean(naive_p <= year["naive p"]))
 #
 # {cite:t}`hamill` explains how weather forecasters read the ranks of an outcome among draws,
 # and {cite:t}`tay-wallis` survey density forecasts in economics, the fan charts among them.
-# [Commands and files](../reference/commands.md) shows how to give draws and quantiles to
-# `densitylab backtest`.
+# [Files of forecasts](../reference/forecast_files.md) shows how to give `densitylab backtest` the
+# draws, quantiles and intervals that other tools write.
 
 # %% [markdown]
 # ## Exercises

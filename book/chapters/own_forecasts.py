@@ -61,7 +61,7 @@ STORED = False  # True reads our stored run of 4,000 instead
 # [next chapter](others_forecasts.ipynb) shows. From a terminal,
 # `densitylab backtest FILE` does the same for a CSV or Excel file with columns such as `return`
 # and `var`. It says which columns it took, and stops with a question where a file is ambiguous.
-# [Commands and files](../reference/commands.md) has the details.
+# [Files of forecasts](../reference/forecast_files.md) has the details.
 #
 # As our example, suppose that a colleague's model is a normal distribution whose standard
 # deviation is that of the last 60 returns. It is a common first attempt. Before any test, draw
@@ -179,9 +179,10 @@ figure("The S&P 500 and the model's 1% VaR.", name="var", source="the shipped S&
 # |---|---|---|
 # | fail | yes | either way |
 # | pass | no | yes, and nothing else speaks against it |
-# | inconclusive | no | no |
+# | inconclusive | no | no; or yes, but something else speaks against it |
 #
-# Let us follow a VaR that we know to be right, as its record grows. We compute the limit
+# We come back to that "something else" below. First let us follow a VaR that we know to be
+# right, as its record grows. We compute the limit
 # ourselves (SciPy has the solution of {eq}`upper-limit` as `beta.ppf`), and ask
 # {py:obj}`dl.backtest <densitylab.backtest>` for its verdict.
 
@@ -276,7 +277,8 @@ quote(
 # on 1% of the days. So a pass needs significantly more than 1% of the days beyond half the VaR,
 # over the whole sample and in its last year. A right VaR on normal outcomes has 12%. And a VaR fails
 # if it is never exceeded, and far fewer losses reach a quarter of it than even a very fat tail
-# would give: 13 or fewer in a year.
+# would give. Under a $t(2)$, 11% of the days lie beyond a quarter of the 1% VaR. That is 28 in a
+# year, and 13 or fewer turn up in under one year in a thousand.
 #
 # The other two uses of a forecast get a verdict in the same way, each from a measure of the
 # fault and its upper limit.
@@ -293,8 +295,9 @@ quote(
 # assumes, the mean of 25 excesses is below 64% of the true one in one sample of twenty. So the
 # true mean excess is at most $0.5/0.64 = 0.78$, and the true ES at most $2.78/2.5 = 1.11$ times
 # the forecast. With only six exceptions the 64% becomes 35% and the limit 1.37, which is
-# inconclusive. (If there were more exceptions than expected, the VaR is too low as well, and the
-# mean excess is raised in that proportion.)
+# inconclusive. This takes the VaR to be right. If it was exceeded 30 times where 25 were expected,
+# the worst 25 days lie further out than the average exception does. To be safe we then divide the
+# sum of all 30 excesses by 25, which can only overstate the mean excess of those 25.
 #
 # For the distribution, a gap of 0.05 means that what it calls a 30% chance comes true 25% or 35%
 # of the time. $D$ is the largest such gap in the sample, the Kolmogorov-Smirnov statistic of
@@ -515,7 +518,9 @@ table(
 # **Date a forecast by the day that it forecasts.** Many programs, `arch` among them, date it by
 # the evening on which it was made. Paired with that day's return, it has already seen the move
 # that it is tested on. That is why `sigma` above ends in `.shift()`. `dl.diagnose` and
-# `dl.backtest` raise a doubt when a scale or a VaR rises on the very days of large moves.
+# `dl.backtest` notice when a scale or a VaR rises on the very days of large moves. They then raise
+# a [*doubt*](../reference/commands.md#doubts): a warning about the input and not the model, which
+# stands at the head of the decision and holds back a pass.
 #
 # **The scale is a standard deviation, also for the $t$.** If yours is the scale parameter of a
 # textbook $t$ with $\nu$ degrees of freedom, multiply it by $\sqrt{\nu/(\nu-2)}$.
@@ -558,7 +563,7 @@ table(
 # %% [markdown]
 # ## Further reading
 #
-# [Commands and files](../reference/commands.md) lists the options and the file formats, and
+# [Commands and files](../reference/commands.md) lists the options, and
 # [Reliability](../reference/reliability.md) the measured rates of the verdicts and the tests. This chapter is built
 # on the advice with which {cite:t}`care` close: to use tests that say what kind of failure has
 # occurred.
@@ -607,8 +612,9 @@ print(alone.verdict)
 alone.assessments["my model"].verdict  # the details behind it
 
 # %% [markdown]
-# You still learn that the model fails, that its exceptions cluster, and when they came. You no
-# longer learn whether its width or its tails are to blame. From the VaR alone, the natural
+# You still learn that the model fails, that its exceptions cluster, and when they came. The
+# report says that the loss tail is too thin, but here that only means that this one quantile is too
+# close to zero. You no longer learn why: whether the whole forecast is too narrow, or its shape is wrong. From the VaR alone, the natural
 # repair is to multiply it by a constant, which would mend the count and leave the rest as it
 # was.
 
