@@ -6,7 +6,7 @@ import pytest
 
 import densitylab as dl
 from densitylab.data import shipped
-from densitylab.doubts import meaning as doubts
+from densitylab.doubts import dating, meaning as doubts
 from densitylab.doubts.stale_rows import frozen_widths, stale_outcomes
 from tests.helpers import codes, dates_in, doubt_text
 
@@ -197,7 +197,7 @@ def test_a_plain_heading_of_gains(heading):
 def test_historical_simulation_shows_its_own_tail(name):
     returns = dl.log_returns(dl.load_prices(name)).iloc[-1250:]
     var = -returns.rolling(250).quantile(0.01).shift().dropna()
-    assert doubts.side_guarded(returns[var.index], var) is None
+    assert dating.guards_other_tail(returns[var.index].to_numpy(), var.to_numpy()) is None
     assert "other-tail" in doubted(outcomes=-returns[var.index], var=var)
 
 

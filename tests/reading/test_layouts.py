@@ -87,8 +87,13 @@ def run(tmp_path):
     return backtest
 
 
-def assert_right(report, expected):
+def only(report):
     (found,) = report.assessments.values()
+    return found
+
+
+def assert_right(report, expected):
+    found = only(report)
     assert found.pit.to_numpy() == pytest.approx(expected) and not codes(report)
     assert found.pit.index[0] == DAYS[0]
 
@@ -136,6 +141,11 @@ PROPHET = quantiles([0.1, 0.9], ["yhat_lower", "yhat_upper"]).assign(yhat=MEAN, 
 #: The table, the options that the first message must advise, and the PITs that they lead to.
 ADVISED = {
     "no coverage": (PROPHET, "--coverage 0.8", pits("quantiles", quantiles([0.1, 0.9]))),
+    "an alpha in place of the coverage": (
+        quantiles([0.025, 0.975], ["lower_0.05", "upper_0.05"]).join(Y),
+        "--coverage 0.95",
+        pits("quantiles", quantiles([0.025, 0.975])),
+    ),
     "two models": (
         statsforecast().join(statsforecast("Naive").filter(like="Naive") + 3),
         "--quantiles ETS",
@@ -264,6 +274,71 @@ def test_outcomes_are_joined_by_date_and_by_what_both_files_have(run):
     for truth, cause in ((Y.shift(1, "D"), "no row has"), (TRUTH[["observation"]], "several")):
         with pytest.raises(ValueError, match=cause):
             run(TWO_PLACES, options, truth)
+
+
+def test_each_file_is_joined_by_the_dates_of_the_columns_needed(run):
+    earlier = DAYS - pd.Timedelta(weeks=1)
+    truth = pd.DataFrame({"A": 2 * Y.to_numpy(), "date.1": DAYS, "B": Y.to_numpy()}, earlier)
+    assert_right(run(quantiles(), "--observed y.csv --outcome B", truth), OF_QUANTILES)
+    table = truth.rename(columns={"B": "mean"}).assign(mean=MEAN.to_numpy(), sd=2)
+    assert_right(run(table, "--observed y.csv --distribution normal"), OF_NORMAL)
+
+
+PNL = (Y - MEAN).to_frame("pnl").assign(VaR=4.65)
+
+
+def test_a_row_of_headings_is_no_title_that_states_a_level(run):
+    table = PNL.assign(**{"ES 97.5%": 5.0})
+    units = pd.concat([table], keys=["EUR"], axis=1).swaplevel(axis=1)
+    for report in (run(table.drop(columns="pnl"), "--observed y.csv", PNL["pnl"]), run(units)):
+        assert only(report).level == 0.01
+
+
+@pytest.mark.parametrize("time", [DAYS.as_unit("s").asi8, DAYS.as_unit("ms").asi8, 160000])
+def test_a_column_of_times_moves_no_date(run, time):
+    assert len(only(run(PNL.assign(time=time + np.arange(60)), "--start 2021-07")).hits) == 34
+
+
+@pytest.mark.parametrize(
+    ("heading", "typed"), [("VaR (HS)", "VaR (GARCH)"), ("VaR (2.5%)", "VaR(5%)")]
+)
+def test_an_option_names_no_column_with_another_remark(run, heading, typed):
+    table = PNL.rename(columns={"VaR": heading})
+    assert run(table, "--var var").assessments and run(table, f"--var '{heading.lower()}'")
+    with pytest.raises(ValueError, match="no column"):
+        run(table, f"--var '{typed}'")
+
+
+def test_a_column_that_selects_the_rows_has_no_role(run):
+    table = pd.concat([(Y - MEAN).to_frame("y").assign(location=k, sd=2) for k in (1, 2)])
+    assert_right(run(table, "--select location=2"), OF_NORMAL)
+
+
+def test_a_column_can_be_ignored_beside_a_second_column_of_dates(run):
+    table = PNL.assign(y=1.0, settled=DAYS + pd.Timedelta(days=2))
+    assert [*run(table, "--ignore y").assessments] == ["VaR"]
+
+
+def test_a_mean_with_grouped_digits_is_still_missed(run):
+    table = (1000 * Y.to_frame().assign(drift=MEAN, sd=2)).map("{:,.2f}".format)
+    assert "left-out" in codes(run(table))
+
+
+@pytest.mark.parametrize("horizon", [10, "10d", "2 weeks", np.repeat([1, 10], 30)])
+def test_a_column_of_horizons_is_heeded_however_it_is_written(run, horizon):
+    assert "other-horizon" in codes(run(PNL.assign(horizon=horizon)))
+
+
+def test_what_could_be_read_in_two_ways_is_refused(run):
+    cases = [
+        (quantiles([0.025, 0.5, 0.975], ["q025", "q5", "q975"]).join(Y), "", "probabilities"),
+        (PNL.assign(Confidence=np.resize(np.arange(90, 96) / 100, 60)), "", "--level"),
+        (PNL.rename(columns={"pnl": "x"}).assign(u=OF_NORMAL), "--pit u --var VaR", "--outcome"),
+    ]
+    for table, options, cause in cases:
+        with pytest.raises(ValueError, match=cause):
+            run(table, options)
+    assert only(run(PNL.assign(alpha=0))).level == 0.01
 
 
 @pytest.mark.parametrize("shape", [lambda table: table, lambda table: long(table, "quantile")])

@@ -81,7 +81,7 @@ def about_var(
         news = gains.to_numpy() - known @ np.linalg.lstsq(known, gains)[0]
         found.append(meaning.overlap(news, "outcome"))
         found.append(dating.misdated((gains / var).to_numpy(), var.to_numpy(), "VaR"))
-        found.append(meaning.side_guarded(gains, var))
+        found.append(dating.guards_other_tail(gains.to_numpy(), var.to_numpy()))
     shocks = (gains / var).iloc[::horizon]
     found.append(stale_outcomes(gains.iloc[::horizon]) or meaning.change_of_units(shocks))
     return raised(*found, meaning.measure_of_risk(var.name), meaning.no_losses(gains))

@@ -77,13 +77,16 @@ def misdated(shocks: Array, width: Array, what: str) -> Doubt | None:
     return None
 
 
-def guards_other_tail(outcomes: Array, var: Array) -> bool:
+def guards_other_tail(gains: Array, var: Array) -> Doubt | None:
     """Whether a VaR steps up after the largest gains, and not after the largest losses."""
-    if len(outcomes) < 200 or (var <= 0).any():  # In a short rally, every large move is a gain.
-        return False
-    shocks, rose = (outcomes / var)[:-1], np.diff(var) > 0
-    losses, gains = ((rose & beyond).sum() for beyond in (shocks < 0, shocks > 0))
-    return bool(gains > 4 * losses and _rises_with_records(-shocks, rose))
+    if len(gains) < 200 or (var <= 0).any():  # In a short rally, every large move is a gain.
+        return None
+    shocks, rose = (gains / var)[:-1], np.diff(var) > 0
+    after_losses, after_gains = ((rose & beyond).sum() for beyond in (shocks < 0, shocks > 0))
+    if after_gains <= 4 * after_losses or not _rises_with_records(-shocks, rose):
+        return None
+    text = "the VaR rises after the largest gains, not losses, so it seems to be for the other tail"
+    return Doubt("other-tail", f"{text}: check the outcomes' sign, and see tail (--tail)")
 
 
 def _rises_with_records(shocks: Array, rose: Array) -> int:

@@ -173,7 +173,7 @@ def read_var_heading(heading: Any) -> VarHeading:
     text = re.sub(r"(?<![\d.])1(?:[ _-]in[ _-]|/)([1-9]\d+)", lambda m: f"{100 / int(m[1])}%", text)
     spans = [_days(*match) for match in _HORIZON.findall(text)]
     text = re.sub(r"(\d+)[,_p](\d+)( ?%)?", _with_decimal_point, _HORIZON.sub(" ", text))
-    marked, bare = set(), set()
+    marked, bare = set(), set()  # With a percent sign, and without.
     for number in _NUMBER.finditer(text):
         digits, before, after = number[1], text[: number.start()], text[number.end() :]
         if number[2]:
@@ -186,15 +186,14 @@ def read_var_heading(heading: Any) -> VarHeading:
     known = {p for p in bare if p}
     marked = {p for p in marked if tail_of(p) <= 0.25} or marked
     confidences = {p for p in known if p > 0.5}
-    rivals = {p for p in confidences if tail_of(p) not in map(tail_of, marked)}
-    stated = marked | rivals or known
+    conflicting = {p for p in confidences if tail_of(p) not in map(tail_of, marked)}
+    stated = (marked | conflicting) or known
     probability = min(stated) if len(stated) == 1 and 0 < min(stated) < 1 else None
     horizon = max((days for days in spans if days < 60), default=1)  # Longer ones are windows.
     if probability and tail_of(probability) != 0.01 and _may_name_model(str(heading), probability):
         return VarHeading(None, horizon, True, tail_of(probability))
-    return VarHeading(
-        probability, horizon, not probability and (bool(marked | bare) or horizon > 1)
-    )
+    unclear = not probability and (bool(marked | bare) or horizon > 1)
+    return VarHeading(probability, horizon, unclear)
 
 
 def _may_name_model(heading: str, probability: float) -> bool:

@@ -9,7 +9,7 @@ from densitylab.core.arrays import Array
 from densitylab.core.density import DensityForecast
 from densitylab.core.doubt import Doubt
 from densitylab.data.returns import resembles_gross_returns
-from densitylab.doubts import dating, headings
+from densitylab.doubts import headings
 from densitylab.doubts.headings import means_losses, shown
 
 #: In typical errors, how far a mean must go astray in all; chance hardly ever comes near.
@@ -69,15 +69,7 @@ def side_of_outcomes(heading: object, tail: str | None) -> Doubt | None:
     )
 
 
-def side_guarded(gains: pd.Series, var: pd.Series) -> Doubt | None:
-    """What the numbers say of the tail, whatever the headings do."""
-    if not dating.guards_other_tail(gains.to_numpy(), var.to_numpy()):
-        return None
-    text = "the VaR rises after the largest gains, not losses, so it seems to be for the other tail"
-    return Doubt("other-tail", f"{text}: check the outcomes' sign, and see tail (--tail)")
-
-
-def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int = 1) -> Doubt | None:
+def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int) -> Doubt | None:
     """Whether they are not each period's gain at all. Other doubts would then only mislead."""
     if 0.2 < (var < 0).mean() < 0.8 and outcomes.min() * outcomes.max() > 0:
         return Doubt("swapped", "only the VaR changes sign, never the outcomes: are they swapped?")

@@ -42,10 +42,8 @@ def _closed_days(outcomes: pd.Series) -> Doubt | None:
         where = f"that recur in every seven, the first {checks.locate(outcomes, closed)},"
     else:
         where = f"on a {' or '.join(dates[closed].day_name().unique())}"
-    text = (
-        f"the {closed.sum():,} rows {where} are 0 or repeat the row before, and yet count as days"
-    )
-    return Doubt("closed-days", f"{text}: remove them")
+    text = f"{closed.sum():,} rows {where} are 0 or repeat the row before, and yet count as days"
+    return Doubt("closed-days", f"the {text}: remove them")
 
 
 def _too_many(flags: Array, by_chance: float) -> bool:

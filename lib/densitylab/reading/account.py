@@ -17,7 +17,8 @@ class Account:
     """The user has ``named`` some ``roles``, and headings give the others.
 
     ``es`` maps a VaR's column to that of its ES. ``sets`` has the columns of any draws or quantiles
-    that are not judged, by the option that would choose them.
+    that are not judged, by the option that would choose them. Three roles have no option: a long
+    file's ``labels`` and ``day``, and the ``terms`` of a VaR.
     """
 
     table: Table
@@ -32,14 +33,15 @@ class Account:
 
     @property
     def free(self) -> list[int]:
-        """The columns of numbers that have no role."""
-        return sorted({*self.table.numeric_columns()}.difference(self.used, *self.sets.values()))
+        """The columns of numbers that have no role, and did not choose the rows."""
+        taken = self.used.union(self.table.selected, *self.sets.values())
+        return [c for c in self.table.numeric_columns() if c not in taken]
 
     @property
     def spare(self) -> list[int]:
         """Those of them that a reader would miss."""
         table = self.table
-        spare = [c for c in self.free if table.headings[c] and c not in table.selected]
+        spare = [c for c in self.free if table.headings[c]]
         return [c for c in spare if not (table.dates and is_part_of_date(table.label(c)))]
 
     @property

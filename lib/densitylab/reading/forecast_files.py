@@ -57,30 +57,32 @@ def read_forecasts(
     doubts follows, and the number of rows outside the period. ``chosen`` has headings by role."""
 
     def needed(table: Table) -> list[int]:
-        return [] if options.observed else [*account_of(table, chosen, options.level, {}).used]
+        table = replace(table, headings=[*table.headings], added={}, doubts=[])  # For a trial.
+        table.ignored = table.listed(chosen.get("ignore"))
+        given = {"outcome": [table.add("outcome", pd.Series())]} if options.observed else {}
+        return [*account_of(table, chosen, options.level, given).used - {*table.added}]
 
     with opened(path, replace(options, select=None), needed) as table:
-        table.ignored, given = table.listed(chosen["ignore"]) if "ignore" in chosen else [], {}
+        table.ignored, given = table.listed(chosen.get("ignore")), {}
         made = targets.origins(table, options.dayfirst)
         rows.select(table, options.select)
         targets.keep_distributions(table)
         if options.observed is not None:
-            given["outcome"] = [
-                join_outcomes(table, options.observed, chosen.get("outcome"), options)
-            ]
+            joined = join_outcomes(table, options.observed, chosen.get("outcome"), options)
+            given = {"outcome": [joined]}
         account = account_of(table, chosen, options.level, given)
         left_out.question_var(account)
         if options.coverage and not account.roles["quantiles"][1:]:
             raise ValueError("--coverage is for the two ends of an interval, and none is judged")
         when = _when(account, options)
         table.keep(inside := targets.in_period(when, *options.period))
-        ends, when = (options.period[0] is None, bool(inside[when.idxmax()])), when[inside]
-        found = []
-        for one, outcome, kinds in _by_line(account, when, options):
-            for kind, own in kinds.items() if table.skipped or not table.dates else []:
-                if outcome and own:
+        open_ends = options.period[0] is None, bool(inside[when.idxmax()])
+        when, found = when[inside], []
+        for one, outcome, kinds in _forecasts(account, when, options):
+            for kind, own in kinds.items():
+                if outcome and own and (table.skipped or not table.dates):
                     both = [table.values(c, options.decimal).iloc[:, 0] for c in (outcome, own)]
-                    one.gaps[kind] = gaps(table, both, when, one.values.index, ends)
+                    one.gaps[kind] = gaps(table, both, when, one.values.index, open_ends)
             if account.roles["day"]:
                 one.values = one.values.reset_index(drop=True)
             else:
@@ -104,7 +106,7 @@ def _when(account: Account, options: ReadOptions) -> pd.Series:
     return table.lines.to_series()
 
 
-def _by_line(
+def _forecasts(
     account: Account, when: pd.Series, options: ForecastOptions
 ) -> Iterator[tuple[Forecast, list[int], dict[str, list[int]]]]:
     """Each forecast, with the columns of its outcome and of each kind that has gaps."""
@@ -119,7 +121,7 @@ def _by_line(
     first = {role: roles[role][0] for role in ROLES if roles[role]}
     pairs = product(dict.fromkeys(roles["var"]), roles["outcome"] + roles["hypothetical"])
     each = [{"outcome": outcome, "var": var} for var, outcome in pairs]
-    for columns in [first, *each[1:]]:
+    for columns in [first, *each[1:]]:  # The first VaR goes with any other forecast.
         density = [c for role, c in columns.items() if role not in ("outcome", "var")]
         var = [columns["var"]] if "var" in columns else []
         columns |= {"es": account.es[var[0]]} if var and var[0] in account.es else {}

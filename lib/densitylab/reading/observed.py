@@ -8,7 +8,7 @@ import pandas as pd
 from densitylab.core import checks
 from densitylab.doubts.headings import key
 from densitylab.reading import rows
-from densitylab.reading.date_columns import ORIGINS
+from densitylab.reading.date_columns import ORIGINS, names_time
 from densitylab.reading.roles import outcome_among
 from densitylab.reading.series import opened
 from densitylab.reading.table import ReadOptions, Table
@@ -23,16 +23,18 @@ def join_outcomes(table: Table, path: str | Path, wanted: str | None, options: R
             f"{table.shown(table.date_column)} is the day on which a forecast was made: add the "
             "day forecast as target_end_date, or if this is it, name it with --date-column"
         )
-    own = replace(options, select=None, date_column=None, sheet=None)
-    with opened(path, own, lambda other: other.numeric_columns()[:1]) as other:
+
+    def chosen(other: Table) -> list[int]:
+        return other.listed(wanted) or [outcome_among(other, other.numeric_columns(), alone=True)]
+
+    with opened(path, replace(options, select=None, date_column=None, sheet=None), chosen) as other:
         if not other.dates:
             raise ValueError("no dates were found: give it a column headed 'date'")
-        free = other.numeric_columns()
-        column = other.find(wanted) if wanted else outcome_among(other, free, alone=True)
-        # An oracle's output_type_id is blank for the quantiles and samples of a hub.
-        names = {key(other.label(c)): c for c in other.outer if other.headings[c]}
-        names = {n: c for n, c in names.items() if c not in (column, other.date_column)}
-        shared = [n for n in names if table.named({n} - {"outputtypeid"}, table.outer)]
+        column = other.find(wanted) if wanted else chosen(other)[0]
+        keys = {*other.outer} - {column, other.date_column}
+        names = {key(other.label(c)) for c in keys if other.headings[c]}
+        names -= {"outputtypeid"}  # An oracle's is blank for the quantiles and samples of a hub.
+        shared = [n for n in sorted(names) if table.named({n}, table.outer) and not names_time(n)]
         moments = [rows.moments_of(one, options.dayfirst) for one in (table, other)]
         if not any(map(rows.is_intraday, moments)):
             moments = [one.dt.normalize() for one in moments]
@@ -42,10 +44,8 @@ def join_outcomes(table: Table, path: str | Path, wanted: str | None, options: R
             )
             for one, when in zip((table, other), moments, strict=True)
         )
-        found = (
-            other.values([column], options.decimal)[column].reindex(other.lines).set_axis(theirs)
-        )
-        found = found[theirs.isin(ours)].dropna()
+        found = other.values([column], options.decimal)[column].reindex(other.lines)
+        found = found.set_axis(theirs)[theirs.isin(ours)].dropna()
         if found.empty:
             raise ValueError(f"no row has the {' and '.join(['date', *shared])} of a forecast")
         each = found.groupby(level=[*range(theirs.nlevels)])

@@ -22,9 +22,8 @@ def is_hypothetical(table: Table, column: int) -> bool:
 def counterpart(table: Table, outcome: int, among: list[int]) -> list[int]:
     """The column whose heading differs from the outcome's only as hypothetical does from actual."""
     found = [c for c in among if is_hypothetical(table, c) != is_hypothetical(table, outcome)]
-    found = [
-        c for c in found if _parts(table, c) ^ _parts(table, outcome) <= _ACTUAL | _HYPOTHETICAL
-    ]
+    marks = _ACTUAL | _HYPOTHETICAL
+    found = [c for c in found if _parts(table, c) ^ _parts(table, outcome) <= marks]
     return found if len(found) == 1 else []
 
 
@@ -53,15 +52,12 @@ def add_second_pnl(account: Account) -> None:
         second += counterpart(table, outcome, others) if all_vars else []
         if not second and (unpaired := [c for c in others if c not in alike]):
             text = "is not used, but FRTB takes the worse of an actual and a hypothetical P&L"
-            remedy = (
-                "name it with --hypothetical, or" if all_vars else "judge it with --outcome, and"
-            )
-            table.doubt(
-                "second-pnl", f"{table.listing(unpaired)} {text}: {remedy} say --hypothetical none"
-            )
+            how = "name it with --hypothetical, or" if all_vars else "judge it with --outcome, and"
+            remedy = f"{how} say --hypothetical none"
+            table.doubt("second-pnl", f"{table.listing(unpaired)} {text}: {remedy}")
     if "var" in named or not all_vars:  # Whoever names the VaR knows the desks.
         return
-    own = {*_parts(table, outcome)}
+    own = _parts(table, outcome)
     meant = [c for c in alike if any((_parts(table, c) - own) & _parts(table, v) for v in all_vars)]
     text = f"a VaR may be meant for {table.listing(meant or alike)}: name the one that goes with "
     text += f"{table.shown(outcome)} with --var, and any hypothetical P&L with --hypothetical"

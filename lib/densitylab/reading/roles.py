@@ -51,7 +51,7 @@ def account_of(
         sets = {choice: columns for choice, own in wide.items() for columns in own.values()}
         try:
             return _by_headings(Account(table, account.named, account.roles.copy(), sets), level)
-        except ValueError:
+        except ValueError:  # It stands, unless the file turns out to hold draws or quantiles.
             if len(wide) > 1 and not others:
                 raise ValueError(f"it holds several forecasts: say {' or '.join(wide)}") from None
             layout = next(iter(wide.values()), {})
@@ -90,12 +90,14 @@ def _by_headings(account: Account, level: float | None) -> Account:
         if role == "shape":  # Beside rugarch's Shape stands its Shape(GIG).
             found = [c for c in found if "gig" not in words(table.label(c))]
         roles[role], labels = found, [*map(table.label, found)]
-        if found[1:] and not (role == "var" and var_columns.are_rivals(labels, level)):
+        if found[1:] and not (role == "var" and var_columns.comparable(labels, level)):
             remedy = f"choose, as in {option(role, labels[0])}"
             raise ValueError(f"{table.listing(found)} could each be the {role}: {remedy}")
     if not roles["pit"] and not (roles["outcome"] and (roles["var"] or roles["scale"])):
-        roles["pit"] = _only_column(account)
+        roles["pit"] = _pits_or_refusal(account)
     if not roles["outcome"]:
+        if {"var", "scale"} & {*named}:
+            raise ValueError(_no_outcomes(table, account.free))
         roles["var"] = roles["scale"] = []
     if "es" not in named:
         account.es = var_columns.shortfalls(table, roles["var"], account.free)
@@ -113,15 +115,13 @@ def _outcome_columns(account: Account, plain: list[int]) -> list[int]:
     loose = [c for c in free if may_be_outcome(table.label(c))]
     if account.roles["pit"] or len(table.numeric_columns()) == 1:  # PITs need no outcomes.
         loose = [c for c in loose if means_losses(table.label(c))]
-    found, of_var = (
-        plain or loose,
-        account.roles["var"] or any(is_var(table.label(c)) for c in free),
-    )
+    found = plain or loose
+    of_var = account.roles["var"] or any(is_var(table.label(c)) for c in free)
     paired = len(found) == 2 and of_var and pnl_columns.counterpart(table, found[0], found[1:])
     return [c for c in found if not (paired and pnl_columns.is_hypothetical(table, c))]
 
 
-def _only_column(account: Account) -> list[int]:
+def _pits_or_refusal(account: Account) -> list[int]:
     """A file with one column of numbers has PITs. Any other lacks something."""
     table, numeric = account.table, account.table.numeric_columns()
     for column in {*table.outer} - {*numeric}:
@@ -129,9 +129,8 @@ def _only_column(account: Account) -> list[int]:
         if any(map(is_var, names)) and any(map(may_be_outcome, names)):
             remedy = "give each a column of its own, as a pivot table does"
             raise ValueError(f"outcomes and VaR are stacked under {table.shown(column)}: {remedy}")
-    if account.used and (
-        empty := [c for c in empty_columns(table) if table.cells(c).nunique() < 2]
-    ):
+    empty = [c for c in empty_columns(table) if table.cells(c).nunique() < 2]
+    if account.used and empty:
         raise ValueError(table.no_numbers(empty))
     if len(numeric) == 1 and not account.used:
         return numeric

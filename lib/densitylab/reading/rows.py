@@ -45,9 +45,7 @@ def select(table: Table, wanted: str | None) -> None:
             hint = f": there are {_series_under(table, named[0])}" if named else ""
             raise ValueError(f"no row matches {shown(condition)}{hint}")
         table.selected[column] = value
-        table.notes.append(
-            f"Only the rows with {shown(value)} under {table.shown(column)} are used."
-        )
+        table.notes.append(f"Only rows with {shown(value)} under {table.shown(column)} are used.")
     table.keep(keep)
 
 
@@ -149,8 +147,8 @@ def _times(table: Table) -> pd.Series:
     for column in [own, *(c for c in table.outer if c != own)]:
         cell = cell_at(first, column)
         counted = column != own and table.named({"time", "hour", "uhrzeit", "heure"}, [column])
-        if counted and numbers.looks_like_number(cell):  # Only the order of 93000 matters.
-            seconds = table.rough_values(column) / 10
+        if counted and numbers.looks_like_number(cell):  # Only the order within a day counts.
+            seconds = (counts := table.rough_values(column)) / max(10, counts.max() / 80_000)
         elif column == own or counted or re.match(r"\d\d?:\d\d", str(cell)):
             seconds = table.cells(column, notations.seconds_into_day).astype(float)
         if seconds.nunique() > 1:

@@ -25,8 +25,7 @@ def own_dates(table: Table, choose: Callable[[Table], list[int]], *, forced: boo
                 f"the columns needed have dates of their own, in columns {column + 1} and "
                 f"{other + 1}, which differ: put them on the same rows first"
             )
-    if forced or column == table.dates.column:
-        return replace(table.dates, alone=False)
+    column = table.dates.column if forced else column
     return replace(table.dates, column=column, notation=dated[column], alone=False)
 
 

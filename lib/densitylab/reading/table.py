@@ -12,7 +12,7 @@ import pandas as pd
 
 from densitylab.core import checks, dates
 from densitylab.core.doubt import Doubt
-from densitylab.doubts.headings import key, shown
+from densitylab.doubts.headings import key, shown, words
 from densitylab.reading import numbers
 from densitylab.reading.date_columns import DateColumn
 from densitylab.reading.grid import SAMPLE_ROWS, Row, cell_at, outer_columns, wide_numbers
@@ -109,8 +109,9 @@ class Table:
 
     def rough_values(self, column: int) -> pd.Series:
         """The numbers by line, with NaN for anything else, in a column that is not judged."""
-        texts = self.cells(column, lambda cell: str(cell).replace(",", "."))
-        return texts.map({text: numbers.to_number(text, ".") for text in {*texts}}).astype(float)
+        distinct = (cells := self.cells(column)).unique()
+        mark = numbers.evident_mark(distinct[:SAMPLE_ROWS]) or "."
+        return cells.map({cell: numbers.to_number(cell, mark) for cell in distinct}).astype(float)
 
     def listing(self, columns: list[int]) -> str:
         more = ", ..." if len(columns) > 12 else ""
@@ -131,8 +132,9 @@ class Table:
     def find(self, wanted: str | int) -> int:
         """The column with this heading, or with this number counted from 1."""
         columns = list(range(len(self.headings)))
-        digits = re.sub(r"\D", "", str(wanted))  # A key lacks those in brackets, as in VaR (99%).
-        alike = [c for c in columns if digits in re.sub(r"\D", "", self.label(c))]
+        typed = "".join(words(wanted))  # A key lacks what is in brackets, as in VaR (99%).
+        whole = [["".join(words(h)) for h in (self.label(c), *self.headings[c])] for c in columns]
+        alike = [c for c in columns if typed == key(wanted) or typed in whole[c]]
         matches = (
             [c for c in columns if self.label(c) == wanted]
             or [c for c in alike if key(self.label(c)) == key(wanted)]
@@ -145,14 +147,14 @@ class Table:
             raise ValueError(f"{problem} called {shown(wanted)}: {remedy}")
         return matches[0]
 
-    def listed(self, wanted: str) -> list[int]:
+    def listed(self, wanted: str | None) -> list[int]:
         """One heading, which may have a comma in it, or several joined by commas."""
         try:
-            return [self.find(wanted)]
+            return [] if wanted is None else [self.find(wanted)]
         except ValueError:
-            if "," not in wanted:
+            if "," not in str(wanted):
                 raise
-        return [self.find(part.strip()) for part in wanted.split(",")]
+        return [self.find(part.strip()) for part in str(wanted).split(",")]
 
     def values(self, columns: list[int], decimal: str | None) -> pd.DataFrame:
         """The numbers in ``columns`` by line. A row with one of them missing is skipped."""

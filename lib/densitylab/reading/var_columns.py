@@ -26,7 +26,7 @@ def var_columns(table: Table, free: list[int], level: float | None, *, alone: bo
     return asked or plain or (loose if alone or len(loose) == 1 else [])
 
 
-def are_rivals(labels: list[str], level: float | None) -> bool:
+def comparable(labels: list[str], level: float | None) -> bool:
     """Whether several VaRs can be judged on the same outcomes: one tail, and one horizon."""
     stated = [read_var_heading(label) for label in labels]
     return (
@@ -51,8 +51,7 @@ def shortfalls(table: Table, all_vars: list[int], free: list[int]) -> dict[int, 
         stated = read_var_heading(re.sub(r"(?i)es|shortfall|etl|cte", "var", table.label(column)))
         own = [var for var in all_vars if models[var] == _model(table.label(column))]
         if own[1:] or stated.level or stated.unclear:
-            own = [
-                v for v in own if stated.level == (read_var_heading(table.label(v)).level or 0.01)
-            ]
+            levels = {var: read_var_heading(table.label(var)).level or 0.01 for var in own}
+            own = [var for var in own if levels[var] == stated.level]
         fitting += [(var, column) for var in own]
     return {var: es for var, es in fitting if sum(var == other for other, _ in fitting) == 1}

@@ -29,15 +29,17 @@ class VarTerms:
 def var_terms(account: Account, column: int) -> VarTerms:
     """From the VaR's own heading, else from a column, else from the rows above the table."""
     table, heading = account.table, read_var_heading(account.table.label(column))
+    own = [titles for c, titles in enumerate(table.headings) if titles and c not in table.added]
     remarks = [
         (read_var_heading(row), row)
         for row in table.preamble
         if {*words(row)} & (_CONFIDENCE | _HORIZONS | {"var", "holding"})
-        and not all(titles[-1] in " ".join(row.split()) for titles in table.headings if titles)
+        and not all(any(title in " ".join(row.split()) for title in titles) for titles in own)
     ]
-    spans = table.named(_HORIZONS, table.numeric_columns())
+    spans = table.named(_HORIZONS, table.outer)
     horizons = [heading.horizon, *(stated.horizon for stated, _ in remarks)]
-    horizons += [int(table.rough_values(other).fillna(1).iloc[0]) for other in spans]
+    for cell in {cell for other in spans for cell in table.cells(other).unique()}:
+        horizons.append(int(numbers.to_number(cell, ".") or read_var_heading(cell).horizon))
     columns = {} if heading.level else _in_columns(table)
     account.roles["terms"] += [*spans, *columns.values()]
     rest = max(horizons), _sign_of_upper_tail(account, column)
@@ -68,10 +70,9 @@ def _sign_of_upper_tail(account: Account, var: int) -> str | None:
             return f"in the rows with {shown(value)}"
     others = sorted({*table.numeric_columns()} - account.used)
     for label in map(table.label, others if own.probability != own.level else []):
-        alike = headings.is_var(label) or headings.names_quantile(label)
-        if (alike or label.lower() == label.upper()) and read_var_heading(
-            label
-        ).probability == own.level:
+        bare = label.lower() == label.upper()
+        alike = bare or headings.is_var(label) or headings.names_quantile(label)
+        if alike and read_var_heading(label).probability == own.level:
             return f"beside {shown(label)}"
     return None
 
@@ -95,7 +96,8 @@ def _in_columns(table: Table) -> dict[float, int]:
             continue
         values = {*table.rough_values(column).dropna()}
         shares = {v / 100 if v >= 80 or (surely and v >= 1) else v for v in values if v}
-        if not all(0 < share < 1 and tail_of(share) <= 0.2 for share in shares) or len(shares) > 5:
+        usual = shares and all(0 < share < 1 and tail_of(share) <= 0.2 for share in shares)
+        if not usual or (len(shares) > 5 and not surely):
             continue
         # An alpha may be a GARCH model's, unless it tells the file's series apart.
         if key(heading) == "alpha" and min(shares) < 0.5 and column not in table.selected:
