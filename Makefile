@@ -68,6 +68,7 @@ sizes: $(READY)
 	$(BIN)/python tools/measure_weighted_sizes.py
 	$(BIN)/python tools/measure_overlap_sizes.py
 	$(BIN)/python tools/measure_verdicts.py
+	$(BIN)/python tools/measure_doubts.py
 
 sweep: $(READY)
 	$(BIN)/python tools/sweep_models.py
