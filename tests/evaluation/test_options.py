@@ -18,7 +18,7 @@ F = dl.DensityForecast(pd.Series(N, pd.bdate_range("2020", periods=300)))
     ("call", "cause"),
     [
         (lambda: dl.equal_score_test(N, horizon=10_000), "horizon"),
-        (lambda: dl.equal_score_test(N, lags=99), "lags"),
+        (lambda: dl.equal_score_test(N, lags=300), "lags"),
         (lambda: dl.fluctuation_test(N, lags=99), "lags"),
         (lambda: dl.knueppel(F, lags=99), "lags"),
         (lambda: dl.bds(F, dimension=99), "dimension"),
@@ -37,7 +37,7 @@ def test_it_is_refused_by_name(call, cause):
 
 def test_many_lags_draw_a_warning_and_a_long_horizon_keeps_its_size(rng):
     with warns_of("many-lags"):
-        dl.equal_score_test(N, lags=50)
+        dl.equal_score_test(N[:25], lags=10)
     sums = np.array([np.convolve(row, np.ones(75), "valid") for row in rng.normal(size=(500, 374))])
     assert np.mean(dl.equal_score_test(sums, horizon=75).pvalue < 0.05) < 0.06
 

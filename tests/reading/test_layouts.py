@@ -186,6 +186,11 @@ ADVISED = {
     "outcomes of another name": (quantiles().assign(sales=Y), "--outcome sales", OF_QUANTILES),
     "a point forecast": (Y.to_frame().assign(forecast=MEAN, sigma=2), "--mean forecast", OF_NORMAL),
     "a variance": (Y.to_frame().assign(mean=MEAN, var=4), "--variance var", OF_NORMAL),
+    "quantiles named after their point forecast": (
+        quantiles(headings=[f"yhat1 {p:.1%}" for p in LEVELS]).assign(yhat1=MEAN, y=Y),
+        "--quantiles yhat1",
+        OF_QUANTILES,
+    ),
     "a scale of another name": (Y.to_frame().assign(mean=MEAN, se=2), "--scale se", OF_NORMAL),
     "a column that is no parameter": (
         Y.to_frame().assign(mean=MEAN, sd=2, weight=0.3),
@@ -250,6 +255,22 @@ def test_a_doubt_about_the_account_reaches_the_decision(run):
     assert "two-meanings" in codes(run(bare)) and "two-meanings" not in codes(
         run(bare, "--var var")
     )
+
+
+@pytest.mark.parametrize("levels", range(2, 24, 3))
+def test_a_column_that_is_blank_at_regular_steps_still_holds_numbers(run, levels):
+    table = quantiles([*np.linspace(0.025, 0.975, levels).round(3)])
+    rows = long(table.assign(NA=MEAN).iloc[:, ::-1], "quantile").join(Y)
+    models = pd.concat([rows.assign(model=name) for name in "abcde"])
+    with pytest.raises(ValueError, match="--select model=a"):
+        run(models)
+    assert only(run(models, "--select model=a")).pit.size == 60
+
+
+def test_outcomes_stacked_on_their_intervals_are_named(run):
+    ends = PROPHET.drop(columns="y").rename(columns={"yhat": "value"}).assign(key="prediction")
+    with pytest.raises(ValueError, match="stacked under 'key'"):
+        run(pd.concat([Y.to_frame("value").assign(key="actual"), ends]))
 
 
 def test_a_hubs_other_types_are_refused_by_name(run):

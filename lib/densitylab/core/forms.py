@@ -14,7 +14,7 @@ from densitylab.core.labelled import as_pandas
 from densitylab.core.ranked import Draws, Quantiles, by_blocks
 from densitylab.core.scipy_law import NewerFamily, SciPyLaw
 
-_FEWEST_DRAWS = 9
+FEWEST_DRAWS = 9
 _DISCRETE = (
     "is discrete, and has no density: give draws from it to DensityForecast.from_draws, which "
     "breaks their ties"
@@ -91,8 +91,8 @@ def sorted_draws(draws: Array) -> Doubt | None:
 def of_draws(outcomes: Any, draws: Any, seed: int) -> dict[str, Any]:
     outcomes = _dated_outcomes(outcomes, draws := as_pandas(draws))
     values = _rows(outcomes, draws, "draws")
-    if (size := values.shape[1]) < _FEWEST_DRAWS:
-        raise ValueError(f"too few draws a day: {size}, at least {_FEWEST_DRAWS} needed")
+    if (size := values.shape[1]) < FEWEST_DRAWS:
+        raise ValueError(f"too few draws a day: {size}, at least {FEWEST_DRAWS} needed")
     if isinstance(draws, pd.DataFrame) and all(
         str(c).endswith("%") or (isinstance(c, float) and 0 < c < 1) for c in draws.columns
     ):

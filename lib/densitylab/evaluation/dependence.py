@@ -36,10 +36,11 @@ def default_lags(nobs: int, horizon: int = 1) -> int:
     return max(int(4 * (nobs / 100) ** (2 / 9)), min(3 * (horizon - 1), nobs // 2))
 
 
-def checked_lags(lags: int, nobs: int) -> int:
+def checked_lags(lags: int, nobs: int, share: float = 0.2) -> int:
     """With a tenth of the sample a 5% test rejects 8% of true nulls, and with a fifth 12%."""
-    if checks.count(lags, "lags", minimum=0) > max(default_lags(nobs), nobs / 5):
-        raise ValueError(f"lags must be at most a fifth of the {nobs} days, or the test misleads")
+    most = min(max(default_lags(nobs), int(share * nobs)), nobs - 1)
+    if checks.count(lags, "lags", minimum=0) > most:
+        raise ValueError(f"lags must be at most {most} for {nobs} days, or the test misleads")
     if lags > max(default_lags(nobs), nobs / 10):
         text = f"{lags} lags are many for {nobs} days, so p-values come out too small"
         warn(Doubt("many-lags", text, overturns=False))

@@ -101,7 +101,7 @@ def chosen_lags(nobs: int, lags: int | None, horizon: int) -> int:
         raise ValueError(f"a horizon of {horizon} needs {4 * horizon} days or more, not {nobs}")
     if lags is None:
         return dependence.default_lags(nobs, horizon)
-    return dependence.checked_lags(lags, nobs)
+    return dependence.checked_lags(lags, nobs, share=1)  # Giacomini's table needs 10 of 25 days.
 
 
 def mean_difference_test(

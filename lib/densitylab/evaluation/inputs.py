@@ -6,7 +6,7 @@ exceptions. Most also take a batch of series, with time along the last axis.
 It raises a ``ValueError`` that names the cause if:
 
 - an option is unknown or out of range: a ``level`` lies in (0, 0.5], a ``size`` in (0, 1), and
-  ``lags`` and a ``block`` below the number of days, and Newey-West lags within a fifth of it;
+  ``lags`` and a ``block`` below the number of days;
 - values are missing, infinite, constant or exactly predictable, or two series are on other days;
 - they are too few: 10 days, or 5 PITs, unless the test says otherwise;
 - they are of another kind, as are scores that all lie from 0 to 1, PITs outside that range, flags

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from densitylab.core.forms import FEWEST_DRAWS
 from densitylab.doubts.headings import interval_end, is_var, key, option, shown
 from densitylab.reading.account import FORMS, Roles
 from densitylab.reading.table import Table
@@ -15,12 +16,10 @@ _DRAW_STEMS = _DRAWS | {f"{name}s" for name in _DRAWS} | {"", "v", "x", "d", "s"
 _COUNTERS = {f"{name}{end}" for name in (*_DRAWS, "chain") for end in ("", "id", "no", "number")}
 _PROBABILITIES = {"quantile", "quantilelevel", "percentile", "probability", "prob", "level", "tau"}
 _PROBABILITIES |= {"p", "q", "alpha", "outputtypeid"}
-_VALUES = {"value", "forecast", "prediction", "predicted", "pred", "yhat"}
+VALUES = {"value", "forecast", "prediction", "predicted", "pred", "yhat"}
 _DAY_NUMBERS = {"day", "t", "time", "period", "step", "index", "obs", "id"}
 _NUMBERED = re.compile(r"(.*?)[ _.(\[=-]*(\d+(?:[.,]\d+)?) ?(%|st|nd|rd|th|pct|\.)?[)\]]?")
 _OF_QUANTILES = re.compile(r"(?i)(.*[ _.-])?(q|p|quantile|percentile|perc|pct|tau)")
-#: Fewer numbered columns are not taken for draws unasked.
-_FEWEST_DRAWS = 9
 
 
 def _numbered(heading: str) -> re.Match[str] | None:
@@ -59,7 +58,7 @@ def wide_layouts(table: Table, free: list[int]) -> dict[str, Roles]:
         if columns[1:] and (named or not counted or (stem in ("", "X") and _rise(table, columns))):
             if named or key(stem) in ("", "x"):
                 found[option("quantiles", stem)] = {"quantiles": columns}
-        elif len(columns) >= (_FEWEST_DRAWS if key(stem) in _DRAW_STEMS else 50):
+        elif len(columns) >= (FEWEST_DRAWS if key(stem) in _DRAW_STEMS else 50):
             found |= {} if is_var(stem) else {option("draws", stem): {"draws": columns}}
     return found
 
@@ -84,12 +83,14 @@ def named_layout(table: Table, chosen: Mapping[str, str], free: list[int]) -> Ro
     exact = [c for c in starting if headings[c] == wanted]
     if len(fitting := fitting or [own for own in models.values() if {*own} & {*starting}]) == 1:
         return {form: fitting[0]}
-    if exact:
-        return long_layout(table, free, form, exact[0])
     stems = {c: parts[1] for c in starting if (parts := _numbered(headings[c]))}
-    columns = [c for c in stems if stems[c] == wanted] or [*stems]
-    if len(columns) < 2 or fitting:
-        problem = f"no column is called {shown(chosen[form])}, and no one set starts with it"
+    columns = [c for c in stems if stems[c] == wanted]
+    if exact and not columns[1:]:
+        return long_layout(table, free, form, exact[0])
+    if len(columns := columns or [*stems]) < 2 or fitting:
+        problem = (
+            f"no column of numbers is called {shown(chosen[form])}, and no one set starts with it"
+        )
         raise ValueError(f"{problem}: there are {table.listing(free)}")
     return {form: columns}
 
@@ -112,7 +113,7 @@ def long_layout(table: Table, free: list[int], form: str = "", values: int | Non
         days = table.lines * 0 if (day := day_column(table)) is None else table.cells(day)
         each = {c: table.rough_values(c).groupby(days) for c in free}
         varying = [c for c in free if c not in counters and each[c].nunique().max() > 1]
-        found = table.named(_VALUES, varying) or table.named(_DRAWS, varying)
+        found = table.named(VALUES, varying) or table.named(_DRAWS, varying)
         if form == "quantiles":
             found = found or (table.named({"quantile"}, varying) if labels[1:] else [])
         elif not (found := found or varying):  # Draws of counts may be headed like their counter.
@@ -133,7 +134,9 @@ def probabilities_of(table: Table, columns: list[int], coverage: float | None) -
     central = bool(_intervals(table, columns))
     stated = [own or 0 for _, _, own in ends]  # The 0.05 of a lone lower_0.05 may be an alpha.
     if (unstated := central and not (all(stated) and max(stated) >= 0.5)) and not coverage:
-        remedy = "give it, as in --coverage 0.8 for Prophet's default"
+        remedy = (
+            "give the one you asked for: --coverage 0.8 is Prophet's default, 0.95 most others'"
+        )
         raise ValueError(f"{table.listing(columns)} do not state their coverage: {remedy}")
     if coverage and not unstated:
         raise ValueError(f"{table.listing(columns)} state their levels: leave out --coverage")

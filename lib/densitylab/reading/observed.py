@@ -46,13 +46,14 @@ def join_outcomes(table: Table, path: str | Path, wanted: str | None, options: R
         )
         found = other.values([column], options.decimal)[column].reindex(other.lines)
         found = found.set_axis(theirs)[theirs.isin(ours)].dropna()
+        by = " and ".join(["date", *(other.label(other.named({n}, [*keys])[0]) for n in shared)])
         if found.empty:
-            raise ValueError(f"no row has the {' and '.join(['date', *shared])} of a forecast")
+            raise ValueError(f"no row has the {by} of a forecast")
         each = found.groupby(level=[*range(theirs.nlevels)])
         if (several := each.transform("nunique") > 1).any():
             day = checks.label(several.idxmax()[0])
             raise ValueError(f"it has several outcomes for {day}: keep one series, in one version")
     outcomes = found[~found.index.duplicated()].reindex(ours).set_axis(table.lines)
     table.keep(moments[0] <= moments[0][outcomes.notna()].max())
-    table.notes.append(f"The outcomes are joined by {' and '.join(['date', *shared])}.")
+    table.notes.append(f"The outcomes are joined by {by}.")
     return table.add(other.label(column), outcomes)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from densitylab.doubts.headings import is_var, means_losses, option, words
+from densitylab.doubts.headings import is_var, key, means_losses, option, words
 from densitylab.reading import form_columns, pnl_columns, var_columns
 from densitylab.reading.account import FORMS, Account, Roles
 from densitylab.reading.pnl_columns import may_be_outcome
@@ -53,7 +53,8 @@ def account_of(
             return _by_headings(Account(table, account.named, account.roles.copy(), sets), level)
         except ValueError:  # It stands, unless the file turns out to hold draws or quantiles.
             if len(wide) > 1 and not others:
-                raise ValueError(f"it holds several forecasts: say {' or '.join(wide)}") from None
+                choice = f"say {' or '.join(wide)}, with --coverage if its headings state no level"
+                raise ValueError(f"it holds several forecasts: {choice}") from None
             layout = next(iter(wide.values()), {})
             if others or not (layout := layout or form_columns.long_layout(table, free)):
                 raise
@@ -72,7 +73,17 @@ def outcome_among(table: Table, free: list[int], *, alone: bool = False) -> int:
     return found[0]
 
 
+def _refuse_stacked(table: Table) -> None:
+    for column in {*table.outer} - {*table.numeric_columns()}:
+        names = [str(cell) for cell in table.cells(column).unique()[:20]]
+        outcomes = any(may_be_outcome(name) or key(name) == "actual" for name in names)
+        if outcomes and any(is_var(name) or key(name) in form_columns.VALUES for name in names):
+            remedy = "give the outcomes a column of their own, or a second file for --observed"
+            raise ValueError(f"two kinds of row are stacked under {table.shown(column)}: {remedy}")
+
+
 def _no_outcomes(table: Table, among: list[int]) -> str:
+    _refuse_stacked(table)
     naming = f" among {table.listing(among)}: name them with --outcome, or" if among else ":"
     return f"no outcomes were recognised{naming} add them in a second file with --observed"
 
@@ -124,11 +135,7 @@ def _outcome_columns(account: Account, plain: list[int]) -> list[int]:
 def _pits_or_refusal(account: Account) -> list[int]:
     """A file with one column of numbers has PITs. Any other lacks something."""
     table, numeric = account.table, account.table.numeric_columns()
-    for column in {*table.outer} - {*numeric}:
-        names = [str(cell) for cell in table.cells(column).unique()[:20]]
-        if any(map(is_var, names)) and any(map(may_be_outcome, names)):
-            remedy = "give each a column of its own, as a pivot table does"
-            raise ValueError(f"outcomes and VaR are stacked under {table.shown(column)}: {remedy}")
+    _refuse_stacked(table)
     empty = [c for c in empty_columns(table) if table.cells(c).nunique() < 2]
     if account.used and empty:
         raise ValueError(table.no_numbers(empty))

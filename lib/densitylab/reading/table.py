@@ -120,7 +120,7 @@ class Table:
     def numeric_columns(self) -> list[int]:
         wanted = {*range(len(self.headings))} - {self.date_column, *self.ignored}
         found = {*self.added} & wanted
-        for _, cells in self.rows[:: max(1, len(self.rows) // SAMPLE_ROWS)]:
+        for _, cells in self.rows[:SAMPLE_ROWS] + self.rows[:: 1 + len(self.rows) // SAMPLE_ROWS]:
             row = [*cells] if len(found) < len(wanted) else []
             found |= {c for c in wanted - found if numbers.looks_like_number(cell_at(row, c))}
         return sorted(found)

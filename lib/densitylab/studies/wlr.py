@@ -85,6 +85,7 @@ def score_differences(
     return (g**2 - f**2) / 2
 
 
+@quietly()  # What many lags do to the size is the thing measured.
 def rejections(
     fitted: int,
     days: int,
