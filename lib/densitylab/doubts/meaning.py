@@ -16,26 +16,23 @@ from densitylab.doubts.headings import means_losses, shown
 _ASTRAY = 15
 #: Two-day outcomes have a correlation of 0.5, which a mere flaw in a daily model hardly reaches.
 OVERLAPPING = 0.35
+_WHICH_TAIL = "If high outcomes are the losses, say tail='upper' (--tail upper), else tail='lower'"
 
 
 def side_of_var(outcomes: pd.Series, var: pd.Series, tail: str | None) -> Doubt | None:
     """Whether the VaR's sign or heading speaks for the other tail than the one tested."""
-    losses, heading = means_losses(outcomes.name), str(var.name)
-    if var.median() < 0:
-        if tail is None and losses:
-            return Doubt(
-                "other-tail",
-                f"the VaR is negative, so the losses in {shown(outcomes.name)} are taken to be its "
-                "negative values. If they are its positive ones, pass tail='upper' (--tail upper)",
-            )
-        if tail == "upper" and not losses:
-            return Doubt(
-                "other-tail",
-                "a negative VaR is a quantile in the lower tail, but the upper one is tested. That "
-                "is right if the outcomes are losses; a short position needs the upper quantile",
-            )
-    elif tail is None and not losses and headings.names_upper_tail(heading):
-        return upper_tail(heading)
+    losses, negative = means_losses(outcomes.name), var.median() < 0
+    if negative and tail is None and losses:
+        text = f"the VaR is negative, so the losses in {shown(outcomes.name)} are taken to be too"
+        return Doubt("other-tail", f"{text}. {_WHICH_TAIL}")
+    if negative and tail == "upper" and not losses:
+        return Doubt(
+            "other-tail",
+            "a negative VaR is a quantile in the lower tail, but the upper one is tested. That "
+            "is right if the outcomes are losses; a short position needs the upper quantile",
+        )
+    if not negative and tail is None and not losses and headings.names_upper_tail(var.name):
+        return upper_tail(str(var.name))
     return side_of_outcomes(outcomes.name, tail)
 
 
@@ -54,19 +51,14 @@ def sign_of_var(gains: pd.Series, var: pd.Series, level: float) -> Doubt | None:
         "sign-of-var",
         f"the negative VaR is read as a quantile, with {as_quantile:,} exceptions. But most "
         f"outcomes are gains, so it may be a VaR that is itself a gain, with {as_gain:,}. If so, "
-        "subtract the expected gain from each gain and add it to the VaR, or give the whole "
-        "density",
+        "subtract the expected gain from each gain and add it to the VaR, or give the density",
     )
 
 
 def side_of_outcomes(heading: object, tail: str | None) -> Doubt | None:
     if tail is not None or means_losses(heading) or not headings.hints_at_losses(heading):
         return None
-    return Doubt(
-        "sign-of-outcomes",
-        f"{shown(heading)} is read as gains, so its negative values are the losses. If its "
-        "positive ones are, pass tail='upper' (--tail upper); otherwise say tail='lower'",
-    )
+    return Doubt("sign-of-outcomes", f"{shown(heading)} is read as gains. {_WHICH_TAIL}")
 
 
 def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int) -> Doubt | None:
@@ -119,12 +111,8 @@ def measure_of_risk(heading: object) -> Doubt | None:
 
 
 def upper_tail(heading: str, context: str = "") -> Doubt:
-    return Doubt(
-        "other-tail",
-        f"{context}{shown(heading)} may lie in the upper tail, but the lower one is tested. If a "
-        "rise of the outcome is the loss, pass tail='upper' (--tail upper); otherwise say "
-        "tail='lower'",
-    )
+    text = f"{context}{shown(heading)} may lie in the upper tail, but the lower one is tested"
+    return Doubt("other-tail", f"{text}. {_WHICH_TAIL}")
 
 
 def change_of_units(shocks: pd.Series) -> Doubt | None:

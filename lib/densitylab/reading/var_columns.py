@@ -7,8 +7,7 @@ from densitylab.doubts.headings import names_shortfall, read_var_heading
 from densitylab.reading.table import Table
 
 _OF_THE_MEASURE = {"var", "value", "at", "risk", "pct", "percent", "alpha", "tail", "loss", "cond"}
-_OF_THE_MEASURE |= {"es", "cvar", "tvar", "avar", "etl", "cte", "expected", "shortfall"}
-_OF_THE_MEASURE |= {"conditional"}
+_OF_THE_MEASURE |= {"conditional", "expected", "shortfall"}
 _PLAIN = re.compile(r"(var|valueatrisk)(0{0,2}[15]|00?25|90|95|975|99|[15]pct)?")
 
 
@@ -41,7 +40,7 @@ def comparable(labels: list[str], level: float | None) -> bool:
 def _model(heading: str) -> list[str]:
     """What is left of a heading without its measure and its level."""
     parts = [re.sub(r"\d+(pct)?$", "", part) for part in headings.name_parts(heading)]
-    return sorted(part for part in parts if part and part not in _OF_THE_MEASURE)
+    return sorted(p for p in parts if p and p not in _OF_THE_MEASURE and not names_shortfall(p))
 
 
 def shortfalls(table: Table, all_vars: list[int], free: list[int]) -> dict[int, int]:
