@@ -26,6 +26,9 @@ CONTAINERS = {
         date=pl.Series(list(days.strftime("%F")))
     ),
     "pandas, dates in a column": lambda days: pd.DataFrame(DRAWS).assign(ds=days),
+    "pandas, dates as numbers": lambda days: pd.DataFrame(DRAWS).assign(
+        day=days.strftime("%Y%m%d").astype(int)
+    ),
     "xarray": lambda days: xr.DataArray(DRAWS, {"time": days}, ("time", "member")),
     "xarray, time last": lambda days: xr.DataArray(DRAWS.T, {"time": days}, ("member", "time")),
     "xarray, as PyMC's": lambda days: xr.DataArray(
@@ -43,7 +46,7 @@ def test_draws_are_paired_by_their_dates(container):
     make = CONTAINERS[container]
     for outcomes in (Y.to_numpy(), labelled(Y), Y):
         pit = DensityForecast.from_draws(outcomes, make(DAYS)).pit
-        assert pit.tolist() == RIGHT.tolist() and str(pit.index[0]).startswith("2022-01-01")
+        assert pit.tolist() == RIGHT.tolist() and pd.Timestamp(str(pit.index[0])) == DAYS[0]
     for other in (DAYS[::-1], DAYS.shift(1)):
         with pytest.raises(ValueError, match="different dates"):
             DensityForecast.from_draws(Y, make(other))
@@ -55,6 +58,23 @@ def test_a_square_table_cannot_be_taken_the_wrong_way_round():
     shuffled = Y.reset_index(drop=True).sample(frac=1, random_state=0)
     with pytest.raises(ValueError, match="other order"):
         DensityForecast.from_draws(shuffled, pd.DataFrame(DRAWS))
+
+
+def test_a_table_of_dates_and_one_column_is_a_series():
+    table = pl.DataFrame({"date": DAYS.to_numpy(), "mean": CENTRE})
+    for outcomes in (Y, Y.to_numpy()):
+        assert DensityForecast(outcomes, mean=table).pit.equals(DensityForecast(Y, mean=CENTRE).pit)
+    for outcomes in (Y.shift(1, "D"), pd.concat({"a": Y[1:]})):
+        with pytest.raises(ValueError, match="different dates"):
+            DensityForecast(outcomes, mean=table)
+
+
+def test_years_are_no_draws_and_places_are_not_pooled():
+    pit = DensityForecast.from_draws(Y.to_numpy(), pd.DataFrame(DRAWS).assign(year=range(60))).pit
+    assert pit.tolist() == RIGHT.tolist()
+    labels = {"place": ["US", "UK"], "time": DAYS}
+    with pytest.raises(ValueError, match="place"):
+        DensityForecast.from_draws(Y, xr.DataArray([DRAWS] * 2, labels, ("place", "time", "draw")))
 
 
 USES = {

@@ -42,6 +42,19 @@ def test_many_lags_draw_a_warning_and_a_long_horizon_keeps_its_size(rng):
     assert np.mean(dl.equal_score_test(sums, horizon=75).pvalue < 0.05) < 0.06
 
 
+@pytest.mark.parametrize(
+    ("call", "code"),
+    [
+        (lambda: dl.klic(N, lags=10), "many-lags"),
+        (lambda: dl.berkowitz_extended(N, lags=20, squared_lags=20), "many-lags"),
+        (lambda: dl.bds(F, distance=0.5), "odd-distance"),
+    ],
+)
+def test_a_setting_that_spoils_the_size_draws_a_warning(call, code):
+    with warns_of(code):
+        call()
+
+
 ARGUMENTS = {"n": F, "z": F, "forecast": F, "f": F, "hits": N < -1.3, "outcomes": N, "returns": N}
 ARGUMENTS |= {"g": dl.DensityForecast(F.outcomes, scale=1.2), "var": 1.3, "es": 1.8, "level": 0.1}
 ARGUMENTS |= {"test": "kupiec", "nobs": 250, "model": "ewma", "source": N}

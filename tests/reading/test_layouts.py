@@ -117,6 +117,14 @@ READ = {
         OF_QUANTILES,
     ),
     "the ends of the range": (quantiles().assign(**{"0": 0, "1": 99}).join(Y), OF_QUANTILES),
+    "percentiles that end at 1": (
+        quantiles([0.001, 0.005, 0.01], ["p0.1", "p0.5", "p1"]).join(Y),
+        pits("quantiles", quantiles([0.001, 0.005, 0.01])),
+    ),
+    "draws with a number for each window": (
+        long(DRAWS, "rep").join(Y.to_frame().assign(id=range(60))),
+        OF_DRAWS,
+    ),
     "the date last, newest first": (
         DRAWS.add_prefix("draw_").join(Y).assign(day=DAYS).set_index("y")[::-1],
         OF_DRAWS,
@@ -189,6 +197,26 @@ ADVISED = {
     "quantiles named after their point forecast": (
         quantiles(headings=[f"yhat1 {p:.1%}" for p in LEVELS]).assign(yhat1=MEAN, y=Y),
         "--quantiles yhat1",
+        OF_QUANTILES,
+    ),
+    "a variance under a model's name": (
+        Y.to_frame().assign(mean=MEAN, garch_var=4),
+        "--variance garch_var",
+        OF_NORMAL,
+    ),
+    "long quantiles under other names": (
+        long(quantiles(), ".distn_quantile_level", ".distn_value").join(Y),
+        "--quantiles .distn_value",
+        OF_QUANTILES,
+    ),
+    "weights of draws": (
+        long(DRAWS, "scenario").assign(weight=1 / 120).join(Y),
+        "--ignore weight",
+        OF_DRAWS,
+    ),
+    "two dates of unknown meaning": (
+        quantiles().assign(valid=DAYS).set_axis((DAYS - pd.Timedelta(weeks=1)).rename("issued")),
+        "--observed y.csv => --date-column valid --observed y.csv",
         OF_QUANTILES,
     ),
     "a scale of another name": (Y.to_frame().assign(mean=MEAN, se=2), "--scale se", OF_NORMAL),
@@ -282,7 +310,7 @@ def test_forecasts_are_dated_by_their_target_and_their_overlap_is_named(run):
     table = observed(hub("quantile", quantiles(), horizon=4))
     assert "--horizon 4" in messages(run, table, "")[0]
     assert_right(run(table, "--horizon 4"), OF_QUANTILES)
-    with pytest.raises(ValueError, match="target_end_date"):
+    with pytest.raises(ValueError, match="--date-column"):
         run(table.drop(columns=["target_end_date", "observed"]), "--observed y.csv")
 
 
@@ -291,6 +319,7 @@ def test_outcomes_are_joined_by_date_and_by_what_both_files_have(run):
     assert_right(run(TWO_PLACES, options, TRUTH[::-1]), OF_QUANTILES)
     report = run(TWO_PLACES, options, Y.drop(DAYS[[5, 58, 59]]))
     assert len(report.assessments["quantiles"].pit) == 57 and "skipped-rows" in codes(report)
+    assert sum(one.rows for one in report.provenance.left_out) == 3 * len(LEVELS)
     assert "SHA-256" in report.provenance.options["observed"]
     for truth, cause in ((Y.shift(1, "D"), "no row has"), (TRUTH[["observation"]], "several")):
         with pytest.raises(ValueError, match=cause):
@@ -302,7 +331,7 @@ def test_each_file_is_joined_by_the_dates_of_the_columns_needed(run):
     truth = pd.DataFrame({"A": 2 * Y.to_numpy(), "date.1": DAYS, "B": Y.to_numpy()}, earlier)
     assert_right(run(quantiles(), "--observed y.csv --outcome B", truth), OF_QUANTILES)
     table = truth.rename(columns={"B": "mean"}).assign(mean=MEAN.to_numpy(), sd=2)
-    assert_right(run(table, "--observed y.csv --distribution normal"), OF_NORMAL)
+    assert_right(run(table, "--observed y.csv --distribution normal --date-column 3"), OF_NORMAL)
 
 
 PNL = (Y - MEAN).to_frame("pnl").assign(VaR=4.65)
@@ -318,6 +347,12 @@ def test_a_row_of_headings_is_no_title_that_states_a_level(run):
 @pytest.mark.parametrize("time", [DAYS.as_unit("s").asi8, DAYS.as_unit("ms").asi8, 160000])
 def test_a_column_of_times_moves_no_date(run, time):
     assert len(only(run(PNL.assign(time=time + np.arange(60)), "--start 2021-07")).hits) == 34
+
+
+def test_a_column_of_hours_gives_the_time_of_day(run):
+    hours = pd.date_range("2021-01-02", periods=60, freq="h")
+    table = PNL.set_axis(hours.normalize()).assign(hour=hours.hour)
+    assert list(only(run(table)).hits.index) == list(hours)
 
 
 @pytest.mark.parametrize(

@@ -162,7 +162,9 @@ def same_days(first: Any, second: Any, what: str) -> None:
                 f"{what} have different dates, in the time zones {' and '.join(zones)}: align them "
                 "first, for daily data with .tz_localize(None)"
             )
-        odd = first.index.symmetric_difference(second.index, sort=False)
+        odd = first.index.to_flat_index().symmetric_difference(
+            second.index.to_flat_index(), sort=False
+        )
         detail = f"{len(odd)} in only one, such as {label(odd[0])}" if len(odd) else "other order"
         raise ValueError(f"{what} have different dates ({detail}): align them first")
     if np.shape(first) != np.shape(second):

@@ -93,7 +93,7 @@ class DensityForecast:
         features: frozenset[str] = frozenset(),
         recipe: Recipe | None = None,
     ) -> None:
-        days = checks.series(outcomes, "outcomes")
+        days = forms.dated_outcomes(outcomes, mean, scale)
         scales = checks.per_day(scale, days, "scales")
         if (wrong := scales.to_numpy() <= 0).any():
             where = checks.locate(scales, wrong)

@@ -21,7 +21,7 @@ _DISCRETE = (
 )
 
 
-def _dated_outcomes(outcomes: Any, *companions: Any) -> pd.Series:
+def dated_outcomes(outcomes: Any, *companions: Any) -> pd.Series:
     """Bare outcomes take the dates of what comes with them."""
     series = checks.series(outcomes := as_pandas(outcomes), "outcomes")
     for companion in () if isinstance(outcomes, pd.Series) else map(as_pandas, companions):
@@ -89,7 +89,7 @@ def sorted_draws(draws: Array) -> Doubt | None:
 
 
 def of_draws(outcomes: Any, draws: Any, seed: int) -> dict[str, Any]:
-    outcomes = _dated_outcomes(outcomes, draws := as_pandas(draws))
+    outcomes = dated_outcomes(outcomes, draws := as_pandas(draws))
     values = _rows(outcomes, draws, "draws")
     if (size := values.shape[1]) < FEWEST_DRAWS:
         raise ValueError(f"too few draws a day: {size}, at least {FEWEST_DRAWS} needed")
@@ -131,7 +131,7 @@ def of_quantiles(outcomes: Any, quantiles: Any, seed: int) -> dict[str, Any]:
             "quantiles must be a DataFrame whose columns are their probabilities, such as "
             "pd.DataFrame(values, columns=[0.05, 0.5, 0.95])"
         )
-    outcomes = _dated_outcomes(outcomes, quantiles)
+    outcomes = dated_outcomes(outcomes, quantiles)
     probabilities = _probabilities(quantiles.columns)
     order = probabilities.argsort()
     values = _rows(outcomes, quantiles, "quantiles")[:, order].astype(float, copy=False)
@@ -169,7 +169,7 @@ def of_scipy(outcomes: Any, law: Any) -> dict[str, Any]:
             f"scipy.stats.t(5, loc=0, scale=0.01), not {type(law).__name__}"
         )
     names, given = _shape_names(family), scipy_parameters(law)
-    outcomes = _dated_outcomes(outcomes, *given.values())
+    outcomes = dated_outcomes(outcomes, *given.values())
     daily = {
         name: checks.per_day(value, outcomes, f"values of {name}").to_numpy()
         for name, value in given.items()
@@ -201,7 +201,7 @@ def _of_newer_scipy(outcomes: pd.Series, law: Any) -> dict[str, Any]:
 
 
 def of_fan_chart(outcomes: Any, mode: Any, uncertainty: Any, skew: Any) -> dict[str, Any]:
-    outcomes = _dated_outcomes(outcomes, mode, uncertainty, skew)
+    outcomes = dated_outcomes(outcomes, mode, uncertainty, skew)
     mode, skew = checks.per_day(mode, outcomes, "modes"), checks.per_day(skew, outcomes, "skews")
     uncertainty = checks.per_day(uncertainty, outcomes, "uncertainties")
     if (wrong := uncertainty.to_numpy() <= 0).any():

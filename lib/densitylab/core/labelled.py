@@ -17,9 +17,11 @@ def as_pandas(source: Any) -> Any:
         source = pd.DataFrame({one.name: one.to_numpy() for one in source.get_columns()})
     if not isinstance(source, pd.DataFrame) or not isinstance(source.index, pd.RangeIndex):
         return source
-    others = [name for name, kind in source.dtypes.items() if kind.kind not in "biuf"]
-    dated = [name for name in others if timeline.dates_of(pd.Index(source[name])) is not None]
-    return source.set_index(dated[0]) if len(dated) == 1 else source
+    others = {name: cells for name, cells in source.items() if cells.dtype.kind not in "bf"}
+    dated = [name for name in others if timeline.dates_of(pd.Index(others[name])) is not None]
+    if len(dated := dated or [name for name in others if str(name).lower() == "year"]) != 1:
+        return source
+    return source.set_index(dated[0]).squeeze(axis="columns")
 
 
 def _of_xarray(array: Any) -> Any:
@@ -33,5 +35,8 @@ def _of_xarray(array: Any) -> Any:
     array = array.transpose(array[name].dims[0], ...)
     if array.ndim == 1:
         return pd.Series(array.to_numpy(), labels[name], name=array.name)
+    for other in array.dims[1:] if array.ndim > 2 else ():
+        if array[other].size > 1 and array[other].dtype.kind in "OSU":
+            raise ValueError(f"{other!r} names several series: choose one with .sel({other}=...)")
     across = array.indexes.get(array.dims[1]) if array.ndim == 2 else None
     return pd.DataFrame(np.reshape(array.to_numpy(), (len(array), -1)), labels[name], across)

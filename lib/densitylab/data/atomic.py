@@ -7,7 +7,7 @@ from pathlib import Path
 
 def file_path(path: str | Path) -> Path:
     """Refuses a folder, also one that is only meant, as in "reports/"."""
-    if str(path).endswith(("/", os.sep)) or Path(path).is_dir():
+    if os.path.basename(path) in ("", ".", "..") or Path(path).is_dir():
         raise ValueError(f"{str(path)!r} names no file: give a file name, such as report.html")
     return Path(path)
 

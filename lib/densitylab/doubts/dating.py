@@ -18,6 +18,7 @@ _FEWEST_DAYS = 25
 #: Half of the longest centred window that is looked for.
 _FURTHEST = 32
 _SHIFT = "date it by the day forecast, usually with .shift(1) or by moving it down one row"
+_AHEAD = "was it shifted the wrong way, or is its window centred?"
 
 
 def _correlation(first: Array, second: Array, lag: int = 0) -> float:
@@ -65,15 +66,10 @@ def misdated(shocks: Array, width: Array, what: str) -> Doubt | None:
         return Doubt("time-reversed", f"{text}: are the rows newest first?")
     ahead = max(range(1, min(_FURTHEST, len(change) // 5)), key=lambda days: answer(-days))
     if answer(-ahead) > max(1.15 * clear, next_day):
-        return Doubt(
-            "sees-future",
-            f"the {what} rises {ahead} day(s) before large moves (rank correlation "
-            f"{answer(-ahead):.2f}), so it seems to see the future: was it shifted the wrong way, "
-            "or is its window centred?",
-        )
+        text = f"the {what} rises {ahead} day(s) before large moves (rank correlation "
+        return Doubt("sees-future", f"{text}{answer(-ahead):.2f}): {_AHEAD}")
     if _rises_with_records(shocks[1:], change[:-1] > 0) > follows:
-        text = f"the {what} rises a day before the largest losses: was it shifted the wrong way?"
-        return Doubt("sees-future", text)
+        return Doubt("sees-future", f"the {what} rises a day before the largest losses: {_AHEAD}")
     return None
 
 

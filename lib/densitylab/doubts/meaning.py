@@ -99,8 +99,10 @@ def overlap(errors: Array, what: str) -> Doubt | None:
 def no_losses(gains: pd.Series) -> Doubt | None:
     if (gains < 0).any():
         return None
-    remedy = "for losses pass tail='upper' (--tail upper), and of prices give their changes"
-    return Doubt("no-losses", f"no outcome is a loss: {remedy}")
+    text = "no outcome is a loss: for losses pass tail='upper' (--tail upper), and of prices give"
+    return Doubt(
+        "no-losses", f"{text} their changes. For the bounds of a forecast, see --quantiles"
+    )
 
 
 def measure_of_risk(heading: object) -> Doubt | None:

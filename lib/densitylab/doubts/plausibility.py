@@ -9,6 +9,7 @@ from densitylab.core.arrays import Array, Values
 from densitylab.core.doubt import Doubt
 
 _MISSING_CODES = (66, 77, 88, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99_999, 999_999)
+_SLIPS = "a slipped decimal or a code for a missing value"
 
 
 def listed(series: pd.Series, flags: Array) -> str:
@@ -53,11 +54,8 @@ def implausible_outcomes(outcomes: pd.Series, foreseen: pd.Series | float) -> Do
     flags &= (sizes > foreseen).to_numpy()
     if not flags.any():
         return None
-    return Doubt(
-        "implausible-outcome",
-        f"implausible outcome(s): {listed(outcomes, flags)}, where {usual:.2g} is usual. Unless "
-        "the move is real, it may be a split, a slipped decimal or a code for a missing value",
-    )
+    text = f"implausible outcome(s): {listed(outcomes, flags)}, where {usual:.2g} is usual"
+    return Doubt("implausible-outcome", f"{text}. Unless it is real, it may be a split, {_SLIPS}")
 
 
 def implausible_widths(widths: pd.Series, outcomes: pd.Series, what: str) -> Doubt | None:
@@ -73,11 +71,8 @@ def implausible_widths(widths: pd.Series, outcomes: pd.Series, what: str) -> Dou
         own, typical = shocks[flags], shocks.median()
         if typical / 4 < own.median() < 4 * typical and own.max() < 12 * typical:
             return None
-    return Doubt(
-        "implausible-width",
-        f"implausible {what}: {listed(widths, flags)}, where {usual:.2g} is usual. "
-        "It may be a slipped decimal, a wrong sign or a code for a missing value",
-    )
+    text = f"implausible {what}: {listed(widths, flags)}, where {usual:.2g} is usual"
+    return Doubt("implausible-width", f"{text}. It may be a wrong sign, {_SLIPS}")
 
 
 def skipped_extremes(outcomes: pd.Series, skipped: Array) -> Doubt | None:

@@ -41,10 +41,15 @@ def checked_lags(lags: int, nobs: int, share: float = 0.2) -> int:
     most = min(max(default_lags(nobs), int(share * nobs)), nobs - 1)
     if checks.count(lags, "lags", minimum=0) > most:
         raise ValueError(f"lags must be at most {most} for {nobs} days, or the test misleads")
-    if lags > max(default_lags(nobs), nobs / 10):
+    question_lags(lags, nobs, max(default_lags(nobs), nobs / 10))
+    return lags
+
+
+def question_lags(lags: int, nobs: int, most: float) -> None:
+    """``most`` is where a test at 5% starts to reject about 8% of true nulls."""
+    if lags > most:
         text = f"{lags} lags are many for {nobs} days, so p-values come out too small"
         warn(Doubt("many-lags", text, overturns=False))
-    return lags
 
 
 def automatic_lags(moments: Array) -> int:

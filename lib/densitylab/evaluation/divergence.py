@@ -22,6 +22,7 @@ from densitylab.core.doubt import Doubt, warn
 from densitylab.core.result import TestResult, chi_square_result
 from densitylab.core.threads import one_thread
 from densitylab.evaluation import snp
+from densitylab.evaluation.dependence import question_lags
 from densitylab.evaluation.inputs import Scores, as_scores, require_tail
 from densitylab.evaluation.least_squares import autoregress
 from densitylab.evaluation.tail import berkowitz_tail  # noqa: F401 (released here)
@@ -86,6 +87,7 @@ def _checked(n: Any, lags: int, order: int, tail: float | None) -> tuple[Array, 
     size = lags + order + 2
     scores = as_scores(n, lags + 2 * size)
     autoregress(scores, lags)  # Refuses exactly predictable scores, whose likelihood has no peak.
+    question_lags(lags, scores.shape[-1], max(3, scores.shape[-1] / 50))
     if tail is None:
         return scores, np.inf
     cutoff = special.ndtri(checks.tail_level(tail, "tail"))
@@ -129,7 +131,8 @@ def klic(n: Scores, *, lags: int = 3, order: int = 8, tail: float | None = None)
             holds no more points than the fit has parameters.
 
     Warns:
-        UserWarning: If the tail has fewer than five points for each parameter.
+        UserWarning: If the tail has fewer than five points for each parameter, or if there are
+            more than three lags and fewer than 50 days for each.
 
     >>> t6 = np.random.default_rng(0).standard_t(6, 20_000) / np.sqrt(1.5)
     >>> round(klic(t6, lags=0).estimates["klic"], 2)

@@ -7,6 +7,7 @@ import numpy as np
 from densitylab.core import checks
 from densitylab.core.arrays import Numbers
 from densitylab.core.density import DensityForecast
+from densitylab.core.doubt import Doubt, warn
 from densitylab.core.result import TestResult
 from densitylab.evaluation.inputs import as_pits
 
@@ -18,7 +19,7 @@ def bds(z: DensityForecast | Numbers, *, dimension: int = 2, distance: float = 1
 
     It asks whether stretches of days lie close to each other more often than single days imply. For
     uniform data the normal approximation is poor: it rejects too often below 1,000 days, and more
-    so at a smaller distance.
+    so at a distance outside 1.5 to 2, which draws a warning.
 
     Args:
         z: A forecast, or one series of its PITs: from ``50 + dimension`` days to 20,000.
@@ -40,6 +41,9 @@ def bds(z: DensityForecast | Numbers, *, dimension: int = 2, distance: float = 1
         raise ValueError(f"dimension must be at most {most} here: a higher one rejects too often")
     if not 0 < checks.number(distance, "distance") < 3:
         raise ValueError(f"distance must lie between 0 and 3 standard deviations, not {distance!r}")
+    if not 1.5 <= distance <= 2:
+        text = "with a distance outside 1.5 to 2, the test rejects independent PITs too often"
+        warn(Doubt("odd-distance", text, overturns=False))
     if len(values) > _LONGEST:
         raise ValueError(
             f"the BDS test compares all pairs of days, too many for {len(values)}: "

@@ -10,7 +10,7 @@ import numpy as np
 from densitylab.core import checks
 from densitylab.core.arrays import Array, Values
 from densitylab.core.result import TestResult, chi_square_result
-from densitylab.evaluation import ar1, nulls
+from densitylab.evaluation import ar1, dependence, nulls
 from densitylab.evaluation.inputs import Scores, as_scores, as_unit_scores
 from densitylab.evaluation.least_squares import lagged, regress
 
@@ -141,6 +141,7 @@ def berkowitz_extended(n: Scores, *, lags: int = 2, squared_lags: int = 2) -> Te
     squared_lags = checks.count(squared_lags, "squared_lags", minimum=0)
     skip, df = max(lags, squared_lags), lags + squared_lags + 2
     values = as_unit_scores(n, skip + 2 * df)
+    dependence.question_lags(df - 2, values.shape[-1], max(4, values.shape[-1] / 10))
     LR, sigma2 = extended_lr(values, lags, squared_lags)
     null = "normal scores have mean 0 and variance 1, and lags and squared lags do not predict them"
     nobs, estimates = values.shape[-1] - skip, {"error variance": sigma2}

@@ -23,7 +23,7 @@ _TIME_WORDS = {
 }
 _PERIOD_NAMES = {"month", "mon", "mm", "monat", "mois", "mes", "quarter", "qtr", "quartal"}
 #: The date forecast, and the one on which that was done: in the hubs, statsforecast and Prophet.
-_TARGETS = {"targetenddate", "targetdate", "target", "ds"}
+TARGETS = {"targetenddate", "targetdate", "target", "ds"}
 ORIGINS = {"origindate", "referencedate", "forecastdate", "origin", "cutoff"}
 
 
@@ -55,7 +55,7 @@ def find_dates(rows: list[Row], wanted: str | int | None) -> DateColumn | None:
         spread = {c: len({*found[c]}) for c in likely if _enough(len(found[c]), sample)}
         if spread:  # A date of issue or expiry hardly changes from row to row.
             moving = [c for c in spread if 2 * spread[c] >= max(spread.values())]
-            named = [c for c in moving if _TARGETS & {*map(key, top[c])}]
+            named = [c for c in moving if TARGETS & {*map(key, top[c])}]
             named += [c for c in moving if _naming_rows(sample, c, notation)]
             column = next(iter(named), max(moving, key=lambda c: len(found[c])))
             return replace(_described(sample, column, notation), alone=len(spread) == 1)

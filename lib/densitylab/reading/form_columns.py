@@ -46,7 +46,8 @@ def _intervals(table: Table, free: list[int]) -> Roles:
 def wide_layouts(table: Table, free: list[int]) -> dict[str, Roles]:
     """Every set of columns that is headed like draws or quantiles, by the option for it."""
     intervals = _intervals(table, free)
-    found = {option("quantiles", model): {"quantiles": own} for model, own in intervals.items()}
+    named_by = {model or _heading(table, own[0]): own for model, own in intervals.items()}
+    found = {option("quantiles", name): {"quantiles": own} for name, own in named_by.items()}
     groups: Roles = {}
     for column in sorted({*free}.difference(*intervals.values())):
         if parts := _numbered(_heading(table, column)):
@@ -122,6 +123,7 @@ def long_layout(table: Table, free: list[int], form: str = "", values: int | Non
             remedy = f"choose, as in {option(form, table.label(found[0]))}"
             raise ValueError(f"{table.listing(found)} could each be the {form}: {remedy}")
         return long_layout(table, free, form, found[0]) if found else {}
+    labels = labels or [c for c in free if c != values and "quantile" in key(table.label(c))]
     if form == "quantiles" and len(labels) != 1:
         raise ValueError("quantiles in one column need one other, headed 'probability'")
     return {form: [values], "labels": labels if form == "quantiles" else counters}

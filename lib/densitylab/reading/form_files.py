@@ -20,6 +20,9 @@ def read_form(
     else:
         values = _widened(account, when, decimal)
         labels = [*values.columns[1:]]
+    if form == "quantiles" and max(labels) == 1:  # That is 1%, if most outcomes lie above it.
+        above = values.iloc[:, 0] > values.iloc[:, 1 + labels.index(1)]
+        labels = [p / 100 if above.mean() > 0.5 else p for p in labels]
     source = " to ".join(table.shown(column) for column in dict.fromkeys([columns[0], columns[-1]]))
     values, at = values.set_axis([table.label(outcome), *labels], axis=1), ""
     if form == "quantiles":

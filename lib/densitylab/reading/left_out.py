@@ -1,5 +1,7 @@
 """Where another account of a table would fit too, doubt this one and name the deciding option."""
 
+import re
+
 from densitylab.doubts.headings import is_var, names_shortfall, option, read_var_heading
 from densitylab.reading.account import Account
 from densitylab.reading.roles import empty_columns
@@ -39,6 +41,9 @@ def question(account: Account, level: float | None, *, law_stated: bool) -> None
             doubt(near, "the mean, which is taken for 0", naming("mean", near[:1]))
         elif not (law_stated or roles["skew"]):
             doubt(shapes, "a parameter", "which law it is with --distribution")
+    if roles["draws"] and (weights := table.named({"weight", "weights", "probability"}, spare)):
+        text = f"draws count equally, so resample by {table.listing(weights)} first, or say"
+        table.doubt("left-out", f"{text} {naming('ignore', weights)}")
     if spare:
         table.notes.append(f"Not used: {table.listing(spare)}.")
     if shortfalls and "es" not in account.named:
@@ -49,16 +54,11 @@ def question(account: Account, level: float | None, *, law_stated: bool) -> None
 
 
 def question_var(account: Account) -> None:
-    """A bare "var" may be a variance: beside a mean, or if the errors have about that variance."""
+    """A "var" without a level may be a variance: beside a mean, or if the errors fit it as one."""
     table, roles = account.table, account.roles
-    bare = [c for c in roles["var"] if table.label(c) in ("var", "Var", "VAR")]
-    if not bare or "var" in account.named or roles["scale"]:
-        return
-    y, var, *mean = map(table.rough_values, [*roles["outcome"], bare[0], *roles["mean"]])
-    square = ((y - sum(mean)) ** 2 / var).mean()
-    choices = " or ".join(option(role, table.label(bare[0])) for role in ("variance", "var"))
-    text = f"{table.shown(bare[0])} may be a variance or a Value-at-Risk: say {choices}"
-    if (fits := 0.7 < square < 1.4) and mean:
-        raise ValueError(text)
-    if fits or (mean and square > 0):
-        table.doubt("two-meanings", text)
+    bare = [c for c in roles["var"] if re.fullmatch(r"(\D*[\W_])?(var|Var|VAR)", table.label(c))]
+    for c in [] if "var" in account.named or roles["scale"] else bare:
+        y, var, *mean = map(table.rough_values, [*roles["outcome"], c, *roles["mean"]])
+        if 0.7 < (square := ((y - sum(mean)) ** 2 / var).mean()) < 1.4 or (mean and square > 0):
+            say = " or ".join(option(role, table.label(c)) for role in ("variance", "var"))
+            table.doubt("two-meanings", f"{table.shown(c)} may be a variance or a VaR: say {say}")

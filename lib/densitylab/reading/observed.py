@@ -8,7 +8,7 @@ import pandas as pd
 from densitylab.core import checks
 from densitylab.doubts.headings import key
 from densitylab.reading import rows
-from densitylab.reading.date_columns import ORIGINS, names_time
+from densitylab.reading.date_columns import ORIGINS, TARGETS, names_time
 from densitylab.reading.roles import outcome_among
 from densitylab.reading.series import opened
 from densitylab.reading.table import ReadOptions, Table
@@ -16,13 +16,13 @@ from densitylab.reading.table import ReadOptions, Table
 
 def join_outcomes(table: Table, path: str | Path, wanted: str | None, options: ReadOptions) -> int:
     """The new column. Forecasts beyond the last outcome are dropped."""
-    if table.date_column is None:
+    if not table.dates:
         raise ValueError("--observed joins by date, but this file has none: see --date-column")
-    if table.named(ORIGINS, [table.date_column]) and options.date_column is None:
-        raise ValueError(
-            f"{table.shown(table.date_column)} is the day on which a forecast was made: add the "
-            "day forecast as target_end_date, or if this is it, name it with --date-column"
-        )
+    heading = key(table.label(table.dates.column))
+    unclear = not (table.dates.alone or heading in TARGETS or table.named(ORIGINS, table.outer))
+    if (unclear or heading in ORIGINS) and options.date_column is None:
+        text = f"{table.shown(table.dates.column)} may be the day on which a forecast was made"
+        raise ValueError(f"{text}: name the day forecast with --date-column, or add target_date")
 
     def chosen(other: Table) -> list[int]:
         return other.listed(wanted) or [outcome_among(other, other.numeric_columns(), alone=True)]
@@ -54,6 +54,7 @@ def join_outcomes(table: Table, path: str | Path, wanted: str | None, options: R
             day = checks.label(several.idxmax()[0])
             raise ValueError(f"it has several outcomes for {day}: keep one series, in one version")
     outcomes = found[~found.index.duplicated()].reindex(ours).set_axis(table.lines)
-    table.keep(moments[0] <= moments[0][outcomes.notna()].max())
+    table.keep(due := moments[0] <= moments[0][outcomes.notna()].max())
+    table.skip("no outcome yet", *due.index[~due])
     table.notes.append(f"The outcomes are joined by {by}.")
     return table.add(other.label(column), outcomes)

@@ -69,13 +69,13 @@ def in_order(
     """``values`` by line from the columns ``used``, oldest first. With ``by_time``, each time of an
     intraday file keeps its row."""
     if table.dates is None:
-        _doubt_one_series(table, used)
+        _doubt_one_series(table, used, len(values))
         _doubt_order(table, used, values.index)
         return values.reset_index(drop=True)
     days = table.read_dates(how.dayfirst).loc[values.index]
     moments = days + _times(table).loc[values.index] if days.duplicated().any() else days
     refuse_several_series(table, used, moments)
-    _doubt_one_series(table, used)
+    _doubt_one_series(table, used, len(values))
     _refuse_swapped_dates(days)
     _note_dates(table, moments)
     if by_time := by_time and not how.duplicates and is_intraday(moments):
@@ -148,7 +148,8 @@ def _times(table: Table) -> pd.Series:
         cell = cell_at(first, column)
         counted = column != own and table.named({"time", "hour", "uhrzeit", "heure"}, [column])
         if counted and numbers.looks_like_number(cell):  # Only the order within a day counts.
-            seconds = (counts := table.rough_values(column)) / max(10, counts.max() / 80_000)
+            most = (counts := table.rough_values(column)).max()
+            seconds = counts * 3600 if most < 24 else counts / max(10, most / 80_000)
         elif column == own or counted or re.match(r"\d\d?:\d\d", str(cell)):
             seconds = table.cells(column, notations.seconds_into_day).astype(float)
         if seconds.nunique() > 1:
@@ -156,13 +157,13 @@ def _times(table: Table) -> pd.Series:
     return pd.to_timedelta(seconds.fillna(0), unit="s")
 
 
-def _identifiers(table: Table, used: Collection[int]) -> list[int]:
+def _identifiers(table: Table, used: Collection[int], days: int = 0) -> list[int]:
     """The columns whose heading says that they name a series, if they name several."""
     first, names = table.rows[0][1], {c: key(table.label(c)) for c in table.outer if c not in used}
     found = [c for c, name in names.items() if (name.removesuffix("name") or name) in _IDENTIFIERS]
     found = [c for c in found if not numbers.looks_like_number(cell_at(first, c))]
     found += [c for c, name in names.items() if name in _NUMBERED]
-    return [c for c in found if 1 < table.cells(c).nunique() <= len(table.rows) / 2]
+    return [c for c in found if 1 < table.cells(c).nunique() <= (days or len(table.rows)) / 2]
 
 
 def _series_under(table: Table, column: int) -> str:
@@ -198,11 +199,11 @@ def selection(table: Table, keys: dict[int, Any]) -> str:
     return option("select", ",".join(conditions))
 
 
-def _doubt_one_series(table: Table, used: Collection[int]) -> None:
+def _doubt_one_series(table: Table, used: Collection[int], days: int) -> None:
     """Names that follow one another may be several series, or one that was renamed."""
     if any(table.cells(c).nunique() == 1 for c in table.named(_NUMBERED - {"id"}, table.outer)):
         return
-    for column in _identifiers(table, used)[:1]:
+    for column in _identifiers(table, used, days)[:1]:
         text = f"the {_series_under(table, column)} are joined into one: to keep one, see --select"
         table.doubt("joined-series", text)
 
