@@ -78,22 +78,16 @@ def _near_repeats(outcomes: pd.Series) -> Doubt | None:
     long_run = by_chance < 2 * few and np.ptp(plausibility.longest_zeros(~flags)) >= 5
     if not (long_run or _too_many(flags, max(by_chance, few, 0.5))):
         return None
-    return Doubt(
-        "interpolated",
-        f"{flags.sum():,} outcomes almost repeat the two before, the first "
-        f"{checks.locate(outcomes, flags)}, as when prices are interpolated or returns overlap. "
-        "Keep only prices that were observed, and returns that do not overlap",
-    )
+    text = f"{flags.sum():,} outcomes almost repeat the two before, the first "
+    cause = "are prices interpolated, or do returns overlap? Keep only those that were observed"
+    return Doubt("interpolated", f"{text}{checks.locate(outcomes, flags)}: {cause}")
 
 
 def _frozen_outcomes(outcomes: pd.Series) -> Doubt | None:
     # Where zeros are common, as after coarse rounding, any calm spell is a run of them.
     if stretch := _odd_zeros(outcomes, shortest=6, commonest=0.25):
-        return Doubt(
-            "frozen-outcomes",
-            f"all {stretch[0]:,} outcomes {stretch[1]} are 0, as when a price is frozen. "
-            "Without trading leave them out, and the move that catches up too",
-        )
+        text = f"all {stretch[0]:,} outcomes {stretch[1]} are 0, as when a price is frozen"
+        return Doubt("frozen-outcomes", f"{text}: leave them out, and the move that catches up")
     return None
 
 

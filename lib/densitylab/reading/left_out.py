@@ -59,6 +59,10 @@ def question_var(account: Account) -> None:
     bare = [c for c in roles["var"] if re.fullmatch(r"(\D*[\W_])?(var|Var|VAR)", table.label(c))]
     for c in [] if "var" in account.named or roles["scale"] else bare:
         y, var, *mean = map(table.rough_values, [*roles["outcome"], c, *roles["mean"]])
-        if 0.7 < (square := ((y - sum(mean)) ** 2 / var).mean()) < 1.4 or (mean and square > 0):
-            say = " or ".join(option(role, table.label(c)) for role in ("variance", "var"))
-            table.doubt("two-meanings", f"{table.shown(c)} may be a variance or a VaR: say {say}")
+        fits = 0.7 < (square := ((y - sum(mean)) ** 2 / var).mean()) < 1.4
+        say = " or ".join(option(role, table.label(c)) for role in ("variance", "var"))
+        text = f"{table.shown(c)} may be a variance or a Value-at-Risk: say {say}"
+        if fits and mean:
+            raise ValueError(text)
+        if fits or (mean and square > 0):
+            table.doubt("two-meanings", text)
