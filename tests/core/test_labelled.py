@@ -77,6 +77,22 @@ def test_years_are_no_draws_and_places_are_not_pooled():
         DensityForecast.from_draws(Y, xr.DataArray([DRAWS] * 2, labels, ("place", "time", "draw")))
 
 
+def test_elsewhere_a_table_keeps_its_headings_and_its_numbers():
+    report = dl.backtest(outcomes=Y - CENTRE, var=pd.DataFrame({"date": DAYS, 0.05: 1.645}))
+    assert [one.level for one in report.assessments.values()] == [0.05]
+    assert dl.backtest(
+        outcomes=8e4 * (SAMPLE[:, 0] - CENTRE), var=pd.DataFrame({"hs": [200001] * 60})
+    )
+    given = pd.DataFrame({"year": range(1960, 2020)})
+    assert "slope on year" in dl.conditional_score_test(Y.to_numpy(), given=given).estimates
+
+
+def test_bare_outcomes_do_not_hide_that_parameters_differ_in_their_dates():
+    law = dl.StudentT(pd.Series(5.0, DAYS.shift(5)))
+    with pytest.raises(ValueError, match="different dates"):
+        DensityForecast(Y.to_numpy(), scale=pd.Series(1.0, DAYS), distribution=law)
+
+
 USES = {
     "mean": lambda x: DensityForecast(Y, mean=x),
     "scale": lambda x: DensityForecast(Y, scale=x),

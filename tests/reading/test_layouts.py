@@ -121,6 +121,14 @@ READ = {
         quantiles([0.001, 0.005, 0.01], ["p0.1", "p0.5", "p1"]).join(Y),
         pits("quantiles", quantiles([0.001, 0.005, 0.01])),
     ),
+    "percentiles with and without a decimal": (
+        quantiles([0.01, 0.05, 0.95, 0.995], ["q1", "q5", "q95", "q995"]).join(Y),
+        pits("quantiles", quantiles([0.01, 0.05, 0.95, 0.995])),
+    ),
+    "a summary with its percentiles": (
+        (Y - 30).to_frame().assign(mean=MEAN - 30, sd=2, **{"hdi_3%": MEAN - 34}),
+        OF_NORMAL,
+    ),
     "draws with a number for each window": (
         long(DRAWS, "rep").join(Y.to_frame().assign(id=range(60))),
         OF_DRAWS,
@@ -365,6 +373,28 @@ def test_an_option_names_no_column_with_another_remark(run, heading, typed):
         run(table, f"--var '{typed}'")
 
 
+@pytest.mark.parametrize(
+    ("heading", "typed"), [("VaR (99%, 1d)", "VaR (99%)"), ("VaR", "VaR (EUR)")]
+)
+def test_an_option_may_say_more_or_less_than_the_remark(run, heading, typed):
+    assert [*run(PNL.rename(columns={"VaR": heading}), f"--var '{typed}'").assessments] == [heading]
+
+
+def test_a_parameter_that_selects_the_rows_keeps_its_role(run):
+    table = pd.concat([Y.to_frame().assign(mean=MEAN, sd=2, df=df) for df in (5, 8)])
+    assert_right(run(table, "--select df=5"), dl.StudentT(5).cdf((Y - MEAN) / 2))
+
+
+def test_a_target_date_goes_first_wherever_it_stands(run):
+    table = PNL.assign(target_date=DAYS).shift(-1, "W-SAT")
+    assert only(run(table)).hits.index[0] == DAYS[0]
+
+
+def test_coverage_is_only_for_the_pair_that_states_none(run):
+    table = quantiles(headings=["lower_95", "lower", "upper", "upper_95"]).join(Y)
+    assert_right(run(table, "--coverage 0.8"), OF_QUANTILES)
+
+
 def test_a_column_that_selects_the_rows_has_no_role(run):
     table = pd.concat([(Y - MEAN).to_frame("y").assign(location=k, sd=2) for k in (1, 2)])
     assert_right(run(table, "--select location=2"), OF_NORMAL)
@@ -380,7 +410,7 @@ def test_a_mean_with_grouped_digits_is_still_missed(run):
     assert "left-out" in codes(run(table))
 
 
-@pytest.mark.parametrize("horizon", [10, "10d", "2 weeks", np.repeat([1, 10], 30)])
+@pytest.mark.parametrize("horizon", [10, "10,0", "10d", "2 weeks", np.repeat([1, 10], 30)])
 def test_a_column_of_horizons_is_heeded_however_it_is_written(run, horizon):
     assert "other-horizon" in codes(run(PNL.assign(horizon=horizon)))
 

@@ -10,7 +10,7 @@ import pandas as pd
 from densitylab.core import timeline
 from densitylab.core.arrays import Array, Values  # noqa: F401 (released here)
 from densitylab.core.doubt import Doubt, SuspectInput, warn  # noqa: F401 (likewise)
-from densitylab.core.labelled import as_pandas
+from densitylab.core.labelled import as_series
 
 
 class NotInForecast(ValueError):
@@ -50,7 +50,7 @@ def finite(
 
     A large batch of series with fewer than ``short`` days is probably transposed.
     """
-    given, source = source, as_pandas(source)
+    given, source = source, as_series(source)
     if isinstance(source, pd.DataFrame) and hasattr(given, "dims") and not single:
         check_order(source.index, what)  # A batch with named dimensions has time wherever it says.
         source = np.moveaxis(source.to_numpy(), 0, -1)
@@ -129,7 +129,7 @@ def position(index: pd.Index, day: Any, what: str, *, after: bool = False) -> in
 
 def series(source: Any, what: str, *, minimum: int = 1) -> pd.Series:
     """One finite series, with its index and name if it has them."""
-    values = finite(source := as_pandas(source), what, minimum=minimum, single=True)
+    values = finite(source := as_series(source), what, minimum=minimum, single=True)
     if isinstance(source, pd.Series):
         return pd.Series(values, index=source.index, name=source.name)
     return pd.Series(values)
@@ -153,7 +153,7 @@ def _same_labels(first: pd.Index, second: pd.Index) -> bool:
 
 def same_days(first: Any, second: Any, what: str) -> None:
     """Refuse two series that differ in their dates or their length."""
-    first, second = as_pandas(first), as_pandas(second)
+    first, second = as_series(first), as_series(second)
     both_dated = isinstance(first, pd.Series) and isinstance(second, pd.Series)
     if both_dated and not _same_labels(first.index, second.index):
         zones = [str(getattr(one.index, "tz", None) or "none") for one in (first, second)]

@@ -94,6 +94,7 @@ class DensityForecast:
         recipe: Recipe | None = None,
     ) -> None:
         days = forms.dated_outcomes(outcomes, mean, scale)
+        undated = isinstance(days.index, pd.RangeIndex)
         scales = checks.per_day(scale, days, "scales")
         if (wrong := scales.to_numpy() <= 0).any():
             where = checks.locate(scales, wrong)
@@ -104,7 +105,7 @@ class DensityForecast:
                 "TwoPieceNormal; for a SciPy law use DensityForecast.from_scipy"
             )
         for shape, parameter in distribution.dated_parameters().items():
-            checks.same_days(outcomes, parameter, f"outcomes and {shape}")
+            checks.same_days(outcomes if undated else days, parameter, f"outcomes and {shape}")
         if distribution.days not in (None, len(days)):
             raise ValueError(
                 f"the distribution describes {distribution.days} days, "

@@ -10,7 +10,7 @@ from densitylab.core import checks, timeline
 from densitylab.core.arrays import Array
 from densitylab.core.distributions import TwoPieceNormal
 from densitylab.core.doubt import Doubt, warn
-from densitylab.core.labelled import as_pandas
+from densitylab.core.labelled import as_pandas, as_rows, as_series
 from densitylab.core.ranked import Draws, Quantiles, by_blocks
 from densitylab.core.scipy_law import NewerFamily, SciPyLaw
 
@@ -23,7 +23,7 @@ _DISCRETE = (
 
 def dated_outcomes(outcomes: Any, *companions: Any) -> pd.Series:
     """Bare outcomes take the dates of what comes with them."""
-    series = checks.series(outcomes := as_pandas(outcomes), "outcomes")
+    series = checks.series(outcomes := as_series(outcomes), "outcomes")
     for companion in () if isinstance(outcomes, pd.Series) else map(as_pandas, companions):
         if isinstance(companion, pd.Series | pd.DataFrame) and len(companion) == len(series):
             return checks.series(series.set_axis(companion.index), "outcomes")
@@ -89,7 +89,7 @@ def sorted_draws(draws: Array) -> Doubt | None:
 
 
 def of_draws(outcomes: Any, draws: Any, seed: int) -> dict[str, Any]:
-    outcomes = dated_outcomes(outcomes, draws := as_pandas(draws))
+    outcomes = dated_outcomes(outcomes, draws := as_rows(draws))
     values = _rows(outcomes, draws, "draws")
     if (size := values.shape[1]) < FEWEST_DRAWS:
         raise ValueError(f"too few draws a day: {size}, at least {FEWEST_DRAWS} needed")
@@ -126,7 +126,7 @@ def _probabilities(columns: pd.Index) -> Array:
 
 
 def of_quantiles(outcomes: Any, quantiles: Any, seed: int) -> dict[str, Any]:
-    if not isinstance(quantiles := as_pandas(quantiles), pd.DataFrame):
+    if not isinstance(quantiles := as_rows(quantiles), pd.DataFrame):
         raise ValueError(
             "quantiles must be a DataFrame whose columns are their probabilities, such as "
             "pd.DataFrame(values, columns=[0.05, 0.5, 0.95])"

@@ -17,11 +17,26 @@ def as_pandas(source: Any) -> Any:
         source = pd.DataFrame({one.name: one.to_numpy() for one in source.get_columns()})
     if not isinstance(source, pd.DataFrame) or not isinstance(source.index, pd.RangeIndex):
         return source
-    others = {name: cells for name, cells in source.items() if cells.dtype.kind not in "bf"}
-    dated = [name for name in others if timeline.dates_of(pd.Index(others[name])) is not None]
-    if len(dated := dated or [name for name in others if str(name).lower() == "year"]) != 1:
-        return source
-    return source.set_index(dated[0]).squeeze(axis="columns")
+    others = [name for name, kind in source.dtypes.items() if kind.kind not in "biuf"]
+    dated = [name for name in others if timeline.dates_of(pd.Index(source[name])) is not None]
+    return source.set_index(dated[0]) if len(dated) == 1 else source
+
+
+def as_series(source: Any) -> Any:
+    """Likewise where one series is wanted, as a table of dates and one other column is."""
+    table = as_pandas(source)
+    return table.squeeze("columns") if table is not source and table.ndim == 2 else table
+
+
+def as_rows(source: Any) -> Any:
+    """Likewise for draws and quantiles, among which a column headed like a date is never one."""
+    table = as_pandas(source)
+    if not isinstance(table, pd.DataFrame):
+        return table
+    named = [name for name in table if str(name).lower() in ("date", "day", "time", "ds", "year")]
+    if named and isinstance(table.index, pd.RangeIndex):
+        return table.set_index(named[0]).drop(columns=named[1:])
+    return table.drop(columns=named) if named else table
 
 
 def _of_xarray(array: Any) -> Any:

@@ -16,6 +16,7 @@ from densitylab.doubts.headings import means_losses, shown
 _ASTRAY = 15
 #: Two-day outcomes have a correlation of 0.5, which a mere flaw in a daily model hardly reaches.
 OVERLAPPING = 0.35
+_HORIZON = "give the true horizon with horizon=... (--horizon)"
 _WHICH_TAIL = "If high outcomes are the losses, say tail='upper' (--tail upper), else tail='lower'"
 
 
@@ -71,12 +72,8 @@ def kind_of_outcomes(outcomes: pd.Series, var: pd.Series, horizon: int) -> Doubt
         return None
     if any(o.is_monotonic_increasing for o in (outcomes, -outcomes)) and outcomes.min() < 0:
         return Doubt("sorted-outcomes", "the rows are sorted by their outcome: sort them by time")
-    return Doubt(
-        "levels",
-        "each outcome is almost the one before. If these are prices or a running total, give their "
-        "changes; if they are returns over many days that overlap, give that number of days "
-        "with horizon=... (--horizon)",
-    )
+    text = "each outcome is almost the one before: of prices or a running total, give the changes"
+    return Doubt("levels", f"{text}. Of returns that overlap, {_HORIZON}")
 
 
 def overlap(errors: Array, what: str) -> Doubt | None:
@@ -88,12 +85,9 @@ def overlap(errors: Array, what: str) -> Doubt | None:
     if rho < max(OVERLAPPING, 3 / np.sqrt(len(errors))):
         return None
     # Sums of h independent steps have a first autocorrelation of 1 - 1 / h.
-    return Doubt(
-        "overlap",
-        f"each {what} resembles the one before (correlation {rho:.2f}), as if the forecasts "
-        f"overlap, with a horizon of roughly {max(2, round(1 / (1 - rho)))} rows. Then even a "
-        "correct one fails these tests: give its true horizon with horizon=... (--horizon)",
-    )
+    text = f"each {what} resembles the one before (correlation {rho:.2f}), as if the forecasts "
+    text += f"overlap, over about {max(2, round(1 / (1 - rho)))} rows. Then even a right one fails"
+    return Doubt("overlap", f"{text} these tests: {_HORIZON}")
 
 
 def no_losses(gains: pd.Series) -> Doubt | None:

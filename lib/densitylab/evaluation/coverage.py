@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from densitylab.core import checks, forms
+from densitylab.core import checks
 from densitylab.core.arrays import Array, Numbers, PerDay, Values
 from densitylab.core.doubt import Doubt, warn
 from densitylab.core.labelled import as_pandas
@@ -23,7 +23,10 @@ from densitylab.evaluation.inputs import Flags, as_hits
 def paired(outcomes: Any, var: Any) -> tuple[pd.Series, pd.Series]:
     """Both as series on the same days, which either may supply."""
     outcomes, var = as_pandas(outcomes), as_pandas(var)
-    returns = forms.dated_outcomes(outcomes, var)
+    returns = checks.series(outcomes, "outcomes")
+    if isinstance(var, pd.Series) and not isinstance(outcomes, pd.Series):
+        checks.same_days(outcomes, var, "outcomes and VaR values")
+        returns.index = var.index
     return returns, checks.per_day(var, returns, "VaR values")
 
 

@@ -8,6 +8,7 @@ from densitylab.reading.date_columns import is_part_of_date
 from densitylab.reading.table import Table
 
 FORMS = ("draws", "quantiles")
+_LAW = {"mean", "mu", "scale", "sigma", "sd", "df", "nu", "dof", "eta", "shape", "skew"}
 #: The columns of each role.
 Roles = dict[str, list[int]]
 
@@ -33,15 +34,16 @@ class Account:
 
     @property
     def free(self) -> list[int]:
-        """The columns of numbers that have no role, and did not choose the rows."""
-        taken = self.used.union(self.table.selected, *self.sets.values())
+        """The columns of numbers with no role. One that chose the rows may only be a parameter."""
+        selected = {*self.table.selected} - {*self.table.named(_LAW, [*self.table.selected])}
+        taken = self.used.union(selected, *self.sets.values())
         return [c for c in self.table.numeric_columns() if c not in taken]
 
     @property
     def spare(self) -> list[int]:
         """Those of them that a reader would miss."""
         table = self.table
-        spare = [c for c in self.free if table.headings[c]]
+        spare = [c for c in self.free if table.headings[c] and c not in table.added]
         return [c for c in spare if not (table.dates and is_part_of_date(table.label(c)))]
 
     @property

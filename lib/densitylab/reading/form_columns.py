@@ -134,16 +134,15 @@ def probabilities_of(table: Table, columns: list[int], coverage: float | None) -
     headings = [_heading(table, column) for column in columns]
     ends = [end for heading in headings if (end := interval_end(heading))]
     central = bool(_intervals(table, columns))
-    stated = [own or 0 for _, _, own in ends]  # The 0.05 of a lone lower_0.05 may be an alpha.
-    if (unstated := central and not (all(stated) and max(stated) >= 0.5)) and not coverage:
-        remedy = (
-            "give the one you asked for: --coverage 0.8 is Prophet's default, 0.95 most others'"
-        )
+    # The 0.05 of a lone lower_0.05 may be an alpha, and no coverage.
+    ends = [(m, upper, own if ends[2:] or (own or 0) >= 0.5 else None) for m, upper, own in ends]
+    if (unstated := central and not all(own for _, _, own in ends)) and not coverage:
+        remedy = "give your own, such as --coverage 0.8 (Prophet's default) or 0.95 (most others')"
         raise ValueError(f"{table.listing(columns)} do not state their coverage: {remedy}")
     if coverage and not unstated:
         raise ValueError(f"{table.listing(columns)} state their levels: leave out --coverage")
     if central:
-        return [0.5 + (0.5 if upper else -0.5) * (coverage or own or 0) for _, upper, own in ends]
+        return [0.5 + (upper - 0.5) * (own or coverage or 0) for _, upper, own in ends]
     parts = [match for heading in headings if (match := _numbered(heading))]
     digits, marked = [match[2].replace(",", ".") for match in parts], any(m[3] for m in parts)
     given = [float(text) for text in digits]
@@ -153,8 +152,8 @@ def probabilities_of(table: Table, columns: list[int], coverage: float | None) -
     joined = [t.isdigit() and len(t) > 2 and (t != "100" or max(given) > 100) for t in digits]
     found = [float(f"0.{t}") if j else float(t) / 100 for t, j in zip(digits, joined, strict=True)]
     counts_up = sorted(given) == list(range(1, len(given) + 1)) and len(given) < 50
-    median_too = min(map(len, digits)) == 1 and "50" not in digits  # Then q5 may be 0.5.
-    if not marked and (counts_up or (any(joined) and (median_too or max(found) < 0.1))):
+    tenths = min(map(len, digits)) == 1 and not {"50", "95", "99"} & {*digits}  # q5 may be 0.5.
+    if not marked and (counts_up or (any(joined) and (tenths or max(found) < 0.1))):
         raise ValueError(
             f"the headings {shown(headings[0])} to {shown(headings[-1])} do not say clearly which "
             "probabilities they stand for: write them like q0.05 or 5%"

@@ -37,6 +37,7 @@ def question(account: Account, level: float | None, *, law_stated: bool) -> None
         misses = {c: ((y - x) / scale).abs().mean() for c, x in others.items()}
         near = [c for c in others if 0.2 < misses[c] < 1.1 * (y / scale).abs().mean()]
         shapes = [c for c, x in others.items() if x.abs().max() < 1 or x.between(0, 50).all()]
+        shapes = [c for c in shapes if not table.label(c).endswith("%")]  # That is a quantile.
         if near and not roles["mean"]:
             doubt(near, "the mean, which is taken for 0", naming("mean", near[:1]))
         elif not (law_stated or roles["skew"]):
@@ -54,7 +55,7 @@ def question(account: Account, level: float | None, *, law_stated: bool) -> None
 
 
 def question_var(account: Account) -> None:
-    """A "var" without a level may be a variance: beside a mean, or if the errors fit it as one."""
+    """A "var" without a level may be a variance: if the errors fit it, or bare beside a mean."""
     table, roles = account.table, account.roles
     bare = [c for c in roles["var"] if re.fullmatch(r"(\D*[\W_])?(var|Var|VAR)", table.label(c))]
     for c in [] if "var" in account.named or roles["scale"] else bare:
@@ -62,7 +63,8 @@ def question_var(account: Account) -> None:
         fits = 0.7 < (square := ((y - sum(mean)) ** 2 / var).mean()) < 1.4
         say = " or ".join(option(role, table.label(c)) for role in ("variance", "var"))
         text = f"{table.shown(c)} may be a variance or a Value-at-Risk: say {say}"
-        if fits and mean:
+        beside_mean = mean and square > 0 and table.label(c).lower() == "var"
+        if fits and beside_mean:
             raise ValueError(text)
-        if fits or (mean and square > 0):
+        if fits or beside_mean:
             table.doubt("two-meanings", text)

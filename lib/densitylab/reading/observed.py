@@ -17,7 +17,7 @@ from densitylab.reading.table import ReadOptions, Table
 def join_outcomes(table: Table, path: str | Path, wanted: str | None, options: ReadOptions) -> int:
     """The new column. Forecasts beyond the last outcome are dropped."""
     if not table.dates:
-        raise ValueError("--observed joins by date, but this file has none: see --date-column")
+        raise ValueError("--observed joins by date: this file needs a column like 2024-01-31")
     heading = key(table.label(table.dates.column))
     unclear = not (table.dates.alone or heading in TARGETS or table.named(ORIGINS, table.outer))
     if (unclear or heading in ORIGINS) and options.date_column is None:

@@ -145,8 +145,8 @@ def _pits_or_refusal(account: Account) -> list[int]:
         raise ValueError(_no_outcomes(table, account.free))
     raise ValueError(
         f"no forecasts were recognised among {table.listing(numeric)}: name them with --pit, or "
-        "with --outcome and one of --var, --scale, --variance, --draws or --quantiles. An interval "
-        f"needs a column for each end. Of laws with parameters, {OTHER_LAWS}"
+        "with --outcome and one of --var, --scale, --variance, --draws or --quantiles. Give each "
+        f"end of an interval a column, as fable's hilo and unpack_hilo do. Of laws, {OTHER_LAWS}"
     )
 
 

@@ -147,7 +147,7 @@ def _times(table: Table) -> pd.Series:
     for column in [own, *(c for c in table.outer if c != own)]:
         cell = cell_at(first, column)
         counted = column != own and table.named({"time", "hour", "uhrzeit", "heure"}, [column])
-        if counted and numbers.looks_like_number(cell):  # Only the order within a day counts.
+        if counted and numbers.looks_like_number(cell):  # Hours, or else an order within the day.
             most = (counts := table.rough_values(column)).max()
             seconds = counts * 3600 if most < 24 else counts / max(10, most / 80_000)
         elif column == own or counted or re.match(r"\d\d?:\d\d", str(cell)):

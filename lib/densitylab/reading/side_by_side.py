@@ -15,7 +15,7 @@ def own_dates(table: Table, choose: Callable[[Table], list[int]], *, forced: boo
     """The dates of the columns that ``choose`` picks. ``forced`` keeps those of the table."""
     assert table.dates
     dated = _date_columns(table)
-    if len(dated) < 2:
+    if len(dated) < 2 or _stem(table, table.dates.column).startswith("target"):
         return table.dates
     owners = {_dates_for(table, chosen, list(dated)) for chosen in choose(table)}
     column, *rest = sorted(owners or {table.dates.column})

@@ -132,9 +132,10 @@ class Table:
     def find(self, wanted: str | int) -> int:
         """The column with this heading, or with this number counted from 1."""
         columns = list(range(len(self.headings)))
-        typed = "".join(words(wanted))  # A key lacks what is in brackets, as in VaR (99%).
-        whole = [["".join(words(h)) for h in (self.label(c), *self.headings[c])] for c in columns]
-        alike = [c for c in columns if typed == key(wanted) or typed in whole[c]]
+        # A key lacks what is in brackets, but VaR (5%) must not find VaR (2.5%).
+        texts = [*map(self.label, columns), str(wanted)]
+        *remarks, typed = (words(re.sub(r"^[^(\[]*", "", text)) for text in texts)
+        alike = [c for c in columns if remarks[c][: len(typed)] == typed[: len(remarks[c])]]
         matches = (
             [c for c in columns if self.label(c) == wanted]
             or [c for c in alike if key(self.label(c)) == key(wanted)]

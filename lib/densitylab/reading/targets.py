@@ -50,8 +50,8 @@ def doubt_overlap(table: Table, made: pd.Series | None, when: pd.Series) -> None
         days, made = pd.Index(when.unique()).sort_values(), made.reindex(when.index).fillna(when)
         ahead = days.searchsorted(when, "right") - days.searchsorted(made, "right")
     if (most := int(np.nanmax([1, *ahead]))) > 1:
-        text = f"the forecasts look up to {most} rows ahead, so they overlap: say --horizon {most}"
-        table.doubt("other-horizon", text)
+        text = f"the forecasts look up to {most} rows ahead, so they may overlap: say --horizon"
+        table.doubt("other-horizon", f"{text} {most}, or 1 if their errors are independent")
 
 
 def in_period(when: pd.Series, start: Any, end: Any) -> pd.Series:

@@ -38,8 +38,9 @@ def var_terms(account: Account, column: int) -> VarTerms:
     ]
     spans = table.named(_HORIZONS, table.outer)
     horizons = [heading.horizon, *(stated.horizon for stated, _ in remarks)]
-    for cell in {cell for other in spans for cell in table.cells(other).unique()}:
-        horizons.append(int(numbers.to_number(cell, ".") or read_var_heading(cell).horizon))
+    for other in spans:
+        horizons += [int(days) for days in table.rough_values(other).dropna().unique()]
+        horizons += [read_var_heading(cell).horizon for cell in table.cells(other).unique()]
     columns = {} if heading.level else _in_columns(table)
     account.roles["terms"] += [*spans, *columns.values()]
     rest = max(horizons), _sign_of_upper_tail(account, column)
