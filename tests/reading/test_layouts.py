@@ -193,6 +193,13 @@ ADVISED = {
         OF_QUANTILES,
     ),
     "a hub without outcomes": (hub("quantile", quantiles()), "--observed y.csv", OF_QUANTILES),
+    "an ensemble that numbers its members as a parameter": (
+        long(DRAWS, "parameter", "prediction")
+        .rename_axis("datetime")
+        .assign(reference_datetime=lambda t: t.index - pd.Timedelta(weeks=1)),
+        "--observed y.csv => --draws prediction --observed y.csv",
+        OF_DRAWS,
+    ),
     "PyMC's draws, headed y": (PYMC, "--observed y.csv", OF_DRAWS),
     "two variables of draws": (
         PYMC.assign(y_rep=PYMC["y"], y=PYMC["y"] / 2).rename(columns={"y": "mu"}).join(Y),

@@ -24,7 +24,7 @@ _TIME_WORDS = {
 _PERIOD_NAMES = {"month", "mon", "mm", "monat", "mois", "mes", "quarter", "qtr", "quartal"}
 #: The date forecast, and the one on which that was done: in the hubs, statsforecast and Prophet.
 TARGETS = {"targetenddate", "targetdate", "target", "ds"}
-ORIGINS = {"origindate", "referencedate", "forecastdate", "origin", "cutoff"}
+ORIGINS = {"origindate", "referencedate", "referencedatetime", "forecastdate", "origin", "cutoff"}
 
 
 @dataclass(frozen=True)

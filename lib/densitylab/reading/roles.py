@@ -143,8 +143,9 @@ def _pits_or_refusal(account: Account) -> list[int]:
         return numeric
     if account.roles["var"] or account.roles["scale"]:
         raise ValueError(_no_outcomes(table, account.free))
+    own = [column for column in numeric if column not in table.added]
     raise ValueError(
-        f"no forecasts were recognised among {table.listing(numeric)}: name them with --pit, or "
+        f"no forecasts were recognised among {table.listing(own)}: name them with --pit, or "
         "with --outcome and one of --var, --scale, --variance, --draws or --quantiles. Give each "
         f"end of an interval a column, as fable's hilo and unpack_hilo do. Of laws, {OTHER_LAWS}"
     )
