@@ -29,6 +29,9 @@ CONTAINERS = {
     "pandas, dates as numbers": lambda days: pd.DataFrame(DRAWS).assign(
         day=days.strftime("%Y%m%d").astype(int)
     ),
+    "pandas, after rows were filtered": lambda days: pd.DataFrame(DRAWS, np.arange(60)).assign(
+        date=days
+    ),
     "xarray": lambda days: xr.DataArray(DRAWS, {"time": days}, ("time", "member")),
     "xarray, time last": lambda days: xr.DataArray(DRAWS.T, {"time": days}, ("member", "time")),
     "xarray, as PyMC's": lambda days: xr.DataArray(

@@ -34,7 +34,7 @@ def as_rows(source: Any) -> Any:
     if not isinstance(table, pd.DataFrame):
         return table
     named = [name for name in table if str(name).lower() in ("date", "day", "time", "ds", "year")]
-    if named and isinstance(table.index, pd.RangeIndex):
+    if named and timeline.dates_of(table.index) is None:
         return table.set_index(named[0]).drop(columns=named[1:])
     return table.drop(columns=named) if named else table
 
